@@ -1,0 +1,83 @@
+"""The provably cheapest production plan for an item.
+
+>>> import lotsizing as ls
+>>> ls.solve(ls.Instance(demand=[90, 120, 80, 70], setup_cost=500, holding_cost=2)).cost
+1380.0
+
+The names in ``__all__`` and in ``lotsizing.testing`` are public. Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from lotsizing.auditing import Audit, audit
+    from lotsizing.batch import solve_many, verify_many
+    from lotsizing.io import InputWarning, read, read_many, read_plan, write
+    from lotsizing.model.audit import Violation
+    from lotsizing.model.faults import InvalidInstance, InvalidPlan
+    from lotsizing.model.instance import Instance, Method
+    from lotsizing.model.plan import CostBreakdown, Plan
+    from lotsizing.model.result import Result, Status
+    from lotsizing.plotting import plot
+    from lotsizing.solvers.milp import export
+    from lotsizing.solvers.solve import solve
+    from lotsizing.verification import Finding, Report, Verdict, verify
+
+__all__ = [
+    "Audit",
+    "CostBreakdown",
+    "Finding",
+    "InputWarning",
+    "Instance",
+    "InvalidInstance",
+    "InvalidPlan",
+    "Method",
+    "Plan",
+    "Report",
+    "Result",
+    "Status",
+    "Verdict",
+    "Violation",
+    "audit",
+    "export",
+    "plot",
+    "read",
+    "read_many",
+    "read_plan",
+    "solve",
+    "solve_many",
+    "verify",
+    "verify_many",
+    "write",
+]
+
+# Names load on first use, so that `lotsizing --help` does not wait for numpy.
+_EXPORTS = {
+    "auditing": ("Audit", "audit"),
+    "batch": ("solve_many", "verify_many"),
+    "io": ("InputWarning", "read", "read_many", "read_plan", "write"),
+    "model.audit": ("Violation",),
+    "model.faults": ("InvalidInstance", "InvalidPlan"),
+    "model.instance": ("Instance", "Method"),
+    "model.plan": ("CostBreakdown", "Plan"),
+    "model.result": ("Result", "Status"),
+    "plotting": ("plot",),
+    "solvers.milp": ("export",),
+    "solvers.solve": ("solve",),
+    "verification": ("Finding", "Report", "Verdict", "verify"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _EXPORTS.items():
+            if name in names:
+                globals()[name] = getattr(import_module(f"lotsizing.{module}"), name)
+                return globals()[name]
+        raise AttributeError(f"module 'lotsizing' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

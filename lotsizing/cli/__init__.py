@@ -1,0 +1,60 @@
+"""The command line: a thin module a command.
+
+A command's module imports only click when it loads, which keeps `--help` quick.
+"""
+
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from lotsizing import __version__
+from lotsizing.cli.exits import BadInput, Exit
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.text import printable
+
+_COMMANDS = ("solve", "verify", "audit", "export", "fuzz", "tables", "generate", "experiment")
+
+
+class _Commands(click.Group):
+    """Finds each command in its module, and turns what can go wrong into a message."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        return getattr(import_module(f"lotsizing.cli.{cmd_name}"), cmd_name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = _show_warning
+                return super().invoke(ctx)
+        except (InvalidInput, ModuleNotFoundError) as error:
+            raise BadInput(str(error)) from error
+        except BrokenPipeError:
+            raise  # click ends quietly when a reader such as `head` has left
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            raise BadInput(printable(f"{place}{error.strerror or error}")) from error
+        except KeyboardInterrupt:
+            click.echo("\nStopped by Ctrl-C.", err=True)
+            ctx.exit(Exit.UNDECIDED)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Warning: {printable(str(message))}", err=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="lotsizing")
+def main() -> None:
+    """Find the provably cheapest production plan for an item.
+
+    \b
+    Exit status: 0 done, 1 the answer is no (infeasible, disagreement, a
+    broken plan), 2 bad input or usage, 3 undecided.
+    """

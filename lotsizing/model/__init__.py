@@ -1,0 +1,1 @@
+"""The data, the audit and the results. Nothing here solves."""

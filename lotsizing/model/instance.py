@@ -1,0 +1,231 @@
+"""One item's planning problem: immutable, validated once, every series T values long."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Generic, NoReturn, Self, TypeVar
+
+import numpy as np
+
+from lotsizing.model import fields
+from lotsizing.model.decimals import Floats, decimal_places
+from lotsizing.model.text import counted, plain
+from lotsizing.model.validation import CleanData, method_label, rows_of, validate
+
+_Value = TypeVar("_Value")
+_QUANTITIES = ("demand", "safety_stock", "receipts", "max_stock", "min_lot", "max_lot")
+
+
+def _unless_absent(values: Floats) -> Floats | None:
+    return None if values[0] == math.inf else values
+
+
+def _stated(series: Mapping[str, Floats | None], defaults: Mapping[str, float]) -> dict[str, Any]:
+    """The series that differ from their defaults, a constant one as a single number."""
+    stated: dict[str, Any] = {}
+    for field, values in series.items():
+        if values is None:
+            continue
+        if field == "demand" or (values != values[0]).any():
+            stated[field] = [plain(value) for value in values.tolist()]
+        elif values[0] != defaults[field]:
+            stated[field] = plain(values[0])
+    return stated
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """One way to make the item, as `Instance.methods` lists it. Each series has T values."""
+
+    name: str | None
+    unit_cost: Floats
+    setup_cost: Floats
+    setup_time: Floats
+    unit_time: Floats
+    min_lot: Floats
+    max_lot: Floats | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The method as it stands in a JSON file."""
+        series = {field: getattr(self, field) for field in fields.METHOD_SERIES}
+        return ({"name": self.name} if self.name else {}) | _stated(series, fields.METHOD_SERIES)
+
+
+class _Field(Generic[_Value]):
+    """Gives a field of an instance as a read-only attribute."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: "Instance | None", owner: type) -> _Value:
+        value: Any
+        if instance is None:
+            value = self
+        elif self.name in fields.ITEM_SERIES:
+            value = _unless_absent(instance.series(self.name))
+        elif self.name not in fields.METHOD_SERIES:
+            value = getattr(instance._data, self.name)
+        elif instance.n_methods == 1:
+            value = getattr(instance.methods[0], self.name)
+        else:
+            raise AttributeError(f"there are several methods: use methods[j].{self.name}")
+        return value
+
+
+class Instance:
+    """Demand, costs and limits for one item over T periods.
+
+    The keywords are the fields of the JSON format, and only `demand` is required. A series is
+    one number or T of them. It reads back as an array of T floats, or as None if it is absent.
+
+    Item series: demand, capacity, holding_cost, backlog_cost, safety_stock, safety_deficit_cost,
+    receipts, max_stock. Single values: initial_stock, lot_multiple, serve_demand_first, name,
+    description, periods. `methods` is a list of dicts with a name and the series unit_cost,
+    setup_cost, setup_time, unit_time, min_lot and max_lot; a lone method's series may stand at
+    the top level instead.
+
+    >>> Instance(demand=[90, 120], setup_cost=500).setup_cost
+    array([500., 500.])
+
+    Raises InvalidInstance, with every fault and its field and period.
+    """
+
+    _data: CleanData
+
+    demand = _Field[Floats]()
+    capacity = _Field[Floats | None]()
+    holding_cost = _Field[Floats]()
+    backlog_cost = _Field[Floats | None]()
+    safety_stock = _Field[Floats]()
+    safety_deficit_cost = _Field[Floats | None]()
+    receipts = _Field[Floats]()
+    max_stock = _Field[Floats | None]()
+    unit_cost = _Field[Floats]()
+    setup_cost = _Field[Floats]()
+    setup_time = _Field[Floats]()
+    unit_time = _Field[Floats]()
+    min_lot = _Field[Floats]()
+    max_lot = _Field[Floats | None]()
+    initial_stock = _Field[float]()
+    lot_multiple = _Field[float | None]()
+    serve_demand_first = _Field[bool]()
+    name = _Field[str | None]()
+    description = _Field[str | None]()
+    periods = _Field[tuple[str, ...] | None]()
+
+    def __init__(self, /, demand: Any = None, **other_fields: Any) -> None:
+        self.__setstate__(validate({"demand": demand, **other_fields}))
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """The instance that a JSON object describes."""
+        instance = cls.__new__(cls)
+        instance.__setstate__(validate(data))
+        return instance
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance as it stands in a JSON file, without the fields at their defaults."""
+        data: dict[str, Any] = {"format": fields.FORMAT}
+        data |= {
+            k: getattr(self, k) for k in ("name", "description") if getattr(self, k) is not None
+        }
+        if self.periods:
+            data["periods"] = list(self.periods)
+        data |= _stated({k: getattr(self, k) for k in fields.ITEM_SERIES}, fields.ITEM_SERIES)
+        data |= {
+            k: plain(getattr(self, k))
+            for k in ("initial_stock", "lot_multiple")
+            if getattr(self, k)
+        }
+        if self.serve_demand_first:
+            data["serve_demand_first"] = True
+        methods = [method.to_dict() for method in self.methods]
+        is_lone = len(methods) == 1 and "name" not in methods[0]
+        return data | (methods[0] if is_lone else {"methods": methods})
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed. None removes a field; a method's field is set in all."""
+        data = self.to_dict()
+        if changes.get("methods") is not None:
+            data = {key: value for key, value in data.items() if key not in fields.METHOD_SERIES}
+        elif "methods" in data and "methods" not in changes:
+            shared = {key: changes.pop(key) for key in fields.METHOD_SERIES if key in changes}
+            data["methods"] = [method | shared for method in data["methods"]]
+        return self.from_dict(data | changes)
+
+    def series(self, field: str) -> Floats:
+        """A series for array code: T values, or J × T for a method's field; inf if absent."""
+        return self._data.table[rows_of(field, len(self._data.method_names))]
+
+    @property
+    def n_periods(self) -> int:
+        """T, the length of the horizon."""
+        return int(self._data.table.shape[1])
+
+    @property
+    def n_methods(self) -> int:
+        """J, the number of methods."""
+        return len(self._data.method_names)
+
+    @cached_property
+    def methods(self) -> tuple[Method, ...]:
+        """The methods, in the order of a plan's rows."""
+        return tuple(self._method(j) for j in range(self.n_methods))
+
+    def _method(self, j: int) -> Method:
+        series: dict[str, Any] = {
+            field: _unless_absent(self.series(field)[j]) for field in fields.METHOD_SERIES
+        }
+        return Method(self._data.method_names[j], **series)
+
+    @property
+    def period_labels(self) -> tuple[str, ...]:
+        """`periods`, or "1" to "T" if there are none."""
+        return self.periods or tuple(str(t + 1) for t in range(self.n_periods))
+
+    @property
+    def method_labels(self) -> tuple[str, ...]:
+        """The methods' names, with a stand-in for each that has none."""
+        names = self._data.method_names
+        return tuple(method_label(name, j, len(names)) for j, name in enumerate(names))
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"an Instance cannot be changed: use replace({name}=...)")
+
+    def __getstate__(self) -> CleanData:
+        return self._data
+
+    def __setstate__(self, data: CleanData) -> None:
+        data.table.flags.writeable = False
+        self.__dict__["_data"] = data
+
+    def _identity(self) -> CleanData:
+        return replace(self._data, table=self._data.table.tobytes())  # type: ignore[arg-type]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __repr__(self) -> str:
+        if self.n_periods > 12:
+            name = f" {self.name!r}" if self.name else ""
+            size = f"{counted(self.n_periods, 'period')}, {counted(self.n_methods, 'method')}"
+            return f"<Instance{name}: {size}>"
+        stated = [f"{key}={value!r}" for key, value in self.to_dict().items() if key != "format"]
+        return f"Instance({', '.join(stated)})"
+
+
+def quantity_places(instance: Instance) -> int | None:
+    """The decimal places to which the instance's quantities are stated; None past 15 digits."""
+    values = [instance.series(field).ravel() for field in _QUANTITIES]
+    singles = np.array([instance.initial_stock, instance.lot_multiple or 0.0])
+    return decimal_places(np.concatenate([*values, singles]))
+
+
+def period_name(instance: Instance, t: int) -> str:
+    """How a message names the period with index `t`: 'period 3', or 'period 3 (Mar)'."""
+    label = instance.periods[t] if instance.periods else None
+    return f"period {t + 1}" + (f" ({label})" if label and label != str(t + 1) else "")

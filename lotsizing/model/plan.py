@@ -1,0 +1,90 @@
+"""A production plan, and what it costs."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.instance import Instance
+from lotsizing.model.text import html_table, plain, show, text_table
+
+_SERIES = ("production", "stock", "backlog", "safety_deficit")
+
+
+def tidy_cost(cost: float) -> float:
+    """A sum of floats without the noise in its last digit: 501.2, not 501.20000000000005."""
+    return float(cost) if float(cost).is_integer() else float(f"{cost:.15g}")
+
+
+@dataclass(frozen=True)
+class CostBreakdown:
+    """The terms of the objective (2), each summed over the horizon."""
+
+    production: float
+    setup: float
+    holding: float
+    backlog: float
+    safety_deficit: float
+
+    @property
+    def total(self) -> float:
+        """The plan's cost."""
+        return tidy_cost(math.fsum(vars(self).values()))
+
+    def to_dict(self) -> dict[str, float]:
+        """The terms by name."""
+        return {term: plain(amount) for term, amount in vars(self).items()}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """The lots, a row a method, and the state that they leave at the end of each period.
+
+    `stock` is stock on hand, safety stock included.
+    """
+
+    production: Floats
+    stock: Floats
+    backlog: Floats
+    safety_deficit: Floats
+    instance: Instance = field(kw_only=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan as `solve --json` prints it."""
+        return {name: _plain_list(getattr(self, name)) for name in _SERIES}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Plan) and all(
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in _SERIES
+        )
+
+    def __repr__(self) -> str:
+        return text_table(*plan_table(self))
+
+    def _repr_html_(self) -> str:
+        return html_table(*plan_table(self))
+
+
+def _plain_list(values: Floats) -> list[Any]:
+    if values.ndim > 1:
+        return [_plain_list(row) for row in values]
+    return [plain(value) for value in values.tolist()]
+
+
+def plan_table(plan: Plan) -> tuple[list[str], list[list[str]]]:
+    """The header and rows of a plan for people; columns with nothing in them are left out."""
+    instance = plan.instance
+    columns = [("demand", instance.demand, "0")]
+    if instance.receipts.any():
+        columns.append(("receipts", instance.receipts, "-"))
+    columns += [
+        (n, lots, "-") for n, lots in zip(instance.method_labels, plan.production, strict=True)
+    ]
+    columns.append(("stock", plan.stock, "0"))
+    shortages = {"backlog": plan.backlog, "safety deficit": plan.safety_deficit}
+    columns += [(name, values, "-") for name, values in shortages.items() if values.any()]
+    cells = [[show(x, 8) if x else zero for x in values.tolist()] for _, values, zero in columns]
+    rows = [list(row) for row in zip(instance.period_labels, *cells, strict=True)]
+    return ["period", *(name for name, _, _ in columns)], rows

@@ -1,0 +1,71 @@
+"""Numbers, users' text and small tables, as people read them."""
+
+import html
+import re
+from collections.abc import Sequence
+
+# Control codes steer a terminal, direction overrides reorder a line, and lone surrogates
+# cannot be encoded.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_MOST_ROWS = 60
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with each control character shown as its escape."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def plain(value: float) -> int | float:
+    """`value` as JSON should show it: 3, not 3.0."""
+    value = float(value)
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def show(value: float, digits: int = 15) -> str:
+    """A number to `digits` significant digits, never losing any before the decimal point."""
+    value = float(value)
+    if 10 ** (digits - 1) <= abs(value) < 1e16:
+        return f"{value:.0f}"
+    return f"{value + 0.0:.{digits}g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 period', '2 periods'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _abridged(rows: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
+    if len(rows) <= _MOST_ROWS:
+        return rows
+    return [*rows[:20], ["..."] * len(rows[0]), *rows[-20:]]
+
+
+def text_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """Aligned columns; the middle of a long table is left out."""
+    lines = [[printable(cell) for cell in row] for row in (header, *_abridged(rows))]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]).rstrip()
+        for line in lines
+    )
+
+
+def html_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """The same table for a notebook."""
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        content = "".join(f"<{tag}>{html.escape(printable(cell))}</{tag}>" for cell in cells)
+        return f"<tr>{content}</tr>"
+
+    body = "".join(line("td", row) for row in _abridged(rows))
+    # The classes keep a notebook from reading a name with dollar signs as mathematics.
+    return (
+        '<table class="tex2jax_ignore mathjax_ignore">'
+        f"<thead>{line('th', header)}</thead><tbody>{body}</tbody></table>"
+    )
+
+
+def html_lines(lines: Sequence[str]) -> str:
+    """A paragraph for a notebook."""
+    content = "<br>".join(html.escape(printable(line)) for line in lines)
+    return f'<p class="tex2jax_ignore mathjax_ignore">{content}</p>'

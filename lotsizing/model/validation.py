@@ -1,0 +1,336 @@
+"""Check raw instance data once, and broadcast it to one table of floats."""
+
+import numbers
+import reprlib
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any, NoReturn
+
+import numpy as np
+
+from lotsizing.model import fields
+from lotsizing.model.decimals import Floats, without_noise
+from lotsizing.model.faults import Fault, InvalidInstance
+from lotsizing.model.text import show
+
+_PLAIN_NUMBERS = {int, float}
+
+
+@dataclass(frozen=True)
+class CleanData:
+    """Valid data. `table` has a column a period and the rows that `rows_of` names."""
+
+    table: Floats
+    method_names: tuple[str | None, ...]
+    initial_stock: float
+    lot_multiple: float | None
+    serve_demand_first: bool
+    name: str | None
+    description: str | None
+    periods: tuple[str, ...] | None
+
+
+_ITEM_ROW = {field: row for row, field in enumerate(fields.ITEM_SERIES)}
+_METHOD_BLOCK = {field: block for block, field in enumerate(fields.METHOD_SERIES)}
+
+
+def rows_of(field: str, n_methods: int) -> int | slice:
+    """Where a field stands in the table: one row, or a row a method."""
+    if field in _ITEM_ROW:
+        return _ITEM_ROW[field]
+    first = len(_ITEM_ROW) + _METHOD_BLOCK[field] * n_methods
+    return slice(first, first + n_methods)
+
+
+def method_label(name: str | None, index: int, n_methods: int) -> str:
+    """What a method is called in tables when it may have no name."""
+    return name or ("production" if n_methods == 1 else f"method {index + 1}")
+
+
+def is_number(value: object) -> bool:
+    """True is an int to Python, but never a quantity."""
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def as_sequence(value: Any) -> Any:
+    """A list, tuple or array for anything with ordered elements; None for anything else."""
+    if isinstance(value, list | tuple):
+        return value
+    if hasattr(value, "__array__"):
+        array = np.asarray(value)
+        if np.ma.is_masked(value):
+            return value.tolist()  # masked entries become None instead of their hidden data
+        return array if array.ndim else None
+    if isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray):
+        return value
+    return None
+
+
+def _number_problem(value: object, *, positive: bool) -> str | None:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if not is_number(value):
+        return f"{'null' if value is None else reprlib.repr(value)} is not a number"
+    try:
+        number = float(value)  # type: ignore[arg-type]
+    except (OverflowError, ValueError):
+        return f"must be a finite number up to {fields.MAX_NUMBER:g}"
+    if not np.isfinite(number):
+        remedy = "; leave the field out to have no limit" if number > 0 else ""
+        return f"must be finite, not {number}{remedy}"
+    if number < 0 or (positive and number == 0):
+        return f"must be {'above 0' if positive else '0 or more'}, not {show(number)}"
+    if number > fields.MAX_NUMBER:
+        return f"{show(number)} is past the limit of {fields.MAX_NUMBER:g}"
+    return None
+
+
+def _plain_floats(values: Any, *, positive: bool) -> Floats | None:
+    """The values as floats if all are plainly valid, found without a Python loop."""
+    if isinstance(values, np.ndarray):
+        if values.ndim != 1 or values.dtype.kind not in "iuf" or values.dtype == np.float32:
+            return None
+    elif not set(map(type, values)) <= _PLAIN_NUMBERS:
+        return None
+    try:
+        floats = np.asarray(values, dtype=np.float64)
+    except OverflowError:
+        return None
+    least = floats.min()
+    valid = (least > 0 if positive else least >= 0) and floats.max() <= fields.MAX_NUMBER
+    return floats if valid else None
+
+
+def _as_float(value: Any) -> float:
+    # Widening a float32 directly would turn the 0.1 that was typed into 0.10000000149.
+    return float(str(value) if isinstance(value, np.float32) else value)
+
+
+class _Validator:
+    """Collects every fault, so that the user can mend them all at once."""
+
+    def __init__(self) -> None:
+        self.faults: list[Fault] = []
+
+    def fault(
+        self, problem: str, field: str, period: int | None = None, method: int | None = None
+    ) -> None:
+        self.faults.append(Fault(problem, field, period, method))
+
+    def refuse(self, problem: str, field: str) -> NoReturn:
+        raise InvalidInstance([*self.faults, Fault(problem, field)])
+
+    def keys(self, data: Mapping[Any, Any], known: Sequence[str], method: int | None) -> None:
+        for key in data:
+            if key in known:
+                continue
+            if key in fields.INSTANCE_KEYS:
+                hint = "it belongs to the item, not to a method"
+            elif nearest := fields.nearest_name(str(key), known):
+                hint = f"did you mean {nearest}?"
+            else:
+                hint = f"the fields are {', '.join(known)}"
+            self.fault(f"unknown field; {hint}", str(key)[:100], method=method)
+
+    def horizon(self, demand: Any) -> int:
+        """The number of periods, or 0 when `demand` does not give it."""
+        values = as_sequence(demand)
+        if demand is None:
+            self.fault("is required: give one number for each period", "demand")
+        elif values is None or len(values) == 0:
+            self.fault("must be a list with one number for each period", "demand")
+        elif len(values) > fields.MAX_PERIODS:
+            self.refuse(
+                f"has {len(values):,} periods; the limit is {fields.MAX_PERIODS:,}", "demand"
+            )
+        else:
+            return len(values)
+        return 0
+
+    def methods(self, data: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+        top_level = {key: data[key] for key in fields.METHOD_SERIES if data.get(key) is not None}
+        if data.get("methods") is None:
+            return [top_level]
+        for key in top_level:
+            self.fault("cannot stand at the top level beside methods; put it in each method", key)
+        listed = as_sequence(data["methods"])
+        if listed is None or len(listed) == 0:
+            self.fault("must be a list of one or more methods", "methods")
+            return [{}]
+        if len(listed) > fields.MAX_METHODS:
+            self.refuse(
+                f"has {len(listed):,} methods; the limit is {fields.MAX_METHODS}", "methods"
+            )
+        methods = []
+        for number, method in enumerate(listed, 1):
+            method = method.to_dict() if hasattr(method, "to_dict") else method
+            if not isinstance(method, Mapping):
+                self.faults.append(Fault("must be an object of method fields", method=number))
+                method = {}
+            self.keys(method, fields.METHOD_KEYS, number)
+            methods.append(method)
+        return methods
+
+    def number(self, value: Any, field: str, method: int | None = None) -> float | None:
+        if value is None:
+            return None
+        if problem := _number_problem(value, positive=field in ("unit_time", "lot_multiple")):
+            self.fault(problem, field, method=method)
+            return None
+        return _as_float(value)
+
+    def series(self, row: Floats, value: Any, field: str, method: int | None) -> None:
+        """Write a valid series over the default in `row`; a faulty entry becomes NaN."""
+        values = as_sequence(value)
+        if values is None:
+            number = self.number(value, field, method)
+            row[:] = np.nan if number is None else number
+            return
+        positive = field == "unit_time"
+        if len(values) != len(row):
+            if len(row):
+                problem = f"has {len(values)} values, but demand has {len(row)}"
+                self.fault(f"{problem}; give one number or {len(row)}", field, method=method)
+            row[:] = np.nan
+        elif len(row) and (floats := _plain_floats(values, positive=positive)) is not None:
+            row[:] = floats
+        else:
+            for t, entry in enumerate(values):
+                fault = _number_problem(entry, positive=positive)
+                row[t] = np.nan if fault else _as_float(entry)
+                if fault:
+                    self.fault(fault, field, t + 1, method)
+
+    def text(self, value: Any, field: str, method: int | None = None) -> str | None:
+        if value is None or isinstance(value, str):
+            return None if value is None else str(value)
+        self.fault(f"must be text, not {reprlib.repr(value)}", field, method=method)
+        return None
+
+    def flag(self, value: Any, field: str) -> bool:
+        if value is not None and not isinstance(value, bool | np.bool_):
+            self.fault(f"must be true or false, not {reprlib.repr(value)}", field)
+            return False
+        return bool(value)
+
+    def labels(self, value: Any, horizon: int) -> tuple[str, ...] | None:
+        if value is None:
+            return None
+        values = as_sequence(value)
+        if values is None or (horizon and len(values) != horizon):
+            self.fault(f"must be a list with one label for each of {horizon} periods", "periods")
+            return None
+        labels = tuple(values if set(map(type, values)) == {str} else map(_label, values))
+        if "" in labels or len(set(labels)) < len(labels):
+            seen = set()
+            for t, label in enumerate(labels, 1):
+                if not label:
+                    self.fault("a label must be text, a number or a date", "periods", t)
+                elif label in seen:
+                    self.fault(f"the label {reprlib.repr(label)} is repeated", "periods", t)
+                seen.add(label)
+        return labels
+
+    def version(self, value: Any) -> None:
+        if value is not None and not (is_number(value) and value == fields.FORMAT):
+            problem = f"this release reads format {fields.FORMAT}, not {reprlib.repr(value)}"
+            self.refuse(f"{problem}; a newer format needs a newer lotsizing", "format")
+
+    def ordered(
+        self, low: Floats, high: Floats, names: tuple[str, str], method: int | None = None
+    ) -> None:
+        """Report where the limit `high` lies below `low`, once if it does so throughout."""
+        broken = np.flatnonzero(high < low).tolist()
+        throughout = len(broken) == len(low) > 1 and np.ptp(low) == np.ptp(high) == 0
+        for t in broken[:1] if throughout else broken:
+            problem = f"{show(high[t])} is below {names[0]} ({show(low[t])})"
+            self.fault(problem, names[1], None if throughout else t + 1, method)
+
+
+def _label(value: Any) -> str:
+    if isinstance(value, np.datetime64) and not np.isnat(value):
+        value = value.astype("datetime64[s]").item()
+    if isinstance(value, date):
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, float):
+        return show(value) if np.isfinite(value) else ""
+    unusable = value is None or isinstance(value, bool | Mapping | list | tuple | np.ndarray)
+    return "" if unusable else str(value)
+
+
+def _series_table(
+    check: _Validator, data: Mapping[str, Any], methods: list[Mapping[str, Any]], horizon: int
+) -> Floats:
+    numbered = data.get("methods") is not None
+    sources = [(field, default, data, None) for field, default in fields.ITEM_SERIES.items()] + [
+        (field, default, method, number if numbered else None)
+        for field, default in fields.METHOD_SERIES.items()
+        for number, method in enumerate(methods, 1)
+    ]
+    table = np.empty((len(sources), horizon))
+    quantities = []
+    for row, (field, default, source, number) in enumerate(sources):
+        table[row] = default
+        if source.get(field) is not None and (horizon or field != "demand"):
+            faults = len(check.faults)
+            check.series(table[row], source[field], field, number)
+            if field not in fields.COST_FIELDS and faults == len(check.faults):
+                quantities.append(row)
+    table[quantities] = without_noise(table[quantities])
+    table += 0.0  # no negative zeros
+
+    def series(field: str) -> Floats:
+        return table[rows_of(field, len(methods))]
+
+    if data.get("max_stock") is not None:
+        check.ordered(series("safety_stock"), series("max_stock"), ("safety_stock", "max_stock"))
+    for j, method in enumerate(methods):
+        if method.get("min_lot") is not None and method.get("max_lot") is not None:
+            # A max_lot of 0 closes the method for the period, whatever its min_lot.
+            most = np.where(series("max_lot")[j] == 0, np.inf, series("max_lot")[j])
+            check.ordered(
+                series("min_lot")[j], most, ("min_lot", "max_lot"), j + 1 if numbered else None
+            )
+    table.flags.writeable = False
+    return table
+
+
+def _quantity(value: float | None) -> float | None:
+    if value is None or value.is_integer():
+        return value
+    return float(without_noise(np.array([value]))[0])
+
+
+def validate(data: Any) -> CleanData:
+    """Clean data from a mapping of fields, or InvalidInstance with every fault in it."""
+    if not isinstance(data, Mapping):
+        raise InvalidInstance(f"an instance is an object of fields, not {reprlib.repr(data)}")
+    check = _Validator()
+    check.version(data.get("format"))
+    check.keys(data, fields.INSTANCE_KEYS, None)
+    horizon = check.horizon(data.get("demand"))
+    methods = check.methods(data)
+    if horizon * len(methods) > fields.MAX_LOTS:
+        size = f"{horizon:,} periods × {len(methods)} methods"
+        check.refuse(f"{size} is past the limit of {fields.MAX_LOTS:,} lots", "methods")
+    names = [check.text(method.get("name"), "name", j) for j, method in enumerate(methods, 1)]
+    labels = Counter(method_label(name, j, len(names)) for j, name in enumerate(names))
+    for label, count in labels.items():
+        if count > 1:
+            check.fault(f"{count} methods are named {reprlib.repr(label)}", "methods")
+    clean = CleanData(
+        table=_series_table(check, data, methods, horizon),
+        method_names=tuple(name or None for name in names),
+        initial_stock=_quantity(check.number(data.get("initial_stock"), "initial_stock")) or 0.0,
+        lot_multiple=_quantity(check.number(data.get("lot_multiple"), "lot_multiple")),
+        serve_demand_first=check.flag(data.get("serve_demand_first"), "serve_demand_first"),
+        name=check.text(data.get("name"), "name"),
+        description=check.text(data.get("description"), "description"),
+        periods=check.labels(data.get("periods"), horizon),
+    )
+    if check.faults:
+        raise InvalidInstance(check.faults)
+    return clean

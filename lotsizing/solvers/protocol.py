@@ -1,0 +1,68 @@
+"""What every solver is given and gives back: `solve(instance, run) -> Claim`."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.result import Status
+
+Progress = Callable[[str], None]
+
+
+class Run:
+    """One solve's clock, and its line to whoever is watching."""
+
+    def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.progress = progress
+        self._started = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        """The time spent solving."""
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """The seconds left, which are inf without a limit and below 0 once it has passed."""
+        return self.time_limit - self.seconds
+
+    @property
+    def out_of_time(self) -> str:
+        """The message for a solve that the limit stopped."""
+        return f"stopped at the time limit of {self.time_limit:g} s"
+
+    def report(self, text: str) -> None:
+        """Tell a watcher, if there is one, how far the solve has come."""
+        if self.progress:
+            self.progress(text)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock for work done once a process, such as importing and compiling."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._started += time.perf_counter() - began
+
+
+INTERRUPTED = "stopped by Ctrl-C"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What a solver says, before the audit.
+
+    `lots` is J × T, and no plan costs less than `bound`. A claim of "optimal" holds only if the
+    audited cost of `lots` meets `bound`. `message` is the reason for "feasible" and "unknown".
+    """
+
+    status: Status
+    lots: Floats | None = None
+    bound: float | None = None
+    message: str | None = None
+    interrupted: bool = False
