@@ -1,0 +1,1 @@
+"""The paper: its instance generator, its stage tables and its experiment."""
