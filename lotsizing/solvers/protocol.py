@@ -41,6 +41,16 @@ class Run:
             self.progress(text)
 
     @contextmanager
+    def share(self, fraction: float) -> Iterator[None]:
+        """Allow only a fraction of the time limit for a while."""
+        whole = self.time_limit
+        self.time_limit *= fraction
+        try:
+            yield
+        finally:
+            self.time_limit = whole
+
+    @contextmanager
     def paused(self) -> Iterator[None]:
         """Stop the clock for work done once a process, such as importing and compiling."""
         began = time.perf_counter()
@@ -66,3 +76,5 @@ class Claim:
     bound: float | None = None
     message: str | None = None
     interrupted: bool = False
+    stated_cost: float | None = None  # only other people's solvers state one, or crash
+    crashed: bool = False

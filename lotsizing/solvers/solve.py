@@ -3,43 +3,165 @@
 import numbers
 from dataclasses import replace
 from importlib import import_module
-from typing import Any
 
 from lotsizing.model.audit import check_plan
+from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
-from lotsizing.model.plan import tidy_cost
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.shortfall import TooIntricate, explain, first_shortfall
 from lotsizing.model.text import show
+from lotsizing.solvers import external
+from lotsizing.solvers.external import Solver
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Progress, Run
 
 _MODULES = {"forward": "dp.forward", "backward": "dp.backward", "milp": "milp.solve"}
+OWN_SOLVERS = tuple(_MODULES)
+
+# In a loop of quick solves, Ctrl-C is meant for the loop.
+_QUICK_SECONDS = 0.1
 
 
-def claim_of(name: str, instance: Instance, run: Run) -> Claim:
-    with run.paused():
-        solver = import_module(f"lotsizing.solvers.{_MODULES[name]}")
-    return solver.solve(instance, run)
+def solve(
+    instance: Instance,
+    solver: str | Solver = "auto",
+    time_limit: float | None = None,
+    *,
+    progress: Progress | None = None,
+) -> Result:
+    """The cheapest plan, audited.
 
+    `solver` is "auto", "forward", "backward", "milp", or your own: a function, or its name as
+    "module:function". `time_limit` is in seconds. `progress` is called now and then with a line of
+    text. Ctrl-C ends a long solve with what is known by then, and with `interrupted` set.
 
-def solve(instance, solver="auto", time_limit=None, *, progress=None):
+    >>> from lotsizing import Instance
+    >>> result = solve(Instance(demand=[90, 120, 80, 70], setup_cost=500, holding_cost=2))
+    >>> result.status, result.cost, result.plan.production
+    ('optimal', 1380.0, array([[210.,   0., 150.,   0.]]))
+    """
+    check_arguments(instance, time_limit)
     run = Run(time_limit, progress)
-    claim = claim_of("forward" if solver == "auto" else solver, instance, run)
-    result = Result(
-        status=claim.status,
-        bound=claim.bound,
-        message=claim.message,
+    if solver == "auto":
+        name, claim = _automatic(instance, run)
+    elif solver in OWN_SOLVERS:
+        name, claim = str(solver), claim_of(solver, instance, run)
+    else:
+        name, claim = (
+            external.name_of(solver),
+            _proven(claim_of(solver, instance, run), instance, run),
+        )
+    return audited(instance, claim, name, run)
+
+
+def check_arguments(instance: Instance, time_limit: float | None) -> None:
+    """Refuse what is not an instance and a number of seconds."""
+    if not isinstance(instance, Instance):
+        raise TypeError(
+            f"expected an Instance, not {type(instance).__name__}: "
+            "make one with Instance(...), Instance.from_dict(data) or read(path)"
+        )
+    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
+        raise InvalidInput(f"time_limit must be 0 or more seconds, not {time_limit!r}")
+
+
+def claim_of(solver: str | Solver, instance: Instance, run: Run) -> Claim:
+    """What one solver says, unchecked."""
+    try:
+        if solver not in OWN_SOLVERS:
+            return external.claim_of(solver, instance)
+        with run.paused():
+            module = import_module(f"lotsizing.solvers.{_MODULES[str(solver)]}")
+        return module.solve(instance, run)
+    except KeyboardInterrupt:
+        if run.seconds < _QUICK_SECONDS:
+            raise
+        return Claim(Status.UNKNOWN, message=INTERRUPTED, interrupted=True)
+
+
+def _automatic(instance: Instance, run: Run) -> tuple[str, Claim]:
+    """The faster DP, then the MILP. A stopped DP has no plan, so it gets only half the time."""
+    with run.share(0.5):
+        first = claim_of("forward", instance, run)
+    if first.status != Status.UNKNOWN or first.interrupted:
+        return "forward", first
+    second = claim_of("milp", instance, run)
+    message = f"the MILP was used, as the DP gave up ({first.message})"
+    if second.message:
+        message = f"{second.message}; {message}"
+    bounds = [claim.bound for claim in (first, second) if claim.bound is not None]
+    return "milp", replace(second, message=message, bound=max(bounds, default=None))
+
+
+def _proven(claim: Claim, instance: Instance, run: Run) -> Claim:
+    """Someone else's claim, with our bound in place of theirs."""
+    if claim.lots is None:
+        return replace(claim, bound=None)
+    _, ours = _automatic(instance, run)
+    if ours.status == Status.OPTIMAL:
+        return Claim(Status.OPTIMAL, claim.lots, ours.bound)
+    message = f"the plan could not be proven best: {ours.message or 'we found no plan'}"
+    return Claim(Status.FEASIBLE, claim.lots, ours.bound, message, ours.interrupted)
+
+
+def audited(instance: Instance, claim: Claim, solver: str, run: Run) -> Result:
+    """The part of a claim that stands up to the audit."""
+    bound = None if claim.bound is None else max(claim.bound, 0.0)
+    found = {"status": Status.UNKNOWN, "bound": bound, "message": claim.message}
+    if claim.status == Status.INFEASIBLE:
+        found |= _infeasibility(instance, claim, is_ours=solver in OWN_SOLVERS)
+    elif claim.lots is not None:
+        found |= _plan(instance, claim, bound or 0.0)
+    return Result(
+        **found,  # type: ignore[arg-type]
         solver=solver,
+        seconds=run.seconds,
         name=instance.name,
         interrupted=claim.interrupted,
     )
-    if claim.lots is not None:
-        checked = check_plan(instance, claim.lots)
-        assert not checked.violations, checked.violations
-        cost = checked.cost_breakdown.total
-        assert not is_cheaper(cost, claim.bound), (cost, claim.bound)
-        assert claim.status != "optimal" or not is_cheaper(claim.bound, cost), (cost, claim.bound)
-        result = replace(
-            result, cost=cost, plan=checked.plan, cost_breakdown=checked.cost_breakdown
+
+
+def _plan(instance: Instance, claim: Claim, bound: float) -> dict[str, object]:
+    assert claim.lots is not None
+    checked = check_plan(instance, claim.lots)
+    if checked.violations:
+        return {"message": f"the solver's plan fails the audit: {checked.violations[0]}"}
+    cost = checked.cost_breakdown.total
+    status, message = Status.FEASIBLE, claim.message
+    if is_cheaper(cost, bound):
+        bound, message = 0.0, f"the plan costs less than the solver's bound of {show(bound)}"
+    elif not is_cheaper(bound, cost):
+        status, bound = Status.OPTIMAL, cost
+        message = message if claim.status == Status.OPTIMAL else None
+    elif claim.status == Status.OPTIMAL:
+        message = (
+            f"the plan costs {show(cost - bound, 7)} more than the optimum of {show(bound, 12)}"
         )
-    return replace(result, seconds=run.seconds)
+    return {
+        "status": status,
+        "cost": cost,
+        "bound": bound,
+        "plan": checked.plan,
+        "cost_breakdown": checked.cost_breakdown,
+        "message": message,
+    }
+
+
+def _infeasibility(instance: Instance, claim: Claim, *, is_ours: bool) -> dict[str, object]:
+    try:
+        shortfall = first_shortfall(instance)
+    except TooIntricate:
+        if not is_ours:
+            return {
+                "message": "the solver found no plan, and we could not confirm that none exists"
+            }
+        message = (
+            "no plan exists; the lot limits are too intricate to name the first period at fault"
+        )
+    else:
+        if shortfall is None:
+            return {"message": "the solver says that no plan exists, but one does"}
+        message = explain(instance, shortfall)
+    return {
+        "status": Status.INFEASIBLE,
+        "message": ". ".join(filter(None, [message, claim.message])),
+    }

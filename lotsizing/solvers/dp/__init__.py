@@ -1,0 +1,1 @@
+"""The two exact dynamic programs. docs/algorithms.md explains the method."""

@@ -1,0 +1,83 @@
+"""Above a stock cap, a value function gives way to a lower bound with few pieces.
+
+The optimum over such functions is a lower bound on the true one. A best path that never stands
+above a cap has met only true values, so it is optimal. Otherwise the caller doubles the cap.
+"""
+
+import numpy as np
+
+from lotsizing.model.instance import Instance
+from lotsizing.solvers.dp.engine import kernel
+from lotsizing.solvers.dp.pieces import (
+    Function,
+    ScratchFull,
+    append,
+    append_part,
+    first_reaching,
+    put,
+    value_at,
+)
+
+# Each tangent kept lies this many times further above the cap than the one before.
+_THINNING = 2.0
+
+
+def first_cap(instance: Instance) -> float:
+    """A guess at the most surplus that an optimal plan holds. Only speed depends on it."""
+    mean = float(instance.demand.mean())
+    holding = float(instance.holding_cost.mean())
+    setup = float(np.median(instance.series("setup_cost").min(axis=0)))
+    economic_lot = (2 * setup * mean / holding) ** 0.5 if holding else np.inf
+    return max(
+        min(1.5 * economic_lot, 32 * mean), 3 * mean, float(instance.series("min_lot").max())
+    )
+
+
+@kernel
+def _lower_hull(f: Function, above: int, corners: Function) -> int:
+    """The corners of f's convex hull beyond `above`, each with the slope that leads to it."""
+    m = 0
+    for piece in f:
+        for x in (max(piece.lo, above + 1), piece.hi):
+            if x <= above or (m > 0 and corners[m - 1].lo == x):
+                continue
+            value, slope = value_at(piece, x), 0.0
+            while m > 0:
+                slope = (value - corners[m - 1].least) / (x - corners[m - 1].lo)
+                if m == 1 or slope > corners[m - 1].slope:
+                    break
+                m -= 1
+            if m == len(corners):
+                raise ScratchFull
+            put(corners[m], x, x, value, slope)
+            m += 1
+    return m
+
+
+@kernel
+def relax_above(f: Function, cap: int, corners: Function, out: Function) -> int:
+    """f up to `cap`, and beyond it a few tangents to f's convex hull. f must reach past `cap`."""
+    n, cut = 0, first_reaching(f, cap + 1)
+    for piece in f[: cut + 1]:
+        n = append_part(out, n, piece, piece.lo, min(piece.hi, cap))
+    m = _lower_hull(f[cut:], cap, corners)
+
+    # Falling edges are few, and are all kept.
+    k, start = 1, corners[0].lo
+    while k < m and corners[k].slope < 0:
+        n = append(
+            out, n, start, corners[k].lo - 1, corners[k].least - corners[k].slope, corners[k].slope
+        )
+        k, start = k + 1, corners[k].lo
+    value, slope, reach = corners[k - 1].least, 0.0, 0.0
+    for edge in range(k, m):
+        left, right = corners[edge - 1], corners[edge]
+        if right.lo - cap < reach or right.slope <= slope:
+            continue
+        # The next tangent takes over no earlier than where it crosses this one, so it stays below.
+        overshoot = max(left.least - value - slope * (left.lo - start), 0.0) / (right.slope - slope)
+        meeting = max(left.lo - int(min(overshoot * (1 - 1e-9), 1.0 * (left.lo - start))), start)
+        n = append(out, n, start, meeting - 1, value, slope)
+        start, value, slope = meeting, value + slope * (meeting - start), right.slope
+        reach = _THINNING * (right.lo - cap)
+    return append(out, n, start, corners[m - 1].lo, value, slope)
