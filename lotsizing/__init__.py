@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from lotsizing.model.plan import CostBreakdown, Plan
     from lotsizing.model.result import Result, Status
     from lotsizing.plotting import plot
-    from lotsizing.solvers.milp import export
+    from lotsizing.solvers.milp.export import export
     from lotsizing.solvers.solve import solve
     from lotsizing.verification import Finding, Report, Verdict, verify
 
@@ -65,7 +65,7 @@ _EXPORTS = {
     "model.plan": ("CostBreakdown", "Plan"),
     "model.result": ("Result", "Status"),
     "plotting": ("plot",),
-    "solvers.milp": ("export",),
+    "solvers.milp.export": ("export",),
     "solvers.solve": ("solve",),
     "verification": ("Finding", "Report", "Verdict", "verify"),
 }

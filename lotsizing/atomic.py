@@ -15,7 +15,7 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     if target.exists() and not target.is_file() and not target.is_dir():
         yield Path(path)  # a pipe or a device is written to, never replaced
         return
-    temporary = target.with_name(f".lotsizing-{secrets.token_hex(6)}{Path(path).suffix}")
+    temporary = target.with_name(f".lotsizing-{secrets.token_hex(6)}{Path(path).suffix.lower()}")
     try:
         temporary.touch(exist_ok=False)
         yield temporary

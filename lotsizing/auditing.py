@@ -1,0 +1,107 @@
+"""`audit()`: anyone's plan against the constraints, and against the optimum."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from lotsizing.model.audit import Violation, as_lots, check_plan
+from lotsizing.model.fields import FORMAT
+from lotsizing.model.instance import Instance
+from lotsizing.model.plan import CostBreakdown, Plan
+from lotsizing.model.result import Result, Status, is_cheaper
+from lotsizing.model.text import counted, html_lines, plain, show
+from lotsizing.solvers.solve import check_arguments, solve
+
+
+@dataclass(frozen=True, repr=False)
+class Audit:
+    """What a plan breaks and what it costs. The optimum is solved for when first asked for."""
+
+    plan: Plan
+    cost_breakdown: CostBreakdown
+    violations: tuple[Violation, ...]
+    _time_limit: float | None = field(compare=False)
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the plan breaks nothing."""
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        """The plan's cost by (2). A shortage that the model does not allow has no price in it."""
+        return self.cost_breakdown.total
+
+    @cached_property
+    def best(self) -> Result:
+        """The result of solving the instance."""
+        return solve(self.plan.instance, time_limit=self._time_limit)
+
+    @property
+    def optimum(self) -> float | None:
+        """The least cost of any plan; None if there is no plan, or it was not proven in time."""
+        return self.best.cost if self.best.status == Status.OPTIMAL else None
+
+    @property
+    def excess(self) -> float | None:
+        """What the plan costs above the optimum; None if it is infeasible."""
+        if not self.feasible or self.optimum is None:
+            return None
+        return (
+            float(f"{self.cost - self.optimum:.10g}")
+            if is_cheaper(self.optimum, self.cost)
+            else 0.0
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The audit as `audit --json` prints it."""
+        name, figures = self.plan.instance.name, ("cost", "optimum", "excess")
+        return {
+            "format": FORMAT,
+            **({} if name is None else {"name": name}),
+            "feasible": self.feasible,
+            **{
+                key: None if getattr(self, key) is None else plain(getattr(self, key))
+                for key in figures
+            },
+            "violations": [violation.to_dict() for violation in self.violations],
+            "cost_breakdown": self.cost_breakdown.to_dict(),
+            "plan": self.plan.to_dict(),
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join(audit_lines(self))
+
+    def _repr_html_(self) -> str:
+        return html_lines(audit_lines(self))
+
+
+def audit_lines(found: Audit) -> list[str]:
+    """The outcome in a line, then each violation."""
+    if not found.feasible:
+        return [
+            f"infeasible: {counted(len(found.violations), 'violation')}",
+            *map(str, found.violations),
+        ]
+    opening = f"feasible, cost {show(found.cost)}"
+    if found.optimum is None:
+        return [f"{opening}; the optimum is not known ({found.best.message})"]
+    if not found.excess:
+        return [f"{opening}, which is optimal"]
+    share = f" ({found.excess / found.optimum:.2%})" if found.optimum else ""
+    return [
+        f"{opening}, which is {show(found.excess)}{share} above the optimum of {show(found.optimum)}"
+    ]
+
+
+def audit(instance: Instance, production: Any, *, time_limit: float | None = None) -> Audit:
+    """Check a plan: a row of lots for each method, one method's lots, a Plan or a Result.
+
+    `time_limit` bounds the search for the optimum. Raises InvalidPlan for the wrong shape.
+
+    >>> audit(Instance(demand=[90, 120], setup_cost=500, holding_cost=2), [90, 120])
+    feasible, cost 1000, which is 260 (35.14%) above the optimum of 740
+    """
+    check_arguments(instance, time_limit)
+    checked = check_plan(instance, as_lots(instance, production))
+    return Audit(checked.plan, checked.cost_breakdown, checked.violations, time_limit)

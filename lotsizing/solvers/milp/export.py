@@ -1,0 +1,37 @@
+"""The MILP as a file for any other solver."""
+
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+
+from lotsizing.atomic import atomic_path
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.instance import Instance
+
+# By default HiGHS reads 1e20 as infinite, and drops factors under 1e-9.
+_AS_STATED = {
+    "infinite_bound": math.inf,
+    "infinite_cost": math.inf,
+    "large_matrix_value": math.inf,
+    "small_matrix_value": 1e-12,
+}
+
+
+def export(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Write the model (2)–(9), in the instance's own units, as a .lp or .mps file."""
+    import highspy
+
+    from lotsizing.solvers.milp.formulation import formulate
+    from lotsizing.solvers.milp.highs import Matrix
+
+    if Path(path).suffix.lower() not in (".lp", ".mps"):
+        raise InvalidInput("a model's file name must end in .lp or .mps", os.fspath(path))
+    matrix = Matrix(formulate(instance).problem)
+    highs = matrix.load(_AS_STATED, matrix.costs, np.zeros(len(matrix.costs)), matrix.upper)
+    if highs is None:
+        raise InvalidInput("a quantity or time is under 1e-12: state the instance in smaller units")
+    with atomic_path(path) as temporary:
+        if highs.writeModel(str(temporary)) == highspy.HighsStatus.kError:
+            raise OSError(0, "HiGHS could not write the model", os.fspath(path))

@@ -1,0 +1,188 @@
+"""Drives HiGHS: loads a PuLP problem, and runs it with a truthful status and a quick Ctrl-C."""
+
+import atexit
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+import highspy
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+
+_EXACTING = {
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+    "threads": 1,
+}
+_POLL_SECONDS = 0.1
+_GRACE_SECONDS = 0.5
+
+
+class Ending(Enum):
+    """Why HiGHS stopped."""
+
+    SOLVED = auto()
+    INFEASIBLE = auto()
+    TIME_LIMIT = auto()
+    INTERRUPTED = auto()
+    FAILED = auto()
+
+
+_ENDINGS = {
+    highspy.HighsModelStatus.kOptimal: Ending.SOLVED,
+    highspy.HighsModelStatus.kInfeasible: Ending.INFEASIBLE,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: Ending.INFEASIBLE,  # no cost is negative
+    highspy.HighsModelStatus.kTimeLimit: Ending.TIME_LIMIT,
+}
+
+
+@dataclass
+class Outcome:
+    """The best values that HiGHS found, if any, with their objective, and its bound."""
+
+    ending: Ending = Ending.FAILED
+    values: Floats | None = None
+    objective: float = math.inf
+    bound: float = 0.0
+
+
+class Matrix:
+    """A PuLP problem as arrays.
+
+    PuLP's own HiGHS driver is not used: version 3 says "Optimal" at a time limit, and version 4
+    has another interface.
+    """
+
+    def __init__(self, problem: Any, check_time: Callable[[], None] = lambda: None) -> None:
+        variables = problem.variables()
+        self.columns = {variable.name: index for index, variable in enumerate(variables)}
+        self.upper = np.array(
+            [math.inf if v.upBound is None else v.upBound for v in variables], float
+        )
+        self.is_integer = np.array([variable.cat == "Integer" for variable in variables])
+        self.costs = np.zeros(len(variables))
+        for variable, rate in problem.objective.items():
+            self.costs[self.columns[variable.name]] = rate
+        self.rows: list[str] = []
+        self.row_limits: list[tuple[float, float]] = []
+        self.starts, self.indices, self.factors = [0], list[int](), list[float]()
+        for constraint in problem.constraints():
+            check_time()
+            side = -constraint.constant
+            self.rows.append(constraint.name)
+            self.row_limits.append(
+                (
+                    -math.inf if constraint.sense < 0 else side,
+                    math.inf if constraint.sense > 0 else side,
+                )
+            )
+            for variable, factor in constraint.items():
+                if factor:
+                    self.indices.append(self.columns[variable.name])
+                    self.factors.append(factor)
+            self.starts.append(len(self.indices))
+
+    def columns_of(self, variables: list[list[Any]]) -> Any:
+        """The column of each variable."""
+        return np.array([[self.columns[v.name] for v in row] for row in variables], dtype=np.intp)
+
+    def load(self, options: dict[str, Any], costs: Floats, lower: Floats, upper: Floats) -> Any:
+        """A silent HiGHS that holds the model, or None if it cannot take the numbers as they are."""
+        highs = highspy.Highs()
+        for option, value in {"output_flag": False, **options}.items():
+            if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
+                raise RuntimeError(f"HiGHS refuses the option {option}={value}")
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_ = len(costs), len(self.rows)
+        lp.col_names_, lp.row_names_ = list(self.columns), self.rows
+        lp.col_cost_, lp.col_lower_, lp.col_upper_ = costs, lower, upper
+        lp.row_lower_, lp.row_upper_ = zip(*self.row_limits, strict=True)
+        kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
+        lp.integrality_ = [kinds[flag] for flag in self.is_integer.tolist()]
+        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+        lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = (
+            self.starts,
+            self.indices,
+            self.factors,
+        )
+        return highs if highs.passModel(lp) == highspy.HighsStatus.kOk else None
+
+
+def run_highs(
+    matrix: Matrix,
+    costs: Floats,
+    limits: tuple[Floats, Floats],
+    *,
+    presolve: bool,
+    seconds: float,
+    watch: Callable[[Outcome], None],
+) -> Outcome:
+    """Solve at gap 0. `watch` is shown the state several times a second."""
+    if seconds <= 0:
+        return Outcome(Ending.TIME_LIMIT)
+    options = _EXACTING | {"presolve": "on" if presolve else "off", "time_limit": seconds}
+    highs = matrix.load(options, costs, *limits)
+    if highs is None:
+        return Outcome(Ending.FAILED)
+    live, stop, done = Outcome(), threading.Event(), threading.Event()
+
+    def on_solution(event: Any) -> None:
+        live.values = np.array(event.data_out.mip_solution)
+        live.objective = event.data_out.objective_function_value
+
+    def on_pause(event: Any) -> None:
+        live.bound = max(live.bound, event.data_out.mip_dual_bound)
+        if stop.is_set():
+            event.interrupt()
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            done.set()
+
+    highs.cbMipImprovingSolution += on_solution
+    highs.cbMipInterrupt += on_pause
+    # On a thread of its own, HiGHS neither blocks Ctrl-C nor shares the caller's thread count.
+    worker = threading.Thread(target=work, name="HiGHS", daemon=True)
+    waited = 0.0
+    try:
+        worker.start()
+        while not done.wait(_POLL_SECONDS):
+            watch(live)
+            waited += _POLL_SECONDS
+            if waited > seconds + _GRACE_SECONDS:
+                return Outcome(Ending.TIME_LIMIT, live.values, live.objective, live.bound)
+    except KeyboardInterrupt:
+        return Outcome(Ending.INTERRUPTED, live.values, live.objective, live.bound)
+    finally:
+        stop.set()
+    worker.join()
+
+    info = highs.getInfo()
+    outcome = Outcome(_ENDINGS.get(highs.getModelStatus(), Ending.FAILED))
+    if (
+        info.primal_solution_status == highspy.kSolutionStatusFeasible
+        or outcome.ending == Ending.SOLVED
+    ):
+        outcome.values = np.array(highs.getSolution().col_value)
+        outcome.objective = info.objective_function_value
+    if outcome.ending in (Ending.SOLVED, Ending.TIME_LIMIT) and math.isfinite(info.mip_dual_bound):
+        outcome.bound = max(info.mip_dual_bound, 0.0)
+    return outcome
+
+
+@atexit.register
+def _wait_for_highs() -> None:
+    """A run that was told to stop must not call back into an interpreter that is gone."""
+    for thread in threading.enumerate():
+        if thread.name == "HiGHS":
+            thread.join()

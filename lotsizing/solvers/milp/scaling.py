@@ -1,0 +1,78 @@
+"""The units in which HiGHS is most reliable, and the data that it cannot resolve in any."""
+
+import math
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.instance import Instance
+
+# Powers of two change no digit. docs/milp.md gives the evidence for these figures.
+_LARGEST_QUANTITY = 2.0**13
+_OPTIMUM = 2.0**16
+_OPTIMUM_RANGE = (2.0**11, 2.0**26)
+_LARGEST_RATE = 2.0**44
+_WIDEST_QUANTITIES = 1e8
+_WIDEST_SPEEDS = 1e4
+_MOST_MULTIPLES = 1e6
+
+
+def _unit_for(size: float, wanted: float) -> float:
+    return 2.0 ** max(math.ceil(math.log2(size) - math.log2(wanted)), -1000) if size > 0 else 1.0
+
+
+def _largest_quantity(instance: Instance) -> float:
+    series = [
+        instance.series(field).max() for field in ("demand", "safety_stock", "receipts", "min_lot")
+    ]
+    return float(max(*series, instance.initial_stock, instance.lot_multiple or 0))
+
+
+def quantity_unit(instance: Instance) -> float:
+    """The amount of the item that HiGHS counts as 1."""
+    return _unit_for(_largest_quantity(instance), _LARGEST_QUANTITY)
+
+
+def guess_optimum(instance: Instance) -> float:
+    """The optimum's order of magnitude, for a first choice of cost unit."""
+    making = instance.series("unit_cost").min(axis=0) * instance.demand
+    setups = instance.series("setup_cost").min(axis=0)
+    timing = np.minimum(setups, instance.holding_cost * instance.demand)
+    return float(np.median(making + timing) * instance.n_periods + setups.min())
+
+
+def cost_unit(optimum: float) -> float:
+    """The cost that HiGHS counts as 1. Its tolerances are absolute, and ours is relative."""
+    return _unit_for(optimum, _OPTIMUM)
+
+
+def suits(unit: float, cost: float) -> bool:
+    """Whether a solve that found `cost` was run in a fitting cost unit."""
+    return cost == 0 or _OPTIMUM_RANGE[0] <= cost / unit <= _OPTIMUM_RANGE[1]
+
+
+def scaled_costs(costs: Floats, unit: float) -> Floats:
+    """The objective for HiGHS. Lowering a prohibitive rate leaves every bound valid."""
+    return np.minimum(costs, _LARGEST_RATE * unit) / unit
+
+
+def has_fine_multiples(instance: Instance) -> bool:
+    """Whether lots are too many multiples long for HiGHS to keep the count whole."""
+    return _largest_quantity(instance) > _MOST_MULTIPLES * (instance.lot_multiple or math.inf)
+
+
+def past_resolution(instance: Instance) -> str | None:
+    """Why HiGHS's bound cannot be trusted on this data, or None if it can."""
+    largest, speeds = _largest_quantity(instance), instance.series("unit_time")
+    fields = ("demand", "safety_stock", "receipts", "min_lot", "max_lot", "max_stock")
+    amounts = [instance.series(field).ravel() for field in fields]
+    amounts += [(instance.series(field) / speeds).ravel() for field in ("capacity", "setup_time")]
+    stated = np.concatenate([*amounts, [instance.initial_stock]])
+    if largest > _WIDEST_QUANTITIES * stated[stated > 0].min(initial=math.inf):
+        return f"quantities differ by a factor of over {_WIDEST_QUANTITIES:,.0f}"
+    if (
+        instance.capacity is not None
+        and (speeds.max(axis=0) > _WIDEST_SPEEDS * speeds.min(axis=0)).any()
+    ):
+        return f"unit times differ by a factor of over {_WIDEST_SPEEDS:,.0f}"
+    return None

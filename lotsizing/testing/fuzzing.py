@@ -1,0 +1,108 @@
+"""The hunt for the smallest instance on which a solver is wrong."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import hypothesis
+from hypothesis import strategies as st
+from hypothesis.errors import Flaky
+
+from lotsizing.model.instance import Instance
+from lotsizing.solvers import external
+from lotsizing.solvers.external import Solver
+from lotsizing.solvers.solve import OWN_SOLVERS
+from lotsizing.testing.strategies import instances
+from lotsizing.verification import Report, Verdict, verify
+
+_EXAMPLES = 1000
+
+
+@dataclass(frozen=True)
+class FuzzOutcome:
+    """How many instances were tried and left undecided, and the smallest failure if any."""
+
+    examples: int
+    undecided: int
+    instance: Instance | None = None
+    report: Report | None = None
+
+
+class _Found(Exception):
+    """Tells Hypothesis that an instance fails."""
+
+
+def fuzz(
+    solver: str | Solver | None = None,
+    strategy: st.SearchStrategy[Instance] | None = None,
+    *,
+    examples: int = _EXAMPLES,
+    seed: int = 0,
+    progress: Callable[[], None] | None = None,
+) -> FuzzOutcome:
+    """Verify `solver` against our DPs on random instances, and shrink the first that fails.
+
+    With no solver, our three are checked against one another. `progress` is called after each
+    example. The same seed tries the same instances.
+    """
+    against = OWN_SOLVERS if solver is None or solver in OWN_SOLVERS else ("forward", "backward")
+    if solver is not None and solver not in (*OWN_SOLVERS, "auto"):
+        external.load(solver)
+    tried = undecided = 0
+    failure: tuple[Instance, Report] | None = None
+
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
+        max_examples=examples,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        phases=(hypothesis.Phase.generate, hypothesis.Phase.shrink),
+        report_multiple_bugs=False,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+    @hypothesis.given(instances() if strategy is None else strategy)
+    def check(instance: Instance) -> None:
+        nonlocal tried, undecided, failure
+        report = verify(instance, solver, against=against)
+        if report.interrupted:
+            raise KeyboardInterrupt
+        if failure is None:
+            tried += 1
+            undecided += report.verdict == Verdict.INCONCLUSIVE and not report.findings
+            if progress:
+                progress()
+        if report.findings:
+            failure = instance, report
+            raise _Found
+
+    try:
+        check()
+    except (_Found, Flaky):  # a solver that fails only now and then has still failed
+        if failure is None:
+            raise
+    return FuzzOutcome(tried, undecided, *(failure or ()))
+
+
+def assert_optimal(
+    solver: str | Solver,
+    strategy: st.SearchStrategy[Instance] | None = None,
+    *,
+    examples: int = _EXAMPLES,
+    seed: int = 0,
+) -> None:
+    """Fail, with the smallest instance found, unless `solver` is right on every one tried.
+
+    A solver that gives up, or returns a dearer plan as "feasible", fails too.
+    """
+    __tracebackhide__ = True
+    outcome = fuzz(solver, strategy, examples=examples, seed=seed)
+    name = external.name_of(solver)
+    if outcome.instance is not None:
+        data = json.dumps(outcome.instance.to_dict())
+        raise AssertionError(f"{name} fails on this instance:\n{data}\n{outcome.report!r}")
+    if outcome.undecided:
+        raise AssertionError(
+            f"{name} was not shown to be optimal on {outcome.undecided} of {outcome.examples} instances"
+        )

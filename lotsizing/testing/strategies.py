@@ -1,0 +1,120 @@
+"""Hypothesis strategies for small instances, rich in zeros, ties and infeasible cases."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from hypothesis import strategies as st
+
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.fields import COST_FIELDS, ITEM_SERIES, METHOD_SERIES, nearest_name
+from lotsizing.model.instance import Instance
+
+_ITEM_FIELDS = tuple(field for field in ITEM_SERIES if field != "demand")
+FIELDS = (*_ITEM_FIELDS, *METHOD_SERIES, "initial_stock", "lot_multiple", "serve_demand_first")
+
+# In how many instances out of four a field is stated. Limits are rarer, or few would be feasible.
+_FREQUENCY = dict.fromkeys(FIELDS, 1) | dict.fromkeys((*COST_FIELDS, "capacity"), 3)
+_FREQUENCY |= dict.fromkeys(("safety_stock", "setup_time", "unit_time", "max_lot"), 2)
+# A field's largest value, as a multiple of the largest demand.
+_REACH = {"capacity": 3, "max_stock": 2, "max_lot": 2, "setup_time": 0.5, "lot_multiple": 0.5}
+_ABOVE = {"max_stock": "safety_stock", "max_lot": "min_lot"}
+_UNIT_TIMES = ("1", "2", "3", "0.5", "1.5", "0.7", "1.25")
+
+
+def instances(
+    *,
+    fields: Iterable[str] = FIELDS,
+    without: Iterable[str] = (),
+    max_periods: int = 6,
+    max_methods: int = 3,
+    whole_numbers: bool = False,
+    constant: bool = False,
+    magnitudes: bool = False,
+) -> st.SearchStrategy[Instance]:
+    """Instances that state `demand` and any of `fields`, except those in `without`.
+
+    `whole_numbers` leaves out decimals. With `constant`, only demand varies by period.
+    `magnitudes` adds tiny and huge quantities, and mixes sizes a million apart.
+    """
+    allowed = _known(fields) - _known(without)
+    if max_periods < 1 or max_methods < 1:
+        raise InvalidInput("max_periods and max_methods must be 1 or more")
+    ordered = [field for field in FIELDS if field in allowed]
+    return _instances(ordered, max_periods, max_methods, whole_numbers, constant, magnitudes)
+
+
+def _known(fields: Iterable[str]) -> set[str]:
+    names = {fields} if isinstance(fields, str) else set(fields)
+    for name in sorted(names - {*FIELDS, "demand"}):
+        nearest = nearest_name(name, FIELDS)
+        hint = f"did you mean {nearest}?" if nearest else f"the fields are {', '.join(FIELDS)}"
+        raise InvalidInput(f"there is no field {name!r}; {hint}")
+    return names
+
+
+@st.composite
+def _instances(
+    draw: st.DrawFn,
+    fields: list[str],
+    max_periods: int,
+    max_methods: int,
+    whole_numbers: bool,
+    constant: bool,
+    magnitudes: bool,
+) -> Instance:
+    def one_of(*choices: Any) -> Any:
+        return choices[draw(st.integers(0, len(choices) - 1))]
+
+    def sometimes(quarters: int) -> bool:
+        return draw(st.integers(0, 3)) >= 4 - quarters
+
+    top = one_of(4, 4, 9, 30)
+    grain = Decimal(1 if whole_numbers else one_of("1", "1", "0.5", "0.1", "0.07"))
+    rate_grain = Decimal(1 if whole_numbers else one_of("1", "1", "0.1"))
+    size = Decimal(10) ** (
+        one_of(0, 3, 6, 9, *([] if whole_numbers else [-3, -6])) if magnitudes else 0
+    )
+    is_mixed = magnitudes and sometimes(2)
+
+    def value(field: str) -> Decimal:
+        if field == "unit_time":
+            return Decimal(one_of(*_UNIT_TIMES[: 3 if whole_numbers else None]))
+        if field == "setup_cost":
+            return draw(st.integers(0, 5 * top)) * rate_grain * size
+        if field in COST_FIELDS:
+            return draw(st.integers(0, 6)) * rate_grain
+        steps = draw(st.integers(field == "lot_multiple", int(top * _REACH.get(field, 1))))
+        is_large = is_mixed and field != "lot_multiple" and sometimes(3 if field in _REACH else 1)
+        return steps * grain * size * (10**6 if is_large else 1)
+
+    # The item comes first, then each method. None marks a series that is drawn for each period.
+    def owner(own_fields: Iterable[str]) -> dict[str, Any]:
+        stated = [field for field in own_fields if field in fields and sometimes(_FREQUENCY[field])]
+        return {field: None if not constant and sometimes(2) else value(field) for field in stated}
+
+    owners = [{"demand": None} | owner(_ITEM_FIELDS), owner(METHOD_SERIES)]
+    owners += [owner(METHOD_SERIES) for _ in range(max_methods - 1) if sometimes(2)]
+    singles = {
+        field: field == "serve_demand_first" or value(field)
+        for field in ("initial_stock", "lot_multiple", "serve_demand_first")
+        if field in fields and sometimes(_FREQUENCY[field])
+    }
+
+    def period() -> list[dict[str, Decimal]]:
+        return [
+            {field: value(field) if x is None else x for field, x in each.items()}
+            for each in owners
+        ]
+
+    # A period is one element of a list, so that shrinking can delete it whole.
+    fewest = draw(st.integers(1, min(3, max_periods)))
+    periods = draw(st.lists(st.builds(period), min_size=fewest, max_size=max_periods))
+    item, *methods = (
+        {
+            field: [p[k][field] + p[k].get(_ABOVE.get(field, ""), 0) for p in periods]
+            for field in each
+        }
+        for k, each in enumerate(owners)
+    )
+    return Instance(**item, **singles, methods=methods)

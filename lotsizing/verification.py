@@ -1,0 +1,265 @@
+"""`verify()`: several solvers side by side, and who is wrong when they differ."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any
+
+from lotsizing.model.audit import Violation, check_exactly, check_plan, slack
+from lotsizing.model.decimals import typed_array
+from lotsizing.model.exact import settle
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.fields import FORMAT
+from lotsizing.model.instance import Instance
+from lotsizing.model.result import Result, Status, is_cheaper
+from lotsizing.model.text import html_lines, html_table, printable, show, text_table
+from lotsizing.solvers import external
+from lotsizing.solvers.external import Solver
+from lotsizing.solvers.protocol import Claim, Progress, Run
+from lotsizing.solvers.solve import OWN_SOLVERS, audited, check_arguments, claim_of
+
+
+class Verdict(StrEnum):
+    """How a verification ended. Each member compares equal to its string."""
+
+    AGREE = "agree"  # every solver reached the same optimum, or every one found no plan
+    DISAGREE = "disagree"  # a claim is refuted
+    INCONCLUSIVE = "inconclusive"  # nothing is refuted, but a solver did not finish
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What is wrong with one solver's answer.
+
+    `kind` is "broken constraint", "wrong cost", "cheaper plan", "plan exists" or "crash".
+    """
+
+    solver: str
+    kind: str
+    message: str
+
+    def __str__(self) -> str:
+        return printable(self.message)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Report:
+    """The verdict on an instance, each solver's audited result, and the claims that fell."""
+
+    verdict: Verdict
+    message: str
+    results: tuple[Result, ...]
+    findings: tuple[Finding, ...] = ()
+    name: str | None = None
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C ended the verification."""
+        return any(result.interrupted for result in self.results)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The report as `verify --json` prints it."""
+        return {
+            "format": FORMAT,
+            **({} if self.name is None else {"name": self.name}),
+            "verdict": str(self.verdict),
+            "message": self.message,
+            "findings": [vars(finding).copy() for finding in self.findings],
+            "results": [result.to_dict() for result in self.results],
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join([text_table(*report_table(self)), *map(printable, report_lines(self))])
+
+    def _repr_html_(self) -> str:
+        return html_table(*report_table(self)) + html_lines(report_lines(self))
+
+
+def report_table(report: Report) -> tuple[list[str], list[list[str]]]:
+    """The results side by side."""
+
+    def figure(value: float | None) -> str:
+        return "-" if value is None else show(value)
+
+    rows = [
+        [r.solver, str(r.status), figure(r.cost), figure(r.bound), f"{r.seconds:.4f}"]
+        for r in report.results
+    ]
+    return ["solver", "status", "cost", "bound", "seconds"], rows
+
+
+def report_lines(report: Report) -> list[str]:
+    """The verdict, then each finding."""
+    return [
+        f"{report.verdict}: {report.message}",
+        *(finding.message for finding in report.findings),
+    ]
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A solver's claim, with the cost and violations of its plan."""
+
+    solver: str
+    claim: Claim
+    cost: float | None = None
+    violations: tuple[Violation, ...] = ()
+
+
+def verify(
+    instance: Instance,
+    solver: str | Solver | None = None,
+    *,
+    against: Sequence[str] = OWN_SOLVERS,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Solve with each solver in `against`, and with your own `solver` if given, and compare.
+
+    `time_limit` is in seconds, for each of our solvers.
+
+    >>> verify(Instance(demand=[90, 120, 80, 70], setup_cost=500, holding_cost=2)).verdict
+    'agree'
+    """
+    check_arguments(instance, time_limit)
+    solvers = _solvers(solver, against)
+    entries: list[_Entry] = []
+    results: list[Result] = []
+    for each in solvers:
+        name = external.name_of(each)
+        run = Run(time_limit, progress and (lambda text, name=name: progress(f"{name}: {text}")))  # type: ignore[misc]
+        claim = shown = claim_of(each, instance, run)
+        if name not in OWN_SOLVERS:
+            shown = _with_our_bound(claim, results)
+        results.append(audited(instance, shown, name, run))
+        entries.append(_audit(instance, name, claim, results[-1]))
+        if claim.interrupted:
+            break
+
+    if any(_findings(entries)):
+        entries = [_audit_exactly(instance, entry) for entry in entries]
+    findings = tuple(_findings(entries))
+    verdict, message = _verdict(entries, results, findings, len(solvers))
+    return Report(
+        verdict=verdict,
+        message=message,
+        results=tuple(results),
+        findings=findings,
+        name=instance.name,
+    )
+
+
+def _solvers(solver: str | Solver | None, against: Sequence[str]) -> list[str | Solver]:
+    names = [against] if isinstance(against, str) else list(against)
+    if not set(names) <= set(OWN_SOLVERS):
+        raise InvalidInput(f"`against` takes {', '.join(OWN_SOLVERS)}, not {against!r}")
+    solvers: list[str | Solver] = list(dict.fromkeys(names))
+    solver = "forward" if solver == "auto" else solver
+    if solver is not None and solver not in solvers:
+        if solver not in OWN_SOLVERS:
+            external.load(solver)  # a mistyped name should not wait for the MILP
+        solvers.append(solver)
+    if len(solvers) < 2:
+        raise InvalidInput("a verification needs at least two solvers")
+    return solvers
+
+
+def _with_our_bound(claim: Claim, ours: list[Result]) -> Claim:
+    optima = [result.bound for result in ours if result.status == Status.OPTIMAL]
+    bound = min(optima or [max((result.bound or 0.0) for result in ours)])  # type: ignore[type-var]
+    if claim.lots is None:
+        return replace(claim, bound=None)
+    if optima:
+        return Claim(Status.OPTIMAL, claim.lots, bound)
+    return Claim(Status.FEASIBLE, claim.lots, bound, "the plan could not be proven best")
+
+
+def _audit(instance: Instance, solver: str, claim: Claim, result: Result) -> _Entry:
+    if claim.lots is None or result.cost is not None:
+        return _Entry(solver, claim, result.cost)
+    return _Entry(solver, claim, None, check_plan(instance, claim.lots).violations)
+
+
+def _audit_exactly(instance: Instance, entry: _Entry) -> _Entry:
+    """Judge the exact plan that the floats stand for, so that no verdict rests on rounding."""
+    lots = entry.claim.lots
+    if lots is None:
+        return entry
+    settled = None if entry.violations else settle(instance, lots, slack(instance, lots))
+    cost, violations = check_exactly(instance, typed_array(lots) if settled is None else settled)
+    return _Entry(
+        entry.solver,
+        entry.claim,
+        None if violations else float(cost),
+        entry.violations or violations,
+    )
+
+
+def _findings(entries: list[_Entry]) -> Iterator[Finding]:
+    plans = [(entry.cost, entry.solver) for entry in entries if entry.cost is not None]
+    least, witness = min(plans, key=lambda plan: plan[0], default=(None, None))
+    evidence = (
+        "" if least is None else f"{witness} has a feasible plan that costs {show(least, 12)}"
+    )
+    for entry in entries:
+        name, claim, cost = entry.solver, entry.claim, entry.cost
+        if claim.crashed:
+            yield Finding(name, "crash", claim.message or "")
+        elif entry.violations:
+            more = f" (and {len(entry.violations) - 1} more)" if len(entry.violations) > 1 else ""
+            yield Finding(
+                name, "broken constraint", f"{name}'s plan breaks {entry.violations[0]}{more}"
+            )
+        elif least is None:
+            continue
+        elif claim.status == Status.INFEASIBLE:
+            yield Finding(name, "plan exists", f"{name} says that no plan exists, but {evidence}")
+        elif claim.status == Status.OPTIMAL and cost is not None and is_cheaper(least, cost):
+            yield Finding(
+                name, "cheaper plan", f"{name}'s plan costs {show(cost, 12)}, but {evidence}"
+            )
+        elif claim.bound is not None and is_cheaper(least, claim.bound):
+            said = f"{name} says that no plan costs under {show(claim.bound, 12)}"
+            yield Finding(name, "cheaper plan", f"{said}, but {evidence}")
+        stated = claim.stated_cost
+        if stated is not None and cost is not None and is_cheaper(*sorted((stated, cost))):
+            said = f"{name} says that its plan costs {show(stated, 12)}"
+            yield Finding(name, "wrong cost", f"{said}, but it costs {show(cost, 12)}")
+
+
+def _verdict(
+    entries: list[_Entry], results: list[Result], findings: tuple[Finding, ...], asked: int
+) -> tuple[Verdict, str]:
+    refuted = list(dict.fromkeys(finding.solver for finding in findings if finding.kind != "crash"))
+    if refuted:
+        return (
+            Verdict.DISAGREE,
+            f"{', '.join(refuted)} {'is' if len(refuted) == 1 else 'are'} refuted",
+        )
+    statuses = {result.status for result in results}
+    if len(results) == asked and statuses == {Status.OPTIMAL}:
+        return Verdict.AGREE, f"all {asked} solvers reach the same optimum"
+    if len(results) == asked and statuses == {Status.INFEASIBLE}:
+        return Verdict.AGREE, f"all {asked} solvers find no plan; {results[0].message}"
+    unfinished = [
+        f"{result.solver} crashed" if entry.claim.crashed else _open_question(result)
+        for entry, result in zip(entries, results, strict=True)
+        if result.status in (Status.FEASIBLE, Status.UNKNOWN)
+    ]
+    return Verdict.INCONCLUSIVE, "; ".join(unfinished) or "not every solver ran"
+
+
+def _open_question(result: Result) -> str:
+    text = f"{result.solver}: {result.message}"
+    if result.solver not in OWN_SOLVERS:
+        return text
+    if result.cost is not None:
+        return f"{text}, having proved that the optimum lies from {show(result.bound or 0, 12)} to {show(result.cost, 12)}"
+    return (
+        f"{text}, having proved that no plan costs under {show(result.bound, 12)}"
+        if result.bound
+        else text
+    )
