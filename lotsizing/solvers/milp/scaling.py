@@ -4,14 +4,15 @@ import math
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats
 from lotsizing.model.instance import Instance
 
 # Powers of two change no digit. docs/milp.md gives the evidence for these figures.
 _LARGEST_QUANTITY = 2.0**13
 _OPTIMUM = 2.0**16
-_OPTIMUM_RANGE = (2.0**11, 2.0**26)
-_LARGEST_RATE = 2.0**44
+_OPTIMUM_RANGE = (2.0**11, 2.0**19)
+# A prohibitive rate drowns the other costs in rounding. Lowering it leaves every bound valid, so
+# rates are capped, and the cap is raised only if the plan does not meet the bound.
+RATE_CAPS = (2.0**20, 2.0**25, 2.0**30, 2.0**36, 2.0**44)
 _WIDEST_QUANTITIES = 1e8
 _WIDEST_SPEEDS = 1e4
 _MOST_MULTIPLES = 1e6
@@ -49,11 +50,6 @@ def cost_unit(optimum: float) -> float:
 def suits(unit: float, cost: float) -> bool:
     """Whether a solve that found `cost` was run in a fitting cost unit."""
     return cost == 0 or _OPTIMUM_RANGE[0] <= cost / unit <= _OPTIMUM_RANGE[1]
-
-
-def scaled_costs(costs: Floats, unit: float) -> Floats:
-    """The objective for HiGHS. Lowering a prohibitive rate leaves every bound valid."""
-    return np.minimum(costs, _LARGEST_RATE * unit) / unit
 
 
 def has_fine_multiples(instance: Instance) -> bool:

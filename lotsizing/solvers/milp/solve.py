@@ -22,7 +22,7 @@ from lotsizing.solvers.milp.highs import Ending, Matrix, Outcome, run_highs
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
 
 _MOST_BRANCHES = 200
-_MOST_RESCALINGS = 4
+_MOST_RESCALINGS = 10
 _NOISE = (1e-11, 1e-8, 1e-5)  # how far a lot may be moved, in HiGHS's units, nearest first
 
 
@@ -67,17 +67,13 @@ class _Search:
         self.lot_columns = self.matrix.columns_of(self.model.lots)
         self.setup_columns = self.matrix.columns_of(self.model.setups)
         self.cost_unit = scaling.cost_unit(scaling.guess_optimum(instance))
+        self.rate_caps = list(scaling.RATE_CAPS)
         self.lots: Floats | None = None
         self.cost = math.inf
         self.stop: Ending | None = None
 
     def claim(self) -> Claim:
-        for _ in range(_MOST_RESCALINGS):
-            bound = self._bound()
-            if self.stop or self.lots is None or scaling.suits(self.cost_unit, self.cost):
-                break
-            self.cost_unit, bound = scaling.cost_unit(self.cost), 0.0
-
+        bound = self._bound_in_fitting_units()
         if doubt := scaling.past_resolution(self.instance):
             bound, message = 0.0, f"HiGHS cannot prove an answer here: {doubt}"
         elif self.lots is None and bound == math.inf:
@@ -106,6 +102,23 @@ class _Search:
             reasons[self.stop] if self.stop else message,
             interrupted=self.stop == Ending.INTERRUPTED,
         )
+
+    def _bound_in_fitting_units(self) -> float:
+        """Search again for as long as the best plan shows that the costs were badly scaled."""
+        for _ in range(_MOST_RESCALINGS):
+            bound = self._bound()
+            if self.stop or self.lots is None:
+                break
+            if not scaling.suits(self.cost_unit, self.cost):
+                self.cost_unit, bound = scaling.cost_unit(self.cost), 0.0
+            elif self._meets(bound) or not self._caps_a_rate() or len(self.rate_caps) == 1:
+                break
+            else:
+                self.rate_caps.pop(0)
+        return bound
+
+    def _caps_a_rate(self) -> bool:
+        return bool(self.matrix.costs.max() > self.rate_caps[0] * self.cost_unit)
 
     def _bound(self) -> float:
         """Search for plans, and return the cost that none can beat."""
@@ -147,7 +160,7 @@ class _Search:
                 f"HiGHS, {self.run.seconds:.0f} s: {best}, bound {show(live.bound * self.cost_unit, 8)}"
             )
 
-        costs = scaling.scaled_costs(self.matrix.costs, self.cost_unit)
+        costs = np.minimum(self.matrix.costs, self.rate_caps[0] * self.cost_unit) / self.cost_unit
         limits = (branch.lower, branch.upper)
         return run_highs(
             self.matrix, costs, limits, presolve=presolve, seconds=self.run.remaining, watch=watch
