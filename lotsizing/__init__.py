@@ -15,7 +15,10 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from lotsizing.auditing import Audit, audit
     from lotsizing.batch import solve_many, verify_many
-    from lotsizing.io import InputWarning, read, read_many, read_plan, write
+    from lotsizing.io.cells import InputWarning
+    from lotsizing.io.plans import read_plan
+    from lotsizing.io.reading import read, read_many
+    from lotsizing.io.writing import write
     from lotsizing.model.audit import Violation
     from lotsizing.model.faults import InvalidInstance, InvalidPlan
     from lotsizing.model.instance import Instance, Method
@@ -58,7 +61,10 @@ __all__ = [
 _EXPORTS = {
     "auditing": ("Audit", "audit"),
     "batch": ("solve_many", "verify_many"),
-    "io": ("InputWarning", "read", "read_many", "read_plan", "write"),
+    "io.cells": ("InputWarning",),
+    "io.plans": ("read_plan",),
+    "io.reading": ("read", "read_many"),
+    "io.writing": ("write",),
     "model.audit": ("Violation",),
     "model.faults": ("InvalidInstance", "InvalidPlan"),
     "model.instance": ("Instance", "Method"),

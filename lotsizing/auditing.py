@@ -10,7 +10,7 @@ from lotsizing.model.instance import Instance
 from lotsizing.model.plan import CostBreakdown, Plan
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import counted, html_lines, plain, show
-from lotsizing.solvers.solve import check_arguments, solve
+from lotsizing.solvers.solve import check_instance, check_options, solve
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,10 +88,9 @@ def audit_lines(found: Audit) -> list[str]:
         return [f"{opening}; the optimum is not known ({found.best.message})"]
     if not found.excess:
         return [f"{opening}, which is optimal"]
-    share = f" ({found.excess / found.optimum:.2%})" if found.optimum else ""
-    return [
-        f"{opening}, which is {show(found.excess)}{share} above the optimum of {show(found.optimum)}"
-    ]
+    excess = show(found.excess)
+    excess += f" ({found.excess / found.optimum:.2%})" if found.optimum else ""
+    return [f"{opening}, which is {excess} above the optimum of {show(found.optimum)}"]
 
 
 def audit(instance: Instance, production: Any, *, time_limit: float | None = None) -> Audit:
@@ -102,6 +101,7 @@ def audit(instance: Instance, production: Any, *, time_limit: float | None = Non
     >>> audit(Instance(demand=[90, 120], setup_cost=500, holding_cost=2), [90, 120])
     feasible, cost 1000, which is 260 (35.14%) above the optimum of 740
     """
-    check_arguments(instance, time_limit)
+    check_instance(instance)
+    check_options("auto", time_limit)
     checked = check_plan(instance, as_lots(instance, production))
     return Audit(checked.plan, checked.cost_breakdown, checked.violations, time_limit)

@@ -15,8 +15,8 @@ from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import html_lines, html_table, printable, show, text_table
 from lotsizing.solvers import external
 from lotsizing.solvers.external import Solver
-from lotsizing.solvers.protocol import Claim, Progress, Run
-from lotsizing.solvers.solve import OWN_SOLVERS, audited, check_arguments, claim_of
+from lotsizing.solvers.protocol import OWN_SOLVERS, Claim, Progress, Run
+from lotsizing.solvers.solve import audited, check_instance, check_options, claim_of
 
 
 class Verdict(StrEnum):
@@ -124,7 +124,8 @@ def verify(
     >>> verify(Instance(demand=[90, 120, 80, 70], setup_cost=500, holding_cost=2)).verdict
     'agree'
     """
-    check_arguments(instance, time_limit)
+    check_instance(instance)
+    check_options(solver or "auto", time_limit)
     solvers = _solvers(solver, against)
     entries: list[_Entry] = []
     results: list[Result] = []
@@ -159,8 +160,6 @@ def _solvers(solver: str | Solver | None, against: Sequence[str]) -> list[str | 
     solvers: list[str | Solver] = list(dict.fromkeys(names))
     solver = "forward" if solver == "auto" else solver
     if solver is not None and solver not in solvers:
-        if solver not in OWN_SOLVERS:
-            external.load(solver)  # a mistyped name should not wait for the MILP
         solvers.append(solver)
     if len(solvers) < 2:
         raise InvalidInput("a verification needs at least two solvers")
@@ -257,7 +256,8 @@ def _open_question(result: Result) -> str:
     if result.solver not in OWN_SOLVERS:
         return text
     if result.cost is not None:
-        return f"{text}, having proved that the optimum lies from {show(result.bound or 0, 12)} to {show(result.cost, 12)}"
+        interval = f"from {show(result.bound or 0, 12)} to {show(result.cost, 12)}"
+        return f"{text}, having proved that the optimum lies {interval}"
     return (
         f"{text}, having proved that no plan costs under {show(result.bound, 12)}"
         if result.bound

@@ -2,56 +2,57 @@
 
 import io
 import itertools
+import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from typing import Any
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+import click
 
-from lotsizing.model.text import printable
+from lotsizing.model.text import printable, text_table
 
 _LOG_SECONDS = 5
 
 
-def _console(*, stderr: bool) -> Console:
-    stream = sys.stderr if stderr else sys.stdout
-    if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
-        stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot encode
-    # Users' text stays text: nothing in it is read as markup or as an emoji code.
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+def width() -> int:
+    """The terminal's columns, or 80 in a pipe."""
+    return max(shutil.get_terminal_size().columns, 40)
 
 
-def out() -> Console:
-    """Where results go."""
-    return _console(stderr=False)
+def emit(text: str, **style: Any) -> None:
+    """Print part of the result as it is."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors != "backslashreplace":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot encode
+    click.echo(click.style(text, **style) if style else text, file=sys.stdout)
 
 
-def err() -> Console:
-    """Where progress and warnings go."""
-    return _console(stderr=True)
-
-
-def say(text: str = "", style: str | None = None) -> None:
+def say(text: str = "", **style: Any) -> None:
     """Print a paragraph of the result."""
-    lines = out().render_str(printable(text), style=style or "").wrap(out(), out().width)
-    for line in lines:
-        line.rstrip()
-        out().print(line)
+    lines = textwrap.wrap(
+        printable(text),
+        width(),
+        subsequent_indent="  ",
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+    emit("\n".join(lines), **style)
 
 
-def table(header: Sequence[str], rows: Sequence[Sequence[str]], *, left: int = 1) -> Table:
-    """A table in the project's look, with the first `left` columns as text, the rest as numbers."""
-    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, heading in enumerate(header):
-        justify = "left" if index < left else "right"
-        grid.add_column(printable(heading), justify=justify, overflow="fold")  # type: ignore[arg-type]
-    for row in rows:
-        grid.add_row(*map(printable, row))
-    return grid
+def note(text: str) -> None:
+    """Print something that is no part of the result."""
+    click.echo(printable(text), err=True)
+
+
+def print_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], *, whole: bool = True
+) -> None:
+    """Print aligned columns under a bold header."""
+    heading, _, body = text_table(header, rows, whole=whole).partition("\n")
+    emit(heading, bold=True)
+    emit(body)
 
 
 def _log_lines() -> Callable[[str], None]:
@@ -62,18 +63,22 @@ def _log_lines() -> Callable[[str], None]:
         nonlocal due
         if time.monotonic() >= due:
             due = time.monotonic() + _LOG_SECONDS
-            print(printable(text), file=sys.stderr, flush=True)
+            note(text)
 
     return log
 
 
 @contextmanager
 def progress_line(label: str) -> Iterator[Callable[[str], None]]:
-    """Yields a function that shows how far a solve has come."""
+    """Yields a function that shows how far a solve has come. A solver's own prints join it."""
     if not sys.stderr.isatty():
-        yield _log_lines()
+        with redirect_stdout(sys.stderr):
+            yield _log_lines()
         return
-    with err().status(Text(label)) as status:
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status(Text(label)) as status, redirect_stdout(sys.stderr):
         yield lambda text: status.update(Text(printable(text)))
 
 
@@ -84,12 +89,14 @@ def progress_bar(label: str, total: int) -> Iterator[Callable[[], None]]:
         log, steps = _log_lines(), itertools.count(1)
         yield lambda: log(f"{label}: {next(steps):,} of {total:,}")
         return
+    from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     # Results for a terminal are printed above the bar; those for a pipe must stay in the pipe.
+    console = Console(stderr=True, soft_wrap=True)
     with Progress(
-        *columns, console=err(), transient=True, redirect_stdout=sys.stdout.isatty()
+        *columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty()
     ) as bar:
         task = bar.add_task(label, total=total)
         yield lambda: bar.advance(task)

@@ -1,5 +1,6 @@
 """The exit statuses."""
 
+from collections.abc import Iterable
 from enum import IntEnum
 
 import click
@@ -18,3 +19,17 @@ class BadInput(click.ClickException):
     """Ends a command with a message and the status for bad input."""
 
     exit_code = Exit.BAD_INPUT
+
+
+# From the most to the least pressing.
+_OUTCOMES = {
+    Exit.BAD_INPUT: {"bad input"},
+    Exit.NO: {"infeasible", "disagree"},
+    Exit.UNDECIDED: {"unknown", "inconclusive"},
+}
+
+
+def exit_for(outcomes: Iterable[str]) -> Exit:
+    """The exit status for these statuses and verdicts."""
+    found = set(outcomes)
+    return next((status for status, words in _OUTCOMES.items() if words & found), Exit.DONE)

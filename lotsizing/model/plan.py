@@ -73,18 +73,30 @@ def _plain_list(values: Floats) -> list[Any]:
     return [plain(value) for value in values.tolist()]
 
 
-def plan_table(plan: Plan) -> tuple[list[str], list[list[str]]]:
-    """The header and rows of a plan for people; columns with nothing in them are left out."""
+def plan_table(plan: Plan, *, row_a_lot: bool = False) -> tuple[list[str], list[list[str]]]:
+    """The header and rows of a plan for people; columns with nothing in them are left out.
+
+    With `row_a_lot`, the methods share two columns, which keeps the table narrow.
+    """
     instance = plan.instance
-    columns = [("demand", instance.demand, "0")]
-    if instance.receipts.any():
-        columns.append(("receipts", instance.receipts, "-"))
-    columns += [
-        (n, lots, "-") for n, lots in zip(instance.method_labels, plan.production, strict=True)
-    ]
-    columns.append(("stock", plan.stock, "0"))
-    shortages = {"backlog": plan.backlog, "safety deficit": plan.safety_deficit}
-    columns += [(name, values, "-") for name, values in shortages.items() if values.any()]
-    cells = [[show(x, 8) if x else zero for x in values.tolist()] for _, values, zero in columns]
-    rows = [list(row) for row in zip(instance.period_labels, *cells, strict=True)]
-    return ["period", *(name for name, _, _ in columns)], rows
+
+    def cells(values: Floats, zero: str) -> list[str]:
+        return [show(x, 8) if x else zero for x in values.tolist()]
+
+    def unless_empty(**series: Floats) -> dict[str, list[str]]:
+        return {name.replace("_", " "): cells(xs, "-") for name, xs in series.items() if xs.any()}
+
+    before = {"period": list(instance.period_labels), "demand": cells(instance.demand, "0")}
+    before |= unless_empty(receipts=instance.receipts)
+    after = {"stock": cells(plan.stock, "0")} | unless_empty(
+        backlog=plan.backlog, safety_deficit=plan.safety_deficit
+    )
+    rows = []
+    for t, lots in enumerate(plan.production.T):
+        parts = [cells(lots, "-")]
+        if row_a_lot:
+            made = zip(instance.method_labels, parts[0], strict=True)
+            parts = [[method[:24], lot] for method, lot in made if lot != "-"] or [["-", "-"]]
+        rows.append([*(c[t] for c in before.values()), *parts[0], *(c[t] for c in after.values())])
+        rows += [[*[""] * len(before), *part, *[""] * len(after)] for part in parts[1:]]
+    return [*before, *(("method", "lot") if row_a_lot else instance.method_labels), *after], rows

@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 from collections.abc import Sequence
 
 # Control codes steer a terminal, direction overrides reorder a line, and lone surrogates
@@ -40,14 +41,27 @@ def _abridged(rows: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
     return [*rows[:20], ["..."] * len(rows[0]), *rows[-20:]]
 
 
-def text_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    """Aligned columns; the middle of a long table is left out."""
-    lines = [[printable(cell) for cell in row] for row in (header, *_abridged(rows))]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]).rstrip()
-        for line in lines
-    )
+def _columns_taken(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    wide = sum(unicodedata.east_asian_width(character) in "WF" for character in text)
+    return len(text) + wide - sum(bool(unicodedata.combining(character)) for character in text)
+
+
+def text_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, whole: bool = False) -> str:
+    """Aligned columns; the middle of a long table is left out unless it is wanted `whole`."""
+    lines = [
+        [printable(cell) for cell in row] for row in (header, *(rows if whole else _abridged(rows)))
+    ]
+    widths = [max(map(_columns_taken, column)) for column in zip(*lines, strict=True)]
+
+    def aligned(line: list[str]) -> str:
+        gaps = [
+            " " * (width - _columns_taken(cell)) for cell, width in zip(line, widths, strict=True)
+        ]
+        return "  ".join([line[0] + gaps[0], *map(str.__add__, gaps[1:], line[1:])]).rstrip()
+
+    return "\n".join(map(aligned, lines))
 
 
 def html_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

@@ -15,12 +15,10 @@ from lotsizing.model.fields import nearest_name
 from lotsizing.model.instance import Instance
 from lotsizing.model.result import Status
 from lotsizing.model.validation import is_number
-from lotsizing.solvers.protocol import Claim
+from lotsizing.solvers.protocol import SOLVER_NAMES, Claim
 
 # Takes an Instance; returns a Result, the lots, or None for "infeasible".
 Solver = Callable[[Instance], Any]
-
-_NAMES = ("auto", "forward", "backward", "milp")
 
 
 def name_of(solver: str | Solver) -> str:
@@ -28,7 +26,7 @@ def name_of(solver: str | Solver) -> str:
     if isinstance(solver, str):
         return solver
     name = getattr(solver, "__name__", type(solver).__name__)
-    return f"{getattr(solver, '__module__', 'your')}:{name}" if name in _NAMES else name
+    return f"{getattr(solver, '__module__', 'your')}:{name}" if name in SOLVER_NAMES else name
 
 
 def load(solver: str | Solver) -> Solver:
@@ -37,9 +35,11 @@ def load(solver: str | Solver) -> Solver:
         return solver
     module, colon, function = str(solver).rpartition(":")
     if not (colon and module and function):
-        nearest = nearest_name(str(solver), _NAMES)
+        nearest = nearest_name(str(solver), SOLVER_NAMES)
         hint = (
-            f"did you mean {nearest}?" if nearest else f"use {', '.join(_NAMES)} or MODULE:FUNCTION"
+            f"did you mean {nearest}?"
+            if nearest
+            else f"use {', '.join(SOLVER_NAMES)} or MODULE:FUNCTION"
         )
         raise InvalidInput(f"there is no solver {solver!r}; {hint}")
     folder, module = os.path.split(module.removesuffix(".py"))

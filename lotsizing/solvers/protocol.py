@@ -11,6 +11,9 @@ from lotsizing.model.result import Status
 
 Progress = Callable[[str], None]
 
+OWN_SOLVERS = ("forward", "backward", "milp")
+SOLVER_NAMES = ("auto", *OWN_SOLVERS)
+
 
 class Run:
     """One solve's clock, and its line to whoever is watching."""

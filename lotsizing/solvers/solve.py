@@ -1,8 +1,10 @@
 """`solve()`: pick a solver, run it, and audit what it says."""
 
 import numbers
+from collections.abc import Iterable
 from dataclasses import replace
 from importlib import import_module
+from typing import Any
 
 from lotsizing.model.audit import check_plan
 from lotsizing.model.faults import InvalidInput
@@ -12,10 +14,9 @@ from lotsizing.model.shortfall import TooIntricate, explain, first_shortfall
 from lotsizing.model.text import show
 from lotsizing.solvers import external
 from lotsizing.solvers.external import Solver
-from lotsizing.solvers.protocol import INTERRUPTED, Claim, Progress, Run
+from lotsizing.solvers.protocol import INTERRUPTED, OWN_SOLVERS, SOLVER_NAMES, Claim, Progress, Run
 
 _MODULES = {"forward": "dp.forward", "backward": "dp.backward", "milp": "milp.solve"}
-OWN_SOLVERS = tuple(_MODULES)
 
 # In a loop of quick solves, Ctrl-C is meant for the loop.
 _QUICK_SECONDS = 0.1
@@ -39,7 +40,8 @@ def solve(
     >>> result.status, result.cost, result.plan.production
     ('optimal', 1380.0, array([[210.,   0., 150.,   0.]]))
     """
-    check_arguments(instance, time_limit)
+    check_instance(instance)
+    check_options(solver, time_limit)
     run = Run(time_limit, progress)
     if solver == "auto":
         name, claim = _automatic(instance, run)
@@ -53,15 +55,29 @@ def solve(
     return audited(instance, claim, name, run)
 
 
-def check_arguments(instance: Instance, time_limit: float | None) -> None:
-    """Refuse what is not an instance and a number of seconds."""
+def check_instance(instance: Instance) -> Instance:
+    """Refuse what is not an instance."""
     if not isinstance(instance, Instance):
         raise TypeError(
             f"expected an Instance, not {type(instance).__name__}: "
             "make one with Instance(...), Instance.from_dict(data) or read(path)"
         )
+    return instance
+
+
+def check_options(solver: str | Solver, time_limit: float | None) -> None:
+    """Refuse, before any work, a solver that cannot be found and a limit that is not a time."""
+    if solver not in SOLVER_NAMES:
+        external.load(solver)
     if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
         raise InvalidInput(f"time_limit must be 0 or more seconds, not {time_limit!r}")
+
+
+def warm_up(solvers: Iterable[str]) -> None:
+    """Import and compile these solvers now."""
+    too_long_to_interpret = Instance(demand=[1] * 100)
+    for solver in solvers:
+        claim_of(solver, too_long_to_interpret, Run())
 
 
 def claim_of(solver: str | Solver, instance: Instance, run: Run) -> Claim:
@@ -106,13 +122,13 @@ def _proven(claim: Claim, instance: Instance, run: Run) -> Claim:
 def audited(instance: Instance, claim: Claim, solver: str, run: Run) -> Result:
     """The part of a claim that stands up to the audit."""
     bound = None if claim.bound is None else max(claim.bound, 0.0)
-    found = {"status": Status.UNKNOWN, "bound": bound, "message": claim.message}
+    found: dict[str, Any] = {"status": Status.UNKNOWN, "bound": bound, "message": claim.message}
     if claim.status == Status.INFEASIBLE:
         found |= _infeasibility(instance, claim, is_ours=solver in OWN_SOLVERS)
     elif claim.lots is not None:
         found |= _plan(instance, claim, bound or 0.0)
     return Result(
-        **found,  # type: ignore[arg-type]
+        **found,
         solver=solver,
         seconds=run.seconds,
         name=instance.name,
@@ -120,7 +136,7 @@ def audited(instance: Instance, claim: Claim, solver: str, run: Run) -> Result:
     )
 
 
-def _plan(instance: Instance, claim: Claim, bound: float) -> dict[str, object]:
+def _plan(instance: Instance, claim: Claim, bound: float) -> dict[str, Any]:
     assert claim.lots is not None
     checked = check_plan(instance, claim.lots)
     if checked.violations:
@@ -146,7 +162,7 @@ def _plan(instance: Instance, claim: Claim, bound: float) -> dict[str, object]:
     }
 
 
-def _infeasibility(instance: Instance, claim: Claim, *, is_ours: bool) -> dict[str, object]:
+def _infeasibility(instance: Instance, claim: Claim, *, is_ours: bool) -> dict[str, Any]:
     try:
         shortfall = first_shortfall(instance)
     except TooIntricate:

@@ -11,7 +11,8 @@ from hypothesis.errors import Flaky
 from lotsizing.model.instance import Instance
 from lotsizing.solvers import external
 from lotsizing.solvers.external import Solver
-from lotsizing.solvers.solve import OWN_SOLVERS
+from lotsizing.solvers.protocol import OWN_SOLVERS
+from lotsizing.solvers.solve import check_options
 from lotsizing.testing.strategies import instances
 from lotsizing.verification import Report, Verdict, verify
 
@@ -46,8 +47,7 @@ def fuzz(
     example. The same seed tries the same instances.
     """
     against = OWN_SOLVERS if solver is None or solver in OWN_SOLVERS else ("forward", "backward")
-    if solver is not None and solver not in (*OWN_SOLVERS, "auto"):
-        external.load(solver)
+    check_options(solver or "auto", None)
     tried = undecided = 0
     failure: tuple[Instance, Report] | None = None
 
@@ -104,5 +104,5 @@ def assert_optimal(
         raise AssertionError(f"{name} fails on this instance:\n{data}\n{outcome.report!r}")
     if outcome.undecided:
         raise AssertionError(
-            f"{name} was not shown to be optimal on {outcome.undecided} of {outcome.examples} instances"
+            f"{name} was not shown optimal on {outcome.undecided} of {outcome.examples} instances"
         )

@@ -45,7 +45,7 @@ class Lot:
 
 
 class Walk(NamedTuple):
-    """Room for one period's chains. A walk with `lots` also writes the cheapest way to an output."""
+    """Room for one period's chains."""
 
     runners: Sequence[Runner]
     segments: Function

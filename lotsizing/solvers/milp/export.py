@@ -10,6 +10,8 @@ from lotsizing.atomic import atomic_path
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
 
+MODEL_SUFFIXES = (".lp", ".mps")
+
 # By default HiGHS reads 1e20 as infinite, and drops factors under 1e-9.
 _AS_STATED = {
     "infinite_bound": math.inf,
@@ -26,7 +28,7 @@ def export(instance: Instance, path: str | os.PathLike[str]) -> None:
     from lotsizing.solvers.milp.formulation import formulate
     from lotsizing.solvers.milp.highs import Matrix
 
-    if Path(path).suffix.lower() not in (".lp", ".mps"):
+    if Path(path).suffix.lower() not in MODEL_SUFFIXES:
         raise InvalidInput("a model's file name must end in .lp or .mps", os.fspath(path))
     matrix = Matrix(formulate(instance).problem)
     highs = matrix.load(_AS_STATED, matrix.costs, np.zeros(len(matrix.costs)), matrix.upper)

@@ -76,7 +76,7 @@ def formulate(
     M = (largest_lots(instance) / unit).tolist()
     # d + δ, less what arrives without being made. It is summed exactly, as its terms can cancel.
     need = typed_array(instance.demand) - typed_array(instance.receipts)
-    need += np.diff(typed_array(instance.safety_stock), prepend=typed(instance.initial_stock))
+    need += np.diff(typed_array(np.append(instance.initial_stock, instance.safety_stock)))
 
     problem = pulp.LpProblem("lotsizing", pulp.LpMinimize)
     x: list[list[Any]] = [[] for _ in J]

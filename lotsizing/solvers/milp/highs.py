@@ -95,7 +95,7 @@ class Matrix:
         return np.array([[self.columns[v.name] for v in row] for row in variables], dtype=np.intp)
 
     def load(self, options: dict[str, Any], costs: Floats, lower: Floats, upper: Floats) -> Any:
-        """A silent HiGHS that holds the model, or None if it cannot take the numbers as they are."""
+        """A silent HiGHS that holds the model, or None if it would alter or refuse a number."""
         highs = highspy.Highs()
         for option, value in {"output_flag": False, **options}.items():
             if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
@@ -104,7 +104,7 @@ class Matrix:
         lp.num_col_, lp.num_row_ = len(costs), len(self.rows)
         lp.col_names_, lp.row_names_ = list(self.columns), self.rows
         lp.col_cost_, lp.col_lower_, lp.col_upper_ = costs, lower, upper
-        lp.row_lower_, lp.row_upper_ = zip(*self.row_limits, strict=True)
+        lp.row_lower_, lp.row_upper_ = map(list, zip(*self.row_limits, strict=True))
         kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
         lp.integrality_ = [kinds[flag] for flag in self.is_integer.tolist()]
         lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise

@@ -156,9 +156,8 @@ class _Search:
                 if live.values is None
                 else f"best {show(live.objective * self.cost_unit, 8)}"
             )
-            self.run.report(
-                f"HiGHS, {self.run.seconds:.0f} s: {best}, bound {show(live.bound * self.cost_unit, 8)}"
-            )
+            bound = show(live.bound * self.cost_unit, 8)
+            self.run.report(f"HiGHS, {self.run.seconds:.0f} s: {best}, bound {bound}")
 
         costs = np.minimum(self.matrix.costs, self.rate_caps[0] * self.cost_unit) / self.cost_unit
         limits = (branch.lower, branch.upper)

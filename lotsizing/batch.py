@@ -1,0 +1,141 @@
+"""`solve_many()` and `verify_many()`: a catalogue's items, each on its own."""
+
+import math
+import os
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import Executor
+from functools import partial
+from itertools import chain, islice
+from typing import Any
+
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.instance import Instance
+from lotsizing.model.result import Result, Status
+from lotsizing.solvers.external import Solver, name_of
+from lotsizing.solvers.protocol import INTERRUPTED
+from lotsizing.solvers.solve import check_instance, check_options, solve, warm_up
+from lotsizing.verification import Report, Verdict, verify
+from lotsizing.workers import LocalPool, Task, run_here, run_on
+
+# Starting processes takes about a second, which a short list of quick items never repays.
+_SECONDS_ALONE = 0.5
+_QUICK_MILP_PERIODS = 24
+_UNKNOWN_WORKERS = 16
+
+
+def solve_many(
+    instances: Iterable[Instance],
+    solver: str | Solver = "auto",
+    time_limit: float | None = None,
+    *,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+) -> Iterator[Result]:
+    """Each instance's result, in order, as soon as it is ready.
+
+    The work runs on `jobs` processes, by default one a core, or on any `executor`, for which
+    `jobs` says how many workers to keep busy. `time_limit` is for each item. An item whose worker
+    fails comes back "unknown". Ctrl-C is raised once the finished results are yielded.
+    """
+    return solving(_checked(instances), solver, time_limit, jobs, executor)
+
+
+def verify_many(
+    instances: Iterable[Instance],
+    solver: str | Solver | None = None,
+    *,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+) -> Iterator[Report]:
+    """Each instance's report from `verify`, in order. The options are those of `solve_many`."""
+    return verifying(_checked(instances), solver, time_limit, jobs, executor)
+
+
+def solving(
+    items: Iterable[Any],
+    solver: str | Solver,
+    time_limit: float | None,
+    jobs: int | None,
+    executor: Executor | None,
+) -> Generator[Any, None, None]:
+    """`solve_many`, where anything that is not an instance keeps its place as it is."""
+    check_options(solver, time_limit)
+    task = Task(
+        partial(solve, solver=solver, time_limit=time_limit), partial(_unsolved, name_of(solver))
+    )
+    dps = {"milp": (), "backward": ("backward",)}.get(name_of(solver), ("forward",))
+    return _spread(
+        task, iter(items), _checked_jobs(jobs), executor, dps, uses_milp=solver == "milp"
+    )
+
+
+def verifying(
+    items: Iterable[Any],
+    solver: str | Solver | None,
+    time_limit: float | None,
+    jobs: int | None,
+    executor: Executor | None,
+) -> Generator[Any, None, None]:
+    """`verify_many`, where anything that is not an instance keeps its place as it is."""
+    check_options(solver or "auto", time_limit)
+    task = Task(partial(verify, solver=solver, time_limit=time_limit), _unverified)
+    return _spread(
+        task, iter(items), _checked_jobs(jobs), executor, ("forward", "backward"), uses_milp=True
+    )
+
+
+def _checked(instances: Iterable[Instance]) -> Iterator[Instance]:
+    return (check_instance(instance) for instance in instances)
+
+
+def _checked_jobs(jobs: int | None) -> int | None:
+    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
+        raise InvalidInput(f"jobs must be 1 or more, or None for all cores, not {jobs!r}")
+    return jobs
+
+
+def _unsolved(solver: str, instance: Instance, reason: str) -> Result:
+    return Result(
+        status=Status.UNKNOWN,
+        solver=solver,
+        message=reason,
+        name=instance.name,
+        interrupted=reason == INTERRUPTED,
+    )
+
+
+def _unverified(instance: Instance, reason: str) -> Report:
+    return Report(verdict=Verdict.INCONCLUSIVE, message=reason, results=(), name=instance.name)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _spread(
+    task: Task[Any],
+    items: Iterator[Any],
+    jobs: int | None,
+    executor: Executor | None,
+    dps: Iterable[str],
+    *,
+    uses_milp: bool,
+) -> Generator[Any, None, None]:
+    if executor is not None:
+        yield from run_on(executor, jobs or _UNKNOWN_WORKERS, task, items)
+        return
+    jobs = jobs or _cores()
+    first = list(islice(items, 1))
+    items = chain(first, items)
+    if jobs == 1 or not (
+        uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)
+    ):
+        yield from run_here(task, items, math.inf if jobs == 1 else _SECONDS_ALONE)
+    waiting = list(islice(items, jobs))
+    if len(waiting) < 2:
+        yield from run_here(task, iter(waiting), math.inf)
+        return
+    warm_up(dps)  # or each worker would compile them
+    with LocalPool(len(waiting)) as pool:
+        yield from run_on(pool, len(waiting), task, chain(waiting, items))

@@ -1,0 +1,91 @@
+"""`lotsizing audit`."""
+
+import json
+import sys
+from collections.abc import Generator
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from lotsizing.cli import options
+from lotsizing.cli.console import emit, progress_line, say
+from lotsizing.cli.exits import Exit
+
+if TYPE_CHECKING:
+    from lotsizing.io.items import Items
+    from lotsizing.io.plans import PlanFile
+
+
+@click.command(short_help="Check anyone's plan, and compare it with the best.")
+@click.argument("file")
+@click.argument("plan")
+@click.option("--plan-sheet", metavar="NAME", help="The sheet of PLAN to read.")
+@options.time_limit(30, "Stop looking for the optimum after this long.")
+@options.as_json
+@options.reads_instances
+def audit(
+    file: str,
+    plan: str,
+    plan_sheet: str | None,
+    time_limit: float,
+    as_json: bool,
+    reader: options.Reader,
+) -> None:
+    """Say whether PLAN is feasible for FILE, what it costs, and how far it is from the best.
+
+    PLAN is what `solve -o` wrote, edited or not, a table of production, or a list of lots.
+    """
+    from lotsizing import audit
+    from lotsizing.cli.render import print_audit
+    from lotsizing.io.plans import PlanFile
+    from lotsizing.io.sources import Options
+
+    items = reader.items(file)
+    instance = next(items.instances()) if len(items) == 1 else None
+    methods = items.method_labels if instance is None else instance.method_labels
+    plans = PlanFile(plan, methods, Options(plan_sheet, reader.decimal, reader.encoding))
+    if instance is None:
+        sys.exit(_audit_catalogue(items, plans, time_limit, as_json))
+    found = audit(instance, plans.lots_for(instance), time_limit=time_limit)
+    with progress_line("solving"):
+        data = found.to_dict()
+    if as_json:
+        emit(json.dumps(data))
+    else:
+        print_audit(found)
+    sys.exit(Exit.DONE if found.feasible else Exit.NO)
+
+
+def _audit_catalogue(items: "Items", plans: "PlanFile", time_limit: float, as_json: bool) -> Exit:
+    from lotsizing import InvalidPlan, audit
+    from lotsizing.auditing import audit_lines
+    from lotsizing.cli.catalogue import Tally
+    from lotsizing.io.items import BadItem
+
+    def audits() -> Generator[Any, None, None]:
+        for item in items:
+            if isinstance(item, BadItem):
+                yield item
+                continue
+            try:
+                found = audit(item, plans.lots_for(item, is_alone=False), time_limit=time_limit)
+            except InvalidPlan as error:
+                yield BadItem(
+                    item.name, InvalidPlan(error.faults, f"{plans.source}, item {item.name}")
+                )
+                continue
+            if found.best.interrupted:
+                raise KeyboardInterrupt
+            yield found
+
+    tally = Tally(len(items), as_json=as_json)
+    for found in tally.follow("auditing", audits()):
+        if isinstance(found, BadItem):
+            tally.add_bad(found)
+            continue
+        tally.counts["feasible" if found.feasible else "infeasible"] += 1
+        if as_json:
+            emit(json.dumps(found.to_dict()))
+        else:
+            say(f"{found.plan.instance.name}: {'; '.join(audit_lines(found))}")
+    return tally.finish()

@@ -1,0 +1,20 @@
+"""`lotsizing export`."""
+
+import click
+
+from lotsizing.cli import options
+
+
+@click.command(short_help="Write the MILP for any other solver.")
+@click.argument("file")
+@click.option(
+    "-o", "--output", required=True, metavar="MODEL", help="A name that ends in .lp or .mps."
+)
+@options.reads_instances
+def export(file: str, output: str, reader: options.Reader) -> None:
+    """Write the model (2)–(9) for the item in FILE as an LP or MPS file."""
+    from lotsizing.io.writing import check_output
+    from lotsizing.solvers.milp.export import MODEL_SUFFIXES, export
+
+    check_output(output, MODEL_SUFFIXES, [file])
+    export(reader.items(file).only("export takes one"), output)

@@ -1,0 +1,103 @@
+"""`lotsizing fuzz`."""
+
+import json
+import shlex
+import sys
+from contextlib import redirect_stdout
+from itertools import count
+from pathlib import Path
+
+import click
+
+from lotsizing.cli.console import emit, progress_bar, say
+from lotsizing.cli.exits import Exit
+from lotsizing.model.text import counted
+
+
+def _names(texts: tuple[str, ...]) -> list[str]:
+    return [name.strip() for text in texts for name in text.split(",") if name.strip()]
+
+
+def _unused_name() -> str:
+    names = (f"counterexample{f'-{k}' if k > 1 else ''}.json" for k in count(1))
+    return next(name for name in names if not Path(name).exists())
+
+
+@click.command(short_help="Hunt for the smallest instance that a solver gets wrong.")
+@click.option(
+    "--solver", metavar="MODULE:FUNCTION", help="Your solver.  [default: cross-check ours]"
+)
+@click.option(
+    "--examples", type=click.IntRange(min=1), default=1000, show_default=True, metavar="N"
+)
+@click.option("--seed", type=int, default=0, show_default=True, metavar="N")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Where to save a failure.  [default: counterexample.json]",
+)
+@click.option(
+    "--fields", multiple=True, metavar="A,B", help="Use only these fields, beside demand."
+)
+@click.option("--without", multiple=True, metavar="A,B", help="Never use these fields.")
+@click.option(
+    "--max-periods", type=click.IntRange(min=1), default=6, show_default=True, metavar="N"
+)
+@click.option(
+    "--max-methods", type=click.IntRange(min=1), default=3, show_default=True, metavar="N"
+)
+@click.option("--whole-numbers", is_flag=True, help="Use no decimals.")
+@click.option("--constant", is_flag=True, help="Let only demand vary by period.")
+@click.option("--magnitudes", is_flag=True, help="Add tiny, huge and mixed quantities.")
+def fuzz(
+    solver: str | None,
+    examples: int,
+    seed: int,
+    output: str | None,
+    fields: tuple[str, ...],
+    without: tuple[str, ...],
+    max_periods: int,
+    max_methods: int,
+    whole_numbers: bool,
+    constant: bool,
+    magnitudes: bool,
+) -> None:
+    """Verify a solver on random instances, shrink the first failure, and save it for `verify`."""
+    from lotsizing import testing, write
+    from lotsizing.cli.render import print_report
+    from lotsizing.io.writing import SUFFIXES, check_output
+
+    if output is not None:
+        check_output(output, SUFFIXES)
+    strategy = testing.instances(
+        fields=_names(fields) or testing.FIELDS,
+        without=_names(without),
+        max_periods=max_periods,
+        max_methods=max_methods,
+        whole_numbers=whole_numbers,
+        constant=constant,
+        magnitudes=magnitudes,
+    )
+    with progress_bar("fuzzing", examples) as advance, redirect_stdout(sys.stderr):
+        outcome = testing.fuzz(solver, strategy, examples=examples, seed=seed, progress=advance)
+    tried = counted(outcome.examples, "instance")
+    if outcome.instance is None or outcome.report is None:
+        say(
+            f"Nothing found in {tried}"
+            + (f"; {outcome.undecided:,} stayed undecided." if outcome.undecided else ".")
+        )
+        sys.exit(Exit.UNDECIDED if outcome.undecided else Exit.DONE)
+
+    say(f"Found a failure after {tried}, and shrank it to:")
+    emit(json.dumps(outcome.instance.to_dict()))
+    say()
+    print_report(outcome.report)
+    output = output or _unused_name()
+    write(outcome.instance, output)
+    say()
+    emit(
+        "Saved. To replay: "
+        + shlex.join(["lotsizing", "verify", output, *(["--solver", solver] if solver else [])])
+    )
+    sys.exit(Exit.NO)

@@ -1,0 +1,150 @@
+"""`lotsizing solve`."""
+
+import json
+import math
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import click
+
+from lotsizing.cli import options
+from lotsizing.cli.console import emit, note, progress_line, say
+from lotsizing.cli.exits import BadInput, Exit, exit_for
+from lotsizing.model.fields import COST_FIELDS
+from lotsizing.model.text import show
+
+if TYPE_CHECKING:
+    from lotsizing.io.items import Items
+    from lotsizing.model.instance import Instance
+
+
+@click.command(short_help="Find the cheapest plan for an item or a catalogue.")
+@click.argument("file")
+@click.option(
+    "--solver",
+    default="auto",
+    show_default=True,
+    help="auto, forward, backward, milp or MODULE:FUNCTION.",
+)
+@options.time_limit(None, "Stop after this long, for each item.")
+@options.as_json
+@click.option("-o", "--output", metavar="OUT", help="Write the plan as .csv, .tsv, .xlsx or .json.")
+@click.option("--plot", metavar="PNG", help="Draw the plan as .png, .svg or .pdf.")
+@options.in_parallel
+@options.reads_instances
+def solve(
+    file: str,
+    solver: str,
+    time_limit: float | None,
+    as_json: bool,
+    output: str | None,
+    plot: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+    reader: options.Reader,
+) -> None:
+    """Find the cheapest plan for the item, or each item, in FILE (JSON, CSV, TSV or xlsx)."""
+    from lotsizing import plotting
+    from lotsizing.io.writing import SUFFIXES, check_output
+
+    if output is not None:
+        check_output(output, SUFFIXES, [file])
+    if plot is not None:
+        check_output(plot, plotting.PICTURE_SUFFIXES, [file])
+        plotting.new_figure()  # a missing matplotlib should not wait for the solve
+    items = reader.items(file)
+    if items.is_catalogue and plot is None:
+        sys.exit(_solve_catalogue(items, solver, time_limit, as_json, output, jobs, scheduler))
+    if len(items) > 1:
+        raise BadInput(f"--plot draws one item, and {file} has {len(items):,}")
+    sys.exit(_solve_one(next(items.instances()), solver, time_limit, as_json, output, plot))
+
+
+def _warn_if_free(instance: "Instance") -> bool:
+    is_free = not any(0 < instance.series(field).max() < math.inf for field in COST_FIELDS)
+    if is_free:
+        subject = f"{instance.name} has" if instance.name else "there are"
+        remedy = "add columns, or use --set setup_cost=500 --set holding_cost=2"
+        warnings.warn(
+            f"{subject} no costs, so any feasible plan is optimal; {remedy}", stacklevel=1
+        )
+    return is_free
+
+
+def _solve_one(
+    instance: "Instance",
+    solver: str,
+    time_limit: float | None,
+    as_json: bool,
+    output: str | None,
+    plot: str | None,
+) -> Exit:
+    from lotsizing import solve, write
+    from lotsizing.cli.render import print_result
+    from lotsizing.plotting import save_plot
+
+    _warn_if_free(instance)
+    with progress_line("solving") as progress:
+        result = solve(instance, solver, time_limit, progress=progress)
+    try:  # the files come first, since a reader such as `head` can cut the printing short
+        for path, save in ((output, write), (plot, save_plot)):
+            if path is not None and result.plan is None:
+                note(f"There is no plan, so {path} is not written.")
+            elif path is not None:
+                save(result, path)
+    finally:
+        if as_json:
+            emit(json.dumps(result.to_dict()))
+        else:
+            print_result(result, whole=output is None)
+    return exit_for([result.status])
+
+
+def _solve_catalogue(
+    items: "Items",
+    solver: str,
+    time_limit: float | None,
+    as_json: bool,
+    output: str | None,
+    jobs: int | None,
+    scheduler: str | None,
+) -> Exit:
+    from lotsizing import Result, Status
+    from lotsizing.batch import solving
+    from lotsizing.cli.catalogue import Tally, cluster
+    from lotsizing.cli.render import result_line
+    from lotsizing.io.writing import write_plans
+
+    tally = Tally(len(items), as_json=as_json)
+    costs: list[float] = []
+
+    def results() -> Iterator[Result]:
+        has_warned = False
+        for outcome in tally.follow("solving", outcomes):
+            if not isinstance(outcome, Result):
+                yield Result(
+                    status=Status.UNKNOWN,
+                    name=outcome.name,
+                    message=f"bad input: {tally.add_bad(outcome)}",
+                )
+                continue
+            tally.counts[outcome.status] += 1
+            costs.append(outcome.cost or 0)
+            if outcome.plan and not outcome.cost and not has_warned:
+                has_warned = _warn_if_free(outcome.plan.instance)
+            if as_json:
+                emit(json.dumps(outcome.to_dict()))
+            elif output is None or outcome.status != Status.OPTIMAL:
+                say(result_line(outcome))
+            yield outcome
+
+    with cluster(scheduler, jobs) as (workers, executor):
+        outcomes = solving(items, solver, time_limit, workers, executor)
+        if output is None:
+            for _ in results():
+                pass
+        else:
+            write_plans(results(), output, items.method_labels, is_catalogue=True, is_named=True)
+    return tally.finish(f"; total cost {show(math.fsum(costs), 12)}")

@@ -1,0 +1,97 @@
+"""`lotsizing tables`."""
+
+import sys
+from typing import TYPE_CHECKING
+
+import click
+
+from lotsizing.cli import options
+from lotsizing.cli.console import print_table, say, width
+from lotsizing.cli.exits import Exit
+from lotsizing.model.text import show
+
+if TYPE_CHECKING:
+    from lotsizing.model.instance import Instance
+    from lotsizing.study.tabular import Stage
+
+
+@click.command(short_help="Print the paper's stage tables.")
+@click.argument("file")
+@click.option("--backward", is_flag=True, help="Fill the tables with the cost to go.")
+@options.reads_instances
+def tables(file: str, backward: bool, reader: options.Reader) -> None:
+    """Solve a small whole-unit instance by the paper's DP, and print each stage's table."""
+    from lotsizing.model.faults import InvalidInput
+    from lotsizing.study import tabular
+
+    instance = reader.items(file).only("tables takes one")
+    try:
+        tabular.check_printable(instance)
+        solution = (tabular.backward if backward else tabular.forward)(instance)
+    except InvalidInput as error:
+        raise InvalidInput(error.faults, file) from None
+    meaning = "from this period on" if backward else "up to this period's end"
+    lots = ",".join(instance.method_labels)
+    say(
+        f"Rows: opening net stock. Columns: lots ({lots}). "
+        f"Cells: least cost {meaning}. * marks the optimal path."
+    )
+    for stage in solution.stages[:: -1 if backward else 1]:
+        say()
+        say(
+            f"Period {instance.period_labels[stage.t]}, demand {show(instance.demand[stage.t])}",
+            bold=True,
+        )
+        _print_stage(stage)
+        best = ", ".join(f"{stock}: {_cost(cost)}" for stock, cost in stage.best.items())
+        say(f"Best by {'opening' if backward else 'closing'} net stock: {best}")
+    say()
+    if solution.production is None:
+        say("infeasible: no path through the tables is finite", bold=True)
+        sys.exit(Exit.NO)
+    path = " ".join(
+        f"({','.join(map(str, period))})" for period in zip(*solution.production, strict=True)
+    )
+    say(f"optimal, cost {show(solution.cost)}, lots {path}", bold=True)
+    _compare(instance, solution.cost)
+
+
+def _compare(instance: "Instance", cost: float) -> None:
+    """Say so where the paper's two extra rules cost something."""
+    from lotsizing import solve
+    from lotsizing.model.result import is_cheaper
+
+    optimum = solve(instance).cost
+    if optimum is not None and is_cheaper(optimum, cost):
+        say(
+            f"`solve` finds {show(optimum)}: the paper's DP counts whole units, and drains "
+            "safety stock before it backlogs. --set lot_multiple=1 "
+            "--set serve_demand_first=true gives `solve` the same rules."
+        )
+
+
+def _cost(cost: float) -> str:
+    return "∞" if cost == float("inf") else show(cost, 10)
+
+
+def _print_stage(stage: "Stage") -> None:
+    """The table, in as many slices as the terminal's width needs."""
+    stocks = [str(stock) for stock in stage.rows]
+    columns = [
+        [",".join(map(str, lots))]
+        + [
+            ("*" if (stock, lots) == stage.chosen else "") + _cost(stage.cells[stock, lots])
+            for stock in stage.rows
+        ]
+        for lots in stage.columns
+    ]
+    margin = max(map(len, ["stock", *stocks]))
+    while columns:
+        count, used = 0, margin
+        while (
+            count < len(columns) and (used := used + 2 + max(map(len, columns[count]))) <= width()
+        ):
+            count += 1
+        header, *rows = zip(["stock", *stocks], *columns[: count or 1], strict=True)
+        print_table(header, rows)
+        columns = columns[count or 1 :]

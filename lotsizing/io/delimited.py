@@ -1,0 +1,80 @@
+"""Rows from CSV, TSV and text tables."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import IO
+
+from lotsizing.io.cells import BLANKS, Rows
+from lotsizing.io.headings import heading
+from lotsizing.model.faults import InvalidInput
+
+_ONE_COLUMN = "\x1f"
+_ALIGNED = {"aligned": re.compile(r" {2,}"), "spaced": re.compile(r" +")}
+_SAMPLE_LINES = 60
+_SAMPLE_WIDTH = 4000
+
+
+def text_rows(text: IO[str]) -> tuple[Rows, bool]:
+    """The rows, and whether commas part the cells, as they would in a single column."""
+    sample = list(islice(text, _SAMPLE_LINES))
+    if stated := re.fullmatch(r'"?sep=([^"\r\n])"?[,;\t]*\s*', sample[0], re.IGNORECASE):
+        delimiter, sample = stated[1], sample[1:]
+    else:
+        delimiter = _delimiter([line[:_SAMPLE_WIDTH] for line in sample])
+    lines = chain(sample, text)
+    rows = _aligned_rows(lines, delimiter) if delimiter in _ALIGNED else _csv_rows(lines, delimiter)
+    return rows, delimiter in (",", _ONE_COLUMN)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter in _ALIGNED:
+        return _ALIGNED[delimiter].split(line.strip(BLANKS))
+    return next(csv.reader([line.rstrip("\r\n")], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _delimiter(sample: list[str]) -> str:
+    """The delimiter that yields the most known headings. Counting marks fails on `1,5;2,5`."""
+
+    def score(delimiter: str) -> tuple[int, int]:
+        rows = [_split(line, delimiter) for line in sample]
+        known = [sum(heading(cell).word is not None for cell in row) for row in rows]
+        widths = [len(row) for row, count in zip(rows, known, strict=True) if count]
+        return sum(known), max(widths, default=0)
+
+    scores = {delimiter: score(delimiter) for delimiter in (_ONE_COLUMN, "\t", ";", ",", "|")}
+    best = max(scores, key=scores.__getitem__)
+    if scores[best][1] > 1:
+        return best
+    marks = [mark for mark in "\t;,|" if any(mark in line for line in sample)]
+    scores |= {delimiter: score(delimiter) for delimiter in _ALIGNED}
+    best = max(scores, key=scores.__getitem__)
+    return best if scores[best][0] or not marks else marks[0]
+
+
+def _csv_rows(lines: Iterable[str], delimiter: str) -> Rows:
+    # Strict, or a quotation mark left open would swallow the rest of the file.
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            yield number, cells
+    except csv.Error as error:
+        raise InvalidInput(
+            f"row {number + 1} has a stray quotation mark or a huge cell ({error})"
+        ) from None
+
+
+def _aligned_rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    width = 0
+    for number, line in enumerate(lines, 1):
+        cells = _split(line, delimiter) if line.strip(BLANKS + "-=") else []
+        if cells and width and len(cells) != width:
+            raise InvalidInput(
+                f"row {number} has {len(cells)} cells, and the headings have {width}; "
+                "with spaces between cells, every cell must be filled"
+            )
+        if sum(heading(cell).word is not None for cell in cells) > 1:
+            width = len(cells)
+        yield number, cells

@@ -1,0 +1,103 @@
+"""Instances from JSON: one object, a list of them, or an object a line."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from lotsizing.io.cells import BLANKS
+from lotsizing.io.items import Items
+from lotsizing.io.overrides import Overrides, overridden
+from lotsizing.io.sources import Source, check_size
+from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.instance import Instance
+from lotsizing.model.validation import method_label
+
+MAX_JSON_BYTES = 100_000_000
+MAX_NESTING = 20
+
+_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
+_BLANK = re.compile(f"[{BLANKS}]*")
+
+
+class _Object(dict[str, Any]):
+    """A JSON object that remembers its repeated keys."""
+
+    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
+        super().__init__(pairs)
+        self.repeated: list[str] = []
+        if len(self) < len(pairs):
+            seen: set[str] = set()
+            self.repeated = [key for key, _ in pairs if key in seen or seen.add(key)]  # type: ignore[func-returns-value]
+
+
+def json_values(source: Source) -> list[Any]:
+    """Every top-level value in the file."""
+    check_size(source.size, MAX_JSON_BYTES, "the JSON file")
+    text = source.stream.read()
+    codes = np.frombuffer(_STRING.sub("", text).encode(errors="replace"), np.uint8) | 0x20
+    opens = codes[(codes == ord("{")) | (codes == ord("}"))] == ord("{")  # [ and ] differ by 0x20
+    if np.cumsum(opens.astype(np.int8) * 2 - 1, dtype=np.int32).max(initial=0) > MAX_NESTING:
+        raise InvalidInput(f"the JSON is nested past the limit of {MAX_NESTING} levels")
+
+    decoder, values, position = json.JSONDecoder(object_pairs_hook=_Object), [], 0
+    try:
+        while (position := _BLANK.match(text, position).end()) < len(text):  # type: ignore[union-attr]
+            value, position = decoder.raw_decode(text, position)
+            values.append(value)
+    except json.JSONDecodeError as error:
+        raise InvalidInput(
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})"
+        ) from None
+    except ValueError:
+        raise InvalidInput("a number has thousands of digits") from None
+    return values
+
+
+def _listed(data: Any, key: str) -> list[Any]:
+    return data[key] if isinstance(data, dict) and isinstance(data.get(key), list) else []
+
+
+def _name(data: Any) -> str | None:
+    return data["name"] if isinstance(data, dict) and isinstance(data.get("name"), str) else None
+
+
+def json_items(source: Source, overrides: Overrides) -> Items:
+    """The items of a JSON file. In a catalogue, one with no name is called by its position."""
+    entries = json_values(source)
+    is_list = len(entries) == 1 and isinstance(entries[0], list)
+    is_catalogue = is_list or len(entries) > 1
+    entries = entries[0] if is_list else entries
+    if is_catalogue and not any(isinstance(entry, dict) for entry in entries):
+        raise InvalidInput(
+            'an instance is an object such as {"demand": [90, 120]}, and the file has none'
+        )
+    names = [
+        _name(entry) or (str(k) if is_catalogue else None) for k, entry in enumerate(entries, 1)
+    ]
+    labels: dict[str, None] = {}
+    for entry in entries:
+        methods = _listed(entry, "methods") or [{}]
+        labels |= {
+            method_label(_name(method), j, len(methods)): None for j, method in enumerate(methods)
+        }
+
+    def build(index: int) -> Instance:
+        entry = entries[index]
+        faults = [
+            Fault("the key is repeated", key, method=number or None)
+            for number, owner in enumerate([entry, *_listed(entry, "methods")])
+            for key in getattr(owner, "repeated", ())
+        ]
+        if is_catalogue and isinstance(entry, dict) and entry.get("name") in (None, ""):
+            entry = entry | {"name": names[index]}
+        try:
+            instance = Instance.from_dict(overridden(entry, overrides, labels))
+        except InvalidInput as error:
+            faults += error.faults
+        if faults:
+            raise InvalidInput(faults)
+        return instance
+
+    return Items(source.name, names, build, is_catalogue, list(labels))

@@ -1,0 +1,139 @@
+"""Numbers as people type them, and which mark a file uses for decimals."""
+
+import math
+import re
+import unicodedata
+
+from lotsizing.io.cells import BLANKS, BrokenCell, Cell
+from lotsizing.model.faults import InvalidInput
+
+MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
+
+_PLAIN = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
+_CURRENCY = (
+    r"(?:[A-Z]{0,2}¤|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN"
+    r"|ZAR|RUB|TRY|IRR|AED|kr\.?|zł|Kč|Ft|Fr\.|Rs\.?|руб\.?|元|円|ریال|تومان)"
+)
+_AMOUNT = re.compile(
+    rf"(?P<sign>[-+(]?) *(?P<before>{_CURRENCY})? *(?P<inner>[-+(]?) *"
+    rf"(?P<digits>[0-9.,]([0-9.,' ]*[0-9.,])?)?(?P<exponent>[eE][-+]?[0-9]+)?"
+    rf" *(?P<after>{_CURRENCY})? *(?P<close>\)?)"
+)
+_SYMBOLS = dict.fromkeys(BLANKS, " ") | {
+    "٫": ".", "．": ".", "٬": "'", "’": "'", "，": ",", "،": ",",
+    "−": "-", "–": "-", "—": "-", "－": "-",
+}  # fmt: skip
+_LONGEST = 400
+_MOST_REMEMBERED = 500_000
+
+
+def _grammar(decimal: str, grouping: str) -> re.Pattern[str]:
+    # Groups of three, or the Indian 1,20,000.
+    middle = r"(?:(?:[0-9]{3}(?P=by))*|(?:[0-9]{2}(?P=by))*)"
+    grouped = rf"[1-9][0-9]{{0,2}}(?P<by>[{grouping}' ]){middle}[0-9]{{3}}"
+    return re.compile(rf"(?=.*[0-9])(?P<whole>{grouped}|[0-9]*)(?:[{decimal}](?P<part>[0-9]*))?")
+
+
+_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+
+
+def _plain_character(character: str) -> str:
+    if character.isdecimal():
+        return str(unicodedata.decimal(character))
+    return (
+        "¤"
+        if unicodedata.category(character) == "Sc" and character != "¢"
+        else _SYMBOLS.get(character, character)
+    )
+
+
+def _plain_text(text: str) -> str:
+    text = "".join(map(_plain_character, text)).strip().removeprefix("'")
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text
+
+
+def is_dash(cell: Cell) -> bool:
+    """Whether the cell is the dash that stands for none."""
+    return isinstance(cell, str) and _plain_text(cell[:_LONGEST]) in ("-", "--")
+
+
+def readings(cell: Cell) -> dict[str, float]:
+    """The number that a cell stands for under each decimal mark that it allows."""
+    if not isinstance(cell, str):
+        return dict.fromkeys(_GRAMMARS, float(cell))
+    match = len(cell) <= _LONGEST and _AMOUNT.fullmatch(_plain_text(cell))
+    if not match or isinstance(cell, BrokenCell):
+        return {}
+    sign = match["sign"] + match["inner"] + match["close"]
+    if not match["digits"]:  # the accounting format shows zero as "$ -"
+        is_zero = sign == "-" and (match["before"] or match["after"]) and not match["exponent"]
+        return dict.fromkeys(_GRAMMARS, 0.0) if is_zero else {}
+    found = {}
+    for mark, grammar in _GRAMMARS.items():
+        parts = grammar.fullmatch(match["digits"])
+        if parts and sign in ("", "+", "-", "()") and not (parts["by"] and match["exponent"]):
+            whole = parts["whole"].replace(parts["by"] or " ", "")
+            value = float(f"0{whole}.{parts['part'] or 0}{match['exponent'] or ''}")
+            if math.isfinite(value):
+                found[mark] = -value if sign in ("-", "()") else value
+    return found
+
+
+def decimal_mark(decimal: str | None) -> str | None:
+    """The mark that the `decimal` option names."""
+    if decimal is not None and decimal not in MARKS:
+        raise InvalidInput(f"decimal must be 'point' or 'comma', not {decimal!r}")
+    return decimal and MARKS[decimal]
+
+
+def two_readings(cell: Cell) -> str:
+    """The words for a number that only the decimal mark settles."""
+    found = readings(cell)
+    return (
+        f"{cell!r} is {found['.']:g} with --decimal point and {found[',']:g} with --decimal comma; "
+        "give one of the two"
+    )
+
+
+class NumberReader(dict[Cell, float]):
+    """Looks up a cell's value: NaN if it is blank, and inf if it needs a second look.
+
+    It collects the decimal marks that the cells prove, for settling those such as 1,200.
+    """
+
+    def __init__(self, stated_mark: str | None, *, has_comma_delimiter: bool) -> None:
+        self.stated_mark = stated_mark
+        self.has_comma_delimiter = has_comma_delimiter
+        self.proven_marks: set[str] = set()
+
+    def __missing__(self, cell: Cell) -> float:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        self[cell] = value = self._value(cell)
+        return value
+
+    def _value(self, cell: Cell) -> float:
+        if not isinstance(cell, str):
+            return float(cell)
+        if self.stated_mark != "," and _PLAIN.fullmatch(cell):
+            if "." in cell:
+                self.proven_marks.add(".")
+            return float(cell)
+        if not cell.strip(BLANKS):
+            return math.nan
+        found = readings(cell)
+        if self.stated_mark:
+            return found.get(self.stated_mark, math.inf)
+        if len(found) == 1:
+            self.proven_marks.update(found)
+        values = set(found.values())
+        return values.pop() if len(values) == 1 else math.inf
+
+    def settled(self, cell: Cell) -> float | None:
+        """The value of a cell with two readings, once all cells are seen; None if still open."""
+        if len(self.proven_marks) == 1:
+            return readings(cell)[next(iter(self.proven_marks))]
+        # Where commas part the cells, a point is a decimal point unless the file shows otherwise.
+        if self.has_comma_delimiter and not self.proven_marks and "." in _plain_text(str(cell)):
+            return readings(cell)["."]
+        return None

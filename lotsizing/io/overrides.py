@@ -1,0 +1,106 @@
+"""Fields supplied from outside the file, as by `--set FIELD=VALUE`."""
+
+import json
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from lotsizing.io.columns import FieldKey
+from lotsizing.io.headings import heading
+from lotsizing.io.numbers import decimal_mark, readings, two_readings
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES, nearest_name
+
+Overrides = dict[FieldKey, Any]
+
+_SETTABLE = (*ITEM_SERIES, *METHOD_SERIES, *ITEM_SINGLES)
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai"), True)
+_FLAGS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux"), False)
+
+
+def flag_of(text: str) -> bool | str:
+    """True or False for the usual words; other text as it is, for validation to refuse."""
+    return _FLAGS.get(text.casefold(), text)
+
+
+def _key(name: str) -> FieldKey:
+    found = heading(name)
+    if found.word not in _SETTABLE:
+        nearest = nearest_name(name.rpartition(":")[2], _SETTABLE)
+        hint = f"did you mean {nearest}?" if nearest else f"the fields are {', '.join(_SETTABLE)}"
+        raise InvalidInput(f"cannot set {name!r}: unknown field; {hint}")
+    if found.method and found.word not in METHOD_SERIES:
+        raise InvalidInput(
+            f"cannot set {name!r}: {found.word} belongs to the item, not to a method"
+        )
+    return found.method, found.word
+
+
+def by_field(overrides: Mapping[str, Any] | None) -> Overrides:
+    """The overrides under their method and field."""
+    return {_key(name): value for name, value in (overrides or {}).items()}
+
+
+def parse_settings(settings: Iterable[str], decimal: str | None) -> dict[str, Any]:
+    """The values in texts such as `setup_cost=500`, `capacity=[8,8,6]` and `max_stock=none`."""
+    values = {}
+    for setting in settings:
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise InvalidInput(f"--set takes FIELD=VALUE, not {setting!r}")
+        values[name] = _value(_key(name)[1], text.strip(), decimal_mark(decimal))
+    return values
+
+
+def _value(field: str, text: str, mark: str | None) -> Any:
+    if field in ("name", "description"):
+        return text
+    if text.casefold() in ("none", "null"):
+        return None
+    if field == "serve_demand_first":
+        return flag_of(text)
+    if text.startswith("["):
+        try:
+            return json.loads(text)
+        except (ValueError, RecursionError):
+            raise InvalidInput(
+                f"--set {field}: {text[:40]!r} is not a list such as [8,8,6]"
+            ) from None
+    found = readings(text)
+    if not found:
+        raise InvalidInput(
+            f"--set {field}: {text!r} is not a number, a list such as [8,8,6], or none"
+        )
+    if len(set(found.values())) > 1 and "," in text and not mark:
+        raise InvalidInput(f"--set {field}: {two_readings(text)}")
+    return found.get(mark or ".", next(iter(found.values())))
+
+
+def overridden(data: Any, overrides: Overrides, other_methods: Collection[str] = ()) -> Any:
+    """An instance's data with the overrides in place.
+
+    A method's field with no method named is set in all. `other_methods` are methods that other
+    items in the file have, and that this one need not have.
+    """
+    if not overrides or not isinstance(data, dict):
+        return data
+    data = dict(data)
+    methods = data.get("methods")
+    if isinstance(methods, list) and all(isinstance(method, dict) for method in methods):
+        methods = data["methods"] = [dict(method) for method in methods]
+    else:
+        methods = []
+    for (name, field), value in sorted(overrides.items(), key=lambda each: each[0][0] is not None):
+        if name is None:
+            data.pop(field, None)
+            owners = methods if field in METHOD_SERIES and methods else [data]
+        else:
+            owners = [
+                method
+                for method in methods
+                if str(method.get("name")).casefold() == name.casefold()
+            ]
+            if not owners and name.casefold() not in map(str.casefold, other_methods):
+                raise InvalidInput(f"cannot set {name}:{field}: there is no method named {name!r}")
+        for owner in owners:
+            owner[field] = value
+    return data

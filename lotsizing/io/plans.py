@@ -1,0 +1,230 @@
+"""Plans from files: our own output, edited or not, a table of lots, or a JSON list."""
+
+import os
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+import numpy as np
+
+from lotsizing.io.cells import Cell, is_blank, text_of, warn
+from lotsizing.io.columns import label_column
+from lotsizing.io.delimited import text_rows
+from lotsizing.io.grid import Grid, Indices
+from lotsizing.io.headings import ITEM_WORDS, PERIOD_WORDS, Heading
+from lotsizing.io.json_items import json_values
+from lotsizing.io.layout import NoTable, Table, find_table
+from lotsizing.io.numbers import readings
+from lotsizing.io.periods import ordering
+from lotsizing.io.sources import Options, Source, opened
+from lotsizing.model.audit import as_lots
+from lotsizing.model.decimals import Floats
+from lotsizing.model.faults import InvalidInput, InvalidPlan
+from lotsizing.model.instance import Instance
+from lotsizing.model.text import counted, printable
+
+# What `write` puts beside the lots. The audit works these out for itself.
+_DERIVED = ("demand", "stock", "backlog", "safety_deficit", "status", "total_cost", "message")
+
+_LotsOf = Callable[[Instance], Floats]
+
+
+def read_plan(
+    path: str | os.PathLike[str],
+    instance: Instance,
+    *,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Floats:
+    """The J × T lots that a file gives for `instance`, ready for `audit`. Raises InvalidPlan."""
+    return PlanFile(path, instance.method_labels, Options(sheet, decimal, encoding)).lots_for(
+        instance
+    )
+
+
+def _as_resaved(label: str) -> str:
+    """What is left of a label once a spreadsheet has saved it: 42 for 0042."""
+    text = printable(text_of(label)).casefold()
+    return text.lstrip("0") or text if text.isdecimal() else text
+
+
+class PlanFile:
+    """The plans in one file, by item."""
+
+    def __init__(
+        self, path: str | os.PathLike[str], methods: Collection[str], options: Options
+    ) -> None:
+        with opened(path, options, InvalidPlan) as source:
+            self.source = source.name
+            self._plans = (
+                _json_plans(source) if source.kind == "json" else _table_plans(source, methods)
+            )
+        self._resaved: dict[str, list[str | None]] = {}
+        for name in self._plans:
+            self._resaved.setdefault(_as_resaved(name or ""), []).append(name)
+
+    def lots_for(self, instance: Instance, *, is_alone: bool = True) -> Floats:
+        """The plan under the instance's name or, for an instance on its own, the only plan."""
+        names = (
+            [instance.name]
+            if instance.name in self._plans
+            else self._resaved.get(_as_resaved(instance.name or ""), [])
+        )
+        if not names and is_alone and len(self._plans) == 1:
+            names = list(self._plans)
+            if names[0] and instance.name:
+                warn(
+                    self.source,
+                    f"the plan is for {names[0]!r}, and the instance is {instance.name!r}",
+                )
+        try:
+            if len(names) != 1:
+                wanted = (
+                    f"the item {instance.name!r}" if instance.name else "an instance with no name"
+                )
+                raise InvalidInput(f"there is no plan for {wanted}")
+            return self._plans[names[0]](instance)
+        except InvalidInput as error:
+            raise InvalidPlan(error.faults, self.source) from None
+
+
+def _json_plans(source: Source) -> dict[str | None, _LotsOf]:
+    values = json_values(source)
+    if (
+        len(values) == 1
+        and isinstance(values[0], list)
+        and any(isinstance(v, dict) for v in values[0])
+    ):
+        values = values[0]
+    plans: dict[str | None, _LotsOf] = {}
+    for value in values:
+        name = str(value["name"]) if isinstance(value, dict) and value.get("name") else None
+        if name in plans:
+            raise InvalidInput(f"there are two plans for {name or 'an item with no name'}")
+        plans[name] = lambda instance, value=value: _json_lots(instance, value)  # type: ignore[misc]
+    return plans
+
+
+def _json_lots(instance: Instance, value: Any) -> Floats:
+    if isinstance(value, dict) and value.get("status") and not value.get("plan"):
+        raise InvalidInput(f"there is no plan in this result, whose status is {value['status']}")
+    return as_lots(instance, value)
+
+
+def _table_plans(source: Source, methods: Collection[str]) -> dict[str | None, _LotsOf]:
+    names = {_as_resaved(method) for method in methods}
+
+    def method_of(heading: Heading) -> str | None:
+        if heading.word == "production":
+            return _as_resaved(heading.method or "production")
+        is_name = heading.text.casefold() not in _DERIVED and _as_resaved(heading.text) in names
+        return _as_resaved(heading.text) if is_name and not readings(heading.text) else None
+
+    try:
+        table = find_table(source, lambda heading: method_of(heading) is not None, "production")
+    except NoTable:
+        if lots := source.kind == "table" and _bare_lots(source):
+            return {None: lambda instance: as_lots(instance, lots)}
+        raise
+    item, period = label_column(table, ITEM_WORDS), label_column(table, PERIOD_WORDS)
+    columns: dict[str, int] = {}
+    for index, heading in enumerate(table.headings):
+        if method := method_of(heading):
+            if columns.setdefault(method, index) != index:
+                raise InvalidInput([table.heading_fault(index, "the heading is repeated")])
+        elif (
+            index not in (item, period) and heading.text and heading.text.casefold() not in _DERIVED
+        ):
+            warn(source.name, f"skipped the column {heading.text[:40]!r}")
+    indices = list(columns.values())
+    grid = Grid(table, item=item, period=period, numeric=indices, dash_is_zero=indices)
+    return {
+        name: lambda instance, records=records: _table_lots(instance, grid, columns, records)  # type: ignore[misc]
+        for name, records in grid.groups()
+    }
+
+
+def _bare_lots(source: Source) -> list[float]:
+    """One row or one column of plain numbers, with no heading."""
+    source.stream.seek(0)
+    rows: list[Sequence[Cell]] = [
+        cells for _, cells in text_rows(source.stream)[0] if not all(map(is_blank, cells))
+    ]
+    if len(rows) > 1 and any(len(cells) > 1 for cells in rows):
+        return []
+    found = [readings(cell) for cells in rows for cell in cells]
+    return [each["."] for each in found] if all("." in each for each in found) else []
+
+
+def _table_lots(
+    instance: Instance, grid: Grid, columns: dict[str, int], records: Indices
+) -> Floats:
+    wanted = [_as_resaved(label) for label in instance.method_labels]
+    if len(wanted) == 1 and wanted[0] not in columns:
+        wanted = ["production"]
+    faults = list(grid.row_faults(records))
+    for method, index in columns.items():
+        values = grid.numbers[index][records]
+        faults += [
+            grid.fault(r, index, grid.problem(r, index)) for r in records[np.isinf(values)].tolist()
+        ]
+        if method not in wanted and np.nansum(np.abs(values)):
+            known = ", ".join(instance.method_labels)
+            faults.append(
+                grid.table.heading_fault(index, f"the instance has no such method; it has {known}")
+            )
+    if faults:
+        raise InvalidInput(faults)
+    for label, method in zip(instance.method_labels, wanted, strict=True):
+        if method not in columns:
+            raise InvalidInput(f"no column is headed '{label}:production'")
+    periods = _periods_of(instance, grid, records)
+    lots = np.zeros((instance.n_methods, instance.n_periods))
+    lots[:, periods] = [np.nan_to_num(grid.numbers[columns[method]][records]) for method in wanted]
+    return as_lots(instance, lots)
+
+
+def _periods_of(instance: Instance, grid: Grid, records: Indices) -> list[int]:
+    """The index of each record's period: by its label, or by its order if no label is known."""
+    table: Table = grid.table
+    periods = list(range(len(records)))
+    if grid.period is not None:
+        labels = grid.texts(grid.period, records)
+        if labels == [""]:
+            raise InvalidInput(f"the file has no plan for {instance.name or 'the item'}")
+        if labels == list(instance.period_labels):
+            return periods
+        order, _, repeated = ordering(labels)
+        if repeated is not None:
+            raise InvalidInput(
+                [
+                    grid.fault(
+                        records[repeated], grid.period, f"the period {labels[repeated]} is repeated"
+                    )
+                ]
+            )
+        known = {_as_resaved(label): t for t, label in enumerate(instance.period_labels)}
+        known |= {label: t for t, label in enumerate(instance.period_labels)}
+        found = [known.get(label, known.get(_as_resaved(label), -1)) for label in labels]
+        if -1 not in found and len(set(found)) == len(found):
+            if missing := instance.n_periods - len(found):
+                warn(
+                    table.source,
+                    f"the plan leaves out {counted(missing, 'period')}, in which nothing is made",
+                )
+            return found
+        if max(found) >= 0 or len(records) != instance.n_periods:
+            k = found.index(min(found))
+            raise InvalidInput(
+                [grid.fault(records[k], grid.period, f"the instance has no period {labels[k]!r}")]
+            )
+        warn(
+            table.source,
+            "the plan's periods have other labels than the instance's, and are matched in order",
+        )
+        periods = np.argsort(order).tolist()
+    if len(periods) != instance.n_periods:
+        raise InvalidInput(
+            f"the plan has {counted(len(periods), 'period')}, not {instance.n_periods}"
+        )
+    return periods

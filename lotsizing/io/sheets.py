@@ -1,0 +1,112 @@
+"""Writing rows as CSV, TSV or xlsx, with text that stays text."""
+
+import codecs
+import csv
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import IO, Any, cast
+
+import numpy as np
+
+from lotsizing.io.cells import guarded
+from lotsizing.model.decimals import Floats
+from lotsizing.model.text import plain, printable
+
+MAX_SHEET_ROWS = 1_048_576
+
+# A block of rows, given by its columns. A short column is filled up with blanks.
+Block = Sequence[Floats | Sequence[str | float]]
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def _listed(column: Floats | Sequence[str | float]) -> Sequence[Any]:
+    if not isinstance(column, np.ndarray):
+        return column
+    if (column == np.rint(column)).all() and column.max(initial=0) < 2**53:
+        return column.astype(np.int64).tolist()
+    return [plain(value) for value in column.tolist()]
+
+
+def _rows(columns: list[Sequence[Any]]) -> Iterable[tuple[Any, ...]]:
+    height = max(map(len, columns))
+    return zip(*([*column, *[""] * (height - len(column))] for column in columns), strict=True)
+
+
+def write_delimited(
+    path: Path, delimiter: str, header: Sequence[str], blocks: Iterable[Block]
+) -> None:
+    """Write UTF-8, with a byte-order mark only if Excel would need one."""
+    is_ascii = True
+
+    @lru_cache(maxsize=4096, typed=True)
+    def cell(value: str | float) -> str | float:
+        nonlocal is_ascii
+        if isinstance(value, str):
+            is_ascii &= value.isascii()
+            return guarded(value)
+        # Between tabs, 1.125 could be read as 1125.
+        return (
+            f"{value}0" if delimiter != "," and re.fullmatch(r"\d+\.\d{3}", str(value)) else value
+        )
+
+    def cells(column: Floats | Sequence[str | float]) -> Sequence[Any]:
+        is_safe = isinstance(column, np.ndarray) and delimiter == ","
+        return _listed(column) if is_safe else list(map(cell, _listed(column)))
+
+    with tempfile.TemporaryFile(
+        "w+", encoding="utf-8", errors="backslashreplace", newline=""
+    ) as body:
+        writer = csv.writer(body, delimiter=delimiter)
+        writer.writerow(cells(header))
+        for block in blocks:
+            writer.writerows(_rows([cells(column) for column in block]))
+        body.seek(0)
+        with path.open("wb") as file:
+            file.write(b"" if is_ascii else codecs.BOM_UTF8)
+            shutil.copyfileobj(cast("IO[bytes]", body.buffer), file)
+
+
+def write_workbook(path: Path, title: str, header: Sequence[str], blocks: Iterable[Block]) -> None:
+    """Write a workbook. Rows past a sheet's limit go on to further sheets."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = openpyxl.Workbook(write_only=True)
+
+    def cell(sheet: Any, value: str | float, font: Font | None = None) -> Any:
+        if not isinstance(value, str) or not value:
+            return None if value == "" else value
+        text = WriteOnlyCell(
+            sheet, _NOT_IN_XML.sub(lambda match: printable(match[0]).strip("\ufffe\uffff"), value)
+        )
+        text.data_type = "s"  # or =1+1 would be a formula, and #N/A an error
+        if font:
+            text.font = font
+        return text
+
+    def new_sheet() -> Any:
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for number, heading in enumerate(header, 1):
+            sheet.column_dimensions[get_column_letter(number)].width = min(
+                max(len(heading) + 3, 12), 40
+            )
+        sheet.append([cell(sheet, heading, Font(bold=True)) for heading in header])
+        return sheet
+
+    sheet, used = new_sheet(), 1
+    for block in blocks:
+        rows = list(_rows([_listed(column) for column in block]))
+        if used + len(rows) > MAX_SHEET_ROWS:
+            sheet, used = new_sheet(), 1
+        for row in rows:
+            sheet.append([cell(sheet, value) for value in row])
+        used += len(rows)
+    book.save(path)

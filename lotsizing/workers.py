@@ -1,0 +1,148 @@
+"""Runs one task over many items, in order, on all cores or on any executor."""
+
+import signal
+import sys
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import CancelledError, Executor, Future, wait
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Generic, TypeVar
+
+from lotsizing.model.instance import Instance
+from lotsizing.solvers.protocol import INTERRUPTED
+
+_Outcome = TypeVar("_Outcome")
+
+_CHUNK_SECONDS = 0.2  # long enough to hide the cost of sending it, short enough to lose little
+_LARGEST_CHUNK = 200
+_CHUNKS_A_WORKER = 8
+
+
+@dataclass(frozen=True)
+class Task(Generic[_Outcome]):
+    """What to do with an instance, and what to say of one that could not be done, and why."""
+
+    run: Callable[[Instance], _Outcome]
+    failed: Callable[[Instance, str], _Outcome]
+
+    def run_chunk(self, items: list[Any]) -> tuple[list[Any], float]:
+        """Each item's outcome, and the seconds that an item took. Non-instances pass through."""
+        began, outcomes = time.perf_counter(), []
+        for item in items:
+            try:
+                outcomes.append(self.run(item) if isinstance(item, Instance) else item)
+            except Exception as error:
+                outcomes.append(self.failed(item, f"the solve failed: {error!r}"))
+        return outcomes, (time.perf_counter() - began) / len(items)
+
+
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    sys.stdout = sys.stderr  # a solver's own prints must not mix with the results
+
+
+class LocalPool(Executor):
+    """Processes that need no `__main__` guard, take lambdas, and are replaced if one dies."""
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
+        self._pool: Any = None
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        import loky
+
+        if self._pool is not None:
+            try:
+                return self._pool.submit(function, *args, **kwargs)
+            except loky.BrokenProcessPool:
+                self.shutdown()
+        self._pool = loky.ProcessPoolExecutor(self.jobs, initializer=_prepare_worker)
+        return self._pool.submit(function, *args, **kwargs)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+            self._pool = None
+
+
+def run_here(
+    task: Task[_Outcome], items: Iterator[Any], seconds: float
+) -> Generator[Any, None, None]:
+    """Outcomes from this process, until the items or the seconds run out."""
+    while seconds > 0 and (chunk := list(islice(items, 1))):
+        (outcome,), taken = task.run_chunk(chunk)
+        seconds -= taken
+        yield outcome
+        if getattr(outcome, "interrupted", False):
+            raise KeyboardInterrupt
+
+
+def run_on(
+    executor: Executor, workers: int, task: Task[_Outcome], items: Iterable[Any]
+) -> Generator[Any, None, None]:
+    """Outcomes in the items' order. Ctrl-C is raised after all that are finished."""
+    remaining, size = iter(items), 1
+    sent: deque[tuple[list[Any], Future[Any]]] = deque()
+    ready: deque[Any] = deque()
+    try:
+        while True:
+            while len(sent) < _CHUNKS_A_WORKER * workers and (
+                chunk := list(islice(remaining, size))
+            ):
+                sent.append((chunk, executor.submit(task.run_chunk, chunk)))
+            if not sent:
+                return
+            outcomes, seconds = _outcomes(executor, task, *sent[0])
+            sent.popleft()
+            ready += outcomes
+            size = min(max(int(_CHUNK_SECONDS / max(seconds, 1e-6)), 1), 2 * size, _LARGEST_CHUNK)
+            while ready:
+                yield ready.popleft()
+    except KeyboardInterrupt:
+        yield from ready
+        yield from _finished(task, sent)
+        raise
+    finally:
+        if not isinstance(executor, LocalPool):  # which is shut down whole
+            for _, future in sent:
+                future.cancel()
+
+
+def _outcomes(
+    executor: Executor, task: Task[_Outcome], chunk: list[Any], future: Future[Any]
+) -> tuple[list[Any], float]:
+    """A chunk's outcomes. If it was lost with its worker, each item gets a try of its own."""
+    try:
+        return future.result()
+    except (Exception, CancelledError):
+        pass
+    outcomes = []
+    for item in chunk:
+        for _ in range(2):  # the first try may share its pool with the item that kills it
+            retry = executor.submit(task.run_chunk, [item])
+            wait([retry])
+            if (error := CancelledError() if retry.cancelled() else retry.exception()) is None:
+                outcomes += retry.result()[0]
+                break
+        else:
+            reason = (
+                f"its worker failed: {type(error).__name__}: {str(error).partition(chr(10))[0]}"
+            )
+            outcomes.append(task.failed(item, reason) if isinstance(item, Instance) else item)
+    return outcomes, _CHUNK_SECONDS
+
+
+def _finished(task: Task[_Outcome], sent: Iterable[tuple[list[Any], Future[Any]]]) -> Iterator[Any]:
+    """The outcomes up to the last finished chunk, with a stand-in for each item left undone."""
+    undone: list[Any] = []
+    for chunk, future in sent:
+        if future.done() and not future.cancelled() and future.exception() is None:
+            yield from (
+                task.failed(x, INTERRUPTED) if isinstance(x, Instance) else x for x in undone
+            )
+            undone.clear()
+            yield from future.result()[0]
+        else:
+            undone += chunk
