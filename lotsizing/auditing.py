@@ -83,14 +83,14 @@ def audit_lines(found: Audit) -> list[str]:
             f"infeasible: {counted(len(found.violations), 'violation')}",
             *map(str, found.violations),
         ]
-    opening = f"feasible, cost {show(found.cost)}"
+    opening = f"feasible, cost {show(found.cost, 12)}"
     if found.optimum is None:
         return [f"{opening}; the optimum is not known ({found.best.message})"]
     if not found.excess:
         return [f"{opening}, which is optimal"]
     excess = show(found.excess)
     excess += f" ({found.excess / found.optimum:.2%})" if found.optimum else ""
-    return [f"{opening}, which is {excess} above the optimum of {show(found.optimum)}"]
+    return [f"{opening}, which is {excess} above the optimum of {show(found.optimum, 12)}"]
 
 
 def audit(instance: Instance, production: Any, *, time_limit: float | None = None) -> Audit:

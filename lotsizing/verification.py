@@ -82,7 +82,7 @@ def report_table(report: Report) -> tuple[list[str], list[list[str]]]:
     """The results side by side."""
 
     def figure(value: float | None) -> str:
-        return "-" if value is None else show(value)
+        return "-" if value is None else show(value, 12)
 
     rows = [
         [r.solver, str(r.status), figure(r.cost), figure(r.bound), f"{r.seconds:.4f}"]

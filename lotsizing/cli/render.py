@@ -69,5 +69,5 @@ def result_line(result: Result) -> str:
 def report_line(report: Report) -> str:
     """An item of a verified catalogue, on one line."""
     cost = report.results[0].cost if report.verdict == "agree" else None
-    outcome = "; ".join(report_lines(report)) if cost is None else f"agree, cost {show(cost)}"
+    outcome = "; ".join(report_lines(report)) if cost is None else f"agree, cost {show(cost, 12)}"
     return f"{report.name}: {outcome}"

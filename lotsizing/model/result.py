@@ -82,9 +82,9 @@ def headline(result: Result) -> str:
     """The item, the status and the figures, on one line."""
     parts = [str(result.status)]
     if result.cost is not None:
-        parts.append(f"cost {show(result.cost)}")
+        parts.append(f"cost {show(result.cost, 12)}")
     if result.bound is not None and result.status != Status.OPTIMAL:
-        parts.append(f"bound {show(result.bound)}")
+        parts.append(f"bound {show(result.bound, 12)}")
     return (f"{result.name}: " if result.name else "") + ", ".join(parts)
 
 
@@ -92,6 +92,6 @@ def _summary(result: Result) -> list[str]:
     lines = [headline(result)]
     if result.cost_breakdown and result.cost:
         terms = [(term, x) for term, x in result.cost_breakdown.to_dict().items() if x]
-        parts = ", ".join(f"{term.replace('_', ' ')} {show(x)}" for term, x in terms)
+        parts = ", ".join(f"{term.replace('_', ' ')} {show(x, 12)}" for term, x in terms)
         lines[0] += f" ({parts})"
     return lines + ([result.message] if result.message else [])

@@ -26,7 +26,7 @@ def first_cap(instance: Instance) -> float:
     """A guess at the most surplus that an optimal plan holds. Only speed depends on it."""
     mean = float(instance.demand.mean())
     holding = float(instance.holding_cost.mean())
-    setup = float(np.median(instance.series("setup_cost").min(axis=0)))
+    setup = float(np.sort(instance.series("setup_cost").min(axis=0))[instance.n_periods // 2])
     economic_lot = (2 * setup * mean / holding) ** 0.5 if holding else np.inf
     return max(
         min(1.5 * economic_lot, 32 * mean), 3 * mean, float(instance.series("min_lot").max())

@@ -1,0 +1,141 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import lotsizing as ls
+from lotsizing.solvers.dp import backward, forward
+from lotsizing.solvers.dp.lattice import to_lattice
+from lotsizing.solvers.dp.search import Settings
+from lotsizing.solvers.protocol import Run
+from lotsizing.solvers.solve import audited
+from lotsizing.study.generator import FAMILIES, generate
+from lotsizing.testing import instances
+
+TINY_CAP = Settings(compiled=True, cap=0, spared_pieces=0)
+NO_CAP = Settings(compiled=True, cap=1e99)
+
+pytestmark = [
+    pytest.mark.usefixtures("compiled"),
+    pytest.mark.parametrize("dp", [forward, backward], ids=["forward", "backward"]),
+]
+
+
+def name(dp):
+    return dp.__name__.rpartition(".")[2]
+
+
+def answer(dp, instance, choices):
+    run = Run()
+    result = audited(instance, dp.solve(instance, run, choices), name(dp), run)
+    assert result.status in ("optimal", "infeasible"), result.message
+    return result.cost
+
+
+def same(cost):
+    return pytest.approx(cost, rel=1e-12, abs=0)
+
+
+@settings(max_examples=300)
+@given(instances(max_periods=20))
+def test_a_tiny_stock_cap_still_gives_the_optimum(dp, instance):
+    assert answer(dp, instance, TINY_CAP) == same(answer(dp, instance, NO_CAP))
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("change", [{}, {"holding_cost": 0}], ids=["as drawn", "free holding"])
+def test_a_tiny_stock_cap_on_realistic_families(dp, family, change):
+    instance = generate(family, periods=60, seed=1).replace(**change)
+    assert answer(dp, instance, TINY_CAP) == same(answer(dp, instance, NO_CAP))
+
+
+def test_stock_is_built_far_above_the_cap_when_that_pays(dp):
+    instance = ls.Instance(
+        demand=[1] * 200, capacity=50, holding_cost=0.01, unit_cost=[1] * 4 + [9] * 196
+    )
+    assert answer(dp, instance, TINY_CAP) == same(200 + 0.01 * (49 + 98 + 147 + sum(range(197))))
+
+
+@settings(max_examples=150)
+@given(instances(max_periods=10))
+def test_uncompiled_kernels_give_the_same(dp, instance):
+    uncompiled = Settings(compiled=False, cap=0, spared_pieces=0)
+    assert answer(dp, instance, uncompiled) == same(answer(dp, instance, NO_CAP))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_data_with_seventeen_digits_is_solved_exactly(dp, seed):
+    draw = np.random.default_rng(seed).uniform
+    methods = [
+        {
+            "unit_time": draw(0.5, 2, 10),
+            "unit_cost": draw(1, 3),
+            "setup_cost": 40,
+            "setup_time": draw(),
+        }
+        for _ in range(2)
+    ]
+    instance = ls.Instance(
+        demand=draw(1, 9, 10), capacity=draw(14, 20), holding_cost=1, methods=methods
+    )
+    assert not to_lattice(instance).fits_machine_integers
+    assert ls.verify(instance, against=[name(dp), "milp"]).verdict == "agree"
+
+
+def test_a_hundred_methods_without_lot_limits_are_no_burden(dp):
+    instance = generate("speeds", periods=4, methods=100, seed=1)
+    assert ls.verify(instance, against=[name(dp), "milp"]).verdict == "agree"
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (
+            {
+                "demand": [90, 70],
+                "methods": [
+                    {"min_lot": 2 + j, "max_lot": 3 + j, "setup_cost": 5 + j} for j in range(20)
+                ],
+            },
+            "min_lot or max_lot",
+        ),
+        (
+            {
+                "demand": [9e4, 7e4],
+                "capacity": 1e5,
+                "lot_multiple": 1,
+                "methods": [{"unit_time": 1.3, "unit_cost": 1}, {"unit_time": 0.7, "unit_cost": 2}],
+            },
+            "lot_multiple",
+        ),
+    ],
+)
+def test_too_many_combinations_are_named_and_auto_turns_to_the_milp(dp, data, cause):
+    instance = ls.Instance(**data)
+    refusal, result = ls.solve(instance, name(dp)), ls.solve(instance)
+    assert (refusal.status, refusal.solver) == ("unknown", name(dp))
+    assert cause in refusal.message
+    assert (result.status, result.solver) == ("optimal", "milp")
+    assert "the MILP was used" in result.message
+
+
+def test_doubling_pieces_end_at_the_budget(dp):
+    capacity = np.random.default_rng(0).integers(10**11, 10**12, 40)
+    instance = ls.Instance(
+        demand=[0] * 39 + [capacity.sum() // 2], capacity=capacity, setup_cost=capacity
+    )
+    result = ls.solve(instance, name(dp))
+    assert result.status == "unknown"
+    assert "budget" in result.message
+
+
+def test_a_long_solve_reports_progress_and_ctrl_c_stops_it(dp):
+    seen = []
+
+    def interrupt(text):
+        seen.append(text)
+        if "solving" in text and int(text.split()[2].replace(",", "")) > 10_000:
+            raise KeyboardInterrupt
+
+    result = ls.solve(generate("speeds", periods=20_000, seed=1), name(dp), progress=interrupt)
+    assert (result.status, result.interrupted) == ("unknown", True)
+    assert "of 20,000" in seen[0]

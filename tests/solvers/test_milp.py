@@ -1,0 +1,114 @@
+import signal
+
+import highspy
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import lotsizing as ls
+from lotsizing.solvers.milp import solve as milp
+from lotsizing.solvers.milp.highs import Ending, Outcome
+from lotsizing.study.generator import generate
+from lotsizing.testing import instances
+
+HARD = generate("tight", periods=200, seed=1)
+
+
+def test_a_time_limit_gives_a_valid_interval_and_no_claim():
+    result = ls.solve(HARD, "milp", time_limit=2)
+    assert result.status in ("feasible", "unknown")
+    assert "time limit" in result.message
+    assert (result.bound or 0) < ls.solve(HARD).cost <= (result.cost or np.inf)
+
+
+def test_ctrl_c_keeps_the_best_plan_so_far():
+    def interrupt(text):
+        if "best" in text:
+            signal.raise_signal(signal.SIGINT)
+
+    result = ls.solve(HARD, "milp", progress=interrupt)
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert ls.audit(HARD, result).feasible
+
+
+@pytest.mark.parametrize("large", [7e6, 2e8])
+def test_a_setup_cannot_leak(large):
+    instance = ls.Instance(demand=[large, 3, large, 4, large], setup_cost=10, holding_cost=50)
+    result = ls.solve(instance, "milp")
+    assert (result.status, result.cost) == ("optimal", 50)
+
+
+def test_branching_recovers_from_a_leak_at_loose_tolerances(monkeypatch):
+    from lotsizing.solvers.milp import highs
+
+    monkeypatch.setitem(highs._EXACTING, "mip_feasibility_tolerance", 1e-5)
+    splits, split = [], milp._Search._split
+    monkeypatch.setattr(milp._Search, "_split", lambda *args: splits.append(args) or split(*args))
+    result = ls.solve(ls.Instance(demand=[7e6, 3, 6e6], setup_cost=10, holding_cost=50), "milp")
+    assert (result.status, result.cost) == ("optimal", 30)
+    assert splits
+
+
+def test_data_past_its_resolution_is_never_called_optimal():
+    result = ls.solve(ls.Instance(demand=[7e12, 3, 6e12], setup_cost=10, holding_cost=50), "milp")
+    assert result.status in ("feasible", "unknown")
+    assert "quantities differ" in result.message
+
+
+def test_a_fine_multiple_is_proven_by_the_continuous_bound():
+    instance = ls.Instance(
+        demand=[7e8, 5e8 + 1, 6e8], capacity=13e8, lot_multiple=1, setup_cost=9e8, holding_cost=1
+    )
+    result = ls.solve(instance, "milp")
+    assert (result.status, result.cost) == ("optimal", 23e8 + 1)
+
+
+def test_infeasibility_from_presolve_is_confirmed(monkeypatch, paper):
+    run = milp.run_highs
+
+    def wrong_presolve(*args, presolve, **options):
+        return Outcome(Ending.INFEASIBLE) if presolve else run(*args, presolve=presolve, **options)
+
+    monkeypatch.setattr(milp, "run_highs", wrong_presolve)
+    assert ls.solve(paper, "milp").cost == 40499
+
+
+def test_the_callers_own_thread_count_does_no_harm(paper):
+    other = highspy.Highs()
+    other.silent()
+    other.setOptionValue("threads", 2)
+    other.minimize(other.addIntegral(1, 5))
+    assert ls.solve(paper, "milp").status == "optimal"
+    highspy.Highs.resetGlobalScheduler(True)
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@settings(max_examples=60)
+@given(instance=instances())
+def test_an_exported_model_has_the_same_optimum(tmp_path_factory, suffix, instance):
+    path = tmp_path_factory.getbasetemp() / f"model{suffix}"
+    ls.export(instance, path)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0)
+    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+    highs.run()
+    expected = ls.solve(instance, "milp").cost
+    if expected is None:
+        assert highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+    else:  # to HiGHS's default tolerances
+        assert highs.getObjectiveValue() == pytest.approx(expected, abs=1e-4)
+
+
+def test_exported_constraints_are_named_after_their_equations(paper, tmp_path):
+    ls.export(paper, tmp_path / "model.LP")
+    text = (tmp_path / "model.LP").read_text()
+    names = [
+        "eq3_balance_1",
+        "eq4_balance_3",
+        "eq5_capacity_1",
+        "eq6_setup_2_1",
+        "eq7_backlog_2",
+        "eq8_safety_deficit_3",
+    ]
+    assert [name for name in names if name not in text] == []

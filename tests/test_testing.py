@@ -1,0 +1,66 @@
+import pytest
+from hypothesis import given
+
+import lotsizing as ls
+from lotsizing.testing import FIELDS, assert_optimal, fuzz, instances
+from tests.support import faulty_solvers
+
+pytestmark = pytest.mark.usefixtures("compiled")
+
+
+@pytest.mark.parametrize("faulty", faulty_solvers.ALL)
+def test_the_default_budget_catches_a_planted_fault_and_shrinks_it(faulty):
+    outcome = fuzz(faulty)
+    assert outcome.report.verdict == "disagree"
+    assert outcome.instance.n_periods <= 3
+    assert ls.verify(outcome.instance, faulty).verdict == "disagree"
+
+
+def test_a_right_solver_passes():
+    assert_optimal(lambda instance: ls.solve(instance, "backward"), examples=100)
+
+
+def test_the_assertion_shows_the_instance():
+    with pytest.raises(AssertionError, match=r'(?s)"demand".*refuted'):
+        assert_optimal(lambda x: x.demand, instances(fields=["setup_cost"], max_methods=1))
+
+
+def test_a_solver_that_always_gives_up_does_not_pass():
+    with pytest.raises(AssertionError, match="not shown optimal on 20 of 20"):
+        assert_optimal(lambda _: {"status": "unknown"}, examples=20)
+
+
+@given(
+    instances(
+        fields=["setup_cost", "holding_cost", "capacity"],
+        without=["capacity"],
+        max_periods=2,
+        max_methods=1,
+        whole_numbers=True,
+        constant=True,
+    )
+)
+def test_a_strategy_can_be_narrowed(instance):
+    data = instance.to_dict()
+    assert set(data) <= {"format", "demand", "setup_cost", "holding_cost"}
+    assert len(data["demand"]) <= 2
+    assert all(type(x) is int for x in [*data.pop("demand"), *data.values()])
+
+
+def test_a_misspelt_field_is_refused():
+    with pytest.raises(ValueError, match="did you mean backlog_cost"):
+        instances(without=["backlog"])
+
+
+def test_the_default_strategy_reaches_every_field_and_both_outcomes():
+    fields, statuses = set(), []
+
+    def record(instance):
+        data = instance.to_dict()
+        fields.update(data, *data.get("methods", []))
+        statuses.append((result := ls.solve(instance)).status)
+        return result
+
+    fuzz(record, examples=300)
+    assert fields >= set(FIELDS)
+    assert 0.1 < statuses.count("infeasible") / len(statuses) < 0.5
