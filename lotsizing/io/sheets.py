@@ -5,7 +5,9 @@ import csv
 import re
 import shutil
 import tempfile
+import zipfile
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any, cast
@@ -21,7 +23,16 @@ MAX_SHEET_ROWS = 1_048_576
 # A block of rows, given by its columns. A short column is filled up with blanks.
 Block = Sequence[Floats | Sequence[str | float]]
 
+_NO_TIME = datetime(2000, 1, 1)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class _TimelessZip(zipfile.ZipFile):
+    """Without time stamps, the same rows always make the same file."""
+
+    def open(self, name: Any, *args: Any, **kwargs: Any) -> IO[bytes]:
+        name.date_time = _NO_TIME.timetuple()[:6]
+        return super().open(name, *args, **kwargs)
 
 
 def _listed(column: Floats | Sequence[str | float]) -> Sequence[Any]:
@@ -77,6 +88,7 @@ def write_workbook(path: Path, title: str, header: Sequence[str], blocks: Iterab
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
+    from openpyxl.writer.excel import ExcelWriter
 
     book = openpyxl.Workbook(write_only=True)
 
@@ -109,4 +121,6 @@ def write_workbook(path: Path, title: str, header: Sequence[str], blocks: Iterab
         for row in rows:
             sheet.append([cell(sheet, value) for value in row])
         used += len(rows)
-    book.save(path)
+    book.properties.created = book.properties.modified = _NO_TIME
+    with _TimelessZip(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        ExcelWriter(book, archive).save()

@@ -86,8 +86,6 @@ def opened(
 def _kind(text: IO[str], name: str) -> Literal["json", "table"]:
     start = text.read(4096)
     text.seek(0)
-    if "\0" in start:
-        raise InvalidInput("this is neither text nor an .xlsx workbook")
     start, suffix = start.lstrip(BLANKS), Path(name).suffix.lower()
     if not start and not text.read().strip(BLANKS):
         raise InvalidInput("the file is empty")
@@ -113,7 +111,8 @@ def _encoding(data: IO[bytes], start: bytes, stated: str | None, name: str) -> s
     if known is None and start.count(0) > len(start) / 5:  # UTF-16 without its mark
         known = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
-        b"a".decode(known or "utf-8", "ignore")
+        if "\0" in start.decode(known or "utf-8", "ignore"):
+            raise InvalidInput("this is neither text nor an .xlsx workbook")
     except LookupError:
         raise InvalidInput(f"there is no encoding {known!r}; try cp1250, cp1251 or cp932") from None
     line = _undecodable_line(data, known or "utf-8")

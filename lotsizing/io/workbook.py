@@ -9,7 +9,7 @@ from datetime import date
 from itertools import repeat
 from typing import IO, Any
 
-from lotsizing.io.cells import BrokenCell, Cell, Rows
+from lotsizing.io.cells import BrokenCell, Cell, Rows, guarded
 from lotsizing.io.sources import check_size
 from lotsizing.model.faults import InvalidInput
 
@@ -105,6 +105,8 @@ def _value(cell: Any) -> Cell:
         return BrokenCell(f"the error {value}")
     if isinstance(value, date):
         return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, str) and value.startswith("'"):
+        return guarded(value)  # in a workbook, the apostrophe is the user's own
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     if isinstance(value, int) and set(cell.number_format) == {"0"}:

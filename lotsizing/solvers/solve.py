@@ -6,7 +6,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
-from lotsizing.model.audit import check_plan
+from lotsizing.model.audit import check_plan, slack
+from lotsizing.model.exact import settle
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
 from lotsizing.model.result import Result, Status, is_cheaper
@@ -141,6 +142,9 @@ def _plan(instance: Instance, claim: Claim, bound: float) -> dict[str, Any]:
     checked = check_plan(instance, claim.lots)
     if checked.violations:
         return {"message": f"the solver's plan fails the audit: {checked.violations[0]}"}
+    if is_cheaper(checked.cost_breakdown.total, bound):  # perhaps only by using the audit's slack
+        exact = settle(instance, claim.lots, slack(instance, claim.lots))
+        checked = checked if exact is None else check_plan(instance, exact.astype(float))
     cost = checked.cost_breakdown.total
     status, message = Status.FEASIBLE, claim.message
     if is_cheaper(cost, bound):

@@ -32,8 +32,12 @@ def test_all_faults_are_reported_together_with_field_and_period():
     )
     assert isinstance(error, ValueError)
     assert {(fault.field, fault.period) for fault in error.faults} == {
-        ("demand", 2), ("demand", 3), ("capacity", None), ("holdng_cost", None), ("unit_time", None),
-    }  # fmt: skip
+        ("demand", 2),
+        ("demand", 3),
+        ("capacity", None),
+        ("holdng_cost", None),
+        ("unit_time", None),
+    }
     assert "did you mean holding_cost?" in str(error)
 
 

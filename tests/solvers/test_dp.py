@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import lotsizing as ls
-from lotsizing.solvers.dp import backward, forward
+from lotsizing.solvers.dp import backward, forward, search
 from lotsizing.solvers.dp.lattice import to_lattice
 from lotsizing.solvers.dp.search import Settings
 from lotsizing.solvers.protocol import Run
@@ -28,7 +28,7 @@ def answer(dp, instance, choices):
     run = Run()
     result = audited(instance, dp.solve(instance, run, choices), name(dp), run)
     assert result.status in ("optimal", "infeasible"), result.message
-    return result.cost
+    return np.inf if result.cost is None else result.cost
 
 
 def same(cost):
@@ -79,6 +79,33 @@ def test_data_with_seventeen_digits_is_solved_exactly(dp, seed):
     )
     assert not to_lattice(instance).fits_machine_integers
     assert ls.verify(instance, against=[name(dp), "milp"]).verdict == "agree"
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_many_digits_are_proven_near_the_coarse_path(dp, family, monkeypatch):
+    instance = generate(family, periods=40, seed=1)
+    instance = instance.replace(
+        demand=instance.demand * np.random.default_rng(1).uniform(0.01, 1, 40)
+    )
+    outcomes, guided = [], search._guided_optimum
+    monkeypatch.setattr(
+        search, "_guided_optimum", lambda *a: outcomes.append(guided(*a)) or outcomes[-1]
+    )
+    instance = instance.replace(receipts=[1e-9 / 3] * 40)
+    assert answer(dp, instance, Settings(compiled=True)) == same(
+        answer(dp, instance, Settings(compiled=False))
+    )
+    assert outcomes != [None]
+    assert len(outcomes) == 1
+
+
+@settings(max_examples=300)
+@given(instances(max_periods=10))
+def test_a_shortfall_too_small_for_the_coarse_lattice_still_counts(dp, instance):
+    instance = instance.replace(demand=np.where(instance.demand, instance.demand, 1e-25))
+    claims = [dp.solve(instance, Run(), Settings(compiled=choice)) for choice in (True, False)]
+    assert claims[0].status == claims[1].status != "unknown"
+    assert (claims[0].bound or 0) == pytest.approx(claims[1].bound or 0, rel=1e-10, abs=0)
 
 
 def test_a_hundred_methods_without_lot_limits_are_no_burden(dp):

@@ -14,6 +14,7 @@ from lotsizing.solvers.dp import search
 from lotsizing.solvers.dp.period_costs import stock_cost
 from lotsizing.solvers.dp.pieces import add, convolve, first_reaching, mirror, value_at
 from lotsizing.solvers.dp.tables import Tables, charge, production_of, store, values_of
+from lotsizing.solvers.dp.workspace import Direction
 from lotsizing.solvers.protocol import Claim, Run
 
 
@@ -70,4 +71,4 @@ def trace(tables: Tables) -> bool:
 
 def solve(instance: Instance, run: Run, settings: search.Settings = search.USUAL) -> Claim:
     """The backward DP's answer."""
-    return search.solve(instance, run, sweep, trace, settings)
+    return search.solve(instance, run, Direction(sweep, trace), settings)

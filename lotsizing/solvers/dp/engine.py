@@ -61,6 +61,33 @@ class Interpreted:
         return function
 
 
+class Wide(Interpreted):
+    """Uncompiled kernels for positions past the range of floats: every stored cost is `wide`."""
+
+    def empty(self, record: type, count: int) -> Any:
+        return super().empty(_widening(record), count)
+
+
+@cache
+def _wide_context() -> Any:
+    from mpmath import MPContext
+
+    return MPContext()
+
+
+def wide(value: float) -> Any:
+    """A number with a float's digits, and an exponent that has no limit."""
+    return _wide_context().mpf(value)
+
+
+@cache
+def _widening(record: type) -> type:
+    def widen(self: object, field: str, value: Any) -> None:
+        object.__setattr__(self, field, wide(value) if isinstance(value, float) else value)
+
+    return type(record.__name__, (record,), {"__slots__": (), "__setattr__": widen})
+
+
 class Compiled(Interpreted):
     """Kernels as machine code, on 64-bit integers."""
 

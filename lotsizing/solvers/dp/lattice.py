@@ -15,13 +15,17 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers, decimal_places, typed
 from lotsizing.model.instance import Instance
+from lotsizing.solvers.dp.engine import wide
 
-_FINEST = 10**250  # positions and costs per position must stay within the range of floats
+MOST_DIGITS = 20_000
+
+_FINEST = 10**MOST_DIGITS
+_FLOAT_LIMIT = 10**150
 _MACHINE_LIMIT = 2**62
 
 
 class TooFine(Exception):
-    """The lattice would have more positions than a float can count."""
+    """The lattice's positions would have too many digits to work with."""
 
 
 @dataclass(slots=True)
@@ -64,6 +68,7 @@ class Lattice:
     grains: int
     has_multiples: bool
     fits_machine_integers: bool
+    is_wide: bool  # a position, or a cost per position, can pass the range of floats
 
 
 def _whole(values: Floats) -> tuple[Numbers, Fraction]:
@@ -155,9 +160,11 @@ def to_lattice(instance: Instance) -> Lattice:
     largest = max(
         span * refinement, (int(times.max()) + 1) * time_factor, int(speeds.max()) * speed_factor
     )
-    if largest > _FINEST or grain * _FINEST < 1:
-        raise TooFine
-    fits = largest * (methods + 3) < _MACHINE_LIMIT
+    is_wide = largest > _FLOAT_LIMIT or grain * _FLOAT_LIMIT < 1
+    per_grain: Any = (
+        np.array(wide(grain.numerator) / grain.denominator) if is_wide else float(grain)
+    )
+    fits = largest * (methods + 3) < _MACHINE_LIMIT and not is_wide
     kind = np.int64 if fits else object
     amounts = amounts.astype(kind) * refinement
     times = times.astype(kind) * time_factor
@@ -186,10 +193,10 @@ def to_lattice(instance: Instance) -> Lattice:
         "capacity": capacity,
         "target": target,
         "first_room": first_room,
-        "first_rate": first_rate * float(grain),
+        "first_rate": first_rate * per_grain,
         "second_room": second_room,
-        "second_rate": second_rate * float(grain),
-        "holding_rate": instance.holding_cost * float(grain),
+        "second_rate": second_rate * per_grain,
+        "holding_rate": instance.holding_cost * per_grain,
         "lowest": np.array(lowest, kind),
         "highest": np.minimum(ceiling, np.array(total, kind)),
     }
@@ -200,7 +207,7 @@ def to_lattice(instance: Instance) -> Lattice:
         "setup_time": times[1:],
         "unit_time": speeds,
         "setup_cost": series("setup_cost"),
-        "unit_cost": series("unit_cost") * float(grain * grains),
+        "unit_cost": series("unit_cost") * (per_grain * grains),
     }
     by_period = {field: column.T for field, column in options.items()}
-    return Lattice(periods, by_period, grain * grains, grains, bool(multiple), fits)
+    return Lattice(periods, by_period, grain * grains, grains, bool(multiple), fits, is_wide)

@@ -14,6 +14,7 @@ from lotsizing.solvers.dp.lattice import Option, Period
 from lotsizing.solvers.dp.pieces import (
     Function,
     Scratch,
+    TooMuchWork,
     append,
     copy,
     lower_envelope,
@@ -50,6 +51,7 @@ class Walk(NamedTuple):
     runners: Sequence[Runner]
     segments: Function
     has_multiples: bool
+    most_work: int
 
 
 class Goal(NamedTuple):
@@ -286,10 +288,12 @@ def production_cost(
 ) -> int:
     """P, written to `scratch.first`."""
     best, spare, _ = scratch
-    n, count = 0, _segments(options, capacity, walk, goal)
+    n, work, count = 0, 0, _segments(options, capacity, walk, goal)
     for k in range(count):
         n = lower_envelope(best[:n], walk.segments[k : k + 1], spare)
-        best, spare = spare, best
+        best, spare, work = spare, best, work + n
+        if work > walk.most_work:
+            raise TooMuchWork
     return copy(best[:n], spare) if count % 2 else n
 
 

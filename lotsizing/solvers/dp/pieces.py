@@ -45,6 +45,10 @@ class ScratchFull(Exception):
     """A function has more pieces than there is room for."""
 
 
+class TooMuchWork(Exception):
+    """A single period would take too long."""
+
+
 @kernel
 def value_at(piece: Piece, x: int) -> float:
     """The piece's value at x."""

@@ -19,7 +19,7 @@ from lotsizing.solvers.dp.pieces import (
 )
 
 # Each tangent kept lies this many times further above the cap than the one before.
-_THINNING = 2.0
+_THINNING = 2
 
 
 def first_cap(instance: Instance) -> float:
@@ -69,14 +69,14 @@ def relax_above(f: Function, cap: int, corners: Function, out: Function) -> int:
             out, n, start, corners[k].lo - 1, corners[k].least - corners[k].slope, corners[k].slope
         )
         k, start = k + 1, corners[k].lo
-    value, slope, reach = corners[k - 1].least, 0.0, 0.0
+    value, slope, reach = corners[k - 1].least, corners[0].slope, 0  # a level line
     for edge in range(k, m):
         left, right = corners[edge - 1], corners[edge]
         if right.lo - cap < reach or right.slope <= slope:
             continue
         # The next tangent takes over no earlier than where it crosses this one, so it stays below.
         overshoot = max(left.least - value - slope * (left.lo - start), 0.0) / (right.slope - slope)
-        meeting = max(left.lo - int(min(overshoot * (1 - 1e-9), 1.0 * (left.lo - start))), start)
+        meeting = max(left.lo - int(min(overshoot * (1 - 1e-9), left.lo - start)), start)
         n = append(out, n, start, meeting - 1, value, slope)
         start, value, slope = meeting, value + slope * (meeting - start), right.slope
         reach = _THINNING * (right.lo - cap)

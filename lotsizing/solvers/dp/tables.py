@@ -7,16 +7,12 @@ from typing import NamedTuple
 from lotsizing.solvers.dp.engine import kernel, view
 from lotsizing.solvers.dp.lattice import Option, Period
 from lotsizing.solvers.dp.period_costs import Goal, Lot, Walk, production_cost, split_output
-from lotsizing.solvers.dp.pieces import Function, Scratch, copy, first_reaching
+from lotsizing.solvers.dp.pieces import Function, Scratch, TooMuchWork, copy, first_reaching
 from lotsizing.solvers.dp.stock_cap import relax_above
 
 
 class StoreFull(Exception):
     """The stored functions have more pieces than there is room for."""
-
-
-class TooMuchWork(Exception):
-    """A single stage would take too long."""
 
 
 @dataclass(slots=True)
