@@ -181,12 +181,11 @@ class Grid:
             self.filled_unnamed.update(filled)
 
     def _is_total(self, cells: Sequence[Cell]) -> bool:
-        if self.period is not None and not is_blank(cells[self.period]):
-            return is_total(text_of(cells[self.period]))
-        if self.item is not None and not is_blank(cells[self.item]):
-            # "Total Care 50ml" is a product, but not on a row that has no period.
-            label = text_of(cells[self.item])
-            return is_total(label) and (self.period is not None or is_total(label.split()[-1]))
+        item, period = ("" if k is None else text_of(cells[k]) for k in (self.item, self.period))
+        if item or period:
+            # "Total Care" and "bolt Total" may be products, but not on a row that lacks its period.
+            lacks_period = self.period is not None and not period
+            return is_total(period) or is_total(item, bare=not lacks_period)
         labels = (cell for k, cell in enumerate(cells) if k not in self._odd and not is_blank(cell))
         return is_total(text_of(next(labels, "")))
 

@@ -20,9 +20,8 @@ _LABELS = {
 _LOTS = dict.fromkeys(("production", "lot", "lots", "quantity"), "production")
 _WORDS = _FIELDS | _LABELS | _LOTS
 _NOTE = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])$")
-_TOTAL = re.compile(
-    r"((grand|sub)[ -]?)?totals?\b.*|.*\btotals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE
-)
+_TOTAL = re.compile(r"(((grand|sub)[ -]?)?totals?|sum|summe|gesamt):?", re.IGNORECASE)
+_TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
 _LONGEST = 300
 
 
@@ -61,6 +60,8 @@ def misspelt_field(text: str) -> str | None:
     return nearest and _FIELDS[nearest]
 
 
-def is_total(text: str) -> bool:
-    """Whether a label marks a row or column of sums."""
-    return len(text) <= _LONGEST and bool(_TOTAL.fullmatch(text))
+def is_total(text: str, *, bare: bool = False) -> bool:
+    """Whether a label marks sums: "Total" does, and unless `bare`, so does "Q1 total"."""
+    return len(text) <= _LONGEST and bool(
+        _TOTAL.fullmatch(text) or (not bare and _TOTAL_OF.fullmatch(text))
+    )

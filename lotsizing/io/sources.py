@@ -112,7 +112,7 @@ def _encoding(data: IO[bytes], start: bytes, stated: str | None, name: str) -> s
         known = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         if "\0" in start.decode(known or "utf-8", "ignore"):
-            raise InvalidInput("this is neither text nor an .xlsx workbook")
+            raise InvalidInput("this has NUL bytes, so it is neither text nor an .xlsx workbook")
     except LookupError:
         raise InvalidInput(f"there is no encoding {known!r}; try cp1250, cp1251 or cp932") from None
     line = _undecodable_line(data, known or "utf-8")

@@ -237,7 +237,10 @@ class _Validator:
     def version(self, value: Any) -> None:
         if value is not None and not (is_number(value) and value == fields.FORMAT):
             problem = f"this release reads format {fields.FORMAT}, not {reprlib.repr(value)}"
-            self.refuse(f"{problem}; a newer format needs a newer lotsizing", "format")
+            remedy = (
+                "a newer format needs a newer lotsizing" if is_number(value) else "give a number"
+            )
+            self.refuse(f"{problem}; {remedy}", "format")
 
     def ordered(
         self, low: Floats, high: Floats, names: tuple[str, str], method: int | None = None

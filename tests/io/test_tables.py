@@ -209,6 +209,12 @@ def test_a_wide_catalogue_takes_only_period_headings_for_demand(save):
     ]
 
 
+def test_a_long_catalogues_totals_are_no_items(save):
+    text = "item,period,demand\na,1,5\na,2,6\na Total,,11\nb Total,1,7\nTotal,4,18\n"
+    with pytest.warns(ls.InputWarning, match="total at A4 and 1 more"):
+        assert [item.name for item in ls.read_many(save(text))] == ["a", "b Total"]
+
+
 def test_an_override_replaces_a_broken_column(save):
     assert (
         ls.read(save(CLEAN.replace("2,80,500", "2,80,?")), overrides={"setup_cost": 500})

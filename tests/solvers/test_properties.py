@@ -10,40 +10,9 @@ import lotsizing as ls
 from lotsizing.model.fields import COST_FIELDS
 from lotsizing.testing import instances
 from tests.solvers.test_agreement import optimum
-
-QUANTITIES = (
-    "demand",
-    "capacity",
-    "safety_stock",
-    "receipts",
-    "max_stock",
-    "initial_stock",
-    "lot_multiple",
-)
-QUANTITIES += ("setup_time", "min_lot", "max_lot")
+from tests.support.scaling import QUANTITIES, changed, scaled
 
 quick = settings(max_examples=60)
-
-
-def changed(instance, change):
-    """The instance with `change(field, value)` applied to the item and to each method."""
-
-    def apply(data):
-        return {
-            field: [apply(m) for m in value] if field == "methods" else change(field, value)
-            for field, value in data.items()
-        }
-
-    return ls.Instance(**apply(instance.to_dict()))
-
-
-def scaled(instance, fields, factor):
-    def scale(field, value):
-        if field not in fields:
-            return value
-        return [x * factor for x in value] if isinstance(value, list) else value * factor
-
-    return changed(instance, scale)
 
 
 def same(cost):

@@ -10,7 +10,7 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.instance import Instance, period_name
-from lotsizing.solvers.dp.engine import Interpreted
+from lotsizing.solvers.dp.engine import Compiled, Interpreted
 from lotsizing.solvers.dp.lattice import Lattice, Option, Period
 from lotsizing.solvers.dp.period_costs import Lot, Runner, TooManyCombinations, Walk
 from lotsizing.solvers.dp.pieces import Piece, Scratch, ScratchFull, TooMuchWork
@@ -66,7 +66,7 @@ class Workspace:
             periods=engine.filled(Period, **lattice.periods),
             stages=engine.empty(Stage, horizon + 1),
             production=engine.empty(Piece, 4 * horizon),
-            values=engine.empty(Piece, min(room * (horizon + 1), budget.stored_pieces)),
+            values=engine.empty(Piece, self._store_size(room * (horizon + 1))),
             scratch=self._scratch(4 * room),
             small=engine.empty(Piece, 4 * room),
         )
@@ -117,6 +117,11 @@ class Workspace:
 
     def _get(self, field: str) -> Any:
         return self.engine.column(self.tables.jobs, field)[0]
+
+    def _store_size(self, wanted: int) -> int:
+        """Compiled, unused room is free, while growing a large store would hold it twice."""
+        is_large = isinstance(self.engine, Compiled) and wanted > self.budget.stored_pieces // 8
+        return self.budget.stored_pieces if is_large else min(wanted, self.budget.stored_pieces)
 
     def _scratch(self, size: int) -> Scratch:
         return Scratch(*(self.engine.empty(Piece, size) for _ in Scratch._fields))
@@ -171,7 +176,7 @@ class Workspace:
             self.budget.stored_pieces,
         )
         size = _larger(old, limit, f"the periods together passed the budget of {limit:,} pieces")
-        new = self.engine.empty(Piece, size)
+        new = self.engine.empty(Piece, self._store_size(size))
         new[:used] = old[:used]
         self.tables = self.tables._replace(**{name: new})
 
