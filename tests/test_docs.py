@@ -23,7 +23,9 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
 def without_times(text):
-    return re.sub(r'\d+\.\d{3} s\)|\d+\.\d{4}$|"seconds": [\d.e-]+', "TIME", text, flags=re.MULTILINE)
+    return re.sub(
+        r'\d+\.\d{3} s\)|\d+\.\d{4}$|"seconds": [\d.e-]+', "TIME", text, flags=re.MULTILINE
+    )
 
 
 @each_page
@@ -42,7 +44,9 @@ def test_examples(page, cli, save, monkeypatch):
                 command, _, expected = example.partition("\n")
                 run = cli(*shlex.split(command))
                 printed = run.stderr if expected.startswith("Error") else run.stdout
-                is_same = doctest.OutputChecker().check_output(without_times(expected), without_times(printed), FLAGS)
+                is_same = doctest.OutputChecker().check_output(
+                    without_times(expected), without_times(printed), FLAGS
+                )
                 assert is_same, f"lotsizing {command} printed:\n{run.output}"
 
 
@@ -53,10 +57,17 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_command_option_page_and_public_name_is_documented():
-    readme, commands, python = ((ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "docs/commands.md", "docs/python.md"))
+    readme, commands, python = (
+        (ROOT / name).read_text(encoding="utf-8")
+        for name in ("README.md", "docs/commands.md", "docs/python.md")
+    )
     for name in main.list_commands(None):
         assert f"| `lotsizing {name}" in readme
-        flags = [param.opts for param in main.get_command(None, name).params if param.opts[0].startswith("-")]
+        flags = [
+            param.opts
+            for param in main.get_command(None, name).params
+            if param.opts[0].startswith("-")
+        ]
         assert [opts for opts in flags if not any(f"`{opt}" in commands for opt in opts)] == []
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
     assert [name for name in ls.__all__ if f"`{name}" not in python] == []

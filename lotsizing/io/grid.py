@@ -24,7 +24,7 @@ from lotsizing.model.fields import MAX_PERIODS
 MAX_CELLS = 100_000_000
 
 Indices = NDArray[np.intp]
-_BLOCK = 1000
+_BLOCK = 256
 
 
 class _Codes(dict[Cell, int]):
@@ -88,7 +88,7 @@ class Grid:
             for index, store in codes.items():
                 store.extend(map(self._codes[index].__getitem__, columns[index]))
             for index, values in numbers.items():
-                found = list(map(self.table.numbers.__getitem__, columns[index]))
+                found = self.table.numbers.column(columns[index])
                 values.fromlist(found)
                 for k in np.flatnonzero(np.isinf(found)).tolist() if math.inf in found else ():
                     odd[index][0].append(len(lines) + k)

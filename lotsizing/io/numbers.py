@@ -3,13 +3,15 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
+from typing import Any
 
 from lotsizing.io.cells import BLANKS, BrokenCell, Cell
 from lotsizing.model.faults import InvalidInput
 
 MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
-_PLAIN = re.compile(r"[0-9]+(\.([0-9]{1,2}|[0-9]{4,}))?")
+_THREE_DECIMALS = re.compile(r"\.[0-9]{3}(?![0-9])")
 _CURRENCY = (
     r"(?:[A-Z]{0,2}¤|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN"
     r"|ZAR|RUB|TRY|IRR|AED|kr\.?|zł|Kč|Ft|Fr\.|Rs\.?|руб\.?|元|円|ریال|تومان)"
@@ -24,7 +26,7 @@ _SYMBOLS = dict.fromkeys(BLANKS, " ") | {
     "−": "-", "–": "-", "—": "-", "－": "-",
 }  # fmt: skip
 _LONGEST = 400
-_MOST_REMEMBERED = 500_000
+_MOST_REMEMBERED = 100_000
 
 
 def _grammar(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -106,6 +108,25 @@ class NumberReader(dict[Cell, float]):
         self.has_comma_delimiter = has_comma_delimiter
         self.proven_marks: set[str] = set()
 
+    def column(self, cells: Sequence[Cell]) -> list[float]:
+        """Each cell's value."""
+        return self._plain(cells) or list(map(self.__getitem__, cells))
+
+    def _plain(self, cells: Sequence[Any]) -> list[float] | None:
+        """The quick way, for cells that are all bare digits with at most an unmistakable point."""
+        try:
+            text = " ".join(cells)
+            if text.encode("ascii").translate(None, b"0123456789. ") or _THREE_DECIMALS.search(
+                text
+            ):
+                return None
+            values = list(map(float, cells))
+        except (TypeError, ValueError):
+            return None
+        if "." in text:
+            self.proven_marks.add(".")
+        return None if "." in text and self.stated_mark == "," else values
+
     def __missing__(self, cell: Cell) -> float:
         if len(self) > _MOST_REMEMBERED:
             self.clear()
@@ -115,10 +136,8 @@ class NumberReader(dict[Cell, float]):
     def _value(self, cell: Cell) -> float:
         if not isinstance(cell, str):
             return float(cell)
-        if self.stated_mark != "," and _PLAIN.fullmatch(cell):
-            if "." in cell:
-                self.proven_marks.add(".")
-            return float(cell)
+        if plain := self._plain([cell]):
+            return plain[0]
         if not cell.strip(BLANKS):
             return math.nan
         found = readings(cell)

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import io
 import re
 import shutil
 import tempfile
@@ -9,8 +10,9 @@ import zipfile
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, Any
 
 import numpy as np
 
@@ -56,9 +58,7 @@ def write_delimited(
 
     @lru_cache(maxsize=4096, typed=True)
     def cell(value: str | float) -> str | float:
-        nonlocal is_ascii
         if isinstance(value, str):
-            is_ascii &= value.isascii()
             return guarded(value)
         # Between tabs, 1.125 could be read as 1125.
         return (
@@ -69,17 +69,18 @@ def write_delimited(
         is_safe = isinstance(column, np.ndarray) and delimiter == ","
         return _listed(column) if is_safe else list(map(cell, _listed(column)))
 
-    with tempfile.TemporaryFile(
-        "w+", encoding="utf-8", errors="backslashreplace", newline=""
-    ) as body:
-        writer = csv.writer(body, delimiter=delimiter)
-        writer.writerow(cells(header))
-        for block in blocks:
-            writer.writerows(_rows([cells(column) for column in block]))
+    with tempfile.TemporaryFile() as body:
+        for block in chain([[[heading] for heading in header]], blocks):
+            text = io.StringIO()
+            csv.writer(text, delimiter=delimiter).writerows(
+                _rows([cells(column) for column in block])
+            )
+            is_ascii &= text.getvalue().isascii()
+            body.write(text.getvalue().encode(errors="backslashreplace"))
         body.seek(0)
         with path.open("wb") as file:
             file.write(b"" if is_ascii else codecs.BOM_UTF8)
-            shutil.copyfileobj(cast("IO[bytes]", body.buffer), file)
+            shutil.copyfileobj(body, file)
 
 
 def write_workbook(path: Path, title: str, header: Sequence[str], blocks: Iterable[Block]) -> None:

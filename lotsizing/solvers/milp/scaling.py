@@ -47,9 +47,14 @@ def cost_unit(optimum: float) -> float:
     return _unit_for(optimum, _OPTIMUM)
 
 
+def resolves(unit: float, cost: float) -> bool:
+    """Whether `cost` stands far enough above HiGHS's tolerances for its bound to count."""
+    return cost == 0 or cost / unit >= _OPTIMUM_RANGE[0]
+
+
 def suits(unit: float, cost: float) -> bool:
     """Whether a solve that found `cost` was run in a fitting cost unit."""
-    return cost == 0 or _OPTIMUM_RANGE[0] <= cost / unit <= _OPTIMUM_RANGE[1]
+    return resolves(unit, cost) and cost / unit <= _OPTIMUM_RANGE[1]
 
 
 def has_fine_multiples(instance: Instance) -> bool:

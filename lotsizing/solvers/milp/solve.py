@@ -108,7 +108,7 @@ class _Search:
         for _ in range(_MOST_RESCALINGS):
             bound = self._bound()
             if self.stop or self.lots is None:
-                break
+                return bound if scaling.resolves(self.cost_unit, self.cost) else 0.0
             if not scaling.suits(self.cost_unit, self.cost):
                 self.cost_unit, bound = scaling.cost_unit(self.cost), 0.0
             elif self._meets(bound) or not self._caps_a_rate() or len(self.rate_caps) == 1:
