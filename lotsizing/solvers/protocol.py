@@ -20,6 +20,7 @@ class Run:
 
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
         self.time_limit = math.inf if time_limit is None else time_limit
+        self.has_stated_limit = time_limit is not None
         self.progress = progress
         self._started = time.perf_counter()
 
@@ -44,14 +45,13 @@ class Run:
             self.progress(text)
 
     @contextmanager
-    def share(self, fraction: float) -> Iterator[None]:
-        """Allow only a fraction of the time limit for a while."""
-        whole = self.time_limit
-        self.time_limit *= fraction
+    def limited(self, seconds: float) -> Iterator[None]:
+        """Use another time limit for a while."""
+        usual, self.time_limit = self.time_limit, seconds
         try:
             yield
         finally:
-            self.time_limit = whole
+            self.time_limit = usual
 
     @contextmanager
     def paused(self) -> Iterator[None]:
@@ -79,5 +79,6 @@ class Claim:
     bound: float | None = None
     message: str | None = None
     interrupted: bool = False
+    out_of_room: bool = False  # a DP's pieces passed their budget
     stated_cost: float | None = None  # only other people's solvers state one, or crash
     crashed: bool = False

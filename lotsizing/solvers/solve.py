@@ -21,6 +21,8 @@ _MODULES = {"forward": "dp.forward", "backward": "dp.backward", "milp": "milp.so
 
 # In a loop of quick solves, Ctrl-C is meant for the loop.
 _QUICK_SECONDS = 0.1
+# What makes a DP's pieces explode can keep HiGHS busy for ever, so `auto` then sets a limit.
+_CURB_SECONDS = 20
 
 
 def solve(
@@ -97,11 +99,16 @@ def claim_of(solver: str | Solver, instance: Instance, run: Run) -> Claim:
 
 def _automatic(instance: Instance, run: Run) -> tuple[str, Claim]:
     """The faster DP, then the MILP. A stopped DP has no plan, so it gets only half the time."""
-    with run.share(0.5):
+    with run.limited(run.time_limit / 2):
         first = claim_of("forward", instance, run)
     if first.status != Status.UNKNOWN or first.interrupted:
         return "forward", first
-    second = claim_of("milp", instance, run)
+    is_curbed = first.out_of_room and not run.has_stated_limit
+    with run.limited(_CURB_SECONDS if is_curbed else run.time_limit):
+        second = claim_of("milp", instance, run)
+    if is_curbed and run.seconds >= _CURB_SECONDS and second.status != Status.OPTIMAL:
+        remedy = "give a time limit, or inf, to go on longer"
+        second = replace(second, message=f"stopped after {_CURB_SECONDS} s; {remedy}")
     message = f"the MILP was used, as the DP gave up ({first.message})"
     if second.message:
         message = f"{second.message}; {message}"

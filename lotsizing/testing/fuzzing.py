@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import hypothesis
 from hypothesis import strategies as st
-from hypothesis.errors import Flaky
+from hypothesis.errors import Flaky, Unsatisfiable
 
 from lotsizing.model.instance import Instance
 from lotsizing.solvers import external
@@ -17,6 +18,7 @@ from lotsizing.testing.strategies import instances
 from lotsizing.verification import Report, Verdict, verify
 
 _EXAMPLES = 1000
+_SHORT_ENOUGH = 3
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,34 @@ def fuzz(
     With no solver, our three are checked against one another. `progress` is called after each
     example. The same seed tries the same instances.
     """
-    against = OWN_SOLVERS if solver is None or solver in OWN_SOLVERS else ("forward", "backward")
     check_options(solver or "auto", None)
+    strategy = instances() if strategy is None else strategy
+    outcome = _hunt(solver, strategy, examples, seed, progress)
+    # Shrinking stalls where a period can go only if several numbers change with it.
+    while outcome.instance and outcome.instance.n_periods > _SHORT_ENOUGH:
+        shorter = strategy.filter(partial(_is_shorter, outcome.instance.n_periods))
+        try:
+            found = _hunt(solver, shorter, examples, seed, None)
+        except Unsatisfiable:
+            break
+        if found.instance is None:
+            break
+        outcome = replace(outcome, instance=found.instance, report=found.report)
+    return outcome
+
+
+def _is_shorter(periods: int, instance: Instance) -> bool:
+    return instance.n_periods < periods
+
+
+def _hunt(
+    solver: str | Solver | None,
+    strategy: st.SearchStrategy[Instance],
+    examples: int,
+    seed: int,
+    progress: Callable[[], None] | None,
+) -> FuzzOutcome:
+    against = OWN_SOLVERS if solver is None or solver in OWN_SOLVERS else ("forward", "backward")
     tried = undecided = 0
     failure: tuple[Instance, Report] | None = None
 
@@ -62,7 +90,7 @@ def fuzz(
         suppress_health_check=list(hypothesis.HealthCheck),
         verbosity=hypothesis.Verbosity.quiet,
     )
-    @hypothesis.given(instances() if strategy is None else strategy)
+    @hypothesis.given(strategy)
     def check(instance: Instance) -> None:
         nonlocal tried, undecided, failure
         report = verify(instance, solver, against=against)

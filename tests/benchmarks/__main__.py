@@ -27,6 +27,7 @@ from tests.benchmarks.measure import (
     time_highs,
     time_stockpyl,
 )
+from tests.support.hard_cases import doubling, many_suppliers
 from tests.support.scaling import QUANTITIES, scaled
 
 MAIN_FAMILIES = ("paper-narrow", "plant", "tight", "speeds", "rare-setups")
@@ -215,13 +216,9 @@ def start_up(options):
 
 
 def losses(_):
-    capacity = np.random.default_rng(0).integers(10**11, 10**12, 40)
-    suppliers = [{"min_lot": 2 + j, "max_lot": 3 + j, "setup_cost": 5 + j} for j in range(20)]
     cases = {
-        "pieces double each period, 40 periods": ls.Instance(
-            demand=[0] * 39 + [capacity.sum() // 2], capacity=capacity, setup_cost=capacity
-        ),
-        "20 methods with lot limits, 2 periods": ls.Instance(demand=[90, 70], methods=suppliers),
+        "pieces double each period, 40 periods": doubling(),
+        "20 methods with lot limits, 2 periods": many_suppliers(),
         "speeds in whole units, 52 periods": draws("speeds", 52, 1)[0].replace(lot_multiple=1),
         "plant with no holding cost, 3,650 periods": draws("plant", 3650, 1)[0].replace(
             holding_cost=0

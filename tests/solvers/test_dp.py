@@ -10,14 +10,17 @@ from lotsizing.solvers.protocol import Run
 from lotsizing.solvers.solve import audited
 from lotsizing.study.generator import FAMILIES, generate
 from lotsizing.testing import instances
+from tests.support.hard_cases import doubling, many_suppliers
 
 TINY_CAP = Settings(compiled=True, cap=0, spared_pieces=0)
 NO_CAP = Settings(compiled=True, cap=1e99)
 
-pytestmark = [
-    pytest.mark.usefixtures("compiled"),
-    pytest.mark.parametrize("dp", [forward, backward], ids=["forward", "backward"]),
-]
+pytestmark = pytest.mark.usefixtures("compiled")
+
+
+@pytest.fixture(scope="module", params=[forward, backward], ids=["forward", "backward"])
+def dp(request):
+    return request.param
 
 
 def name(dp):
@@ -117,12 +120,7 @@ def test_a_hundred_methods_without_lot_limits_are_no_burden(dp):
     ("data", "cause"),
     [
         (
-            {
-                "demand": [90, 70],
-                "methods": [
-                    {"min_lot": 2 + j, "max_lot": 3 + j, "setup_cost": 5 + j} for j in range(20)
-                ],
-            },
+            many_suppliers().to_dict(),
             "min_lot or max_lot",
         ),
         (
@@ -146,13 +144,16 @@ def test_too_many_combinations_are_named_and_auto_turns_to_the_milp(dp, data, ca
 
 
 def test_doubling_pieces_end_at_the_budget(dp):
-    capacity = np.random.default_rng(0).integers(10**11, 10**12, 40)
-    instance = ls.Instance(
-        demand=[0] * 39 + [capacity.sum() // 2], capacity=capacity, setup_cost=capacity
-    )
-    result = ls.solve(instance, name(dp))
+    result = ls.solve(doubling(), name(dp))
     assert result.status == "unknown"
     assert "budget" in result.message
+
+
+def test_auto_does_not_wait_for_ever_on_doubling_pieces(monkeypatch):
+    monkeypatch.setattr("lotsizing.solvers.solve._CURB_SECONDS", 0)
+    result = ls.solve(doubling())
+    assert (result.status, result.solver) == ("unknown", "milp")
+    assert "give a time limit" in result.message
 
 
 def test_a_long_solve_reports_progress_and_ctrl_c_stops_it(dp):

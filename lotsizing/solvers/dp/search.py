@@ -13,7 +13,7 @@ from lotsizing.solvers.dp.lattice import MOST_DIGITS, TooFine, to_lattice
 from lotsizing.solvers.dp.pieces import Piece
 from lotsizing.solvers.dp.stock_cap import first_cap
 from lotsizing.solvers.dp.tables import production_of
-from lotsizing.solvers.dp.workspace import Budget, Direction, Stopped, Workspace
+from lotsizing.solvers.dp.workspace import Budget, Direction, OutOfRoom, Stopped, Workspace
 from lotsizing.solvers.protocol import Claim, Run
 
 _COMPILED = Budget(
@@ -101,7 +101,12 @@ def _answer(space: Workspace, direction: Direction, settings: Settings, guided: 
             else Claim(Status.OPTIMAL, space.lots(), cost)
         )
     except Stopped as reason:
-        return Claim(Status.UNKNOWN, bound=space.bound, message=str(reason))
+        return Claim(
+            Status.UNKNOWN,
+            bound=space.bound,
+            message=str(reason),
+            out_of_room=isinstance(reason, OutOfRoom),
+        )
 
 
 def _guided_optimum(

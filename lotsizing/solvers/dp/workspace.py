@@ -41,6 +41,10 @@ class Stopped(Exception):
     """A solve that ends without an answer, and the reason."""
 
 
+class OutOfRoom(Stopped):
+    """The value functions have too many pieces."""
+
+
 class Workspace:
     """One lattice on one engine. Each step raises Stopped past the budget or the time limit."""
 
@@ -157,13 +161,13 @@ class Workspace:
     def _grow_walk(self) -> None:
         period = period_name(self.instance, int(self._get("done")))
         reason = f"too many combinations of methods and lots in {period}{self._cause()}"
-        size = _larger(self._walk.segments, self.budget.segments, reason)
+        size = _larger(self._walk.segments, self.budget.segments, Stopped(reason))
         self._walk = self._walk._replace(segments=self.engine.empty(Piece, size))
 
     def _grow_scratch(self) -> None:
         limit = self.budget.stage_pieces
         size = _larger(
-            self.tables.small, limit, f"one period passed the budget of {limit:,} pieces"
+            self.tables.small, limit, OutOfRoom(f"one period passed the budget of {limit:,} pieces")
         )
         self.tables = self.tables._replace(
             scratch=self._scratch(size), small=self.engine.empty(Piece, size)
@@ -175,7 +179,7 @@ class Workspace:
             self._get("stored"),
             self.budget.stored_pieces,
         )
-        size = _larger(old, limit, f"the periods together passed the budget of {limit:,} pieces")
+        size = _larger(old, limit, OutOfRoom(f"the periods passed the budget of {limit:,} pieces"))
         new = self.engine.empty(Piece, self._store_size(size))
         new[:used] = old[:used]
         self.tables = self.tables._replace(**{name: new})
@@ -192,7 +196,7 @@ class Workspace:
         )
 
 
-def _larger(room: Any, limit: int, reason: str) -> int:
+def _larger(room: Any, limit: int, reason: Stopped) -> int:
     if len(room) >= limit:
-        raise Stopped(reason)
+        raise reason
     return min(4 * len(room), limit)
