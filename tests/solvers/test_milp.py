@@ -112,3 +112,11 @@ def test_exported_constraints_are_named_after_their_equations(paper, tmp_path):
         "eq8_safety_deficit_3",
     ]
     assert [name for name in names if name not in text] == []
+
+
+def test_an_lp_file_has_the_section_names_that_every_solver_knows(paper, tmp_path):
+    ls.export(paper, tmp_path / "model.lp")
+    sections = [
+        line for line in (tmp_path / "model.lp").read_text().splitlines() if line[0].isalpha()
+    ]
+    assert sections == ["Minimize", "Subject To", "Bounds", "Binaries", "End"]

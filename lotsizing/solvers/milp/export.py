@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,15 @@ _AS_STATED = {
     "infinite_cost": math.inf,
     "large_matrix_value": math.inf,
     "small_matrix_value": 1e-12,
+}
+# HiGHS abbreviates these. CBC takes "bin" for a variable, and solves the relaxation instead.
+_LP_SECTIONS = {
+    "min": "Minimize",
+    "st": "Subject To",
+    "bounds": "Bounds",
+    "bin": "Binaries",
+    "gen": "Generals",
+    "end": "End",
 }
 
 
@@ -37,3 +47,11 @@ def export(instance: Instance, path: str | os.PathLike[str]) -> None:
     with atomic_path(path) as temporary:
         if highs.writeModel(str(temporary)) == highspy.HighsStatus.kError:
             raise OSError(0, "HiGHS could not write the model", os.fspath(path))
+        if temporary.suffix == ".lp":
+            temporary.write_text(_spelt_out(temporary.read_text()))
+
+
+def _spelt_out(model: str) -> str:
+    """An LP file with its empty sections left out, and the others' names in full."""
+    model = re.sub(r"^(bounds|bin|gen|semi)\n(?! )", "", model, flags=re.MULTILINE)
+    return re.sub(r"^[a-z]+$", lambda line: _LP_SECTIONS[line[0]], model, flags=re.MULTILINE)
