@@ -6,6 +6,7 @@ import sys
 from contextlib import redirect_stdout
 from itertools import count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 
@@ -64,12 +65,17 @@ def fuzz(
     magnitudes: bool,
 ) -> None:
     """Verify a solver on random instances, shrink the first failure, and save it for `verify`."""
+    from hypothesis.configuration import set_hypothesis_home_dir
+
     from lotsizing import testing, write
     from lotsizing.cli.render import print_report
     from lotsizing.io.writing import SUFFIXES, check_output
 
     if output is not None:
         check_output(output, SUFFIXES)
+    # Or Hypothesis would leave a folder of caches among the user's files.
+    set_hypothesis_home_dir(click.get_current_context().with_resource(TemporaryDirectory()))
+    click.get_current_context().call_on_close(lambda: set_hypothesis_home_dir(None))
     strategy = testing.instances(
         fields=_names(fields) or testing.FIELDS,
         without=_names(without),

@@ -5,6 +5,7 @@ import math
 import sys
 import warnings
 from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING
 
 import click
@@ -55,7 +56,8 @@ def solve(
         check_output(plot, plotting.PICTURE_SUFFIXES, [file])
         plotting.new_figure()  # a missing matplotlib should not wait for the solve
     items = reader.items(file)
-    if items.is_catalogue and plot is None:
+    # A catalogue of one is shown as a plan, unless a program may be counting on a catalogue's form.
+    if items.is_catalogue and plot is None and (len(items) > 1 or as_json or output or scheduler):
         sys.exit(_solve_catalogue(items, solver, time_limit, as_json, output, jobs, scheduler))
     if len(items) > 1:
         raise BadInput(f"--plot draws one item, and {file} has {len(items):,}")
@@ -134,10 +136,11 @@ def _solve_catalogue(
             costs.append(outcome.cost or 0)
             if outcome.plan and not outcome.cost and not has_warned:
                 has_warned = _warn_if_free(outcome.plan.instance)
-            if as_json:
-                emit(json.dumps(outcome.to_dict()))
-            elif output is None or outcome.status != Status.OPTIMAL:
-                say(result_line(outcome))
+            with suppress(BrokenPipeError) if output else nullcontext():  # the file is still wanted
+                if as_json:
+                    emit(json.dumps(outcome.to_dict()))
+                elif output is None or outcome.status != Status.OPTIMAL:
+                    say(result_line(outcome))
             yield outcome
 
     with cluster(scheduler, jobs) as (workers, executor):

@@ -91,6 +91,10 @@ def _period_columns(table: Table, unknown: list[int], *, has_period: bool) -> li
     }
     counts = Counter(each for each in shapes.values() if "#" in each or is_period_shape(each))
     usual = max(counts, key=lambda each: (counts[each], is_period_shape(each)), default=None)
+    if usual is None and len(shapes) > 1 and not has_period:
+        first, last = (table.headings[k].text for k in (min(shapes), max(shapes)))
+        warn(table.source, f"took the {len(shapes)} columns from {first!r} to {last!r} for periods")
+        return list(shapes)
     if has_period or usual is None:
         raise InvalidInput(
             "no column is headed 'demand', nor by a period such as 1, W1, Jan or 2027-01"

@@ -20,7 +20,9 @@ _LABELS = {
 _LOTS = dict.fromkeys(("production", "lot", "lots", "quantity"), "production")
 _WORDS = _FIELDS | _LABELS | _LOTS
 _NOTE = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])$")
-_TOTAL = re.compile(r"(((grand|sub)[ -]?)?totals?|sum|summe|gesamt):?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(((grand|sub)[ -]?)?totals?|totaa?le?|summ?[ae]?|gesamt|average|avg|mean):?", re.IGNORECASE
+)
 _TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
 _LONGEST = 300
 

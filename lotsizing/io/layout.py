@@ -1,8 +1,9 @@
 """Finding the table in a file: its sheet, its headings, and which way the periods run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise, zip_longest
+from typing import NamedTuple
 
 from lotsizing.io.cells import BrokenCell, Cell, Row, Rows, address, is_blank, text_of, warn
 from lotsizing.io.delimited import text_rows
@@ -90,6 +91,36 @@ def _has_numbers(cells: Sequence[Cell]) -> bool:
     return any(isinstance(cell, BrokenCell) or readings(cell) for cell in cells[:_LABEL_COLUMNS])
 
 
+class _Candidate(NamedTuple):
+    """A row that could hold the headings. The best one is the greatest."""
+
+    rank: tuple[bool, int, bool, int]
+    position: int
+    across_from: int | None  # the column of headings, if the periods run across
+
+
+def _candidates(head: list[Row], is_key: IsKey) -> Iterator[_Candidate]:
+    """A title can mention demand or an item too, but it has fewer cells than the real headings."""
+    for position, (_, cells) in enumerate(head):
+        headings = [
+            heading(cell) for cell in cells[: _MOST_FIELD_ROWS if position < 20 else _LABEL_COLUMNS]
+        ]
+        known = sum(bool(each.word) or is_key(each) for each in headings)
+        key = next((index for index, each in enumerate(headings) if is_key(each)), None)
+        if key is None and not any(each.word in ITEM_WORDS for each in headings):
+            continue
+        filled = sum(not is_blank(cell) for cell in cells)
+        is_certain = key is not None and known > 1
+        is_across = key is not None and known == 1 and _has_numbers(cells[key + 1 :])
+        rank = (
+            is_certain,
+            known if is_certain else filled,
+            key is not None,
+            position if filled == 1 else -position,
+        )
+        yield _Candidate(rank, position, key if is_across else None)
+
+
 def _table(
     source: str,
     rows: Rows,
@@ -100,28 +131,13 @@ def _table(
     is_delimited: bool = False,
 ) -> Table:
     head = list(islice(filter(_is_filled, rows), _HEAD_ROWS))
-    down, across, wide = [], [], []
-    for position, (_, cells) in enumerate(head):
-        # Past the first cells, only a row of headings is worth reading, and it is short.
-        headings = [
-            heading(cell) for cell in cells[: _MOST_FIELD_ROWS if position < 20 else _LABEL_COLUMNS]
-        ]
-        known = sum(bool(each.word) or is_key(each) for each in headings)
-        key = next((index for index, each in enumerate(headings) if is_key(each)), None)
-        if key is not None and known == 1 and _has_numbers(cells[key + 1 :]):
-            across.append(key)
-        elif key is not None:
-            down.append((known, -position if known > 1 else position, position))
-        elif any(each.word in ITEM_WORDS for each in headings):
-            wide.append((sum(not is_blank(cell) for cell in cells), -position, position))
-
-    if across and not (down and max(down)[0] > 1):
-        head += islice(filter(_is_filled, rows), _MOST_FIELD_ROWS)
-        return _transposed(source, head, across[0], numbers, is_key)
-    if not (down or wide):
+    found = max(_candidates(head, is_key), default=None)
+    if found is None:
         raise _no_table(head, key_name)
-    is_title = down and wide and max(down)[0] == 1 and max(down)[2] < max(wide)[2]
-    position = max(wide if is_title else down or wide)[2]
+    position = found.position
+    if found.across_from is not None:
+        head += islice(filter(_is_filled, rows), _MOST_FIELD_ROWS)
+        return _transposed(source, head, found.across_from, numbers, is_key)
     for number, cells in head[:position]:
         _check_title(number, cells)
     line, cells = head[position]

@@ -113,7 +113,13 @@ def ordering(labels: Sequence[str]) -> Ordering:
         if first_seen.setdefault(key, index) != index:
             return Ordering(given, repeated=index)
     if not timelines:
-        return Ordering(given)
+        is_odd_one = len(labels) > 2 and any(_timelines(plain[:-1]))
+        return Ordering(
+            given,
+            f"{labels[-1]!r} is unlike the other periods, but is planned as one"
+            if is_odd_one
+            else None,
+        )
 
     orders = [sorted(given, key=times.__getitem__) for times in timelines]
     if any(order != orders[0] for order in orders):
@@ -126,12 +132,13 @@ def ordering(labels: Sequence[str]) -> Ordering:
             [given],
         )
     gaps = [_first_gap(times, orders[0]) for times in timelines]
-    if None in gaps:
-        return Ordering(orders[0])
-    if all(b == a + 1 or (b == 1 and a in (12, 52, 53)) for a, b in pairwise(timelines[0])):
+    runs_on = all(b == a + 1 or (b == 1 and a in (12, 52, 53)) for a, b in pairwise(timelines[0]))
+    if runs_on and orders[0] != given:
         return Ordering(
             given, "the periods start again at 1, as at a new year, so the file's order is kept"
         )
+    if None in gaps:
+        return Ordering(orders[0])
     before, after = (labels[index] for index in gaps[0] or ())
     return Ordering(
         orders[0],

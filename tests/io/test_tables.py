@@ -48,6 +48,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(save, form):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        (CLEAN + "Average,427,500,0.5\n", "skipped the total at A5"),
         (CLEAN + "Total,1280,,\n", "skipped the total at A5"),
         (CLEAN + "\nSource: the sales team\n", "skipped the note at A6"),
         (
@@ -166,6 +167,8 @@ def test_another_code_page_can_be_named(save):
             [0, 2, 1],
             "gap between periods 2027-02-28 and 2027-04-30",
         ),
+        ("7 8 9 10 11 12 1 2 3 4 5 6", list(range(12)), "start again at 1"),
+        ("1 2 Rest", [0, 1, 2], "'Rest' is unlike the other periods"),
         ("51 52 1", [0, 1, 2], "start again at 1"),
         ("03/03/2027 01/02/2027 02/01/2027", [0, 1, 2], "day/month or as month/day"),
     ],
@@ -213,6 +216,12 @@ def test_a_long_catalogues_totals_are_no_items(save):
     text = "item,period,demand\na,1,5\na,2,6\na Total,,11\nb Total,1,7\nTotal,4,18\n"
     with pytest.warns(ls.InputWarning, match="total at A4 and 1 more"):
         assert [item.name for item in ls.read_many(save(text))] == ["a", "b Total"]
+
+
+def test_a_wide_catalogue_under_a_title_and_with_any_labels(save):
+    with pytest.warns(ls.InputWarning, match="took the 2 columns from 'Spring' to 'Summer'"):
+        item = ls.read(save("Demand,2027\nitem,Spring,Summer\na,1,2\n"))
+    assert item == ls.Instance(name="a", periods=["Spring", "Summer"], demand=[1, 2])
 
 
 def test_an_override_replaces_a_broken_column(save):

@@ -54,4 +54,5 @@ def export(instance: Instance, path: str | os.PathLike[str]) -> None:
 def _spelt_out(model: str) -> str:
     """An LP file with its empty sections left out, and the others' names in full."""
     model = re.sub(r"^(bounds|bin|gen|semi)\n(?! )", "", model, flags=re.MULTILINE)
+    model = model.replace(" obj: \n", " obj: 0 lot_1_1\n")  # GLPK refuses an empty objective
     return re.sub(r"^[a-z]+$", lambda line: _LP_SECTIONS[line[0]], model, flags=re.MULTILINE)
