@@ -156,7 +156,7 @@ def to_lattice(instance: Instance) -> Lattice:
         grains, speed_factor = 1, 1
         refinement, time_factor = ratio.denominator * divisible, ratio.numerator * divisible
     grain /= refinement
-    span = int(amounts[:2].max()) * instance.n_periods + 4 * int(amounts.max()) + 1
+    span = sum(amounts[:2].ravel().tolist()) + 4 * int(amounts.max()) + 1
     largest = max(
         span * refinement, (int(times.max()) + 1) * time_factor, int(speeds.max()) * speed_factor
     )
