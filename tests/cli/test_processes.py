@@ -23,7 +23,7 @@ def imported(*arguments):
         text=True,
         check=True,
     )
-    return {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    return {line.rpartition("|")[2].strip().partition(".")[0] for line in run.stderr.splitlines()}
 
 
 def test_help_loads_nothing_heavy():
