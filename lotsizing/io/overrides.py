@@ -8,7 +8,7 @@ from lotsizing.io.columns import FieldKey
 from lotsizing.io.headings import heading
 from lotsizing.io.numbers import decimal_mark, readings, two_readings
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES, nearest_name
+from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES, suggestion
 
 Overrides = dict[FieldKey, Any]
 
@@ -25,8 +25,7 @@ def flag_of(text: str) -> bool | str:
 def _key(name: str) -> FieldKey:
     found = heading(name)
     if found.word not in _SETTABLE:
-        nearest = nearest_name(name.rpartition(":")[2], _SETTABLE)
-        hint = f"did you mean {nearest}?" if nearest else f"the fields are {', '.join(_SETTABLE)}"
+        hint = suggestion(name.rpartition(":")[2], _SETTABLE)
         raise InvalidInput(f"cannot set {name!r}: unknown field; {hint}")
     if found.method and found.word not in METHOD_SERIES:
         raise InvalidInput(

@@ -1,6 +1,7 @@
 """Plans from files: our own output, edited or not, a table of lots, or a JSON list."""
 
 import os
+import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
@@ -44,7 +45,7 @@ def read_plan(
 
 def _as_resaved(label: str) -> str:
     """What is left of a label once a spreadsheet has saved it: 42 for 0042."""
-    text = printable(text_of(label)).casefold()
+    text = printable(" ".join(unicodedata.normalize("NFKC", text_of(label)).split())).casefold()
     return text.lstrip("0") or text if text.isdecimal() else text
 
 
@@ -208,10 +209,9 @@ def _periods_of(instance: Instance, grid: Grid, records: Indices) -> list[int]:
         found = [known.get(label, known.get(_as_resaved(label), -1)) for label in labels]
         if -1 not in found and len(set(found)) == len(found):
             if missing := instance.n_periods - len(found):
-                warn(
-                    table.source,
-                    f"the plan leaves out {counted(missing, 'period')}, in which nothing is made",
-                )
+                gap = f"the plan leaves out {counted(missing, 'period')}, in which nothing is made"
+                others = "; other rows name other items" if len(records) < len(grid.lines) else ""
+                warn(table.source, gap + others)
             return found
         if max(found) >= 0 or len(records) != instance.n_periods:
             k = found.index(min(found))

@@ -1,7 +1,7 @@
 """The fields of an instance, their defaults, and the stated limits on size."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 FORMAT = 1
@@ -41,3 +41,9 @@ def nearest_name(word: str, names: Iterable[str], *, cutoff: float = 0.6) -> str
     """The name that `word` is most likely a misspelling of."""
     matches = get_close_matches(word[:100].lower(), list(names), n=1, cutoff=cutoff)
     return matches[0] if matches else None
+
+
+def suggestion(word: str, names: Sequence[str]) -> str:
+    """What to tell someone who typed `word`: the nearest name, or else all of them."""
+    nearest = nearest_name(word, names)
+    return f"did you mean {nearest}?" if nearest else f"choose from {', '.join(names)}"

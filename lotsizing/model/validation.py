@@ -129,10 +129,8 @@ class _Validator:
                 continue
             if key in fields.INSTANCE_KEYS:
                 hint = "it belongs to the item, not to a method"
-            elif nearest := fields.nearest_name(str(key), known):
-                hint = f"did you mean {nearest}?"
             else:
-                hint = f"the fields are {', '.join(known)}"
+                hint = fields.suggestion(str(key), known)
             self.fault(f"unknown field; {hint}", str(key)[:100], method=method)
 
     def horizon(self, demand: Any) -> int:

@@ -11,7 +11,7 @@ from typing import Any
 
 from lotsizing.model.audit import as_lots
 from lotsizing.model.faults import InvalidInput, InvalidPlan
-from lotsizing.model.fields import nearest_name
+from lotsizing.model.fields import suggestion
 from lotsizing.model.instance import Instance
 from lotsizing.model.result import Status
 from lotsizing.model.validation import is_number
@@ -35,12 +35,7 @@ def load(solver: str | Solver) -> Solver:
         return solver
     module, colon, function = str(solver).rpartition(":")
     if not (colon and module and function):
-        nearest = nearest_name(str(solver), SOLVER_NAMES)
-        hint = (
-            f"did you mean {nearest}?"
-            if nearest
-            else f"use {', '.join(SOLVER_NAMES)} or MODULE:FUNCTION"
-        )
+        hint = suggestion(str(solver), (*SOLVER_NAMES, "MODULE:FUNCTION"))
         raise InvalidInput(f"there is no solver {solver!r}; {hint}")
     folder, module = os.path.split(module.removesuffix(".py"))
     folder = os.path.abspath(folder)

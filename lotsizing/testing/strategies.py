@@ -7,7 +7,7 @@ from typing import Any
 from hypothesis import strategies as st
 
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import COST_FIELDS, ITEM_SERIES, METHOD_SERIES, nearest_name
+from lotsizing.model.fields import COST_FIELDS, ITEM_SERIES, METHOD_SERIES, suggestion
 from lotsizing.model.instance import Instance
 
 _ITEM_FIELDS = tuple(field for field in ITEM_SERIES if field != "demand")
@@ -47,9 +47,7 @@ def instances(
 def _known(fields: Iterable[str]) -> set[str]:
     names = {fields} if isinstance(fields, str) else set(fields)
     for name in sorted(names - {*FIELDS, "demand"}):
-        nearest = nearest_name(name, FIELDS)
-        hint = f"did you mean {nearest}?" if nearest else f"the fields are {', '.join(FIELDS)}"
-        raise InvalidInput(f"there is no field {name!r}; {hint}")
+        raise InvalidInput(f"there is no field {name!r}; {suggestion(name, FIELDS)}")
     return names
 
 

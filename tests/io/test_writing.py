@@ -87,6 +87,7 @@ ITEM = ls.Instance(periods=["Jan", "Feb", "Mar"], demand=[1, 2, 3])
         "3\n0\n3\n",
         "3,0,3\n",
         "[3, 0, 3]",
+        "period,lot\nＪａｎ,3\nfeb,0\nMar\xa0,3\n",
         "Month;Lot\nMar;3,0\nJan;3\nFeb;\n",
         "period,Jan,Feb,Mar\nproduction,3,-,3\n",
     ],

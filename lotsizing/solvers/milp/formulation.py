@@ -53,14 +53,15 @@ def largest_lots(instance: Instance) -> Floats:
 def formulate(
     instance: Instance,
     *,
-    unit: float = 1.0,
+    scale_to: float | None = None,
     whole_multiples: bool = True,
     check_time: Callable[[], None] = lambda: None,
 ) -> Model:
-    """The MILP, with quantities counted in `unit`s, and costs as the instance states them.
+    """The MILP, in the instance's own units unless quantities are to be counted in `scale_to`.
 
     Without `whole_multiples`, lot_multiple only tightens M, and the model is a relaxation.
     """
+    unit = scale_to or 1.0
     J, T = range(instance.n_methods), range(instance.n_periods)
 
     def amounts(field: str) -> Any:
@@ -109,7 +110,7 @@ def formulate(
 
         usable = [j for j in J if M[j][t]]
         if sum(v[j][t] * M[j][t] + f[j][t] for j in usable) > C[t]:  # else it cannot bind
-            pace = 2.0 ** round(math.log2(max(v[j][t] for j in usable))) if unit != 1 else 1
+            pace = 2.0 ** round(math.log2(max(v[j][t] for j in usable))) if scale_to else 1
             used = pulp.lpSum(v[j][t] / pace * x[j][t] + f[j][t] / pace * y[j][t] for j in usable)
             require("eq5_capacity", used <= C[t] / pace)
 

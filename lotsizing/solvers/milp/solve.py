@@ -61,7 +61,7 @@ class _Search:
         self.is_relaxed = scaling.has_fine_multiples(instance)
         unit = scaling.quantity_unit(instance)
         self.model = formulate(
-            instance, unit=unit, whole_multiples=not self.is_relaxed, check_time=check_time
+            instance, scale_to=unit, whole_multiples=not self.is_relaxed, check_time=check_time
         )
         self.matrix = Matrix(self.model.problem, check_time)
         self.lot_columns = self.matrix.columns_of(self.model.lots)
