@@ -46,15 +46,14 @@ class Tally:
     def __init__(self, total: int, *, as_json: bool) -> None:
         self.total, self.as_json = total, as_json
         self.counts: Counter[str] = Counter()
-        self.is_interrupted = False
 
     def follow(self, label: str, outcomes: Generator[Any, None, None]) -> Iterator[Any]:
         """The outcomes, with a progress bar. Ctrl-C stops the solving, and never the writing."""
-        is_solving = is_pending = False
+        is_solving = is_pending = is_interrupted = False
 
         def on_interrupt(*_: object) -> None:
-            nonlocal is_pending
-            is_first, self.is_interrupted = not self.is_interrupted, True
+            nonlocal is_pending, is_interrupted
+            is_first, is_interrupted = not is_interrupted, True
             is_pending = is_first and not is_solving
             if is_first and is_solving:
                 raise KeyboardInterrupt
@@ -70,10 +69,8 @@ class Tally:
                         is_solving = False
                     yield outcome
                     advance()
-        except StopIteration:
+        except (StopIteration, KeyboardInterrupt):
             pass
-        except KeyboardInterrupt:
-            self.is_interrupted = True
         finally:
             if is_main:
                 signal.signal(signal.SIGINT, usual)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from lotsizing.cli import options
 from lotsizing.cli.console import print_table, progress_bar, say
 from lotsizing.cli.exits import BadInput, exit_for
 from lotsizing.model.text import show
@@ -39,14 +40,7 @@ def _size(text: str) -> tuple[int, int]:
     help="Instances of each size.",
 )
 @click.option("--seed", type=int, default=0, show_default=True, metavar="N")
-@click.option(
-    "--time-limit",
-    type=click.FloatRange(min=0),
-    default=30,
-    show_default=True,
-    metavar="SEC",
-    help="For each solve.",
-)
+@options.time_limit(30, "For each solve.")
 @click.option("-o", "--output", metavar="CSV", help="Save the raw timings.")
 @click.option("--plot", metavar="PNG", help="Draw each direction's confidence interval.")
 def experiment(
@@ -66,8 +60,7 @@ def experiment(
     if output is not None:
         check_output(output, TABLE_SUFFIXES)
     if plot is not None:
-        check_output(plot, plotting.PICTURE_SUFFIXES)
-        plotting.new_figure()
+        options.check_plot(plot)
     chosen = list(dict.fromkeys([*study.PAPER_SIZES, *map(_size, sizes)]))
     trials = []
     with progress_bar("timing", len(chosen) * repetitions) as advance:

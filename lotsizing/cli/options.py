@@ -42,6 +42,15 @@ def in_parallel(command: _Command) -> _Command:
     return jobs(scheduler(command))
 
 
+def check_plot(path: str, *inputs: str) -> None:
+    """Refuse, before any work, a --plot that cannot be written or that lacks matplotlib."""
+    from lotsizing.io.writing import check_output
+    from lotsizing.plotting import PICTURE_SUFFIXES, new_figure
+
+    check_output(path, PICTURE_SUFFIXES, inputs)
+    new_figure()
+
+
 @dataclass(frozen=True)
 class Reader:
     """Reads instance files as the command line asks."""

@@ -47,14 +47,12 @@ def solve(
     reader: options.Reader,
 ) -> None:
     """Find the cheapest plan for the item, or each item, in FILE (JSON, CSV, TSV or xlsx)."""
-    from lotsizing import plotting
     from lotsizing.io.writing import SUFFIXES, check_output
 
     if output is not None:
         check_output(output, SUFFIXES, [file])
     if plot is not None:
-        check_output(plot, plotting.PICTURE_SUFFIXES, [file])
-        plotting.new_figure()  # a missing matplotlib should not wait for the solve
+        options.check_plot(plot, file)
     items = reader.items(file)
     # A catalogue of one is shown as a plan, unless a program may be counting on a catalogue's form.
     if items.is_catalogue and plot is None and (len(items) > 1 or as_json or output or scheduler):

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from lotsizing.model.instance import Instance
     from lotsizing.study.tabular import Stage
 
+_MOST_PRINTED_CELLS = 100_000
+
 
 @click.command(short_help="Print the paper's stage tables.")
 @click.argument("file")
@@ -26,8 +28,8 @@ def tables(file: str, backward: bool, reader: options.Reader) -> None:
 
     instance = reader.items(file).only("tables takes one")
     try:
-        tabular.check_printable(instance)
-        solution = (tabular.backward if backward else tabular.forward)(instance)
+        direction = tabular.backward if backward else tabular.forward
+        solution = direction(instance, _MOST_PRINTED_CELLS)
     except InvalidInput as error:
         raise InvalidInput(error.faults, file) from None
     meaning = "from this period on" if backward else "up to this period's end"

@@ -207,6 +207,11 @@ class Grid:
         given = " with the decimal mark given" if readings(cell) else ""
         return f"{text_of(cell)[:40]!r} is not a number{given}"
 
+    def number_faults(self, index: int, records: Indices) -> list[Fault]:
+        """The cells of a column that are not numbers."""
+        odd = records[np.isinf(self.numbers[index][records])].tolist()
+        return [self.fault(record, index, self.problem(record, index)) for record in odd]
+
     def row_faults(self, records: Indices) -> Iterator[Fault]:
         """Rows with more cells than there are headings, as an unquoted 1,200 makes."""
         for line in sorted(self.overlong_lines.intersection(self.lines[records].tolist())):

@@ -165,11 +165,8 @@ def _table_lots(
         wanted = ["production"]
     faults = list(grid.row_faults(records))
     for method, index in columns.items():
-        values = grid.numbers[index][records]
-        faults += [
-            grid.fault(r, index, grid.problem(r, index)) for r in records[np.isinf(values)].tolist()
-        ]
-        if method not in wanted and np.nansum(np.abs(values)):
+        faults += grid.number_faults(index, records)
+        if method not in wanted and np.nansum(np.abs(grid.numbers[index][records])):
             known = ", ".join(instance.method_labels)
             faults.append(
                 grid.table.heading_fault(index, f"the instance has no such method; it has {known}")

@@ -170,10 +170,7 @@ class _Builder:
             return self._single(field, index, records, stated, faults)
         values = grid.numbers[index][records]
         if not np.isfinite(values.sum()):
-            faults += [
-                grid.fault(r, index, grid.problem(r, index))
-                for r in records[np.isinf(values)].tolist()
-            ]
+            faults += grid.number_faults(index, records)
             blank = np.isnan(values)
             if blank.all() and field != "demand":
                 return None

@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import lru_cache
 from importlib import import_module
 from typing import Any
 
@@ -173,9 +174,15 @@ def _plan(instance: Instance, claim: Claim, bound: float) -> dict[str, Any]:
     }
 
 
+@lru_cache(maxsize=1)  # `verify` asks once for each solver
+def _why_infeasible(instance: Instance) -> str | None:
+    shortfall = first_shortfall(instance)
+    return None if shortfall is None else explain(instance, shortfall)
+
+
 def _infeasibility(instance: Instance, claim: Claim, *, is_ours: bool) -> dict[str, Any]:
     try:
-        shortfall = first_shortfall(instance)
+        message = _why_infeasible(instance)
     except TooIntricate:
         if not is_ours:
             return {
@@ -185,9 +192,8 @@ def _infeasibility(instance: Instance, claim: Claim, *, is_ours: bool) -> dict[s
             "no plan exists; the lot limits are too intricate to name the first period at fault"
         )
     else:
-        if shortfall is None:
+        if message is None:
             return {"message": "the solver says that no plan exists, but one does"}
-        message = explain(instance, shortfall)
     return {
         "status": Status.INFEASIBLE,
         "message": ". ".join(filter(None, [message, claim.message])),

@@ -15,8 +15,7 @@ from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.instance import Instance
 from lotsizing.model.text import show
 
-MOST_CELLS = 2_000_000
-MOST_PRINTED_CELLS = 100_000
+_MOST_CELLS = 2_000_000
 _MOST_COLUMNS = 10_000
 
 Lots = tuple[int, ...]
@@ -50,9 +49,9 @@ class Solution:
     production: list[Lots] | None  # a row a method
 
 
-def forward(instance: Instance) -> Solution:
+def forward(instance: Instance, most_cells: int = _MOST_CELLS) -> Solution:
     """The paper's method: a cell is the best cost of reaching its row, plus the period's cost."""
-    stages, ending = _empty_tables(instance, MOST_CELLS)
+    stages, ending = _empty_tables(instance, most_cells)
     reach = {int(instance.initial_stock): 0.0}
     for stage in stages:
         drawn, end = _drawn(instance, stage.t), ending[stage.t]
@@ -72,9 +71,9 @@ def forward(instance: Instance) -> Solution:
     return _solution(stages, cost)
 
 
-def backward(instance: Instance) -> Solution:
+def backward(instance: Instance, most_cells: int = _MOST_CELLS) -> Solution:
     """The classical method: a cell is the period's cost, plus the best cost of finishing."""
-    stages, ending = _empty_tables(instance, MOST_CELLS)
+    stages, ending = _empty_tables(instance, most_cells)
     finish = dict.fromkeys(ending[-1], 0.0)
     for stage in reversed(stages):
         drawn, end = _drawn(instance, stage.t), ending[stage.t]
@@ -170,11 +169,6 @@ def _empty_tables(
         rows = range(least, max(largest, least) + 1)
         ending.append({stock: _ending_cost(instance, t, stock) for stock in rows})
     return stages, ending
-
-
-def check_printable(instance: Instance) -> None:
-    """Refuse an instance whose tables nobody could read."""
-    _empty_tables(instance, MOST_PRINTED_CELLS)
 
 
 def _check_whole_units(instance: Instance) -> None:

@@ -130,6 +130,16 @@ def _split(
 
 
 @kernel
+def _spare_time(options: Sequence[Option], runners: Sequence[Runner], capacity: int) -> int:
+    """The capacity that the setups and the least lots leave."""
+    for runner in runners:
+        capacity -= (
+            options[runner.method].setup_time + options[runner.method].unit_time * runner.least
+        )
+    return capacity
+
+
+@kernel
 def _chain(
     options: Sequence[Option],
     runners: Sequence[Runner],
@@ -139,10 +149,9 @@ def _chain(
     goal: Goal,
 ) -> int:
     """Add the segments from the least lots on: the cheapest method first, then trades of time."""
-    spare, first = capacity, n
+    spare, first = _spare_time(options, runners, capacity), n
     for runner in runners:
         runner.lot = runner.least
-        spare -= options[runner.method].setup_time + options[runner.method].unit_time * runner.lot
     while True:
         raised, lowered, slope = _cheapest_move(options, runners, spare)
         if raised < 0 and n > first:
@@ -182,16 +191,6 @@ def _chain(
 
 
 @kernel
-def _spare_time(options: Sequence[Option], runners: Sequence[Runner], capacity: int) -> int:
-    """The capacity that the setups and the least lots leave."""
-    for runner in runners:
-        capacity -= (
-            options[runner.method].setup_time + options[runner.method].unit_time * runner.least
-        )
-    return capacity
-
-
-@kernel
 def _chains(
     options: Sequence[Option], count: int, capacity: int, walk: Walk, n: int, goal: Goal
 ) -> int:
@@ -212,8 +211,6 @@ def _chains(
         option = options[runner.method]
         runner.least = option.least
         runner.most = option.least if tries_each and option.unit_time != pace else option.most
-    if not tries_each and walk.has_multiples:
-        capacity = most_time
     while True:
         n = _chain(options, runners, capacity, walk.segments, n, goal)
         has_next = False

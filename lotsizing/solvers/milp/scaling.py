@@ -6,7 +6,7 @@ import numpy as np
 
 from lotsizing.model.instance import Instance
 
-# Powers of two change no digit. docs/milp.md gives the evidence for these figures.
+# Powers of two change no digit. docs/milp.md gives the reasons for these figures.
 _LARGEST_QUANTITY = 2.0**13
 _OPTIMUM = 2.0**16
 _OPTIMUM_RANGE = (2.0**11, 2.0**19)

@@ -86,7 +86,7 @@ class _Search:
             message = (
                 "HiGHS's tolerances leave a gap between its bound and any exactly feasible plan"
             )
-        if self.lots is not None and not is_cheaper(bound, self.cost):
+        if self._meets(bound):
             return Claim(
                 Status.OPTIMAL, self.lots, bound, interrupted=self.stop == Ending.INTERRUPTED
             )
