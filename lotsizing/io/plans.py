@@ -1,20 +1,21 @@
 """Plans from files: our own output, edited or not, a table of lots, or a JSON list."""
 
+import math
 import os
 import unicodedata
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 
-from lotsizing.io.cells import Cell, is_blank, text_of, warn
+from lotsizing.io.cells import is_blank, text_of, warn
 from lotsizing.io.columns import label_column
 from lotsizing.io.delimited import text_rows
 from lotsizing.io.grid import Grid, Indices
 from lotsizing.io.headings import ITEM_WORDS, PERIOD_WORDS, Heading
 from lotsizing.io.json_items import json_values
 from lotsizing.io.layout import NoTable, Table, find_table
-from lotsizing.io.numbers import readings
+from lotsizing.io.numbers import NumberReader, decimal_mark, readings, two_readings
 from lotsizing.io.periods import ordering
 from lotsizing.io.sources import Options, Source, opened
 from lotsizing.model.audit import as_lots
@@ -148,13 +149,19 @@ def _table_plans(source: Source, methods: Collection[str]) -> dict[str | None, _
 def _bare_lots(source: Source) -> list[float]:
     """One row or one column of plain numbers, with no heading."""
     source.stream.seek(0)
-    rows: list[Sequence[Cell]] = [
-        cells for _, cells in text_rows(source.stream)[0] if not all(map(is_blank, cells))
-    ]
-    if len(rows) > 1 and any(len(cells) > 1 for cells in rows):
+    numbered, has_commas = text_rows(source.stream)
+    rows = [cells for _, cells in numbered if not all(map(is_blank, cells))]
+    cells = [cell for row in rows for cell in row]
+    if (len(rows) > 1 and len(cells) > len(rows)) or not all(map(readings, cells)):
         return []
-    found = [readings(cell) for cells in rows for cell in cells]
-    return [each["."] for each in found] if all("." in each for each in found) else []
+    numbers = NumberReader(decimal_mark(source.options.decimal), has_comma_delimiter=has_commas)
+    lots = []
+    for cell, value in zip(cells, numbers.column(cells), strict=True):
+        is_open = value == math.inf and len(readings(cell)) == 2
+        if (lot := numbers.settled(cell) if is_open else value) is None:
+            raise InvalidInput(two_readings(cell))
+        lots.append(lot)
+    return lots
 
 
 def _table_lots(

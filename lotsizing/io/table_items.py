@@ -79,9 +79,12 @@ class _Builder:
             self._check_lone_column()
 
     def _remark(self, text: str | None, item: str | None = None) -> None:
-        if text and text not in self.remarks and len(self.remarks) < _MOST_REMARKS:
-            self.remarks.add(text)
-            warn(self.table.source + (f", item {item}" if item else ""), text)
+        if not text or text in self.remarks or len(self.remarks) > _MOST_REMARKS:
+            return
+        self.remarks.add(text)
+        if len(self.remarks) > _MOST_REMARKS:
+            text += "; further warnings of this kind are left out"
+        warn(self.table.source + (f", item {item}" if item else ""), text)
 
     def _order_wide_columns(self) -> None:
         wide = self.columns.wide

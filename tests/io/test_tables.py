@@ -229,3 +229,10 @@ def test_an_override_replaces_a_broken_column(save):
         ls.read(save(CLEAN.replace("2,80,500", "2,80,?")), overrides={"setup_cost": 500})
         == EXPECTED
     )
+
+
+def test_the_last_warning_says_that_others_are_left_out(save):
+    rows = "".join(f"i{k},{period},5\n" for k in range(9) for period in (1, 2, 4 + k))
+    with pytest.warns(ls.InputWarning) as caught:
+        ls.read_many(save("item,period,demand\n" + rows))
+    assert ["left out" in str(each.message) for each in caught] == [False] * 5 + [True]

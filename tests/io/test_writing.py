@@ -122,3 +122,10 @@ def test_a_plan_with_other_periods_gets_a_warning(save, text, words):
 def test_a_plan_that_does_not_fit_is_refused(save, text, words):
     with pytest.raises(ls.InvalidPlan, match=words):
         ls.read_plan(save(text), ITEM)
+
+
+def test_a_bare_list_of_lots_follows_the_rules_for_decimal_marks(save):
+    assert ls.read_plan(save("1.200\n0\n3\n"), ITEM, decimal="comma").tolist() == [[1200, 0, 3]]
+    assert ls.read_plan(save("1,200;0,5;3\n"), ITEM).tolist() == [[1.2, 0.5, 3]]
+    with pytest.raises(ls.InvalidPlan, match="--decimal"):
+        ls.read_plan(save("1,200;0;3\n"), ITEM)
