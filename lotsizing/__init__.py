@@ -13,9 +13,11 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from lotsizing.auditing import Audit, audit
-    from lotsizing.batch import solve_many, verify_many
-    from lotsizing.io.cells import InputWarning
+    from lotsizing.batch.many import solve_many, verify_many
+    from lotsizing.checking.user_plan import Audit, audit
+    from lotsizing.checking.verify import Finding, Report, Verdict, verify
+    from lotsizing.io.export import export
+    from lotsizing.io.files.cells import InputWarning
     from lotsizing.io.plans import read_plan
     from lotsizing.io.reading import read, read_many
     from lotsizing.io.writing import write
@@ -24,10 +26,8 @@ if TYPE_CHECKING:
     from lotsizing.model.instance import Instance, Method
     from lotsizing.model.plan import CostBreakdown, Plan
     from lotsizing.model.result import Result, Status
-    from lotsizing.plotting import plot
-    from lotsizing.solvers.milp.export import export
+    from lotsizing.report.plots import plot
     from lotsizing.solvers.solve import solve
-    from lotsizing.verification import Finding, Report, Verdict, verify
 
 __all__ = [
     "Audit",
@@ -59,9 +59,9 @@ __all__ = [
 
 # Names load on first use, so that `lotsizing --help` does not wait for numpy.
 _EXPORTS = {
-    "auditing": ("Audit", "audit"),
-    "batch": ("solve_many", "verify_many"),
-    "io.cells": ("InputWarning",),
+    "checking.user_plan": ("Audit", "audit"),
+    "batch.many": ("solve_many", "verify_many"),
+    "io.files.cells": ("InputWarning",),
     "io.plans": ("read_plan",),
     "io.reading": ("read", "read_many"),
     "io.writing": ("write",),
@@ -70,10 +70,10 @@ _EXPORTS = {
     "model.instance": ("Instance", "Method"),
     "model.plan": ("CostBreakdown", "Plan"),
     "model.result": ("Result", "Status"),
-    "plotting": ("plot",),
-    "solvers.milp.export": ("export",),
+    "report.plots": ("plot",),
+    "io.export": ("export",),
     "solvers.solve": ("solve",),
-    "verification": ("Finding", "Report", "Verdict", "verify"),
+    "checking.verify": ("Finding", "Report", "Verdict", "verify"),
 }
 
 if not TYPE_CHECKING:

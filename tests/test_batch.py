@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 import lotsizing as ls
-from lotsizing import batch
+from lotsizing.batch import many
 from lotsizing.study.generator import catalogue
 
 ITEMS = list(catalogue("paper", periods=5, seed=2, items=40))
@@ -28,7 +28,7 @@ def expected():
 
 @pytest.fixture
 def pool_at_once(monkeypatch):
-    monkeypatch.setattr(batch, "_SECONDS_ALONE", 0)
+    monkeypatch.setattr(many, "_SECONDS_ALONE", 0)
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

@@ -12,8 +12,8 @@ from lotsizing.cli.console import emit, progress_line, say
 from lotsizing.cli.exits import Exit
 
 if TYPE_CHECKING:
-    from lotsizing.io.items import Items
     from lotsizing.io.plans import PlanFile
+    from lotsizing.io.tables.items import Items
 
 
 @click.command(short_help="Check anyone's plan, and compare it with the best.")
@@ -37,8 +37,8 @@ def audit(
     """
     from lotsizing import audit
     from lotsizing.cli.render import print_audit
+    from lotsizing.io.files.sources import Options
     from lotsizing.io.plans import PlanFile
-    from lotsizing.io.sources import Options
 
     items = reader.items(file)
     instance = next(items.instances()) if len(items) == 1 else None
@@ -58,9 +58,9 @@ def audit(
 
 def _audit_catalogue(items: "Items", plans: "PlanFile", time_limit: float, as_json: bool) -> Exit:
     from lotsizing import InvalidPlan, audit
-    from lotsizing.auditing import audit_lines
+    from lotsizing.checking.user_plan import audit_lines
     from lotsizing.cli.catalogue import Tally
-    from lotsizing.io.items import BadItem
+    from lotsizing.io.tables.items import BadItem
 
     def audits() -> Generator[Any, None, None]:
         for item in items:

@@ -13,7 +13,7 @@ from typing import Any
 from lotsizing.cli.console import emit, note, progress_bar, say
 from lotsizing.cli.exits import BadInput, Exit, exit_for
 from lotsizing.extras import require
-from lotsizing.io.items import BadItem
+from lotsizing.io.tables.items import BadItem
 from lotsizing.model.fields import FORMAT
 from lotsizing.model.text import counted
 

@@ -52,8 +52,8 @@ def experiment(
     plot: str | None,
 ) -> None:
     """Time the paper's DPs, the fast DPs and the MILP on the paper's sizes, and compare."""
-    from lotsizing import plotting
     from lotsizing.io.writing import TABLE_SUFFIXES, check_output, write_table
+    from lotsizing.report import plots
     from lotsizing.study import analysis
     from lotsizing.study import experiment as study
 
@@ -78,7 +78,7 @@ def experiment(
         for kind, (backward, forward) in samples.items():
             _print_analysis(kind, backward, forward)
         if plot is not None:
-            plotting.save_figure(analysis.interval_figure(samples), plot)
+            plots.save_figure(analysis.interval_figure(samples), plot)
     except ModuleNotFoundError as error:
         say()
         say(f"The analysis is left out, as {error}.")

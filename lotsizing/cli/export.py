@@ -13,8 +13,8 @@ from lotsizing.cli import options
 @options.reads_instances
 def export(file: str, output: str, reader: options.Reader) -> None:
     """Write the model (2)–(9) for the item in FILE as an LP or MPS file."""
+    from lotsizing.io.export import MODEL_SUFFIXES, export
     from lotsizing.io.writing import check_output
-    from lotsizing.solvers.milp.export import MODEL_SUFFIXES, export
 
     check_output(output, MODEL_SUFFIXES, [file])
     export(reader.items(file).only("export takes one"), output)

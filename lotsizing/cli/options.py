@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from lotsizing.io.items import Items
+    from lotsizing.io.tables.items import Items
 
 _Command = Callable[..., Any]
 
@@ -45,7 +45,7 @@ def in_parallel(command: _Command) -> _Command:
 def check_plot(path: str, *inputs: str) -> None:
     """Refuse, before any work, a --plot that cannot be written or that lacks matplotlib."""
     from lotsizing.io.writing import check_output
-    from lotsizing.plotting import PICTURE_SUFFIXES, new_figure
+    from lotsizing.report.plots import PICTURE_SUFFIXES, new_figure
 
     check_output(path, PICTURE_SUFFIXES, inputs)
     new_figure()
@@ -62,9 +62,9 @@ class Reader:
 
     def items(self, path: str) -> "Items":
         """The file's items."""
-        from lotsizing.io.overrides import parse_settings
+        from lotsizing.io.files.sources import Options
         from lotsizing.io.reading import read_items
-        from lotsizing.io.sources import Options
+        from lotsizing.io.tables.overrides import parse_settings
 
         options = Options(self.sheet, self.decimal, self.encoding)
         return read_items(path, options, parse_settings(self.settings, self.decimal))

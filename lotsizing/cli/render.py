@@ -1,11 +1,11 @@
 """Results, reports and audits as a planner reads them."""
 
-from lotsizing.auditing import Audit, audit_lines
+from lotsizing.checking.user_plan import Audit, audit_lines
+from lotsizing.checking.verify import Report, report_lines, report_table
 from lotsizing.cli.console import print_table, say, width
 from lotsizing.model.plan import CostBreakdown, Plan, plan_table
 from lotsizing.model.result import Result, headline
 from lotsizing.model.text import show, text_table
-from lotsizing.verification import Report, report_lines, report_table
 
 _COLOURS = {"optimal": "green", "agree": "green", "infeasible": "red", "disagree": "red"}
 

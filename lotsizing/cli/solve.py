@@ -17,7 +17,7 @@ from lotsizing.model.fields import COST_FIELDS
 from lotsizing.model.text import show
 
 if TYPE_CHECKING:
-    from lotsizing.io.items import Items
+    from lotsizing.io.tables.items import Items
     from lotsizing.model.instance import Instance
 
 
@@ -83,7 +83,7 @@ def _solve_one(
 ) -> Exit:
     from lotsizing import solve, write
     from lotsizing.cli.render import print_result
-    from lotsizing.plotting import save_plot
+    from lotsizing.report.plots import save_plot
 
     _warn_if_free(instance)
     with progress_line("solving") as progress:
@@ -112,7 +112,7 @@ def _solve_catalogue(
     scheduler: str | None,
 ) -> Exit:
     from lotsizing import Result, Status
-    from lotsizing.batch import solving
+    from lotsizing.batch.many import solving
     from lotsizing.cli.catalogue import Tally, cluster
     from lotsizing.cli.render import result_line
     from lotsizing.io.writing import write_plans

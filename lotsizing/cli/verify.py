@@ -13,7 +13,7 @@ from lotsizing.cli.console import emit, progress_line, say
 from lotsizing.cli.exits import Exit, exit_for
 
 if TYPE_CHECKING:
-    from lotsizing.io.items import Items
+    from lotsizing.io.tables.items import Items
 
 
 @click.command(short_help="Solve three independent ways, and compare.")
@@ -54,7 +54,7 @@ def verify(
 def _items(reader: options.Reader, file: str) -> "Items":
     """The file's items; one bad item if it cannot be read, which spares the other files."""
     from lotsizing import Instance, InvalidInstance
-    from lotsizing.io.items import Items
+    from lotsizing.io.tables.items import Items
 
     try:
         return reader.items(file)
@@ -78,7 +78,7 @@ def _verify_all(
     scheduler: str | None,
 ) -> Exit:
     from lotsizing import Report
-    from lotsizing.batch import verifying
+    from lotsizing.batch.many import verifying
     from lotsizing.cli.catalogue import Tally, cluster
     from lotsizing.cli.render import print_report, report_line
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lotsizing.io.cells import BLANKS
-from lotsizing.io.items import Items
-from lotsizing.io.overrides import Overrides, overridden
-from lotsizing.io.sources import Source, check_size
+from lotsizing.io.files.cells import BLANKS
+from lotsizing.io.files.sources import Source, check_size
+from lotsizing.io.tables.items import Items
+from lotsizing.io.tables.overrides import Overrides, overridden
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.instance import Instance
 from lotsizing.model.validation import method_label

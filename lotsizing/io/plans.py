@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from lotsizing.io.cells import is_blank, text_of, warn
-from lotsizing.io.columns import label_column
-from lotsizing.io.delimited import text_rows
-from lotsizing.io.grid import Grid, Indices
-from lotsizing.io.headings import ITEM_WORDS, PERIOD_WORDS, Heading
+from lotsizing.io.files.cells import is_blank, text_of, warn
+from lotsizing.io.files.delimited import text_rows
+from lotsizing.io.files.sources import Options, Source, opened
 from lotsizing.io.json_items import json_values
-from lotsizing.io.layout import NoTable, Table, find_table
-from lotsizing.io.numbers import NumberReader, decimal_mark, readings, two_readings
-from lotsizing.io.periods import ordering
-from lotsizing.io.sources import Options, Source, opened
+from lotsizing.io.tables.columns import label_column
+from lotsizing.io.tables.grid import Grid, Indices
+from lotsizing.io.tables.headings import ITEM_WORDS, PERIOD_WORDS, Heading, is_known
+from lotsizing.io.tables.layout import NoTable, Table, find_table
+from lotsizing.io.tables.numbers import NumberReader, decimal_mark, readings, two_readings
+from lotsizing.io.tables.periods import ordering
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput, InvalidPlan
@@ -149,7 +149,7 @@ def _table_plans(source: Source, methods: Collection[str]) -> dict[str | None, _
 def _bare_lots(source: Source) -> list[float]:
     """One row or one column of plain numbers, with no heading."""
     source.stream.seek(0)
-    numbered, has_commas = text_rows(source.stream)
+    numbered, has_commas = text_rows(source.stream, is_known)
     rows = [cells for _, cells in numbered if not all(map(is_blank, cells))]
     cells = [cell for row in rows for cell in row]
     if (len(rows) > 1 and len(cells) > len(rows)) or not all(map(readings, cells)):

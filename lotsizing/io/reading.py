@@ -4,12 +4,12 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from lotsizing.io.cells import warn
-from lotsizing.io.items import Items
+from lotsizing.io.files.cells import warn
+from lotsizing.io.files.sources import Options, opened
 from lotsizing.io.json_items import json_items
-from lotsizing.io.overrides import by_field
-from lotsizing.io.sources import Options, opened
-from lotsizing.io.table_items import table_items
+from lotsizing.io.tables.items import Items
+from lotsizing.io.tables.overrides import by_field
+from lotsizing.io.tables.table_items import table_items
 from lotsizing.model.faults import InvalidInstance
 from lotsizing.model.instance import Instance
 

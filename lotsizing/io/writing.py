@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from lotsizing.atomic import atomic_path
-from lotsizing.io.sheets import Block, write_delimited, write_workbook
+from lotsizing.io.files.atomic import atomic_path
+from lotsizing.io.files.sheets import Block, write_delimited, write_workbook
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES
 from lotsizing.model.instance import Instance

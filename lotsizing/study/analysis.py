@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lotsizing.extras import require
-from lotsizing.plotting import new_figure
+from lotsizing.report.plots import new_figure
 
 
 @dataclass(frozen=True)

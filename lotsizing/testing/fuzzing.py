@@ -9,13 +9,13 @@ import hypothesis
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky, Unsatisfiable
 
+from lotsizing.checking.verify import Report, Verdict, verify
 from lotsizing.model.instance import Instance
 from lotsizing.solvers import external
 from lotsizing.solvers.external import Solver
 from lotsizing.solvers.protocol import OWN_SOLVERS
 from lotsizing.solvers.solve import check_options
 from lotsizing.testing.strategies import instances
-from lotsizing.verification import Report, Verdict, verify
 
 _EXAMPLES = 1000
 _SHORT_ENOUGH = 3

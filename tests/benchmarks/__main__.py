@@ -15,7 +15,7 @@ import click
 import numpy as np
 
 import lotsizing as ls
-from lotsizing.plotting import new_figure, save_figure
+from lotsizing.report.plots import new_figure, save_figure
 from lotsizing.solvers.solve import warm_up
 from lotsizing.study.generator import catalogue
 from tests.benchmarks.measure import (

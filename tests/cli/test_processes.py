@@ -82,8 +82,8 @@ def test_ctrl_c_keeps_a_catalogues_finished_items(compiled, jobs):
 
 def test_a_script_needs_no_main_guard(save):
     script = (
-        "import lotsizing as ls, lotsizing.batch\n"
-        "lotsizing.batch._SECONDS_ALONE = 0\n"
+        "import lotsizing as ls, lotsizing.batch.many\n"
+        "lotsizing.batch.many._SECONDS_ALONE = 0\n"
         "items = [ls.Instance(demand=[k], unit_cost=1) for k in range(4)]\n"
         "print([result.cost for result in ls.solve_many(items, 'milp', jobs=2)])\n"
     )

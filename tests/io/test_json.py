@@ -3,7 +3,8 @@ import json
 import pytest
 
 import lotsizing as ls
-from lotsizing.io import json_items, sources
+from lotsizing.io import json_items
+from lotsizing.io.files import sources
 
 
 @pytest.mark.filterwarnings("ignore::lotsizing.InputWarning")

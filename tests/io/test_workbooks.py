@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import lotsizing as ls
-from lotsizing.io import workbook
+from lotsizing.io.files import workbook
 
 
 def book(**sheets):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import lotsizing as ls
-from lotsizing.io import sheets
+from lotsizing.io.files import sheets
 from lotsizing.testing import instances
 
 SUFFIXES = [".csv", ".tsv", ".xlsx", ".json", ".jsonl"]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Literal
 
-from lotsizing.io.cells import BLANKS, warn
+from lotsizing.io.files.cells import BLANKS, warn
 from lotsizing.model.faults import InvalidInput
 
 MAX_FILE_BYTES = 1_000_000_000

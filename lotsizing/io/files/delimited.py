@@ -2,12 +2,11 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import chain, islice
 from typing import IO
 
-from lotsizing.io.cells import BLANKS, Rows
-from lotsizing.io.headings import heading
+from lotsizing.io.files.cells import BLANKS, Rows
 from lotsizing.model.faults import InvalidInput
 
 _ONE_COLUMN = "\x1f"
@@ -15,16 +14,22 @@ _ALIGNED = {"aligned": re.compile(r" {2,}"), "spaced": re.compile(r" +")}
 _SAMPLE_LINES = 60
 _SAMPLE_WIDTH = 4000
 
+IsHeading = Callable[[str], bool]
 
-def text_rows(text: IO[str]) -> tuple[Rows, bool]:
+
+def text_rows(text: IO[str], is_heading: IsHeading) -> tuple[Rows, bool]:
     """The rows, and whether commas part the cells, as they would in a single column."""
     sample = list(islice(text, _SAMPLE_LINES))
     if stated := re.fullmatch(r'"?sep=([^"\r\n])"?[,;\t]*\s*', sample[0], re.IGNORECASE):
         delimiter, sample = stated[1], sample[1:]
     else:
-        delimiter = _delimiter([line[:_SAMPLE_WIDTH] for line in sample])
+        delimiter = _delimiter([line[:_SAMPLE_WIDTH] for line in sample], is_heading)
     lines = chain(sample, text)
-    rows = _aligned_rows(lines, delimiter) if delimiter in _ALIGNED else _csv_rows(lines, delimiter)
+    rows = (
+        _aligned_rows(lines, delimiter, is_heading)
+        if delimiter in _ALIGNED
+        else _csv_rows(lines, delimiter)
+    )
     return rows, delimiter in (",", _ONE_COLUMN)
 
 
@@ -34,12 +39,12 @@ def _split(line: str, delimiter: str) -> list[str]:
     return next(csv.reader([line.rstrip("\r\n")], delimiter=delimiter, skipinitialspace=True), [])
 
 
-def _delimiter(sample: list[str]) -> str:
+def _delimiter(sample: list[str], is_heading: IsHeading) -> str:
     """The delimiter that yields the most known headings. Counting marks fails on `1,5;2,5`."""
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = [_split(line, delimiter) for line in sample]
-        known = [sum(heading(cell).word is not None for cell in row) for row in rows]
+        known = [sum(map(is_heading, row)) for row in rows]
         widths = [len(row) for row, count in zip(rows, known, strict=True) if count]
         return sum(known), max(widths, default=0)
 
@@ -66,7 +71,7 @@ def _csv_rows(lines: Iterable[str], delimiter: str) -> Rows:
         ) from None
 
 
-def _aligned_rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _aligned_rows(lines: Iterable[str], delimiter: str, is_heading: IsHeading) -> Rows:
     width = 0
     for number, line in enumerate(lines, 1):
         cells = _split(line, delimiter) if line.strip(BLANKS + "-=") else []
@@ -75,6 +80,6 @@ def _aligned_rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, l
                 f"row {number} has {len(cells)} cells, and the headings have {width}; "
                 "with spaces between cells, every cell must be filled"
             )
-        if sum(heading(cell).word is not None for cell in cells) > 1:
+        if sum(map(is_heading, cells)) > 1:
             width = len(cells)
         yield number, cells

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lotsizing.atomic import atomic_path
+from lotsizing.io.files.atomic import atomic_path
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
 

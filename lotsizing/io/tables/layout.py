@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from itertools import chain, islice, pairwise, zip_longest
 from typing import NamedTuple
 
-from lotsizing.io.cells import BrokenCell, Cell, Row, Rows, address, is_blank, text_of, warn
-from lotsizing.io.delimited import text_rows
-from lotsizing.io.headings import (
+from lotsizing.io.files.cells import BrokenCell, Cell, Row, Rows, address, is_blank, text_of, warn
+from lotsizing.io.files.delimited import text_rows
+from lotsizing.io.files.sources import Source
+from lotsizing.io.files.workbook import Workbook
+from lotsizing.io.tables.headings import (
     ITEM_WORDS,
     PERIOD_WORDS,
     Heading,
     heading,
+    is_known,
     is_total,
     misspelt_field,
 )
-from lotsizing.io.numbers import NumberReader, decimal_mark, readings
-from lotsizing.io.sources import Source
-from lotsizing.io.workbook import Workbook
+from lotsizing.io.tables.numbers import NumberReader, decimal_mark, readings
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import INSTANCE_KEYS
 
@@ -59,7 +60,7 @@ def find_table(source: Source, is_key: IsKey, key_name: str) -> Table:
     """The table that has a heading for which `is_key` holds, or else an item heading."""
     mark = decimal_mark(source.options.decimal)
     if source.kind != "workbook":
-        rows, has_commas = text_rows(source.stream)
+        rows, has_commas = text_rows(source.stream, is_known)
         numbers = NumberReader(mark, has_comma_delimiter=has_commas)
         return _table(source.name, rows, numbers, is_key, key_name, is_delimited=True)
 

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lotsizing.io.cells import BrokenCell, Cell, Rows, is_blank, text_of, warn
-from lotsizing.io.headings import is_total
-from lotsizing.io.layout import Table
-from lotsizing.io.numbers import is_dash, readings, two_readings
+from lotsizing.io.files.cells import BrokenCell, Cell, Rows, is_blank, text_of, warn
+from lotsizing.io.tables.headings import is_total
+from lotsizing.io.tables.layout import Table
+from lotsizing.io.tables.numbers import is_dash, readings, two_readings
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import MAX_PERIODS

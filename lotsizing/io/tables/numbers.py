@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-from lotsizing.io.cells import BLANKS, BrokenCell, Cell
+from lotsizing.io.files.cells import BLANKS, BrokenCell, Cell
 from lotsizing.model.faults import InvalidInput
 
 MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}

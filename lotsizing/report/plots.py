@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from lotsizing.atomic import atomic_path
 from lotsizing.extras import require
+from lotsizing.io.files.atomic import atomic_path
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.plan import Plan

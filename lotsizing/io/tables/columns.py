@@ -3,10 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from lotsizing.io.cells import warn
-from lotsizing.io.headings import ITEM_WORDS, PERIOD_WORDS, is_total, misspelt_field
-from lotsizing.io.layout import Table
-from lotsizing.io.periods import is_period_shape, shape
+from lotsizing.io.files.cells import warn
+from lotsizing.io.tables.headings import ITEM_WORDS, PERIOD_WORDS, is_total, misspelt_field
+from lotsizing.io.tables.layout import Table
+from lotsizing.io.tables.periods import is_period_shape, shape
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import INSTANCE_KEYS, METHOD_SERIES
 

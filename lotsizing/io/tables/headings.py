@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from lotsizing.io.cells import Cell, text_of
+from lotsizing.io.files.cells import Cell, text_of
 from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES, nearest_name
 
 # In order of preference, where a table has several.
@@ -50,6 +50,11 @@ def heading(cell: Cell) -> Heading:
     method, _, name = (text[: note.start()] if note else text).rstrip(":").rpartition(":")
     word = _WORDS.get(_squeezed(name))
     return Heading(text, word, method.strip() or None, note[1] if note and word else "")
+
+
+def is_known(text: str) -> bool:
+    """Whether the text is a heading that means something."""
+    return heading(text).word is not None
 
 
 def misspelt_field(text: str) -> str | None:

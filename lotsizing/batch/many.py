@@ -8,14 +8,14 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any
 
+from lotsizing.batch.workers import LocalPool, Task, run_here, run_on
+from lotsizing.checking.verify import Report, Verdict, verify
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
 from lotsizing.model.result import Result, Status
 from lotsizing.solvers.external import Solver, name_of
 from lotsizing.solvers.protocol import INTERRUPTED
 from lotsizing.solvers.solve import check_instance, check_options, solve, warm_up
-from lotsizing.verification import Report, Verdict, verify
-from lotsizing.workers import LocalPool, Task, run_here, run_on
 
 # Starting processes takes about a second, which a short list of quick items never repays.
 _SECONDS_ALONE = 0.5

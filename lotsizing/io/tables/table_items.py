@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from lotsizing.io.cells import address, warn
-from lotsizing.io.columns import FieldKey, assign_columns
-from lotsizing.io.grid import Grid, Indices
-from lotsizing.io.items import Items
-from lotsizing.io.layout import find_table
-from lotsizing.io.overrides import Overrides, flag_of, overridden
-from lotsizing.io.periods import ordering
-from lotsizing.io.sources import Source
+from lotsizing.io.files.cells import address, warn
+from lotsizing.io.files.sources import Source
+from lotsizing.io.tables.columns import FieldKey, assign_columns
+from lotsizing.io.tables.grid import Grid, Indices
+from lotsizing.io.tables.items import Items
+from lotsizing.io.tables.layout import find_table
+from lotsizing.io.tables.overrides import Overrides, flag_of, overridden
+from lotsizing.io.tables.periods import ordering
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import ITEM_SINGLES, METHOD_SERIES
 from lotsizing.model.instance import Instance

@@ -16,7 +16,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from lotsizing.io.cells import guarded
+from lotsizing.io.files.cells import guarded
 from lotsizing.model.decimals import Floats
 from lotsizing.model.text import plain, printable
 

@@ -4,9 +4,9 @@ import json
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from lotsizing.io.columns import FieldKey
-from lotsizing.io.headings import heading
-from lotsizing.io.numbers import decimal_mark, readings, two_readings
+from lotsizing.io.tables.columns import FieldKey
+from lotsizing.io.tables.headings import heading
+from lotsizing.io.tables.numbers import decimal_mark, readings, two_readings
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES, suggestion
 

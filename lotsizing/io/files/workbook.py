@@ -9,8 +9,8 @@ from datetime import date
 from itertools import repeat
 from typing import IO, Any
 
-from lotsizing.io.cells import BrokenCell, Cell, Rows, guarded
-from lotsizing.io.sources import check_size
+from lotsizing.io.files.cells import BrokenCell, Cell, Rows, guarded
+from lotsizing.io.files.sources import check_size
 from lotsizing.model.faults import InvalidInput
 
 MAX_UNPACKED_BYTES = 500_000_000

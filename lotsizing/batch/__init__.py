@@ -1,0 +1,1 @@
+"""Many items at once, on all cores or on a cluster."""

@@ -1,0 +1,1 @@
+"""Rows to items: headings, layouts, periods, numbers, buckets and joins."""
