@@ -4,7 +4,7 @@ Costs play no part. The totals that can have been made by the end of each period
 intervals, followed here exactly from the first period until none is left.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -127,13 +127,9 @@ def explain(instance: Instance, shortfall: Shortfall) -> str:
 
     stated = [field for field in _LIMITS if _is_stated(instance, field)]
     outcomes = {field: without(field) for field in stated}
-    tests: list[Callable[[Shortfall | None], bool]] = [
-        lambda outcome: outcome is None,
-        lambda outcome: outcome != shortfall,
-    ]
-    culprits = next(
-        filter(None, ([f for f in stated if test(outcomes[f])] for test in tests)), stated
-    )
+    cures = [field for field in stated if outcomes[field] is None]
+    helps = [field for field in stated if outcomes[field] != shortfall]
+    culprits = cures or helps or stated
     verb = "is" if len(culprits) == 1 else "are"
     message = f"{opening}: the best plan is {amount} short; {_listed(culprits)} {verb} in the way"
     if instance.safety_deficit_cost is None and instance.safety_stock[t] > 0:

@@ -39,7 +39,7 @@ def test_all_three_agree_on_tiny_huge_and_mixed_quantities(compiled, instance):
 
 @settings(max_examples=150)
 @given(instances(magnitudes=True))
-def test_nothing_is_refuted_where_a_fine_multiple_makes_a_solver_give_up(compiled, instance):
+def test_nothing_is_refuted_where_a_small_multiple_makes_a_solver_give_up(compiled, instance):
     assert ls.verify(instance).findings == ()
 
 

@@ -55,7 +55,7 @@ def test_data_past_its_resolution_is_never_called_optimal():
     assert "quantities differ" in result.message
 
 
-def test_a_fine_multiple_is_proven_by_the_continuous_bound():
+def test_a_small_multiple_is_proven_by_the_continuous_bound():
     instance = ls.Instance(
         demand=[7e8, 5e8 + 1, 6e8], capacity=13e8, lot_multiple=1, setup_cost=9e8, holding_cost=1
     )

@@ -27,7 +27,9 @@ def sweep(tables: Tables) -> None:
             store(
                 tables,
                 t,
-                scratch.second[: stock_cost(tables.periods[-1], job.grains, scratch.second)],
+                scratch.second[
+                    : stock_cost(tables.periods[-1], job.ticks_per_step, scratch.second)
+                ],
             )
             continue
         later = values_of(tables, t + 1)
@@ -38,16 +40,16 @@ def sweep(tables: Tables) -> None:
             continue
         period = tables.periods[t - 1]
         ahead = convolve(later, taking, period.lowest, period.highest, scratch)
-        kept = stock_cost(period, job.grains, tables.small)
+        kept = stock_cost(period, job.ticks_per_step, tables.small)
         n = add(scratch.first[:ahead], tables.small[:kept], scratch.second)
         store(tables, t, scratch.second[:n])
 
 
 def trace(tables: Tables) -> bool:
-    """Walk forward from nothing made. False if the best path is above a cap."""
+    """ChainRoom forward from nothing made. False if the best path is above a cap."""
     job, stages = tables.jobs[0], tables.stages
     opening = values_of(tables, 0)
-    job.cost = opening[0].least if len(opening) else math.inf
+    job.cost = opening[0].min_cost if len(opening) else math.inf
     if job.cost == math.inf:
         return True
     x = stages[0].output = 0

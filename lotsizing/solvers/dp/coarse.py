@@ -33,11 +33,11 @@ class Coarse:
 def coarsen(exact: Lattice, production: Sequence[Function]) -> Coarse:
     """The coarse twin of a lattice whose periods have these production costs."""
     periods = exact.periods
-    span = max(int(abs(periods[field]).max()) for field in _AMOUNTS) // exact.grains + 1
+    span = max(int(abs(periods[field]).max()) for field in _AMOUNTS) // exact.ticks_per_step + 1
     span = max(span, int(periods["highest"].max()), *(function[-1].hi for function in production))
     divisor = -(-span // _POSITIONS)
-    grains = max(_POSITIONS // span, 1)
-    ratio = Fraction(exact.grains * divisor, grains)  # exact grains to one grain
+    ticks_per_step = max(_POSITIONS // span, 1)
+    ratio = Fraction(exact.ticks_per_step * divisor, ticks_per_step)  # exact ticks to one tick
 
     functions = [_widened(function, divisor) for function in production]
     ends = np.cumsum([len(function) for function in functions])
@@ -49,10 +49,10 @@ def coarsen(exact: Lattice, production: Sequence[Function]) -> Coarse:
     columns |= {
         "lowest": periods["lowest"] // divisor,
         "highest": periods["highest"] // divisor,
-        "first_piece": np.append(0, ends[:-1]),
-        "last_piece": ends,
+        "pieces_start": np.append(0, ends[:-1]),
+        "pieces_stop": ends,
     }
-    # Rounding moves stock by under four grains, and an output by under two steps.
+    # Rounding moves stock by under four ticks, and an output by under two steps.
     error: float = 4 * sum(columns[field].sum() for field in _RATES)
     error += (
         2
@@ -64,9 +64,9 @@ def coarsen(exact: Lattice, production: Sequence[Function]) -> Coarse:
         replace(
             exact,
             periods=columns,
-            options={"least": np.zeros(0)},
+            options={"min_lot": np.zeros(0)},
             step=exact.step * divisor,
-            grains=grains,
+            ticks_per_step=ticks_per_step,
         ),
         {
             field.name: np.array([getattr(piece, field.name) for piece in pieces])
@@ -84,7 +84,7 @@ def _widened(function: Function, divisor: int) -> list[Piece]:
         wide = Piece(
             piece.lo // divisor,
             -(-piece.hi // divisor),
-            float(piece.least),
+            float(piece.min_cost),
             float(piece.slope * divisor),
         )
         overlapped: list[Piece] = []

@@ -88,7 +88,7 @@ def _widening(record: type) -> type:
     return type(record.__name__, (record,), {"__slots__": (), "__setattr__": widen})
 
 
-class Compiled(Interpreted):
+class Compiled:
     """Kernels as machine code, on 64-bit integers."""
 
     def empty(self, record: type, count: int) -> Any:
@@ -112,6 +112,9 @@ class Compiled(Interpreted):
                 if function not in _loaded:
                     _loaded[function] = _compile(function, arguments)
         return _loaded[function]  # type: ignore[return-value]
+
+
+Engine = Interpreted | Compiled
 
 
 def is_loaded(function: Callable[..., Any]) -> bool:

@@ -33,7 +33,7 @@ def sweep(tables: Tables) -> None:
             )
             charge(job, before, making)
             made = convolve(before, making, period.lowest, period.highest, scratch)
-            kept = stock_cost(period, job.grains, tables.small)
+            kept = stock_cost(period, job.ticks_per_step, tables.small)
             n = add(scratch.first[:made], tables.small[:kept], scratch.second)
         store(tables, t, scratch.second[:n])
 
@@ -43,8 +43,8 @@ def trace(tables: Tables) -> bool:
     job, stages = tables.jobs[0], tables.stages
     job.cost, x = math.inf, 0
     for piece in values_of(tables, len(stages) - 1):
-        if piece.least < job.cost:
-            job.cost, x = piece.least, piece.lo if piece.slope >= 0 else piece.hi
+        if piece.min_cost < job.cost:
+            job.cost, x = piece.min_cost, piece.lo if piece.slope >= 0 else piece.hi
     if job.cost == math.inf:
         return True
     for t in range(len(stages) - 1, 0, -1):

@@ -30,10 +30,10 @@ class TooFine(Exception):
 
 @dataclass(slots=True)
 class Period:
-    """A period's limits and rates. Stock is in grains, and output in steps of `grains` grains."""
+    """A period's limits and rates. Stock is in ticks, and output in steps."""
 
     capacity: int = 0
-    target: int = 0  # grains made since the start that leave exactly the safety stock
+    target: int = 0  # ticks made since the start that leave exactly the safety stock
     first_room: int = 0  # the shortage that is absorbed first, and its rate
     first_rate: float = 0.0
     second_room: int = 0
@@ -41,17 +41,17 @@ class Period:
     holding_rate: float = 0.0
     lowest: int = 0  # the least and most output since the start that a plan needs to consider
     highest: int = 0
-    first_piece: int = 0  # where the period's production cost is stored
-    last_piece: int = 0
+    pieces_start: int = 0  # where the period's production cost is stored
+    pieces_stop: int = 0
 
 
 @dataclass(slots=True)
 class Option:
-    """A method in a period. It is closed if `most` is below `least`."""
+    """A method in a period. It is closed if `max_lot` is below `min_lot`."""
 
-    least: int = 0
-    most: int = 0
-    is_unlimited: bool = False  # max_lot plays no part in `most`
+    min_lot: int = 0
+    max_lot: int = 0
+    is_unlimited: bool = False  # only time limits the lot
     setup_time: int = 0
     unit_time: int = 0
     setup_cost: float = 0.0
@@ -65,7 +65,7 @@ class Lattice:
     periods: dict[str, Numbers]
     options: dict[str, Numbers]
     step: Fraction  # of output, in the user's units
-    grains: int
+    ticks_per_step: int
     has_multiples: bool
     fits_machine_integers: bool
     is_wide: bool  # a position, or a cost per position, can pass the range of floats
@@ -139,31 +139,33 @@ def to_lattice(instance: Instance) -> Lattice:
     )
     table[5], table[6 : 6 + methods] = multiple, series("min_lot")
     table[6 + methods :] = np.where(limits_lot, series("max_lot"), 0)
-    amounts, grain = _whole(table)
+    amounts, tick = _whole(table)
     times, time_unit = _whole(
         np.where(limits_time, np.vstack([series("capacity"), series("setup_time")]), 0)
     )
     speeds, speed_unit = _whole(np.where(limits_time, series("unit_time"), 0))
     speeds = np.maximum(speeds, 1)
 
-    # Capacity reads: speeds × grains made ≤ times × ratio.
-    ratio = time_unit / (speed_unit * grain) if limits_time.any() else Fraction(1)
+    # Capacity reads: speeds × ticks made ≤ times × ratio.
+    ratio = time_unit / (speed_unit * tick) if limits_time.any() else Fraction(1)
     if multiple:
-        grains = int(amounts[5, 0])
-        refinement, time_factor, speed_factor = 1, ratio.numerator, grains * ratio.denominator
+        ticks_per_step = int(amounts[5, 0])
+        refinement, time_factor, speed_factor = (
+            1,
+            ratio.numerator,
+            ticks_per_step * ratio.denominator,
+        )
     else:
         divisible = _common_multiple(speeds)
-        grains, speed_factor = 1, 1
+        ticks_per_step, speed_factor = 1, 1
         refinement, time_factor = ratio.denominator * divisible, ratio.numerator * divisible
-    grain /= refinement
+    tick /= refinement
     span = sum(amounts[:2].ravel().tolist()) + 4 * int(amounts.max()) + 1
     largest = max(
         span * refinement, (int(times.max()) + 1) * time_factor, int(speeds.max()) * speed_factor
     )
-    is_wide = largest > _FLOAT_LIMIT or grain * _FLOAT_LIMIT < 1
-    per_grain: Any = (
-        np.array(wide(grain.numerator) / grain.denominator) if is_wide else float(grain)
-    )
+    is_wide = largest > _FLOAT_LIMIT or tick * _FLOAT_LIMIT < 1
+    per_tick: Any = np.array(wide(tick.numerator) / tick.denominator) if is_wide else float(tick)
     fits = largest * (methods + 3) < _MACHINE_LIMIT and not is_wide
     kind = np.int64 if fits else object
     amounts = amounts.astype(kind) * refinement
@@ -173,41 +175,45 @@ def to_lattice(instance: Instance) -> Lattice:
     demand, receipts, safety, max_stock, initial = amounts[:5]
     drawn = np.cumsum(demand - receipts) - initial
     target = drawn + safety
-    least = -(-amounts[6 : 6 + methods] // grains)
+    least = -(-amounts[6 : 6 + methods] // ticks_per_step)
     # Output past the largest target by more than a least lot could be taken off the last lot.
-    total = max(-(-int(target.max()) // grains), 0) + int(least.max())
+    total = max(-(-int(target.max()) // ticks_per_step), 0) + int(least.max())
     capacity = np.where(limits_time, times[0], np.array(total, kind))
     fitting = np.minimum((capacity - times[1:]) // speeds, np.array(total, kind))
-    most = np.where(limits_lot, np.minimum(amounts[6 + methods :] // grains, fitting), fitting)
+    most = np.where(
+        limits_lot, np.minimum(amounts[6 + methods :] // ticks_per_step, fitting), fitting
+    )
     first_room, first_rate, second_room, second_rate = _shortage_tiers(instance, demand, safety)
 
     # Each period must leave what the later ones cannot catch up on.
     fastest = np.minimum(np.maximum(most, 0).sum(axis=0), np.maximum(fitting.max(axis=0), 0))
-    lowest = np.maximum(-(-(target - first_room - second_room) // grains), 0).tolist()
+    lowest = np.maximum(-(-(target - first_room - second_room) // ticks_per_step), 0).tolist()
     outputs = fastest.tolist()
     for t in range(instance.n_periods - 1, 0, -1):
         lowest[t - 1] = max(lowest[t - 1], lowest[t] - outputs[t])
-    ceiling = np.where(limits_stock, (drawn + max_stock) // grains, np.array(total, kind))
+    ceiling = np.where(limits_stock, (drawn + max_stock) // ticks_per_step, np.array(total, kind))
 
     periods = {
         "capacity": capacity,
         "target": target,
         "first_room": first_room,
-        "first_rate": first_rate * per_grain,
+        "first_rate": first_rate * per_tick,
         "second_room": second_room,
-        "second_rate": second_rate * per_grain,
-        "holding_rate": instance.holding_cost * per_grain,
+        "second_rate": second_rate * per_tick,
+        "holding_rate": instance.holding_cost * per_tick,
         "lowest": np.array(lowest, kind),
         "highest": np.minimum(ceiling, np.array(total, kind)),
     }
     options = {
-        "least": least,
-        "most": most,
+        "min_lot": least,
+        "max_lot": most,
         "is_unlimited": most == fitting,
         "setup_time": times[1:],
         "unit_time": speeds,
         "setup_cost": series("setup_cost"),
-        "unit_cost": series("unit_cost") * (per_grain * grains),
+        "unit_cost": series("unit_cost") * (per_tick * ticks_per_step),
     }
     by_period = {field: column.T for field, column in options.items()}
-    return Lattice(periods, by_period, grain * grains, grains, bool(multiple), fits, is_wide)
+    return Lattice(
+        periods, by_period, tick * ticks_per_step, ticks_per_step, bool(multiple), fits, is_wide
+    )

@@ -20,13 +20,13 @@ _TIE = 2.0**-49
 class Piece:
     """A line over lo..hi, both included.
 
-    `least` is its value at the cheaper end. Every value is then a sum of positive terms, and a
+    `min_cost` is its value at the cheaper end. Every value is then a sum of positive terms, and a
     prohibitive cost at one end cannot wipe out the digits of the other.
     """
 
     lo: int = 0
     hi: int = 0
-    least: float = 0.0
+    min_cost: float = 0.0
     slope: float = 0.0
 
 
@@ -52,26 +52,26 @@ class TooMuchWork(Exception):
 @kernel
 def value_at(piece: Piece, x: int) -> float:
     """The piece's value at x."""
-    return piece.least + piece.slope * (x - (piece.lo if piece.slope >= 0 else piece.hi))
+    return piece.min_cost + piece.slope * (x - (piece.lo if piece.slope >= 0 else piece.hi))
 
 
 @kernel
-def least_on(piece: Piece, lo: int, hi: int) -> float:
+def min_on(piece: Piece, lo: int, hi: int) -> float:
     """The piece's least value on lo..hi."""
     return value_at(piece, lo if piece.slope >= 0 else hi)
 
 
 @kernel
-def put(piece: Piece, lo: int, hi: int, least: float, slope: float) -> None:
+def put(piece: Piece, lo: int, hi: int, min_cost: float, slope: float) -> None:
     """Overwrite a piece."""
     piece.lo = lo
     piece.hi = hi
-    piece.least = least
+    piece.min_cost = min_cost
     piece.slope = slope
 
 
 @kernel
-def append(out: Function, n: int, lo: int, hi: int, least: float, slope: float) -> int:
+def append(out: Function, n: int, lo: int, hi: int, min_cost: float, slope: float) -> int:
     """Add a piece after the first n, or lengthen the last if it is the same line."""
     if lo > hi:
         return n
@@ -79,23 +79,23 @@ def append(out: Function, n: int, lo: int, hi: int, least: float, slope: float) 
         last = out[n - 1]
         if last.slope == slope and last.hi + 1 == lo:
             if slope >= 0:
-                if abs(last.least + slope * (lo - last.lo) - least) <= _TIE * least:
+                if abs(last.min_cost + slope * (lo - last.lo) - min_cost) <= _TIE * min_cost:
                     last.hi = hi
                     return n
-            elif abs(least - slope * (hi - last.hi) - last.least) <= _TIE * last.least:
+            elif abs(min_cost - slope * (hi - last.hi) - last.min_cost) <= _TIE * last.min_cost:
                 last.hi = hi
-                last.least = least
+                last.min_cost = min_cost
                 return n
     if n == len(out):
         raise ScratchFull
-    put(out[n], lo, hi, least, slope)
+    put(out[n], lo, hi, min_cost, slope)
     return n + 1
 
 
 @kernel
 def append_part(out: Function, n: int, piece: Piece, lo: int, hi: int) -> int:
     """Add the part of `piece` on lo..hi."""
-    return append(out, n, lo, hi, least_on(piece, lo, hi), piece.slope)
+    return append(out, n, lo, hi, min_on(piece, lo, hi), piece.slope)
 
 
 @kernel
@@ -104,7 +104,7 @@ def copy(f: Function, out: Function) -> int:
     if len(f) > len(out):
         raise ScratchFull
     for i in range(len(f)):
-        put(out[i], f[i].lo, f[i].hi, f[i].least, f[i].slope)
+        put(out[i], f[i].lo, f[i].hi, f[i].min_cost, f[i].slope)
     return len(f)
 
 
@@ -113,7 +113,7 @@ def mirror(f: Function, out: Function) -> int:
     """x ↦ f(−x)."""
     n = 0
     for i in range(len(f) - 1, -1, -1):
-        n = append(out, n, -f[i].hi, -f[i].lo, f[i].least, -f[i].slope)
+        n = append(out, n, -f[i].hi, -f[i].lo, f[i].min_cost, -f[i].slope)
     return n
 
 
@@ -150,7 +150,7 @@ def _append_lower(out: Function, n: int, a: Piece, b: Piece, lo: int, hi: int) -
 
 @kernel
 def lower_envelope(f: Function, g: Function, out: Function) -> int:
-    """min(f, g), where g has at least one piece."""
+    """min(f, g), where g has at min_cost one piece."""
     i = j = n = 0
     x = min(f[0].lo, g[0].lo) if len(f) else g[0].lo
     while i < len(f) and j < len(g):
@@ -190,9 +190,7 @@ def _shifted(
     for piece in f:
         if slopes[0] <= piece.slope <= slopes[1]:
             start, end = max(piece.lo, lo - by), min(piece.hi, hi - by)
-            n = append(
-                out, n, start + by, end + by, least_on(piece, start, end) + cost, piece.slope
-            )
+            n = append(out, n, start + by, end + by, min_on(piece, start, end) + cost, piece.slope)
     return n
 
 
@@ -204,13 +202,13 @@ def _append_parallel(
     while n > 0 and out[n - 1].hi >= lo:
         last = out[n - 1]
         start = max(last.lo, lo)
-        if least_on(last, start, last.hi) <= least_on(line, start - by, last.hi - by) + cost:
+        if min_on(last, start, last.hi) <= min_on(line, start - by, last.hi - by) + cost:
             lo = last.hi + 1
         elif last.lo >= lo:
             n -= 1
         else:
-            put(last, last.lo, lo - 1, least_on(last, last.lo, lo - 1), last.slope)
-    return append(out, n, lo, hi, least_on(line, lo - by, hi - by) + cost, line.slope)
+            put(last, last.lo, lo - 1, min_on(last, last.lo, lo - 1), last.slope)
+    return append(out, n, lo, hi, min_on(line, lo - by, hi - by) + cost, line.slope)
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 from lotsizing.model.instance import Instance
 from lotsizing.model.result import Status
 from lotsizing.solvers.dp.coarse import coarsen
-from lotsizing.solvers.dp.engine import Compiled, Interpreted, Wide, is_loaded
+from lotsizing.solvers.dp.engine import Compiled, Engine, Interpreted, Wide, is_loaded
 from lotsizing.solvers.dp.lattice import MOST_DIGITS, TooFine, to_lattice
 from lotsizing.solvers.dp.pieces import Piece
 from lotsizing.solvers.dp.stock_cap import first_cap
@@ -68,7 +68,7 @@ def solve(instance: Instance, run: Run, direction: Direction, settings: Settings
         reason = f"exact lots need over {MOST_DIGITS:,} digits; give unit_time fewer decimals"
         return Claim(Status.UNKNOWN, message=reason)
 
-    def attempt(engine: Interpreted, budget: Budget, *, guided: bool = False) -> Claim:
+    def attempt(engine: Engine, budget: Budget, *, guided: bool = False) -> Claim:
         return _answer(
             Workspace(instance, lattice, run, engine, budget), direction, settings, guided
         )
@@ -91,7 +91,7 @@ def solve(instance: Instance, run: Run, direction: Direction, settings: Settings
 def _answer(space: Workspace, direction: Direction, settings: Settings, guided: bool) -> Claim:
     cap = first_cap(space.instance) if settings.cap is None else settings.cap
     try:
-        space.price()
+        space.tabulate()
         cost = _guided_optimum(space, direction, cap, settings.spared_pieces) if guided else None
         if cost is None:
             cost = space.optimise(direction, cap, settings.spared_pieces)

@@ -43,7 +43,7 @@ def _lower_hull(f: Function, above: int, corners: Function) -> int:
                 continue
             value, slope = value_at(piece, x), 0.0
             while m > 0:
-                slope = (value - corners[m - 1].least) / (x - corners[m - 1].lo)
+                slope = (value - corners[m - 1].min_cost) / (x - corners[m - 1].lo)
                 if m == 1 or slope > corners[m - 1].slope:
                     break
                 m -= 1
@@ -66,16 +66,23 @@ def relax_above(f: Function, cap: int, corners: Function, out: Function) -> int:
     k, start = 1, corners[0].lo
     while k < m and corners[k].slope < 0:
         n = append(
-            out, n, start, corners[k].lo - 1, corners[k].least - corners[k].slope, corners[k].slope
+            out,
+            n,
+            start,
+            corners[k].lo - 1,
+            corners[k].min_cost - corners[k].slope,
+            corners[k].slope,
         )
         k, start = k + 1, corners[k].lo
-    value, slope, reach = corners[k - 1].least, corners[0].slope, 0  # a level line
+    value, slope, reach = corners[k - 1].min_cost, corners[0].slope, 0  # a level line
     for edge in range(k, m):
         left, right = corners[edge - 1], corners[edge]
         if right.lo - cap < reach or right.slope <= slope:
             continue
         # The next tangent takes over no earlier than where it crosses this one, so it stays below.
-        overshoot = max(left.least - value - slope * (left.lo - start), 0.0) / (right.slope - slope)
+        overshoot = max(left.min_cost - value - slope * (left.lo - start), 0.0) / (
+            right.slope - slope
+        )
         meeting = max(left.lo - int(min(overshoot * (1 - 1e-9), left.lo - start)), start)
         n = append(out, n, start, meeting - 1, value, slope)
         start, value, slope = meeting, value + slope * (meeting - start), right.slope

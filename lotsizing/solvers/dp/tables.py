@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from lotsizing.solvers.dp.engine import kernel, view
 from lotsizing.solvers.dp.lattice import Option, Period
-from lotsizing.solvers.dp.period_costs import Goal, Lot, Walk, production_cost, split_output
+from lotsizing.solvers.dp.period_costs import ChainRoom, Lot, Split, production_cost, split_output
 from lotsizing.solvers.dp.pieces import Function, Scratch, TooMuchWork, copy, first_reaching
 from lotsizing.solvers.dp.stock_cap import relax_above
 
@@ -19,8 +19,8 @@ class StoreFull(Exception):
 class Stage:
     """The end of a period, or at index 0 the start of the horizon."""
 
-    first_piece: int = 0
-    last_piece: int = 0
+    pieces_start: int = 0
+    pieces_stop: int = 0
     exact_until: int = 0  # beyond this output, the stored function is only a lower bound
     output: int = 0  # since the start, on the best path
 
@@ -33,7 +33,7 @@ class Job:
     stored: int = 0
     work: int = 0
     most_work: int = 0
-    grains: int = 0
+    ticks_per_step: int = 0
     cap: int = 0
     spared_pieces: int = 0  # so few pieces above the cap are kept exact
     cost: float = 0.0
@@ -54,13 +54,13 @@ class Tables(NamedTuple):
 @view
 def production_of(tables: Tables, t: int) -> Function:
     """P for the period with index t."""
-    return tables.production[tables.periods[t].first_piece : tables.periods[t].last_piece]
+    return tables.production[tables.periods[t].pieces_start : tables.periods[t].pieces_stop]
 
 
 @view
 def values_of(tables: Tables, k: int) -> Function:
     """The value function of stage k."""
-    return tables.values[tables.stages[k].first_piece : tables.stages[k].last_piece]
+    return tables.values[tables.stages[k].pieces_start : tables.stages[k].pieces_stop]
 
 
 @kernel
@@ -79,7 +79,7 @@ def store(tables: Tables, k: int, f: Function) -> None:
     stage.exact_until = f[-1].hi if len(f) else 0
     if k > 0:
         period = tables.periods[k - 1]
-        cap = max(period.lowest, period.target // job.grains) + job.cap
+        cap = max(period.lowest, period.target // job.ticks_per_step) + job.cap
         if len(f) - first_reaching(f, cap + 1) > job.spared_pieces:
             f = tables.scratch.first[
                 : relax_above(f, cap, tables.scratch.third, tables.scratch.first)
@@ -87,40 +87,40 @@ def store(tables: Tables, k: int, f: Function) -> None:
             stage.exact_until = cap
     if job.stored + len(f) > len(tables.values):
         raise StoreFull
-    stage.first_piece, stage.last_piece = job.stored, job.stored + len(f)
+    stage.pieces_start, stage.pieces_stop = job.stored, job.stored + len(f)
     job.stored += copy(f, values_of(tables, k))
     job.done += 1
 
 
-def price_periods(
-    tables: Tables, options: Sequence[Option], walk: Walk, lots: Sequence[Lot]
+def tabulate_production(
+    tables: Tables, options: Sequence[Option], room: ChainRoom, lots: Sequence[Lot]
 ) -> None:
     """Store each period's production cost."""
-    job, methods = tables.jobs[0], len(walk.runners)
-    no_goal = Goal(-1, lots, tables.small)
+    job, methods = tables.jobs[0], len(room.members)
+    no_split = Split(-1, lots, tables.small)
     while job.done < len(tables.periods) and job.work > 0:
         period, start = tables.periods[job.done], job.done * methods
         n = production_cost(
-            options[start : start + methods], period.capacity, walk, no_goal, tables.scratch
+            options[start : start + methods], period.capacity, room, no_split, tables.scratch
         )
         if job.stored + n > len(tables.production):
             raise StoreFull
-        period.first_piece, period.last_piece = job.stored, job.stored + n
+        period.pieces_start, period.pieces_stop = job.stored, job.stored + n
         job.stored += copy(tables.scratch.first[:n], production_of(tables, job.done))
-        job.work -= n * len(walk.segments)
+        job.work -= n * len(room.segments)
         job.done += 1
 
 
 def split_outputs(
-    tables: Tables, options: Sequence[Option], walk: Walk, lots: Sequence[Lot]
+    tables: Tables, options: Sequence[Option], room: ChainRoom, lots: Sequence[Lot]
 ) -> None:
     """Write the lots, T × J, that make the outputs on the best path."""
-    job, methods = tables.jobs[0], len(walk.runners)
+    job, methods = tables.jobs[0], len(room.members)
     while job.done < len(tables.periods) and job.work > 0:
         t, start = job.done, job.done * methods
         output = tables.stages[t + 1].output - tables.stages[t].output
         if output > 0:
-            goal = Goal(output, lots[start : start + methods], tables.small)
-            split_output(options[start : start + methods], tables.periods[t].capacity, walk, goal)
-            job.work -= len(walk.segments)
+            split = Split(output, lots[start : start + methods], tables.small)
+            split_output(options[start : start + methods], tables.periods[t].capacity, room, split)
+            job.work -= len(room.segments)
         job.done += 1

@@ -10,11 +10,18 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.instance import Instance, period_name
-from lotsizing.solvers.dp.engine import Compiled, Interpreted
+from lotsizing.solvers.dp.engine import Compiled, Engine
 from lotsizing.solvers.dp.lattice import Lattice, Option, Period
-from lotsizing.solvers.dp.period_costs import Lot, Runner, TooManyCombinations, Walk
+from lotsizing.solvers.dp.period_costs import ChainRoom, Lot, Member, TooManyCombinations
 from lotsizing.solvers.dp.pieces import Piece, Scratch, ScratchFull, TooMuchWork
-from lotsizing.solvers.dp.tables import Job, Stage, StoreFull, Tables, price_periods, split_outputs
+from lotsizing.solvers.dp.tables import (
+    Job,
+    Stage,
+    StoreFull,
+    Tables,
+    split_outputs,
+    tabulate_production,
+)
 from lotsizing.solvers.protocol import Run
 
 
@@ -49,7 +56,7 @@ class Workspace:
     """One lattice on one engine. Each step raises Stopped past the budget or the time limit."""
 
     def __init__(
-        self, instance: Instance, lattice: Lattice, run: Run, engine: Interpreted, budget: Budget
+        self, instance: Instance, lattice: Lattice, run: Run, engine: Engine, budget: Budget
     ) -> None:
         self.instance, self.lattice, self.run = instance, lattice, run
         self.engine, self.budget = engine, budget
@@ -57,15 +64,17 @@ class Workspace:
         horizon, room = instance.n_periods, budget.first_room
         self._options = engine.filled(Option, **lattice.options)
         self._lots = engine.filled(Lot, whole=np.zeros(len(self._options), np.int64))
-        self._walk = Walk(
-            engine.empty(Runner, instance.n_methods),
+        self._room = ChainRoom(
+            engine.empty(Member, instance.n_methods),
             engine.empty(Piece, 32),
             lattice.has_multiples,
             budget.stage_work,
         )
         self.tables = Tables(
             jobs=engine.filled(
-                Job, grains=np.array([lattice.grains]), most_work=np.array([budget.stage_work])
+                Job,
+                ticks_per_step=np.array([lattice.ticks_per_step]),
+                most_work=np.array([budget.stage_work]),
             ),
             periods=engine.filled(Period, **lattice.periods),
             stages=engine.empty(Stage, horizon + 1),
@@ -75,9 +84,9 @@ class Workspace:
             small=engine.empty(Piece, 4 * room),
         )
 
-    def price(self) -> None:
+    def tabulate(self) -> None:
         """Work out each period's production cost."""
-        self._finish(price_periods, self.instance.n_periods, "pricing")
+        self._finish(tabulate_production, self.instance.n_periods, "costing")
 
     def optimise(self, direction: Direction, cap: float, spared_pieces: int) -> float:
         """Find the best path, and return its cost: inf if there is none."""
@@ -132,8 +141,8 @@ class Workspace:
 
     def _call(self, function: Callable[..., Any]) -> Any:
         arguments: tuple[Any, ...] = (self.tables,)
-        if function in (price_periods, split_outputs):
-            arguments += (self._options, self._walk, self._lots)
+        if function in (tabulate_production, split_outputs):
+            arguments += (self._options, self._room, self._lots)
         with self.run.paused():
             function = self.engine.load(function, *arguments)
         return function(*arguments)
@@ -150,19 +159,19 @@ class Workspace:
             try:
                 self._call(function)
             except TooManyCombinations:
-                self._grow_walk()
+                self._grow_chain_room()
             except ScratchFull:
                 self._grow_scratch()
             except StoreFull:
-                self._grow_store("production" if function is price_periods else "values")
+                self._grow_store("production" if function is tabulate_production else "values")
             except TooMuchWork:
                 raise Stopped(f"too many combinations of stock and lots{self._cause()}") from None
 
-    def _grow_walk(self) -> None:
+    def _grow_chain_room(self) -> None:
         period = period_name(self.instance, int(self._get("done")))
         reason = f"too many combinations of methods and lots in {period}{self._cause()}"
-        size = _larger(self._walk.segments, self.budget.segments, Stopped(reason))
-        self._walk = self._walk._replace(segments=self.engine.empty(Piece, size))
+        size = _larger(self._room.segments, self.budget.segments, Stopped(reason))
+        self._room = self._room._replace(segments=self.engine.empty(Piece, size))
 
     def _grow_scratch(self) -> None:
         limit = self.budget.stage_pieces
@@ -187,7 +196,7 @@ class Workspace:
     def _cause(self) -> str:
         speeds = self.instance.series("unit_time")
         if self.lattice.has_multiples and (speeds != speeds[0]).any():
-            return ": lot_multiple is fine, and the methods differ in unit_time"
+            return ": lot_multiple is small beside the lots, and the methods differ in unit_time"
         has_limits = (self.instance.series("min_lot") > 0) | (
             self.instance.series("max_lot") < math.inf
         )

@@ -57,7 +57,7 @@ def suits(unit: float, cost: float) -> bool:
     return resolves(unit, cost) and cost / unit <= _OPTIMUM_RANGE[1]
 
 
-def has_fine_multiples(instance: Instance) -> bool:
+def has_small_multiples(instance: Instance) -> bool:
     """Whether lots are too many multiples long for HiGHS to keep the count whole."""
     return _largest_quantity(instance) > _MOST_MULTIPLES * (instance.lot_multiple or math.inf)
 

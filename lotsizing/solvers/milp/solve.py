@@ -58,7 +58,7 @@ class _Search:
 
         check_time()
         self.instance, self.run = instance, run
-        self.is_relaxed = scaling.has_fine_multiples(instance)
+        self.is_relaxed = scaling.has_small_multiples(instance)
         unit = scaling.quantity_unit(instance)
         self.model = formulate(
             instance, scale_to=unit, whole_multiples=not self.is_relaxed, check_time=check_time
@@ -81,7 +81,7 @@ class _Search:
         elif is_cheaper(self.cost, bound) or bound == math.inf:
             bound, message = 0.0, "HiGHS gave a bound above the cost of a feasible plan"
         elif self.is_relaxed:
-            message = "lot_multiple is too fine for HiGHS, so the bound is that of continuous lots"
+            message = "lot_multiple is too small for HiGHS, so the bound is that of continuous lots"
         else:
             message = (
                 "HiGHS's tolerances leave a gap between its bound and any exactly feasible plan"
