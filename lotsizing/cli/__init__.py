@@ -14,7 +14,17 @@ from lotsizing.cli.exits import BadInput, Exit
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.text import printable
 
-_COMMANDS = ("solve", "verify", "audit", "export", "fuzz", "tables", "generate", "experiment")
+_COMMANDS = (
+    "solve",
+    "inspect",
+    "verify",
+    "audit",
+    "export",
+    "fuzz",
+    "tables",
+    "generate",
+    "experiment",
+)
 
 
 class _Commands(click.Group):

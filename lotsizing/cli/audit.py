@@ -43,7 +43,9 @@ def audit(
     items = reader.items(file)
     instance = next(items.instances()) if len(items) == 1 else None
     methods = items.method_labels if instance is None else instance.method_labels
-    plans = PlanFile(plan, methods, Options(plan_sheet, reader.decimal, reader.encoding))
+    plans = PlanFile(
+        plan, methods, Options(plan_sheet, reader.given["decimal"], reader.given["encoding"])
+    )
     if instance is None:
         sys.exit(_audit_catalogue(items, plans, time_limit, as_json))
     found = audit(instance, plans.lots_for(instance), time_limit=time_limit)

@@ -47,10 +47,10 @@ def note(text: str) -> None:
 
 
 def print_table(
-    header: Sequence[str], rows: Sequence[Sequence[str]], *, whole: bool = True
+    header: Sequence[str], rows: Sequence[Sequence[str]], *, whole: bool = True, left: int = 1
 ) -> None:
     """Print aligned columns under a bold header."""
-    heading, _, body = text_table(header, rows, whole=whole).partition("\n")
+    heading, _, body = text_table(header, rows, whole=whole, left=left).partition("\n")
     emit(heading, bold=True)
     emit(body)
 

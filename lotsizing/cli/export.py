@@ -16,5 +16,5 @@ def export(file: str, output: str, reader: options.Reader) -> None:
     from lotsizing.io.export import MODEL_SUFFIXES, export
     from lotsizing.io.writing import check_output
 
-    check_output(output, MODEL_SUFFIXES, [file])
+    check_output(output, MODEL_SUFFIXES, reader.inputs(file))
     export(reader.items(file).only("export takes one"), output)

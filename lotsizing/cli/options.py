@@ -1,6 +1,6 @@
 """The options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Any
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
+    from lotsizing.io.tables.account import Account
     from lotsizing.io.tables.items import Items
 
 _Command = Callable[..., Any]
@@ -51,50 +52,98 @@ def check_plot(path: str, *inputs: str) -> None:
     new_figure()
 
 
+def _pairs(_: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> Any:
+    for text in texts:
+        if not all(text.partition("=")):
+            raise click.BadParameter(f"write it as {option.metavar}, not {text!r}")
+    return tuple(tuple(text.split("=", 1)) for text in texts)
+
+
+def _repeatable(*names: str, metavar: str, meaning: str, **others: Any) -> click.Option:
+    return click.Option(names, multiple=True, metavar=metavar, help=meaning, **others)
+
+
+def _flag(name: str, meaning: str) -> click.Option:
+    return click.Option([name], is_flag=True, help=meaning)
+
+
+_READING = (
+    _repeatable("--set", "settings", metavar="FIELD=VALUE", meaning="Supply or override a field."),
+    _repeatable(
+        "--column",
+        "columns",
+        metavar="FIELD=HEADING",
+        meaning="Name the column of a field, the item or the period; item=sku+site joins two.",
+        callback=_pairs,
+    ),
+    _repeatable("--ignore", metavar="HEADING", meaning="Leave out a column, row or sheet."),
+    click.Option(
+        ["--bucket"],
+        type=click.Choice(["day", "week", "month", "quarter"]),
+        help="Sum dated lines into these periods.",
+    ),
+    _repeatable(
+        "--with",
+        "with_tables",
+        metavar="KIND=FILE",
+        meaning="Join a table of items, methods or receipts.",
+        callback=_pairs,
+    ),
+    _flag("--day-first", "3/4/2027 is 3 April."),
+    _flag("--month-first", "3/4/2027 is 4 March."),
+    _flag("--blank-is-zero", "Read blank demand as 0."),
+    _flag("--negative-is-zero", "Read negative demand as 0."),
+    click.Option(["--sheet"], metavar="NAME", help="The workbook's sheet to read."),
+    click.Option(
+        ["--decimal"],
+        type=click.Choice(["point", "comma"]),
+        help="The decimal mark, where 1,200 is unclear.",
+    ),
+    click.Option(
+        ["--encoding"], metavar="NAME", help="The code page of a file that is not Unicode."
+    ),
+)
+
+
 @dataclass(frozen=True)
 class Reader:
-    """Reads instance files as the command line asks."""
+    """Reads instance files as the command line asks. `given` has the value of each option."""
 
-    settings: tuple[str, ...]
-    sheet: str | None
-    decimal: str | None
-    encoding: str | None
+    given: dict[str, Any]
 
-    def items(self, path: str) -> "Items":
+    def items(self, path: str, account: "Account | None" = None) -> "Items":
         """The file's items."""
-        from lotsizing.io.files.sources import Options
         from lotsizing.io.reading import read_items
+        from lotsizing.io.tables.options import TableOptions
         from lotsizing.io.tables.overrides import parse_settings
 
-        options = Options(self.sheet, self.decimal, self.encoding)
-        return read_items(path, options, parse_settings(self.settings, self.decimal))
+        given = dict(self.given)
+        overrides = parse_settings(given.pop("settings"), given["decimal"])
+        return read_items(path, TableOptions(**given), overrides, account)
+
+    def inputs(self, path: str) -> list[str]:
+        """Every file that is read, and so must not be written."""
+        joined = [file for _, file in self.given["with_tables"]]
+        return [path, *joined, *(file.rpartition("#")[0] for file in joined)]
+
+    def extended(self, arguments: Sequence[str]) -> "Reader":
+        """The reader with further arguments."""
+        more = click.Command("", params=list(_READING)).make_context("", list(arguments)).params
+        return Reader(
+            {
+                name: value + more[name] if isinstance(value, tuple) else more[name] or value
+                for name, value in self.given.items()
+            }
+        )
 
 
 def reads_instances(command: _Command) -> _Command:
-    """--set, --sheet, --decimal and --encoding, passed on as one `reader`."""
+    """The options for reading a file, passed on as one `reader`."""
 
-    @click.option(
-        "--set",
-        "settings",
-        multiple=True,
-        metavar="FIELD=VALUE",
-        help="Supply or override a field.",
-    )
-    @click.option("--sheet", metavar="NAME", help="The workbook's sheet to read.")
-    @click.option(
-        "--decimal",
-        type=click.Choice(["point", "comma"]),
-        help="The decimal mark, where 1,200 is unclear.",
-    )
-    @click.option("--encoding", metavar="NAME", help="The code page of a file that is not Unicode.")
     @wraps(command)
-    def with_reader(
-        settings: tuple[str, ...],
-        sheet: str | None,
-        decimal: str | None,
-        encoding: str | None,
-        **others: Any,
-    ) -> Any:
-        return command(reader=Reader(settings, sheet, decimal, encoding), **others)
+    def with_reader(**given: Any) -> Any:
+        reader = Reader({str(option.name): given.pop(str(option.name)) for option in _READING})
+        return command(reader=reader, **given)
 
+    with_reader.__click_params__ = list(reversed(_READING))  # type: ignore[attr-defined]
     return with_reader

@@ -50,9 +50,9 @@ def solve(
     from lotsizing.io.writing import SUFFIXES, check_output
 
     if output is not None:
-        check_output(output, SUFFIXES, [file])
+        check_output(output, SUFFIXES, reader.inputs(file))
     if plot is not None:
-        options.check_plot(plot, file)
+        options.check_plot(plot, *reader.inputs(file))
     items = reader.items(file)
     # A catalogue of one is shown as a plan, unless a program may be counting on a catalogue's form.
     if items.is_catalogue and plot is None and (len(items) > 1 or as_json or output or scheduler):

@@ -3,8 +3,8 @@
 import math
 import os
 import unicodedata
-from collections.abc import Callable, Collection
-from typing import Any
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -12,20 +12,25 @@ from lotsizing.io.files.cells import is_blank, text_of, warn
 from lotsizing.io.files.delimited import text_rows
 from lotsizing.io.files.sources import Options, Source, opened
 from lotsizing.io.json_items import json_values
-from lotsizing.io.tables.columns import label_column
-from lotsizing.io.tables.grid import Grid, Indices
-from lotsizing.io.tables.headings import ITEM_WORDS, PERIOD_WORDS, Heading, is_known
-from lotsizing.io.tables.layout import NoTable, Table, find_table
+from lotsizing.io.tables.columns import label_columns
+from lotsizing.io.tables.finding import Finder
+from lotsizing.io.tables.grid import Grid
+from lotsizing.io.tables.headings import Heading, Naming
+from lotsizing.io.tables.layout import NoTable
 from lotsizing.io.tables.numbers import NumberReader, decimal_mark, readings, two_readings
-from lotsizing.io.tables.periods import ordering
+from lotsizing.io.tables.options import TableOptions
+from lotsizing.io.tables.periods import Indices, LabelFault, ordered
+from lotsizing.io.tables.timeline import Slots
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
-from lotsizing.model.faults import InvalidInput, InvalidPlan
+from lotsizing.model.faults import Fault, InvalidInput, InvalidPlan
 from lotsizing.model.instance import Instance
 from lotsizing.model.text import counted, printable
 
 # What `write` puts beside the lots. The audit works these out for itself.
 _DERIVED = ("demand", "stock", "backlog", "safety_deficit", "status", "total_cost", "message")
+
+_NAMING = Naming(TableOptions(), "plan")
 
 _LotsOf = Callable[[Instance], Floats]
 
@@ -123,23 +128,28 @@ def _table_plans(source: Source, methods: Collection[str]) -> dict[str | None, _
         return _as_resaved(heading.text) if is_name and not readings(heading.text) else None
 
     try:
-        table = find_table(source, lambda heading: method_of(heading) is not None, "production")
+        table = Finder(source).find(
+            _NAMING, lambda heading: method_of(heading) is not None, "production"
+        )
     except NoTable:
         if lots := source.kind == "table" and _bare_lots(source):
             return {None: lambda instance: as_lots(instance, lots)}
         raise
-    item, period = label_column(table, ITEM_WORDS), label_column(table, PERIOD_WORDS)
+    item, period = label_columns(table, "item"), label_columns(table, "period")
     columns: dict[str, int] = {}
     for index, heading in enumerate(table.headings):
         if method := method_of(heading):
             if columns.setdefault(method, index) != index:
                 raise InvalidInput([table.heading_fault(index, "the heading is repeated")])
         elif (
-            index not in (item, period) and heading.text and heading.text.casefold() not in _DERIVED
+            index not in (*item, *period)
+            and heading.text
+            and heading.text.casefold() not in _DERIVED
         ):
-            warn(source.name, f"skipped the column {heading.text[:40]!r}")
+            table.origin.warn(f"skipped the column {heading.text[:40]!r}")
     indices = list(columns.values())
     grid = Grid(table, item=item, period=period, numeric=indices, dash_is_zero=indices)
+    grid.require_data()
     return {
         name: lambda instance, records=records: _table_lots(instance, grid, columns, records)  # type: ignore[misc]
         for name, records in grid.groups()
@@ -149,7 +159,7 @@ def _table_plans(source: Source, methods: Collection[str]) -> dict[str | None, _
 def _bare_lots(source: Source) -> list[float]:
     """One row or one column of plain numbers, with no heading."""
     source.stream.seek(0)
-    numbered, has_commas = text_rows(source.stream, is_known)
+    numbered, has_commas = text_rows(source.stream, _NAMING.is_known)
     rows = [cells for _, cells in numbered if not all(map(is_blank, cells))]
     cells = [cell for row in rows for cell in row]
     if (len(rows) > 1 and len(cells) > len(rows)) or not all(map(readings, cells)):
@@ -159,7 +169,7 @@ def _bare_lots(source: Source) -> list[float]:
     for cell, value in zip(cells, numbers.column(cells), strict=True):
         is_open = value == math.inf and len(readings(cell)) == 2
         if (lot := numbers.settled(cell) if is_open else value) is None:
-            raise InvalidInput(two_readings(cell))
+            raise InvalidInput([two_readings(Fault(""), cell)])
         lots.append(lot)
     return lots
 
@@ -167,6 +177,11 @@ def _bare_lots(source: Source) -> list[float]:
 def _table_lots(
     instance: Instance, grid: Grid, columns: dict[str, int], records: Indices
 ) -> Floats:
+    with grid.table.origin.named_in_faults():
+        return _lots(instance, grid, columns, records)
+
+
+def _lots(instance: Instance, grid: Grid, columns: dict[str, int], records: Indices) -> Floats:
     wanted = [_as_resaved(label) for label in instance.method_labels]
     if len(wanted) == 1 and wanted[0] not in columns:
         wanted = ["production"]
@@ -191,44 +206,44 @@ def _table_lots(
 
 def _periods_of(instance: Instance, grid: Grid, records: Indices) -> list[int]:
     """The index of each record's period: by its label, or by its order if no label is known."""
-    table: Table = grid.table
-    periods = list(range(len(records)))
-    if grid.period is not None:
-        labels = grid.texts(grid.period, records)
-        if labels == [""]:
-            raise InvalidInput(f"the file has no plan for {instance.name or 'the item'}")
-        if labels == list(instance.period_labels):
-            return periods
-        order, _, repeated = ordering(labels)
-        if repeated is not None:
+    if not grid.period:
+        if len(records) != instance.n_periods:
             raise InvalidInput(
-                [
-                    grid.fault(
-                        records[repeated], grid.period, f"the period {labels[repeated]} is repeated"
-                    )
-                ]
+                f"the plan has {counted(len(records), 'period')}, not {instance.n_periods}"
             )
-        known = {_as_resaved(label): t for t, label in enumerate(instance.period_labels)}
-        known |= {label: t for t, label in enumerate(instance.period_labels)}
-        found = [known.get(label, known.get(_as_resaved(label), -1)) for label in labels]
-        if -1 not in found and len(set(found)) == len(found):
-            if missing := instance.n_periods - len(found):
-                gap = f"the plan leaves out {counted(missing, 'period')}, in which nothing is made"
-                others = "; other rows name other items" if len(records) < len(grid.lines) else ""
-                warn(table.source, gap + others)
-            return found
-        if max(found) >= 0 or len(records) != instance.n_periods:
-            k = found.index(min(found))
-            raise InvalidInput(
-                [grid.fault(records[k], grid.period, f"the instance has no period {labels[k]!r}")]
-            )
-        warn(
-            table.source,
-            "the plan's periods have other labels than the instance's, and are matched in order",
-        )
-        periods = np.argsort(order).tolist()
-    if len(periods) != instance.n_periods:
-        raise InvalidInput(
-            f"the plan has {counted(len(periods), 'period')}, not {instance.n_periods}"
-        )
-    return periods
+        return list(range(len(records)))
+    labels = grid.texts(grid.period[0], records)
+    if labels == [""]:
+        raise InvalidInput(f"the file has no plan for {instance.name or 'the item'}")
+    if labels == list(instance.period_labels):
+        return list(range(len(records)))
+
+    def refuse(k: int, problem: str) -> NoReturn:
+        raise InvalidInput([grid.fault(records[k], grid.period[0], problem)])
+
+    def check_once(positions: Sequence[int]) -> None:
+        if (k := Slots(labels, np.array(positions)).repeated) is not None:
+            refuse(k, f"the period {labels[k]} is repeated")
+
+    known = {_as_resaved(label): t for t, label in enumerate(instance.period_labels)}
+    known |= {label: t for t, label in enumerate(instance.period_labels)}
+    found = [known.get(label, known.get(_as_resaved(label), -1)) for label in labels]
+    if -1 not in found:
+        check_once(found)
+        if missing := instance.n_periods - len(found):
+            gap = f"the plan leaves out {counted(missing, 'period')}, in which nothing is made"
+            others = "; other rows name other items" if len(records) < len(grid.lines) else ""
+            grid.table.origin.warn(gap + others)
+        return found
+    if max(found) >= 0 or len(records) != instance.n_periods:
+        refuse(found.index(-1), f"the instance has no period {labels[found.index(-1)]!r}")
+    check_once(np.unique(labels, return_inverse=True)[1].tolist())
+    try:
+        positions = ordered(labels)[0].tolist()
+    except LabelFault as fault:
+        refuse(fault.index, fault.problem)
+    check_once(positions)
+    grid.table.origin.warn(
+        "the plan's periods have other labels than the instance's, and are matched in order"
+    )
+    return positions

@@ -1,59 +1,128 @@
 """`read()` and `read_many()`."""
 
 import os
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from lotsizing.io.files.cells import warn
-from lotsizing.io.files.sources import Options, opened
+from lotsizing.io.files.sources import opened
 from lotsizing.io.json_items import json_items
+from lotsizing.io.tables.account import Account
+from lotsizing.io.tables.gathering import gather
 from lotsizing.io.tables.items import Items
+from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import by_field
 from lotsizing.io.tables.table_items import table_items
-from lotsizing.model.faults import InvalidInstance
+from lotsizing.model.faults import InvalidInput, InvalidInstance
 from lotsizing.model.instance import Instance
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Readable: TypeAlias = "str | os.PathLike[str] | DataFrame"
+ColumnNames = Mapping[str, str | Sequence[str]] | Iterable[tuple[str, str | Sequence[str]]]
 
 
 def read_items(
-    path: str | os.PathLike[str], options: Options, overrides: Mapping[str, Any] | None
+    path: Readable,
+    options: TableOptions,
+    overrides: Mapping[str, Any] | None,
+    account: Account | None = None,
 ) -> Items:
     """The items of a file. Raises InvalidInstance only for a fault of the whole file."""
-    with opened(path, options, InvalidInstance) as source:
-        read_kind = json_items if source.kind == "json" else table_items
-        return read_kind(source, by_field(overrides))
+    with opened(path, options, InvalidInstance) as source, ExitStack() as joined:
+        if source.kind == "json":
+            if given := options.given():
+                raise InvalidInput(f"{given[0]} is for tables, and this is JSON")
+            return json_items(source, by_field(overrides))
+        try:
+            tables = gather(source, options, joined)
+            return table_items(tables, options, by_field(overrides), account or Account())
+        except InvalidInput as error:  # or the last file opened would take the blame
+            raise InvalidInput(error.faults, error.source or source.name) from None
+
+
+def _items(path: Readable, keywords: dict[str, Any]) -> Items:
+    """The items for the keywords of `read`."""
+    overrides, columns, ignore, tables = (
+        keywords.pop(name) or () for name in ("overrides", "columns", "ignore", "with_tables")
+    )
+
+    def heading(value: Any) -> str:
+        return "+".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+    pairs = columns.items() if isinstance(columns, Mapping) else columns
+    try:
+        options = TableOptions(
+            **keywords,
+            columns=[(field, heading(value)) for field, value in pairs],
+            ignore=[ignore] if isinstance(ignore, str) else list(map(str, ignore)),
+            with_tables=list(dict(tables).items()),
+        )
+    except InvalidInput as error:
+        raise InvalidInstance(error.faults) from None
+    return read_items(path, options, dict(overrides))
 
 
 def read(
-    path: str | os.PathLike[str],
+    path: Readable,
     *,
     sheet: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    columns: ColumnNames | None = None,
+    ignore: str | Iterable[str] = (),
+    bucket: str | None = None,
+    day_first: bool = False,
+    month_first: bool = False,
+    blank_is_zero: bool = False,
+    negative_is_zero: bool = False,
+    with_tables: Mapping[str, Readable] | None = None,
 ) -> Instance:
-    """The instance in a JSON, CSV, TSV, text or xlsx file.
+    """The instance in a JSON, CSV, TSV, text or xlsx file, or in a pandas DataFrame.
 
-    `overrides` supplies or replaces fields, such as {"setup_cost": 500, "A:unit_cost": 3}.
-    `decimal` ("point" or "comma") and `encoding` settle what the file leaves open.
+    The keywords are the options of the command line:
+
+    - `overrides` (--set) supplies or replaces fields: {"setup_cost": 500, "A:unit_cost": 3}.
+    - `columns` (--column) names headings: {"demand": "Wanted", "item": ["sku", "site"]}.
+    - `ignore` lists headings to leave out.
+    - `bucket` sums dated lines by "day", "week", "month" or "quarter".
+    - `with_tables` (--with) joins "items", "methods" or "receipts": {"items": "costs.csv"}.
+    - `sheet`, `decimal` ("point" or "comma"), `encoding`, `day_first`, `month_first`,
+      `blank_is_zero` and `negative_is_zero` settle what the file leaves open.
+
     Raises InvalidInstance, and warns with InputWarning of anything skipped.
     """
-    return read_items(path, Options(sheet, decimal, encoding), overrides).only("use read_many")
+    keywords = dict(locals())
+    return _items(keywords.pop("path"), keywords).only("use read_many")
 
 
 def read_many(
-    path: str | os.PathLike[str],
+    path: Readable,
     *,
     sheet: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    columns: ColumnNames | None = None,
+    ignore: str | Iterable[str] = (),
+    bucket: str | None = None,
+    day_first: bool = False,
+    month_first: bool = False,
+    blank_is_zero: bool = False,
+    negative_is_zero: bool = False,
+    with_tables: Mapping[str, Readable] | None = None,
     skip_invalid: bool = False,
 ) -> list[Instance]:
     """Every item of a catalogue, in the file's order. The other options are those of `read`.
 
     A bad item raises InvalidInstance or, with `skip_invalid`, is left out with a warning.
     """
-    items = read_items(path, Options(sheet, decimal, encoding), overrides)
+    keywords = dict(locals())
+    del keywords["skip_invalid"]
+    items = _items(keywords.pop("path"), keywords)
     if not skip_invalid:
         return list(items.instances())
     good = []

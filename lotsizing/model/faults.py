@@ -10,16 +10,22 @@ _MOST_LISTED = 50
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with the input. `period` and `method` count from 1."""
+    """One thing wrong with the input. `period` and `method` count from 1.
+
+    `table` names a sheet or a joined file, and `options` are arguments that would settle the fault.
+    """
 
     problem: str
     field: str | None = None
     period: int | None = None
     method: int | None = None
     cell: str | None = None
+    table: str | None = None
+    options: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         place = [
+            self.table,
             f"cell {self.cell}" if self.cell else None,
             f"method {self.method}" if self.method else None,
             self.field,

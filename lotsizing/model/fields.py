@@ -1,8 +1,10 @@
 """The fields of an instance, their defaults, and the stated limits on size."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
+from itertools import takewhile
+from operator import eq
 
 FORMAT = 1
 
@@ -31,16 +33,40 @@ METHOD_SERIES = {
     "max_lot": math.inf,
 }
 ITEM_SINGLES = ("initial_stock", "lot_multiple", "serve_demand_first", "name", "description")
+TEXT_FIELDS = ("serve_demand_first", "name", "description")
 
-INSTANCE_KEYS = (*ITEM_SERIES, *METHOD_SERIES, *ITEM_SINGLES, "methods", "periods", "format")
-METHOD_KEYS = (*METHOD_SERIES, "name")
+ITEM_KEYS = (*ITEM_SERIES, *ITEM_SINGLES)
+METHOD_FIELDS = (*METHOD_SERIES,)
+INSTANCE_KEYS = (*ITEM_KEYS, *METHOD_FIELDS, "methods", "periods", "format")
+METHOD_KEYS = (*METHOD_FIELDS, "name")
 COST_FIELDS = tuple(field for field in (*ITEM_SERIES, *METHOD_SERIES) if field.endswith("_cost"))
+LIMIT_FIELDS = ("capacity", "safety_stock", "max_stock", "min_lot", "max_lot", "lot_multiple")
 
 
-def nearest_name(word: str, names: Iterable[str], *, cutoff: float = 0.6) -> str | None:
-    """The name that `word` is most likely a misspelling of."""
-    matches = get_close_matches(word[:100].lower(), list(names), n=1, cutoff=cutoff)
-    return matches[0] if matches else None
+def _slips(typed: str, name: str) -> int:
+    """0 for the same text, 1 for a letter added, lost, changed or swapped, and otherwise 2."""
+    start = len(list(takewhile(bool, map(eq, typed, name))))
+    a, b = typed[start:], name[start:]
+    is_one = a[1:] in (b, b[1:]) or a == b[1:] or a == b[1::-1] + b[2:]
+    return 0 if a == b else 1 if is_one else 2
+
+
+def nearest_name(word: str, names: Iterable[str]) -> str | None:
+    """The name that `word` is a misspelling of.
+
+    Each of its words may have one slip. Mere likeness would take min_stock for max_stock.
+    """
+    typed = re.findall(r"[^\W_]+", word[:100].lower())
+
+    def slips(name: str) -> float:
+        parts = re.findall(r"[^\W_]+", name.lower())
+        if (whole := _slips("".join(typed), "".join(parts))) < 2:
+            return whole
+        is_alike = len(typed) == len(parts) and max(map(_slips, typed, parts)) < 2
+        return 2 if is_alike else math.inf
+
+    nearest = min(names, key=slips, default=None)
+    return nearest if nearest and slips(nearest) < math.inf else None
 
 
 def suggestion(word: str, names: Sequence[str]) -> str:

@@ -35,6 +35,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(words: Sequence[str], most: int = 10) -> str:
+    """'a, b and c', or past `most` of them, 'a, b and 7 more'."""
+    shown = [*words[:most], f"{len(words) - most:,} more"] if len(words) > most else list(words)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
 def _abridged(rows: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
     if len(rows) <= _MOST_ROWS:
         return rows
@@ -48,8 +54,10 @@ def _columns_taken(text: str) -> int:
     return len(text) + wide - sum(bool(unicodedata.combining(character)) for character in text)
 
 
-def text_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, whole: bool = False) -> str:
-    """Aligned columns; the middle of a long table is left out unless it is wanted `whole`."""
+def text_table(
+    header: Sequence[str], rows: Sequence[Sequence[str]], *, whole: bool = False, left: int = 1
+) -> str:
+    """Columns aligned right but for the first `left`. A long table is abridged unless `whole`."""
     lines = [
         [printable(cell) for cell in row] for row in (header, *(rows if whole else _abridged(rows)))
     ]
@@ -59,7 +67,8 @@ def text_table(header: Sequence[str], rows: Sequence[Sequence[str]], *, whole: b
         gaps = [
             " " * (width - _columns_taken(cell)) for cell, width in zip(line, widths, strict=True)
         ]
-        return "  ".join([line[0] + gaps[0], *map(str.__add__, gaps[1:], line[1:])]).rstrip()
+        cells = [*map(str.__add__, line[:left], gaps), *map(str.__add__, gaps[left:], line[left:])]
+        return "  ".join(cells).rstrip()
 
     return "\n".join(map(aligned, lines))
 

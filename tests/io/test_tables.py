@@ -108,6 +108,10 @@ def test_whatever_is_skipped_gets_a_warning(save, text, words):
         ("demand\n5\n\n6\n7\n", "cell A3, demand: is blank"),
         ("period,1,2\ndemand,5,x\n", "cell C2, demand: 'x' is not a number"),
         ("period,demand\n", "no data"),
+        (
+            "date,demand\n03/03/2027,1\n01/02/2027,2\n02/01/2027,3\n",
+            "give --day-first, or --month-first",
+        ),
         ("a,b\n1,2\n", "no row or column is headed 'demand'"),
         ("item,period,demand\na,1,5\n,2,6\nb,1,7\n", "cell A3, item: is blank"),
         ("item,Jan,Feb,Mar,Q1\na,1,2,3,6\n", "cell E1, Q1: is this a period?"),
@@ -152,7 +156,16 @@ def test_another_code_page_can_be_named(save):
     ("labels", "order", "remark"),
     [
         ("10 9 11", [1, 0, 2], None),
-        ("W10 W9 W11", [0, 1, 2], None),
+        ("W10 W9 W11", [1, 0, 2], None),
+        ("1/2027 52/2026 53/2026", [1, 2, 0], None),
+        ("2027Q1 2026Q4 2027Q2", [1, 0, 2], None),
+        ("Apr Feb Jan Mar", [2, 1, 3, 0], None),
+        ("Nov Dec Jan Feb", [0, 1, 2, 3], None),
+        ("Dec Feb Jan Nov", [3, 0, 2, 1], "start again at 1"),
+        ("Apr May Jun Jul Aug Sep Oct Nov Dec Jan Feb Mar", list(range(12)), None),
+        ("März Januar Februar", [1, 2, 0], None),
+        ("KW1 KW2 KW51 KW52", [2, 3, 0, 1], "start again at 1"),
+        ("Spring Summer Autumn", [0, 1, 2], None),
         ("2027-01 2026-12 2027-02", [1, 0, 2], None),
         ("202701 202612 202702", [1, 0, 2], None),
         ("01.02.2027 01.01.2027 01.03.2027", [1, 0, 2], None),
@@ -170,7 +183,7 @@ def test_another_code_page_can_be_named(save):
         ("7 8 9 10 11 12 1 2 3 4 5 6", list(range(12)), "start again at 1"),
         ("1 2 Rest", [0, 1, 2], "'Rest' is unlike the other periods"),
         ("51 52 1", [0, 1, 2], "start again at 1"),
-        ("03/03/2027 01/02/2027 02/01/2027", [0, 1, 2], "day/month or as month/day"),
+        ("01/01/2027 02/01/2027 03/01/2027", [0, 1, 2], None),
     ],
 )
 def test_periods_are_put_in_order_where_that_is_certain(save, labels, order, remark):
@@ -204,7 +217,7 @@ def test_a_long_catalogue_may_interleave_and_leave_columns_blank(save):
 
 def test_a_wide_catalogue_takes_only_period_headings_for_demand(save):
     text = "product,Price 2026,capacity,W1,W2,Total\nTotal Care,9,,1,2,3\nb,9,5,3,4,7\nTotal,,,4,6,10\n"
-    with pytest.warns(ls.InputWarning, match="'Price 2026', 'Total'|total at A4"):
+    with pytest.warns(ls.InputWarning, match="'Price 2026', 'Total'|total at A4|is blank for 1"):
         items = ls.read_many(save(text))
     assert items == [
         ls.Instance(name="Total Care", periods=["W1", "W2"], demand=[1, 2]),
@@ -232,7 +245,7 @@ def test_an_override_replaces_a_broken_column(save):
 
 
 def test_the_last_warning_says_that_others_are_left_out(save):
-    rows = "".join(f"i{k},{period},5\n" for k in range(9) for period in (1, 2, 4 + k))
+    rows = "".join(f"i{k},{period},5\n" for k in range(9) for period in (1, 2 + k))
     with pytest.warns(ls.InputWarning) as caught:
         ls.read_many(save("item,period,demand\n" + rows))
     assert ["left out" in str(each.message) for each in caught] == [False] * 5 + [True]

@@ -1,32 +1,13 @@
-import zipfile
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
 import openpyxl
 import pytest
 
 import lotsizing as ls
-from lotsizing.io.files import workbook
-
-
-def book(**sheets):
-    made = openpyxl.Workbook()
-    made.remove(made.active)
-    for title, rows in sheets.items():
-        sheet = made.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    made.save("data.xlsx")
-    return made
-
-
-def edit_xml(old, new):
-    with zipfile.ZipFile("data.xlsx") as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    assert any(old in part for part in parts.values())
-    with zipfile.ZipFile("data.xlsx", "w") as archive:
-        for name, part in parts.items():
-            archive.writestr(name, part.replace(old, new))
-
+from lotsizing.io.files import sheets, workbook
+from tests.support.workbooks import book, edit_xml
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -63,22 +44,71 @@ def test_an_item_number_keeps_the_zeros_that_it_shows():
 )
 def test_a_cell_without_a_number_is_named(value, words):
     book(Plan=[["demand", "receipts"], [1, 1], [1, value]])
-    with pytest.raises(ls.InvalidInstance, match=f"cell B3, receipts: {words}"):
+    with pytest.raises(ls.InvalidInstance, match=f"sheet Plan, cell B3, receipts: {words}"):
         ls.read("data.xlsx")
 
 
-def test_a_formula_gives_its_saved_value_but_not_a_placeholder():
+@pytest.mark.parametrize("flag", ["1", "true"])
+def test_a_formula_gives_its_saved_value_but_not_a_placeholder(flag):
     book(Plan=[["demand"], ["=1+1"]])
-    edit_xml(
-        b"</f><v></v>"
-        if b"</f><v></v>" in zipfile.ZipFile("data.xlsx").read("xl/worksheets/sheet1.xml")
-        else b"</f><v />",
-        b"</f><v>2</v>",
-    )
+    edit_xml("</f>(<v></v>|<v />)", "</f><v>2</v>")
+    edit_xml('fullCalcOnLoad="1"', f'fullCalcOnLoad="{flag}"')
     assert ls.read("data.xlsx").demand.tolist() == [2]
-    edit_xml(b"<v>2</v>", b"<v>0</v>")
+    edit_xml("<v>2</v>", "<v>0</v>")
     with pytest.raises(ls.InvalidInstance, match="no saved value"):
         ls.read("data.xlsx")
+    edit_xml(f'fullCalcOnLoad="{flag}"', "")
+    assert ls.read("data.xlsx").demand.tolist() == [0]
+
+
+@pytest.mark.parametrize("code", ["0%", "0.00%", "0.0%;[Red]-0.0%"])
+def test_a_cell_shown_as_a_percentage_is_refused(code):
+    made = book(Plan=[["demand", "holding cost"], [5, 0.2]])
+    made["Plan"]["B2"].number_format = code
+    made.save("data.xlsx")
+    with pytest.raises(ls.InvalidInstance, match=r"sheet Plan, cell B2.*'20%'.*write the amount"):
+        ls.read("data.xlsx")
+
+
+STRICT = "http://purl.oclc.org/ooxml"
+OTHER_WRITERS = {
+    "rows out of order": [('(<row r="2".*?</row>)(<row r="3".*?</row>)', r"\2\1")],
+    "headings stored last": [('(<row r="1".*?</row>)(.*</row>)', r"\2\1")],
+    "no addresses": [(r' r="[A-Z]?\d+"', "")],
+    "a wrong size": [('<dimension ref="A1:B3"', '<dimension ref="A1"')],
+    "a line break in a heading": [("setup cost", "setup_x000D_\ncost")],
+    "strict OOXML": [
+        ("http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006", rf"{STRICT}/\1")
+    ],
+}
+
+
+@pytest.mark.parametrize("writer", OTHER_WRITERS)
+def test_workbooks_as_other_programs_write_them(writer):
+    book(Plan=[["demand", "setup cost"], [5, 9], [6, 8]])
+    for pattern, new in OTHER_WRITERS[writer]:
+        edit_xml(pattern, new)
+    assert ls.read("data.xlsx") == ls.Instance(demand=[5, 6], setup_cost=[9, 8])
+
+
+def test_reading_in_threads_keeps_every_warning():
+    book(Plan=[["demand", "note"], *[[1, "x"]] * 300])
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        filters = list(warnings.filters)
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(ls.read, ["data.xlsx"] * 12))
+        assert warnings.filters == filters
+    assert sum("'note'" in str(each.message) for each in caught) == 12
+
+
+def test_our_workbook_reads_back_when_it_spills(monkeypatch):
+    monkeypatch.setattr(sheets, "MAX_SHEET_ROWS", 8)
+    items = [ls.Instance(name=f"i{k}", periods=[1, 2, 3], demand=[k, 1, 2]) for k in range(7)]
+    ls.write(items, "data.xlsx")
+    assert len(openpyxl.load_workbook("data.xlsx").sheetnames) > 2
+    assert ls.read_many("data.xlsx") == items
+    ls.write(ls.solve_many(items, jobs=1), "plans.xlsx")
+    assert ls.read_plan("plans.xlsx", items[-1]).sum() == 9
 
 
 def test_the_sheet_is_found_or_chosen():
@@ -99,6 +129,6 @@ def test_the_unpacked_size_is_limited(monkeypatch):
 
 def test_a_damaged_workbook_gets_a_message():
     book(Plan=[["demand"], [1]])
-    edit_xml(b"</sheetData>", b"<broken")
+    edit_xml("</sheetData>", "<broken")
     with pytest.raises(ls.InvalidInstance, match="not a readable"):
         ls.read("data.xlsx")

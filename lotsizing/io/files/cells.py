@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 from lotsizing.model.text import printable, show
 
@@ -21,7 +22,7 @@ class InputWarning(UserWarning):
 
 
 class BrokenCell(str):
-    """A workbook cell with no usable value. The text says what it holds instead."""
+    """A cell with no usable value. The text says what it holds instead."""
 
 
 def warn(source: str, text: str) -> None:
@@ -29,19 +30,24 @@ def warn(source: str, text: str) -> None:
     warnings.warn(printable(f"{source}: {text}"), InputWarning, stacklevel=2)
 
 
-def address(row: int, column: int) -> str:
-    """B3 for row 3 and the column with index 1."""
+def column_letters(column: int) -> str:
+    """B for the column with index 1."""
     letters = ""
     while column >= 0:
         column, letter = divmod(column, 26)
         letters, column = chr(ord("A") + letter) + letters, column - 1
-    return f"{letters}{row}"
+    return letters
+
+
+def date_text(moment: date) -> str:
+    """A date as a cell, with its time only if that is not midnight."""
+    return moment.isoformat().removesuffix("T00:00:00")
 
 
 def text_of(cell: Cell) -> str:
     """The cell as a label, without the apostrophe that `guarded` adds."""
     if not isinstance(cell, str):
-        return show(cell)
+        return str(cell) if isinstance(cell, int) else show(cell)
     text = cell.strip(BLANKS)
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 

@@ -2,8 +2,10 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
+from statistics import mode
 from typing import IO
 
 from lotsizing.io.files.cells import BLANKS, Rows
@@ -43,7 +45,11 @@ def _delimiter(sample: list[str], is_heading: IsHeading) -> str:
     """The delimiter that yields the most known headings. Counting marks fails on `1,5;2,5`."""
 
     def score(delimiter: str) -> tuple[int, int]:
-        rows = [_split(line, delimiter) for line in sample]
+        rows = [_split(line, delimiter) for line in sample if line.strip(BLANKS)] or [[]]
+        if delimiter in _ALIGNED:  # a title's words are no headings
+            usual = mode(map(len, rows))
+            counts = Counter(chain.from_iterable(rows))  # nor is the word in Week 1, Week 2
+            rows = [[c * (counts[c] == 1) for c in row] for row in rows if len(row) == usual]
         known = [sum(map(is_heading, row)) for row in rows]
         widths = [len(row) for row, count in zip(rows, known, strict=True) if count]
         return sum(known), max(widths, default=0)
@@ -52,10 +58,20 @@ def _delimiter(sample: list[str], is_heading: IsHeading) -> str:
     best = max(scores, key=scores.__getitem__)
     if scores[best][1] > 1:
         return best
-    marks = [mark for mark in "\t;,|" if any(mark in line for line in sample)]
+    lines_with = {mark: sum(mark in line for line in sample) for mark in "\t;,|"}
+    marks = sorted(filter(lines_with.get, lines_with), key=lambda mark: -lines_with[mark])
     scores |= {delimiter: score(delimiter) for delimiter in _ALIGNED}
     best = max(scores, key=scores.__getitem__)
-    return best if scores[best][0] or not marks else marks[0]
+    if marks and (not scores[best][0] or _is_under_title(sample, marks[0], is_heading)):
+        return marks[0]
+    return best
+
+
+def _is_under_title(sample: list[str], mark: str, is_heading: IsHeading) -> bool:
+    """Whether a lone `Sales` is followed by words that `mark` parts, and so heads no column."""
+    lines = [line.strip(BLANKS) for line in sample if line.strip(BLANKS)]
+    below = (after for line, after in pairwise(lines) if is_heading(line))
+    return any(mark in line and line[0].isalpha() for line in below)
 
 
 def _csv_rows(lines: Iterable[str], delimiter: str) -> Rows:

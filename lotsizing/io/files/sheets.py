@@ -27,6 +27,8 @@ Block = Sequence[Floats | Sequence[str | float]]
 
 _NO_TIME = datetime(2000, 1, 1)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# XML reads a carriage return as a line feed, and a spreadsheet reads _x000D_ as a character.
+_MISTAKABLE = re.compile(r"\r|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 class _TimelessZip(zipfile.ZipFile):
@@ -96,9 +98,8 @@ def write_workbook(path: Path, title: str, header: Sequence[str], blocks: Iterab
     def cell(sheet: Any, value: str | float, font: Font | None = None) -> Any:
         if not isinstance(value, str) or not value:
             return None if value == "" else value
-        text = WriteOnlyCell(
-            sheet, _NOT_IN_XML.sub(lambda match: printable(match[0]).strip("\ufffe\uffff"), value)
-        )
+        value = _NOT_IN_XML.sub(lambda match: printable(match[0]).strip("\ufffe\uffff"), value)
+        text = WriteOnlyCell(sheet, _MISTAKABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
         text.data_type = "s"  # or =1+1 would be a formula, and #N/A an error
         if font:
             text.font = font

@@ -4,12 +4,13 @@ import codecs
 import io
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Literal
+from typing import IO, Any, Literal
 
 from lotsizing.io.files.cells import BLANKS, warn
+from lotsizing.io.files.frames import is_frame
 from lotsizing.model.faults import InvalidInput
 
 MAX_FILE_BYTES = 1_000_000_000
@@ -35,11 +36,11 @@ class Options:
 
 @dataclass(frozen=True)
 class Source:
-    """An open file. `stream` is text, but for a workbook."""
+    """An open file. `stream` is text, but for a workbook or a DataFrame."""
 
     name: str
-    kind: Literal["json", "table", "workbook"]
-    stream: IO  # type: ignore[type-arg]
+    kind: Literal["json", "table", "workbook", "frame"]
+    stream: Any
     size: int
     options: Options
 
@@ -51,36 +52,37 @@ def check_size(size: int, limit: int, what: str) -> None:
 
 
 @contextmanager
-def opened(
-    path: str | os.PathLike[str], options: Options, error: type[InvalidInput]
-) -> Iterator[Source]:
-    """Open a file. Whatever is wrong with its content is raised as `error`, naming the file."""
-    name = os.fspath(path)
+def opened(path: Any, options: Options, error: type[InvalidInput]) -> Iterator[Source]:
+    """Open a file or a DataFrame. A fault in its content is raised as `error`, with its name."""
+    name = "DataFrame" if is_frame(path) else os.fspath(path)
     try:
-        with open(path, "rb") as file:
-            data: IO[bytes] = (
-                file if Path(path).is_file() else io.BytesIO(file.read(MAX_FILE_BYTES + 1))
-            )
-            size = data.seek(0, os.SEEK_END)
-            check_size(size, MAX_FILE_BYTES, "the file")
-            data.seek(0)
-            start = data.read(4096)
-            data.seek(0)
-            if start.startswith(b"PK\x03\x04"):
-                yield Source(name, "workbook", data, size, options)
-                return
-            if start.startswith(b"\xd0\xcf\x11\xe0"):
-                raise InvalidInput(
-                    "this is an .xls or password-protected workbook; save it as plain .xlsx"
-                )
-            if options.sheet is not None:
+        with ExitStack() as stack:
+            if is_frame(path):
+                source = Source(name, "frame", path, 0, options)
+            else:
+                source = _source(name, stack.enter_context(open(path, "rb")), options, stack)
+            if options.sheet is not None and source.kind != "workbook":
                 raise InvalidInput("--sheet is for workbooks, and this is not one")
-            encoding = _encoding(data, start, options.encoding, name)
-            data.seek(0)
-            with io.TextIOWrapper(data, encoding, newline="") as text:
-                yield Source(name, _kind(text, name), text, size, options)
+            yield source
     except InvalidInput as fault:
         raise error(fault.faults, fault.source or name) from None
+
+
+def _source(name: str, file: IO[bytes], options: Options, stack: ExitStack) -> Source:
+    data = file if Path(name).is_file() else io.BytesIO(file.read(MAX_FILE_BYTES + 1))
+    size = data.seek(0, os.SEEK_END)
+    check_size(size, MAX_FILE_BYTES, "the file")
+    data.seek(0)
+    start = data.read(4096)
+    data.seek(0)
+    if start.startswith(b"PK\x03\x04"):
+        return Source(name, "workbook", data, size, options)
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InvalidInput("this is an .xls or password-protected workbook; save it as plain .xlsx")
+    encoding = _encoding(data, start, options.encoding, name)
+    data.seek(0)
+    text = stack.enter_context(io.TextIOWrapper(data, encoding, newline=""))
+    return Source(name, _kind(text, name), text, size, options)
 
 
 def _kind(text: IO[str], name: str) -> Literal["json", "table"]:

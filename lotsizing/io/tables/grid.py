@@ -7,24 +7,29 @@ eight bytes a cell.
 import math
 from array import array
 from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lotsizing.io.files.cells import BrokenCell, Cell, Rows, is_blank, text_of, warn
-from lotsizing.io.tables.headings import is_total
+from lotsizing.io.files.cells import BrokenCell, Cell, is_blank, text_of
 from lotsizing.io.tables.layout import Table
-from lotsizing.io.tables.numbers import is_dash, readings, two_readings
+from lotsizing.io.tables.numbers import (
+    is_dash,
+    is_percentage,
+    readings,
+    two_readings,
+    what_to_write,
+)
+from lotsizing.io.tables.periods import Indices
+from lotsizing.io.tables.records import Records
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import MAX_PERIODS
 
 MAX_CELLS = 100_000_000
-
-Indices = NDArray[np.intp]
-_BLOCK = 256
+KEY_JOINT = " / "
 
 
 class _Codes(dict[Cell, int]):
@@ -37,11 +42,10 @@ class _Codes(dict[Cell, int]):
 
     def __missing__(self, cell: Cell) -> int:
         value = self.meaning(cell)
-        if value not in self._codes:
-            self._codes[value] = len(self.meanings)
+        code = self[cell] = self._codes.setdefault(value, len(self.meanings))
+        if code == len(self.meanings):
             self.meanings.append(value)
-        self[cell] = self._codes[value]
-        return self[cell]
+        return code
 
 
 def _label(cell: Cell) -> Cell:
@@ -51,42 +55,49 @@ def _label(cell: Cell) -> Cell:
 class Grid:
     """The columns asked for, by their index in the table.
 
-    A blank number is NaN. A cell that is not a number is inf, and `problem` says why.
+    A blank number is NaN. A cell that is not a number is inf, and `problem` says why. Of a
+    `watched` column only hashes are kept, which tell its cells apart.
     """
 
     def __init__(
         self,
         table: Table,
         *,
-        item: int | None,
-        period: int | None,
+        item: Sequence[int],
+        period: Sequence[int],
         numeric: Sequence[int],
         textual: Sequence[int] = (),
+        watched: Sequence[int] = (),
         dash_is_zero: Collection[int] = (),
+        most_records: float = math.inf,
     ) -> None:
         self.table, self.item, self.period = table, item, period
-        self._keys = [index for index in (item, period) if index is not None]
-        self._numeric = list(numeric)
-        self._codes = {index: _Codes(_label) for index in (*self._keys, *textual)}
+        self._codes = {index: _Codes(_label) for index in (*item, *period, *textual)}
         self._odd_cells = _Codes(lambda cell: cell)
         self._odd: dict[int, dict[int, Cell]] = {index: {} for index in numeric}
-        self.overlong_lines: set[int] = set()
-        self.filled_unnamed: set[int] = set()
-        self._read(dash_is_zero)
+        self._records = Records(table, item, period, numeric)
+        self.filled_unnamed = self._records.filled_unnamed
+        with table.origin.named_in_faults():
+            self._look_again(self._read(watched, most_records), dash_is_zero)
 
-    def _read(self, dash_is_zero: Collection[int]) -> None:
-        numbers = {index: array("d") for index in self._numeric}
+    def _read(
+        self, watched: Sequence[int], most_records: float
+    ) -> "dict[int, tuple[array[int], array[int]]]":
+        numbers = {index: array("d") for index in self._odd}
         codes = {index: array("i") for index in self._codes}
-        odd = {index: (array("i"), array("i")) for index in self._numeric}
-        lines, records = array("i"), self._data_records()
+        hashes = {index: array("q") for index in watched}
+        odd = {index: (array("i"), array("i")) for index in numbers}
+        lines = array("i")
         unnamed = [
-            k for k, each in enumerate(self.table.headings) if not each.text and k not in codes
+            k
+            for k, each in enumerate(self.table.headings)
+            if not each.text and not each.is_ignored and k not in codes
         ]
-        while block := list(islice(records, _BLOCK)):
-            block_lines, rows = zip(*block, strict=True)
-            columns = list(zip(*rows, strict=True))
+        for block_lines, columns in self._records.blocks():
             for index, store in codes.items():
-                store.extend(map(self._codes[index].__getitem__, columns[index]))
+                store.fromlist(list(map(self._codes[index].__getitem__, columns[index])))
+            for index, store in hashes.items():
+                store.fromlist(list(map(hash, columns[index])))
             for index, values in numbers.items():
                 found = self.table.numbers.column(columns[index])
                 values.fromlist(found)
@@ -95,20 +106,21 @@ class Grid:
                     odd[index][1].append(self._odd_cells[columns[index][k]])
             self.filled_unnamed.update(k for k in unnamed if not all(map(is_blank, columns[k])))
             lines.extend(block_lines)
-            if self.item is None and len(lines) > MAX_PERIODS:
+            if len(lines) > most_records:
                 raise InvalidInput(
                     f"the table has over {MAX_PERIODS:,} periods, which is the limit"
                 )
             if len(lines) * len(columns) > MAX_CELLS:
                 raise InvalidInput(f"the table is past the limit of {MAX_CELLS:,} cells; split it")
-        if not lines:
-            raise InvalidInput("the table has headings but no data")
         self.lines = np.frombuffer(lines, np.intc)
         self.codes = {index: np.frombuffer(store, np.intc) for index, store in codes.items()}
+        self.hashes: dict[int, NDArray[np.int64]] = {
+            index: np.frombuffer(store, np.int64) for index, store in hashes.items()
+        }
         self.numbers: dict[int, Floats] = {
             index: np.frombuffer(store) for index, store in numbers.items()
         }
-        self._look_again(odd, dash_is_zero)
+        return odd
 
     def _look_again(
         self, odd: "dict[int, tuple[array[int], array[int]]]", dash_is_zero: Collection[int]
@@ -123,88 +135,43 @@ class Grid:
                     settled[code] = self.table.numbers.settled(cell) if is_open else math.inf
                 value = settled[code]
                 if value is None:
-                    raise InvalidInput([self.fault(record, index, two_readings(cell))])
-                if value == math.inf and index in dash_is_zero and is_dash(cell):
-                    value = 0.0
-                self.numbers[index][record] = value
+                    raise InvalidInput([two_readings(self.fault(record, index, ""), cell)])
                 if value == math.inf:
                     self._odd[index][record] = cell
+                    value = 0.0 if index in dash_is_zero and is_dash(cell) else value
+                self.numbers[index][record] = value
 
-    def _data_records(self) -> Rows:
-        """The records, all as wide as the headings, without blanks, totals and footnotes."""
-        width, keys = len(self.table.headings), self._keys
-        first, second = (keys[0], keys[-1]) if keys else (0, 0)
-        ordinary: set[Cell] = set()
-        notes: list[tuple[int, Sequence[Cell]]] = []
-        previous, totals = self.table.heading_line, []
-        for line, cells in self.table.records:
-            is_usual = len(cells) == width and line == previous + 1 and not notes
-            if not (is_usual and cells[first] in ordinary and cells[second] in ordinary):
-                filled = [text_of(cell) for cell in cells if not is_blank(cell)]
-                if not filled:
-                    continue
-                self._check_overhang(line, cells[width:])
-                cells = [*cells[:width], *[""] * (width - len(cells))]
-                if self._is_total(cells):
-                    totals.append(line)
-                    continue
-                if [text_of(cell) for cell in cells] == [each.text for each in self.table.headings]:
-                    continue  # files joined end to end
-                is_set_apart = line > previous + 1 or notes or filled[0].startswith("#")
-                if (
-                    is_set_apart
-                    and len(filled) == 1
-                    and " " in filled[0]
-                    and not readings(filled[0])
-                ):
-                    notes.append((line, cells))
-                    continue
-                if not any(is_blank(cells[k]) or is_total(text_of(cells[k])) for k in keys):
-                    ordinary.update(cells[k] for k in keys)
-                yield from notes  # data follows, so they were no footnotes
-                notes.clear()
-            previous = line
-            yield line, cells
-        for what, skipped in (("total", totals), ("note", [line for line, _ in notes])):
-            if skipped:
-                more = f" and {len(skipped) - 1:,} more" if len(skipped) > 1 else ""
-                warn(
-                    self.table.source,
-                    f"skipped the {what} at {self.table.cell(skipped[0], first)}{more}",
-                )
+    def require_data(self) -> None:
+        """Refuse a table with no records."""
+        if not len(self.lines):
+            table = self.table.origin.name()
+            raise InvalidInput([Fault("the table has headings but no data", table=table)])
 
-    def _check_overhang(self, line: int, cells: Sequence[Cell]) -> None:
-        filled = [k for k, cell in enumerate(cells, len(self.table.headings)) if not is_blank(cell)]
-        if filled and self.table.is_delimited:
-            self.overlong_lines.add(line)
-        else:
-            self.filled_unnamed.update(filled)
-
-    def _is_total(self, cells: Sequence[Cell]) -> bool:
-        item, period = ("" if k is None else text_of(cells[k]) for k in (self.item, self.period))
-        if item or period:
-            # "Total Care" and "bolt Total" may be products, but not on a row that lacks its period.
-            lacks_period = self.period is not None and not period
-            return is_total(period) or is_total(item, bare=not lacks_period)
-        labels = (cell for k, cell in enumerate(cells) if k not in self._odd and not is_blank(cell))
-        return is_total(text_of(next(labels, "")))
+    def distinct(self, index: int) -> list[str]:
+        """A column's labels, by their codes."""
+        return self._codes[index].meanings
 
     def texts(self, index: int, records: Indices) -> list[str]:
         """The labels in a column."""
-        values = self._codes[index].meanings
+        values = self.distinct(index)
         return [values[code] for code in self.codes[index][records].tolist()]
 
     def fault(self, record: int, index: int, problem: str) -> Fault:
         """A fault in one cell."""
         name = self.table.headings[index].text or None
-        return Fault(problem, name, cell=self.table.cell(int(self.lines[record]), index))
+        return self.table.fault(int(self.lines[record]), index, problem, name)
 
-    def problem(self, record: int, index: int) -> str:
+    def is_odd(self, record: int, index: int) -> bool:
+        """Whether a cell holds something else than a number, a dash included."""
+        return record in self._odd[index]
+
+    def problem(self, record: int, index: int, field: str | None = None) -> str:
         """Why a cell is not a number."""
         cell = self._odd[index][record]
         if isinstance(cell, BrokenCell):
             return f"holds {cell}"
         given = " with the decimal mark given" if readings(cell) else ""
+        given += f" but a percentage; {what_to_write(field)}" if is_percentage(cell) else ""
         return f"{text_of(cell)[:40]!r} is not a number{given}"
 
     def number_faults(self, index: int, records: Indices) -> list[Fault]:
@@ -214,31 +181,54 @@ class Grid:
 
     def row_faults(self, records: Indices) -> Iterator[Fault]:
         """Rows with more cells than there are headings, as an unquoted 1,200 makes."""
-        for line in sorted(self.overlong_lines.intersection(self.lines[records].tolist())):
-            problem = "has no heading; a number with a comma in it needs quotation marks"
-            yield Fault(problem, cell=self.table.cell(line, len(self.table.headings)))
+        if overlong := self._records.overlong_lines:
+            for line in sorted(overlong.intersection(self.lines[records].tolist())):
+                problem = "has no heading; a number with a comma in it needs quotation marks"
+                yield self.table.fault(line, len(self.table.headings), problem)
 
-    def label_faults(self, index: int, records: Indices) -> list[Fault]:
+    def label_faults(self, indices: Sequence[int], records: Indices) -> list[Fault]:
         """Blank and broken cells where a label is needed."""
-        labels = zip(records.tolist(), self.texts(index, records), strict=True)
         return [
             self.fault(
                 record, index, f"holds {label}" if label else "is blank; every row needs one"
             )
-            for record, label in labels
+            for index in indices
+            for record, label in zip(records.tolist(), self.texts(index, records), strict=True)
             if not label or isinstance(label, BrokenCell)
         ]
+
+    def fill_down(self, index: int) -> None:
+        """Give each blank label the one above it, as merged cells show it."""
+        codes, names = self.codes[index], self.distinct(index)
+        if "" in names[1:]:
+            blank = names.index("")
+            above = np.maximum.accumulate(np.arange(len(codes)) * (codes != blank))
+            self.codes[index] = codes[above] - (codes[above] > blank)
+            del names[blank]
+
+    def combinations(self, indices: Sequence[int]) -> tuple[list[tuple[str, ...]], Indices]:
+        """The distinct rows of labels in these columns, as they appear, and each record's."""
+        if len(indices) < 2:
+            if not indices:
+                return [()], np.zeros(len(self.lines), np.intp)
+            return [(text,) for text in self.distinct(indices[0])], self.codes[indices[0]]  # type: ignore[return-value]
+        codes = np.zeros(len(self.lines), np.intp)
+        for index in indices:
+            paired = codes * len(self.distinct(index)) + self.codes[index]
+            _, firsts, codes = np.unique(paired, return_index=True, return_inverse=True)
+        rows = zip(*(self.texts(index, np.sort(firsts)) for index in indices), strict=True)
+        return list(rows), firsts.argsort().argsort()[codes]
 
     def groups(self) -> list[tuple[str | None, Indices]]:
         """Each item's name and records, in order of first appearance."""
         everything = np.arange(len(self.lines))
-        if self.item is None:
+        if not self.item:
             return [(None, everything)]
-        names, codes = self._codes[self.item].meanings, self.codes[self.item]
-        if names[1:] == [""] and self.period is not None:  # one item, named in its first row
-            return [(str(names[0]), everything)]
-        if any(not name or isinstance(name, BrokenCell) for name in names):
+        keys, codes = self.combinations(self.item)
+        if keys[1:] == [("",)] and self.period:  # one item, named in its first row
+            return [(str(keys[0][0]), everything)]
+        if any(not name or isinstance(name, BrokenCell) for key in keys for name in key):
             raise InvalidInput(self.label_faults(self.item, everything))
         order = np.argsort(codes, kind="stable")
-        ends = [0, *np.cumsum(np.bincount(codes)).tolist()]
-        return [(str(name), order[a:b]) for name, (a, b) in zip(names, pairwise(ends), strict=True)]
+        ends = pairwise([0, *np.cumsum(np.bincount(codes)).tolist()])
+        return [(KEY_JOINT.join(key), order[a:b]) for key, (a, b) in zip(keys, ends, strict=True)]

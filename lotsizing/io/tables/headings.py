@@ -2,26 +2,32 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cache, lru_cache
 
-from lotsizing.io.files.cells import Cell, text_of
-from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES, nearest_name
+from lotsizing.io.files.cells import Cell, column_letters, text_of
+from lotsizing.io.tables import names
+from lotsizing.io.tables.options import TableOptions
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.fields import ITEM_KEYS, METHOD_FIELDS, TEXT_FIELDS, nearest_name, suggestion
 
-# In order of preference, where a table has several.
-PERIOD_WORDS = ("period", "date", "week", "month")
-ITEM_WORDS = ("item", "sku", "product")
+FieldKey = tuple[str | None, str]  # the method's name, and the field
 
-_FIELDS = {field.replace("_", ""): field for field in (*ITEM_SERIES, *METHOD_SERIES, *ITEM_SINGLES)}
-_LABELS = {
-    word + ending: word
-    for word in (*PERIOD_WORDS, *ITEM_WORDS)
-    for ending in ("", "s", "id", "no", "no.", "number", "code", "name", "#")
-}
-_LOTS = dict.fromkeys(("production", "lot", "lots", "quantity"), "production")
-_WORDS = _FIELDS | _LABELS | _LOTS
+FIELDS = (*ITEM_KEYS, *METHOD_FIELDS)
+LABELS = ("item", "period", "method", "resource", "measure")
+
+# Of several headings for one thing, the one with the lowest rank is taken.
+NAMED, OWN, USUAL = 0, 1, 10
+
 _NOTE = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])$")
+_MONEY = re.compile(r"[$€£¥₹]|\b(USD|EUR|GBP|CHF)\b")
+_PANDAS_BLANK = re.compile(r"Unnamed: \d+")
 _TOTAL = re.compile(
-    r"(((grand|sub)[ -]?)?totals?|totaa?le?|summ?[ae]?|gesamt|average|avg|mean):?", re.IGNORECASE
+    r"(((grand|sub)[ -]?)?totals?|totaa?le?|summ?[ae]?|gesamt(ergebnis|summe)?|average|avg|mean"
+    r"|total (g[eé]n[eé]ral|geral)|totale complessivo):?",
+    re.IGNORECASE,
 )
 _TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
 _LONGEST = 300
@@ -29,42 +35,172 @@ _LONGEST = 300
 
 @dataclass(frozen=True)
 class Heading:
-    """A heading as typed, and the field or label word that it names, if any."""
+    """A heading as typed, and the field or label that it names, if any."""
 
     text: str
     word: str | None = None
     method: str | None = None
     note: str = ""  # such as "(units)"
+    rank: int = OWN
+    key: tuple[str, ...] = ()  # the squeezed headings of a key of several columns
+    is_ignored: bool = False
 
 
-def _squeezed(text: str) -> str:
-    return re.sub(r"[\s_\-‐–]", "", unicodedata.normalize("NFKC", text)).casefold()
+def plain_letters(text: str) -> str:
+    """The text in lower case, without accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
-def heading(cell: Cell) -> Heading:
+def squeezed(text: str) -> str:
+    """What is left of a heading once its spelling is set aside."""
+    return re.sub(r"[\s_\-‐–.°]", "", plain_letters(text))
+
+
+def _spellings(word: str, name: str, rank: int) -> Iterator[tuple[str, int]]:
+    yield name, rank
+    if word in ("item", "period", "method", "resource"):
+        for ending in (*names.LABEL_ENDINGS, "#"):
+            yield from ((name + ending, rank), (ending + name, max(rank, USUAL)))
+        yield from [(f"{name}s", rank)] * (rank < USUAL)  # "days" and "parts" are amounts
+        yield f"{name}name", rank + (rank >= USUAL)  # beside "part no", "part name" only describes
+    elif word == "demand" and len(name) > 4:
+        yield from ((name + ending, rank) for ending in names.DEMAND_ENDINGS)
+    elif word.endswith("_cost"):
+        yield from ((name + ending, rank) for ending in ("s", *names.COST_ENDINGS))
+
+
+@cache
+def _vocabulary(kind: str) -> dict[str, tuple[str, int]]:
+    """Each spelling's meaning and rank in a table of this kind."""
+    own = [
+        (word, name, OWN + k)
+        for word, listed in names.OWN_LABELS.items()
+        for k, name in enumerate(listed)
+    ]
+    own += [(word, word, OWN) for word in ("method", "resource")]
+    only = [
+        (word, name, OWN if kind == "plan" else USUAL)
+        for word, listed in names.ONLY_IN.get(kind, {}).items()
+        for name in listed
+    ]
+    usual = [
+        (word, name, USUAL + 2 * k)
+        for word, tiers in names.USUAL.items()
+        for k, listed in enumerate(tiers)
+        for name in listed
+        if kind == "demand" or word != "demand"
+    ]
+    found = {squeezed(field): (field, OWN) for field in FIELDS}
+    for word, name, rank in (*own, *only, *usual):
+        for spelling, spelt_rank in _spellings(word, name, rank):
+            found.setdefault(squeezed(spelling), (word, spelt_rank))
+    return found
+
+
+@lru_cache(maxsize=4096)
+def heading(text: str, kind: str = "demand") -> Heading:
     """Read `Setup cost`, `A:unit_time` or `Demand (units)`."""
-    text = text_of(cell)
     if len(text) > _LONGEST or not any(map(str.isalpha, text)):
         return Heading(text)
-    note = _NOTE.search(text)
-    method, _, name = (text[: note.start()] if note else text).rstrip(":").rpartition(":")
-    word = _WORDS.get(_squeezed(name))
-    return Heading(text, word, method.strip() or None, note[1] if note and word else "")
+    if _PANDAS_BLANK.fullmatch(text):
+        return Heading("")
+    found = _NOTE.search(text)
+    note = found[1] if found else ""
+    method, _, name = (text[: found.start()] if found else text).rstrip(":").rpartition(":")
+    word, rank = _vocabulary(kind).get(squeezed(name), (None, OWN))
+    is_label = word in (*LABELS, "year", "value")
+    is_takings = word == "demand" and rank >= USUAL and _MONEY.search(note)
+    if is_takings or (method and (is_label or (rank >= USUAL and word not in METHOD_FIELDS))):
+        word = None
+    return Heading(text, word, method.strip() or None, note if word else "", rank)
 
 
-def is_known(text: str) -> bool:
-    """Whether the text is a heading that means something."""
-    return heading(text).word is not None
+def field_key(name: str, action: str, words: Sequence[str] = FIELDS) -> FieldKey:
+    """The method and field that an option names."""
+    found = heading(name.strip())
+    word = name.strip().casefold() if name.strip().casefold() in words else found.word
+    if word is None or word not in words:
+        hint = suggestion(name.rpartition(":")[2], words)
+        raise InvalidInput(f"cannot {action} {name!r}: unknown field; {hint}")
+    if found.method and word not in METHOD_FIELDS:
+        raise InvalidInput(f"cannot {action} {name!r}: {word} belongs to the item, not to a method")
+    return found.method, word
+
+
+class Naming:
+    """Reads the headings of one kind of table, with the user's --column and --ignore."""
+
+    def __init__(self, options: TableOptions, kind: str) -> None:
+        self.kind = kind
+        self._named: dict[str, Heading] = {}
+        for name, text in options.columns:
+            method, word = field_key(name, "name a column for", (*LABELS, *FIELDS))
+            if word == "demand" and kind != "demand":
+                continue
+            parts = key_parts(word, text)
+            self._named |= {part: Heading("", word, rank=NAMED, key=parts) for part in parts}
+            self._named[squeezed(text)] = Heading("", word, method, rank=NAMED)
+        self._named |= {squeezed(text): Heading("", is_ignored=True) for text in options.ignore}
+
+    def heading(self, cell: Cell, column: int | None = None) -> Heading:
+        """A cell as a heading. The options know a column with no heading by its letter."""
+        found = heading(text_of(cell), self.kind)
+        if self._named:
+            text = found.text or ("" if column is None else column_letters(column))
+            if named := self._named.get(squeezed(text[:_LONGEST])):
+                note = _NOTE.search(text)
+                return replace(named, text=text, note=note[1] if note else "")
+        return found
+
+    def row(self, cells: Iterable[Cell]) -> list[Heading]:
+        """A row of headings."""
+        return [self.heading(cell, column) for column, cell in enumerate(cells)]
+
+    def is_known(self, text: str) -> bool:
+        """Whether the text means something as a heading."""
+        return self.heading(text).word is not None
+
+
+def key_parts(word: str, text: str) -> tuple[str, ...]:
+    """The headings in `sku+site`; none if the text is a single heading."""
+    is_key = word in ("item", "period") and "+" in text
+    return tuple(map(squeezed, text.split("+"))) if is_key else ()
+
+
+def _bare(text: str) -> str:
+    return _NOTE.sub("", text[:_LONGEST]).rpartition(":")[2]
+
+
+@cache
+def _field_names() -> dict[str, str]:
+    """The names of numeric fields that are long enough to tell a slip from another word."""
+    own = {field: field for field in FIELDS if field not in TEXT_FIELDS}
+    return own | {
+        name: field
+        for field, (listed, *_) in names.USUAL.items()
+        for name in listed
+        if field in own and field != "demand" and len(name) > 7
+    }
 
 
 def misspelt_field(text: str) -> str | None:
-    """The field that an unknown heading is close to."""
-    name = _squeezed(_NOTE.sub("", text[:_LONGEST]).rpartition(":")[2])
-    if name != "unit" and f"{name}cost" in _FIELDS:
-        return _FIELDS[f"{name}cost"]
-    numeric = [key for key, field in _FIELDS.items() if field not in ("name", "description")]
-    nearest = nearest_name(name, numeric, cutoff=0.8)
-    return nearest and _FIELDS[nearest]
+    """The field that an unknown heading is a slip for."""
+    name = _bare(text)
+    if squeezed(name) == "holding":
+        return "holding_cost"
+    nearest = nearest_name(name, _field_names())
+    return nearest and _field_names()[nearest]
+
+
+def resembles_field(text: str) -> bool:
+    """Whether an unknown heading is too much like a field's name to be skipped."""
+    name = squeezed(_bare(text))
+    fields = [squeezed(field) for field in FIELDS if field not in ("name", "description")]
+    is_stem = name != "unit" and f"{name}cost" in fields
+    return is_stem or bool(misspelt_field(text) or get_close_matches(name, fields, 1, 0.8))
 
 
 def is_total(text: str, *, bare: bool = False) -> bool:

@@ -1,32 +1,30 @@
-"""Finding the table in a file: its sheet, its headings, and which way the periods run."""
+"""Finding the table among rows: its headings, and which way the periods run."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from itertools import chain, islice, pairwise, zip_longest
-from typing import NamedTuple
 
-from lotsizing.io.files.cells import BrokenCell, Cell, Row, Rows, address, is_blank, text_of, warn
-from lotsizing.io.files.delimited import text_rows
-from lotsizing.io.files.sources import Source
-from lotsizing.io.files.workbook import Workbook
-from lotsizing.io.tables.headings import (
-    ITEM_WORDS,
-    PERIOD_WORDS,
-    Heading,
-    heading,
-    is_known,
-    is_total,
-    misspelt_field,
+from lotsizing.io.files.cells import (
+    Cell,
+    Row,
+    Rows,
+    column_letters,
+    is_blank,
+    text_of,
+    warn,
 )
-from lotsizing.io.tables.numbers import NumberReader, decimal_mark, readings
+from lotsizing.io.files.workbook import Sheet
+from lotsizing.io.tables.guesses import guessed_options
+from lotsizing.io.tables.heading_row import LABEL_COLUMNS, IsKey, candidates, has_numbers
+from lotsizing.io.tables.headings import FIELDS, Heading, Naming, is_total, misspelt_field
+from lotsizing.io.tables.numbers import NumberReader, readings
+from lotsizing.io.tables.options import column_option, settled_by
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import INSTANCE_KEYS
 
 _HEAD_ROWS = 100  # the headings are looked for among this many filled rows
-_LABEL_COLUMNS = 20  # and, where periods run across, among this many columns
 _MOST_FIELD_ROWS = 2000
-
-IsKey = Callable[[Heading], bool]
+_SAMPLE_CELLS = 20_000
 
 
 class NoTable(InvalidInput):
@@ -34,154 +32,132 @@ class NoTable(InvalidInput):
 
 
 @dataclass(frozen=True)
+class Origin:
+    """Where rows come from, for messages. `joined` is a file that is not the one being solved."""
+
+    source: str
+    kind: str
+    sheet: Sheet | None = None
+    joined: str | None = None
+
+    def name(self, title: str | None = None) -> str | None:
+        """What tells this table from the others; None for a lone one."""
+        sheet = f"sheet {title or self.sheet.title}" if self.sheet else None
+        return ", ".join(filter(None, (self.joined, sheet))) or None
+
+    def fault(self, row: int, column: int, problem: str, field: str | None = None) -> Fault:
+        """A fault in a cell."""
+        title, row = self.sheet.locate(row) if self.sheet else (None, row)
+        return Fault(problem, field, cell=f"{column_letters(column)}{row}", table=self.name(title))
+
+    def warn(self, text: str) -> None:
+        """Tell the user of something in the table."""
+        warn(", ".join(filter(None, (self.source, self.name()))), text)
+
+    @contextmanager
+    def named_in_faults(self) -> Iterator[None]:
+        """Name the table in each fault that names none."""
+        try:
+            yield
+        except InvalidInput as error:
+            faults = [replace(each, table=each.table or self.name()) for each in error.faults]
+            raise type(error)(faults, self.source) from None
+
+
+@dataclass(frozen=True)
 class Table:
     """Headings over records. A record is a row, or a column where the periods run across."""
 
-    source: str
+    origin: Origin
+    naming: Naming
     headings: list[Heading]
     heading_line: int
+    sample: list[Row]  # the first records, which `records` has too
     records: Rows
     numbers: NumberReader
     across_rows: list[int] | None = None  # the row of each heading
-    is_delimited: bool = False
 
-    def cell(self, line: int, index: int) -> str:
-        """The address at which a record meets a heading."""
-        return address(self.across_rows[index], line) if self.across_rows else address(line, index)
+    def fault(self, line: int, index: int, problem: str, field: str | None = None) -> Fault:
+        """A fault where a record meets a heading."""
+        row, column = (self.across_rows[index], line) if self.across_rows else (line, index)
+        return self.origin.fault(row, column, problem, field)
 
     def heading_fault(self, index: int, problem: str) -> Fault:
         """A fault in a heading."""
-        return Fault(
-            problem, self.headings[index].text[:100], cell=self.cell(self.heading_line, index)
+        return self.fault(
+            self.heading_line, index, problem, self.headings[index].text[:100] or None
         )
 
+    def title(self, index: int) -> str:
+        """What the options call a column: its heading, or else its letter."""
+        return self.headings[index].text or column_letters(index)
 
-def find_table(source: Source, is_key: IsKey, key_name: str) -> Table:
-    """The table that has a heading for which `is_key` holds, or else an item heading."""
-    mark = decimal_mark(source.options.decimal)
-    if source.kind != "workbook":
-        rows, has_commas = text_rows(source.stream, is_known)
-        numbers = NumberReader(mark, has_comma_delimiter=has_commas)
-        return _table(source.name, rows, numbers, is_key, key_name, is_delimited=True)
-
-    book = Workbook(source.stream)
-    tables, refusals = {}, []
-    for sheet in book.sheet_names(source.options.sheet):
-        numbers = NumberReader(mark, has_comma_delimiter=False)
-        try:
-            tables[sheet] = _table(source.name, book.rows(sheet), numbers, is_key, key_name)
-        except NoTable as refusal:
-            refusals.append(refusal)
-    if not tables:
-        raise refusals[0] if refusals else NoTable("the workbook has no visible sheet")
-    keyed = [sheet for sheet, table in tables.items() if any(map(is_key, table.headings))]
-    first, *others = keyed or tables
-    if others:
-        warn(
-            source.name,
-            f"read the sheet {first!r}, not {', '.join(map(repr, others))}; choose with --sheet",
-        )
-    return tables[first]
+    def sampled(self, index: int) -> list[Cell]:
+        """The first cells under a heading."""
+        return [cells[index] if index < len(cells) else "" for _, cells in self.sample]
 
 
 def _is_filled(row: Row) -> bool:
     return not all(map(is_blank, row[1]))
 
 
-def _has_numbers(cells: Sequence[Cell]) -> bool:
-    return any(isinstance(cell, BrokenCell) or readings(cell) for cell in cells[:_LABEL_COLUMNS])
-
-
-class _Candidate(NamedTuple):
-    """A row that could hold the headings. The best one is the greatest."""
-
-    rank: tuple[bool, int, bool, int]
-    position: int
-    across_from: int | None  # the column of headings, if the periods run across
-
-
-def _candidates(head: list[Row], is_key: IsKey) -> Iterator[_Candidate]:
-    """A title can mention demand or an item too, but it has fewer cells than the real headings."""
-    for position, (_, cells) in enumerate(head):
-        headings = [
-            heading(cell) for cell in cells[: _MOST_FIELD_ROWS if position < 20 else _LABEL_COLUMNS]
-        ]
-        known = sum(bool(each.word) or is_key(each) for each in headings)
-        key = next((index for index, each in enumerate(headings) if is_key(each)), None)
-        if key is None and not any(each.word in ITEM_WORDS for each in headings):
-            continue
-        filled = sum(not is_blank(cell) for cell in cells)
-        is_certain = key is not None and known > 1
-        is_across = key is not None and known == 1 and _has_numbers(cells[key + 1 :])
-        rank = (
-            is_certain,
-            known if is_certain else filled,
-            key is not None,
-            position if filled == 1 else -position,
-        )
-        yield _Candidate(rank, position, key if is_across else None)
-
-
-def _table(
-    source: str,
-    rows: Rows,
-    numbers: NumberReader,
-    is_key: IsKey,
-    key_name: str,
-    *,
-    is_delimited: bool = False,
+def table_in(
+    rows: Rows, origin: Origin, numbers: NumberReader, naming: Naming, is_key: IsKey, key_name: str
 ) -> Table:
+    """The table that has a heading for which `is_key` holds, or else an item heading."""
     head = list(islice(filter(_is_filled, rows), _HEAD_ROWS))
-    found = max(_candidates(head, is_key), default=None)
+    found = max(candidates([cells for _, cells in head], naming, is_key), default=None)
     if found is None:
-        raise _no_table(head, key_name)
-    position = found.position
+        raise NoTable([_no_table(head, origin, naming, key_name)])
     if found.across_from is not None:
         head += islice(filter(_is_filled, rows), _MOST_FIELD_ROWS)
-        return _transposed(source, head, found.across_from, numbers, is_key)
-    for number, cells in head[:position]:
-        _check_title(number, cells)
-    line, cells = head[position]
-    records = chain(head[position + 1 :], rows)
-    return Table(
-        source, [heading(cell) for cell in cells], line, records, numbers, is_delimited=is_delimited
-    )
+        return _transposed(origin, naming, head, found.across_from, numbers, is_key)
+    for number, cells in head[: found.position]:
+        _check_title(origin, naming, number, cells)
+    (line, cells), *sample = head[found.position :]
+    sample += islice(filter(_is_filled, rows), _SAMPLE_CELLS // max(len(cells), 20))
+    return Table(origin, naming, naming.row(cells), line, sample, chain(sample, rows), numbers)
 
 
-def _check_title(number: int, cells: Sequence[Cell]) -> None:
+def _check_title(origin: Origin, naming: Naming, number: int, cells: Sequence[Cell]) -> None:
     """A value above the headings would be lost without a word."""
-    for index, cell in enumerate(cells[:_LABEL_COLUMNS]):
-        field = heading(cell).word
-        if (
-            field in INSTANCE_KEYS
-            and field not in ("demand", "name", "description")
-            and _has_numbers(cells[index + 1 :])
-        ):
+    for index, cell in enumerate(cells[:LABEL_COLUMNS]):
+        field = naming.heading(cell).word
+        is_value = field in FIELDS and field not in ("demand", "name", "description")
+        if is_value and has_numbers(cells[index + 1 :]):
             problem = (
                 f"stands above the headings; give it a column, or move it to --set {field}=VALUE"
             )
-            raise InvalidInput([Fault(problem, field, cell=address(number, index))])
+            raise InvalidInput([origin.fault(number, index, problem, field)])
 
 
-def _no_table(head: list[Row], key_name: str) -> NoTable:
+def _no_table(head: list[Row], origin: Origin, naming: Naming, key_name: str) -> Fault:
     for number, cells in head:
-        for index, cell in enumerate(cells[:_LABEL_COLUMNS]):
-            if misspelt_field(text_of(cell)) == key_name:
-                problem = f"unknown heading; did you mean {key_name}?"
-                return NoTable([Fault(problem, text_of(cell), cell=address(number, index))])
+        for index, text in enumerate(map(text_of, cells[:LABEL_COLUMNS])):
+            if misspelt_field(text) == key_name:
+                problem = f"unknown heading; did you mean {key_name}? If so, rename it"
+                fault = origin.fault(number, index, problem, text)
+                return settled_by(fault, column_option(key_name, text), lead=", or give ")
     if not head:
-        return NoTable("there is no table: every cell is blank")
+        return Fault("there is no table: every cell is blank")
     first = ", ".join(text_of(cell)[:30] for cell in head[0][1][:8])
-    return NoTable(f"no row or column is headed {key_name!r}; the first row reads: {first}")
+    fault = Fault(f"no row or column is headed {key_name!r}; the first row reads: {first}")
+    choices = key_name != "production" and guessed_options([c for _, c in head], naming, key_name)
+    return settled_by(fault, *choices) if choices else fault
 
 
 def _transposed(
-    source: str, rows: list[Row], column: int, numbers: NumberReader, is_key: IsKey
+    origin: Origin,
+    naming: Naming,
+    rows: list[Row],
+    column: int,
+    numbers: NumberReader,
+    is_key: IsKey,
 ) -> Table:
     """The table whose headings run down `column`."""
     if len(rows) > _MOST_FIELD_ROWS:
         raise InvalidInput(f"with periods across, the limit is {_MOST_FIELD_ROWS:,} rows")
-    headings = [heading(cells[column] if column < len(cells) else "") for _, cells in rows]
+    headings = [naming.heading(cells[column] if column < len(cells) else "") for _, cells in rows]
     values = [cells[column + 1 :] for _, cells in rows]
 
     def is_data(k: int) -> bool:
@@ -189,24 +165,28 @@ def _transposed(
         return bool(is_named) and not all(map(is_blank, values[k]))
 
     first = next(k for k in range(len(rows)) if is_data(k))
-    if not any(each.word in PERIOD_WORDS for each in headings):
-        # An unnamed row of labels, just above the first series.
-        k = next(k for k in range(first, len(rows)) if is_data(k) and _has_numbers(values[k])) - 1
-        if (
-            k >= 0
-            and headings[k].word not in INSTANCE_KEYS
-            and _are_labels(values[k], values[k + 1])
-        ):
-            headings[k], first = Heading(headings[k].text, "period"), min(first, k)
-    records = enumerate(zip_longest(*values[first:], fillvalue=""), column + 1)
+    if not any(each.word == "period" for each in headings):
+        # An unnamed row of labels, above the first series.
+        series = next(
+            k
+            for k in range(first, len(rows))
+            if is_data(k) and has_numbers(values[k]) and headings[k].word not in ("measure", "year")
+        )
+        for k in (series - 1, 0) if series else ():
+            labels = [cell for cell in values[k] if not is_blank(cell)]
+            width = sum(not is_blank(cell) for cell in values[series])
+            if headings[k].word not in FIELDS and len(labels) >= max(width, 2):
+                first = min(first, k)  # if it is not taken, it is skipped as other rows are
+                if _are_labels(labels) and not headings[k].is_ignored:
+                    headings[k] = Heading(headings[k].text, "period")
+                    break
+    records: list[Row] = list(enumerate(zip_longest(*values[first:], fillvalue=""), column + 1))
+    lines = [number for number, _ in rows[first:]]
     return Table(
-        source, headings[first:], column, records, numbers, [number for number, _ in rows[first:]]
+        origin, naming, headings[first:], column, records[:1000], iter(records), numbers, lines
     )
 
 
-def _are_labels(cells: Sequence[Cell], below: Sequence[Cell]) -> bool:
-    labels = [cell for cell in cells if not is_blank(cell)]
-    if len(labels) < max(sum(not is_blank(cell) for cell in below), 2):
-        return False
+def _are_labels(labels: Sequence[Cell]) -> bool:
     counts = [readings(cell).get(".") for cell in labels if not is_total(text_of(cell))]
     return None in counts or all(b == a + 1 or b == 1 for a, b in pairwise(counts))  # type: ignore[operator]

@@ -4,10 +4,11 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from lotsizing.io.files.cells import BLANKS, BrokenCell, Cell
-from lotsizing.model.faults import InvalidInput
+from lotsizing.io.files.cells import BLANKS, BrokenCell, Cell, text_of
+from lotsizing.model.faults import Fault, InvalidInput
 
 MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
@@ -88,13 +89,27 @@ def decimal_mark(decimal: str | None) -> str | None:
     return decimal and MARKS[decimal]
 
 
-def two_readings(cell: Cell) -> str:
-    """The words for a number that only the decimal mark settles."""
+def is_percentage(cell: Cell) -> bool:
+    """Whether the cell is a number with a per cent sign."""
+    text = text_of(cell)
+    return text.endswith(("%", "％", "٪")) and bool(readings(text[:-1]))
+
+
+def what_to_write(field: str | None) -> str:
+    """What stands in place of a percentage."""
+    if field and field.endswith("_cost"):
+        return "write the amount itself: 20% a year of a value of 13 is 0.05 a unit and week"
+    return "write the amount itself, in the units of the other fields"
+
+
+def two_readings(fault: Fault, cell: Cell) -> Fault:
+    """The fault of a number that only the decimal mark settles."""
     found = readings(cell)
-    return (
+    problem = (
         f"{cell!r} is {found['.']:g} with --decimal point and {found[',']:g} with --decimal comma; "
         "give one of the two"
     )
+    return replace(fault, problem=fault.problem + problem, options=("--decimal", "point"))
 
 
 class NumberReader(dict[Cell, float]):

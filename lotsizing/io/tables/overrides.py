@@ -4,15 +4,19 @@ import json
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from lotsizing.io.tables.columns import FieldKey
-from lotsizing.io.tables.headings import heading
-from lotsizing.io.tables.numbers import decimal_mark, readings, two_readings
-from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES, suggestion
+from lotsizing.io.tables.headings import FieldKey, field_key
+from lotsizing.io.tables.numbers import (
+    decimal_mark,
+    is_percentage,
+    readings,
+    two_readings,
+    what_to_write,
+)
+from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.fields import METHOD_FIELDS
 
 Overrides = dict[FieldKey, Any]
 
-_SETTABLE = (*ITEM_SERIES, *METHOD_SERIES, *ITEM_SINGLES)
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "wahr", "vrai"), True)
 _FLAGS |= dict.fromkeys(("false", "no", "n", "0", "falsch", "faux"), False)
 
@@ -22,21 +26,9 @@ def flag_of(text: str) -> bool | str:
     return _FLAGS.get(text.casefold(), text)
 
 
-def _key(name: str) -> FieldKey:
-    found = heading(name)
-    if found.word not in _SETTABLE:
-        hint = suggestion(name.rpartition(":")[2], _SETTABLE)
-        raise InvalidInput(f"cannot set {name!r}: unknown field; {hint}")
-    if found.method and found.word not in METHOD_SERIES:
-        raise InvalidInput(
-            f"cannot set {name!r}: {found.word} belongs to the item, not to a method"
-        )
-    return found.method, found.word
-
-
 def by_field(overrides: Mapping[str, Any] | None) -> Overrides:
     """The overrides under their method and field."""
-    return {_key(name): value for name, value in (overrides or {}).items()}
+    return {field_key(name, "set"): value for name, value in (overrides or {}).items()}
 
 
 def parse_settings(settings: Iterable[str], decimal: str | None) -> dict[str, Any]:
@@ -46,7 +38,7 @@ def parse_settings(settings: Iterable[str], decimal: str | None) -> dict[str, An
         name, equals, text = setting.partition("=")
         if not equals:
             raise InvalidInput(f"--set takes FIELD=VALUE, not {setting!r}")
-        values[name] = _value(_key(name)[1], text.strip(), decimal_mark(decimal))
+        values[name] = _value(field_key(name, "set")[1], text.strip(), decimal_mark(decimal))
     return values
 
 
@@ -65,12 +57,14 @@ def _value(field: str, text: str, mark: str | None) -> Any:
                 f"--set {field}: {text[:40]!r} is not a list such as [8,8,6]"
             ) from None
     found = readings(text)
+    if is_percentage(text):
+        raise InvalidInput(f"--set {field}: {text!r} is a percentage; {what_to_write(field)}")
     if not found:
         raise InvalidInput(
             f"--set {field}: {text!r} is not a number, a list such as [8,8,6], or none"
         )
     if len(set(found.values())) > 1 and "," in text and not mark:
-        raise InvalidInput(f"--set {field}: {two_readings(text)}")
+        raise InvalidInput([two_readings(Fault(f"--set {field}: "), text)])
     return found.get(mark or ".", next(iter(found.values())))
 
 
@@ -91,7 +85,7 @@ def overridden(data: Any, overrides: Overrides, other_methods: Collection[str] =
     for (name, field), value in sorted(overrides.items(), key=lambda each: each[0][0] is not None):
         if name is None:
             data.pop(field, None)
-            owners = methods if field in METHOD_SERIES and methods else [data]
+            owners = methods if field in METHOD_FIELDS and methods else [data]
         else:
             owners = [
                 method

@@ -1,152 +1,203 @@
-"""Period labels: which look like periods, their order, and gaps in them."""
+"""The order that period labels carry, and the gaps in it."""
 
-import re
-import unicodedata
-from collections.abc import Callable, Iterator, Sequence
-from datetime import datetime, timedelta
-from functools import partial
-from itertools import pairwise
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
+from numpy.typing import NDArray
 
-_DATE_FORMATS = (
-    *("%Y-%m-%d", "%Y-%m", "%m-%Y", "%Y-%m-%dt%H:%M:%S", "%Y-%m-%d-%H:%M:%S", "%Y-%m-%d-%H:%M"),
-    *("%d-%b-%Y", "%d-%B-%Y", "%b-%d-%Y", "%B-%d-%Y", "%b-%Y", "%B-%Y", "%Y-%b", "%d-%b-%y"),
-    *("%d-%m-%Y", "%d-%m-%y", "%m-%d-%Y", "%m-%d-%y"),
-)
-# Months in English, German, French, Spanish, Italian, Dutch and Portuguese, then weekdays.
-_MONTH = (
-    r"jan(uary?|uari|v|vier|eiro)?|feb(ruary?|ruari|rero|braio)?|f[eé]v(r|rier|ereiro)?"
-    r"|m[aä]r(ch|z|s|zo|ço)?|mrz|mrt|maart|a[pvb]r(il|ile)?|ma[yig](o|gio)?|mei|ju[nl](e|y|i|io|ho)?"
-    r"|juin|juil(let)?|aug(ust|ustus)?|ago(sto)?|ao[uû]t|se(p|pt|t)(ember|embre|iembre|tembre|embro)?"
-    r"|o[ckut]t(ober|obre|ubre|ubro)?|nov(ember|embre|iembre|embro)?|d[eéi][cz](ember|embre|iembre|embro)?"
-    r"|ene(ro)?|gen(naio)?|giu(gno)?|lug(lio)?|(mon|tue|tues|wed|wednes|thu|thurs|fri|sat|satur|sun)(day)?"
-)
-_PERIOD_SHAPE = re.compile(r"([#@]|(period|week|month|quarter|day|year|wk|cw|kw|fy|[pwmqdt]))+")
+from lotsizing.io.tables.dates import Calendar, calendars, shape
+from lotsizing.io.tables.options import Arguments
+from lotsizing.model.decimals import Floats
+
+Indices = NDArray[np.intp]
+
+_YEAR_LENGTHS = (12, 13, 52, 53)  # for counts of no stated unit
+_MONTH_LENGTHS = (28, 29, 30, 31)
+_LONGEST_SHORT_YEARS = 4 * 366
 
 
-class Ordering(NamedTuple):
-    """The labels' indices in order of time, and anything that the user should be told."""
+class LabelFault(Exception):
+    """The label with this index keeps the periods from being ordered. Options may settle it."""
 
-    order: list[int]
+    def __init__(self, index: int, problem: str, *choices: Arguments) -> None:
+        self.index, self.problem, self.choices = index, problem, choices
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Each label's time in one calendar. Counts that pass a new year go on past its `cycle`."""
+
+    calendar: Calendar
+    times: Floats
     remark: str | None = None
-    repeated: int | None = None
+    is_certain: bool = True  # no other calendar gives other times
+
+    def gaps(self) -> NDArray[np.bool_]:
+        """Whether a period is missing after each distinct time but the last."""
+        times = np.unique(self.times)
+        steps = np.diff(times)
+        if self.calendar.is_dated and not self.calendar.unit:
+            days = np.datetime64("0001-01-01") + (times.astype(np.int64) - 1)
+            if np.is_busday(days).all() and (np.abs(steps - np.rint(steps)) < 1e-6).all():
+                steps = np.busday_count(days[:-1], days[1:]).astype(float)
+        least = 7 if self.calendar.is_dated and self.calendar.unit else 0
+        return steps > 1.5 * max(steps.min(initial=np.inf), least)
 
 
-def shape(label: str) -> str:
-    """What period headings of one kind share: `w#` for W1 and W 52, `@#` for Jan 2027."""
-    words = re.findall(r"\d+|[^\W\d_]+", label.casefold())
-    return "".join("#" if w.isdecimal() else "@" if re.fullmatch(_MONTH, w) else w for w in words)
+def read_times(
+    labels: Sequence[str],
+    *,
+    unit: str | None = None,
+    first: str | None = None,
+    run: Indices | None = None,
+) -> Reading | None:
+    """The times of distinct labels; None if they carry no order. Raises LabelFault.
+
+    `run` lists one item's labels in the file's order, which can settle what they leave open.
+    """
+    run = np.arange(len(labels)) if run is None else run
+    found = []
+    for calendar in calendars(labels[0], unit, first):
+        times = list(takewhile(lambda time: time is not None, map(calendar.time_of, labels)))
+        if len(times) == len(labels):
+            found.append(Reading(calendar, np.array(times, float)))
+    found = [each for each in found if not _takes_days_for_years(each, labels[0], run)]
+    if dated := [each for each in found if each.calendar.is_dated]:
+        return _dated(dated, labels, run)
+    return _past_new_year(found[0], labels[0], run) if found else None
 
 
-def is_period_shape(label_shape: str) -> bool:
-    """Whether headings of this shape can hardly be anything but periods."""
-    return bool(_PERIOD_SHAPE.fullmatch(label_shape)) and bool({"#", "@"} & set(label_shape))
+def _is_ascending(times: Floats) -> bool:
+    return bool((np.diff(times) >= 0).all())
 
 
-def _date(layout: str, label: str) -> datetime:
-    if "%y" in layout and not re.search(r"\D\d\d$", label):
-        raise ValueError
-    return datetime.strptime(re.sub(r"[-/., ]+", "-", label.rstrip(".")), layout)
+def _takes_days_for_years(reading: Reading, label: str, run: Indices) -> bool:
+    """Jan-25, Feb-01 and Feb-08 are days, and Dec-26 and Jan-27 are months."""
+    return bool(
+        reading.calendar.is_dated
+        and sorted(shape(label)) == ["#", "@"]
+        and sum(map(str.isdecimal, label)) == 2
+        and np.ptp(reading.times) > _LONGEST_SHORT_YEARS
+        and not _is_ascending(reading.times[run])
+        and reading.gaps().any()
+    )
 
 
-def _compact_date(label: str) -> datetime:
-    if not re.fullmatch(r"(19|20)\d{4}(\d\d)?", label):
-        raise ValueError
-    return datetime(int(label[:4]), int(label[4:6]), int(label[6:] or 1))
+def _dated(readings: list[Reading], labels: Sequence[str], run: Indices) -> Reading:
+    if readings[0].calendar.unit:  # 9/2027 as a month or as a week: the order is the same
+        return readings[0]
+    # Taking 27-03-01 from the wrong end spreads a few weeks over decades.
+    shortest = min(np.ptp(each.times) for each in readings)
+    readings = [each for each in readings if np.ptp(each.times) <= max(31 * shortest, 366)]
+    readings = [each for each in readings if each.calendar.first] or readings
+    one, other = readings[0], readings[-1]
+    if (one.times == other.times).all():
+        return one
+    if (one.times.argsort() != other.times.argsort()).any():
+        even = [each for each in readings if not each.gaps().any()]
+        readings = [each for each in even or readings if _is_ascending(each.times[run])]
+        if len(readings) != 1:
+            raise day_or_month(labels)
+    return replace(min(readings, key=lambda each: each.gaps().sum()), is_certain=False)
 
 
-def _week_or_quarter(label: str) -> datetime:
-    match = re.fullmatch(r"(\d{4})\W?([wq])(\d\d?)|([wq])(\d\d?)\W(\d{4})", label)
-    if not match:
-        raise ValueError
-    year, count = int(match[1] or match[6]), int(match[3] or match[5])
+def day_or_month(labels: Sequence[str]) -> LabelFault:
+    """The fault of dates that can be read day first or month first."""
+    one, other = (next(calendars("", None, first)).time_of for first in ("day", "month"))
+    index = next((k for k, label in enumerate(labels) if one(label) != other(label)), 0)
+    problem = f"{labels[index]} reads as day/month or as month/day"
+    return LabelFault(index, problem, ("--day-first",), ("--month-first",))
+
+
+def _past_new_year(reading: Reading, label: str, run: Indices) -> Reading:
+    """Counts such as 51, 52, 1 or Nov, Dec, Jan, with those of the new year put last."""
+    counts, calendar, cycle = np.unique(reading.times), reading.calendar, reading.calendar.cycle
+    if len(counts) < 2 or counts[0] < 1:
+        return reading
+    given, last = reading.times[run], int(counts[-1])
+    if calendar.prefix.endswith("-") and len(given) > 1 and (np.diff(given) < 0).all():
+        return Reading(calendar._replace(cycle=None), -reading.times)  # M-3, M-2, M-1
+    lengths = _MONTH_LENGTHS if calendar.unit == "day" else _YEAR_LENGTHS
+    if cycle is None and ((last in lengths and runs_on(given, last)) or 48 < last <= 53):
+        cycle = last if last < 48 else 52
+    cycle = 53 if cycle == 52 and last == 53 else cycle
+    if cycle is None or last > cycle:
+        return reading
+    start = _first_of_cycle(counts, cycle, given)
+    times = np.where(reading.times < start, reading.times + cycle, reading.times)
+    is_plain = start == counts[0] or ("@" in shape(label) and _is_ascending(times[run]))
+    opening = "the periods start again at 1, as at a new year, so they are planned across it"
+    return Reading(calendar._replace(cycle=cycle), times, None if is_plain else opening)
+
+
+def runs_on(counts: Floats, cycle: int) -> bool:
+    """Whether each count follows the one before, with 1 after the last of the cycle."""
+    return bool((np.diff(counts) % cycle == 1).all())
+
+
+def _first_of_cycle(counts: Floats, cycle: int, given: Floats) -> float:
+    holes, over_new_year = np.diff(counts), cycle - counts[-1] + counts[0]
+    falls = (np.diff(given) < 0).sum()
+    given = given[::-1] if falls > 1 else given  # perhaps the latest is listed first
+    if len(counts) > 2 and over_new_year <= holes.min() and holes.max() > cycle / 2:
+        return counts[holes.argmax() + 1]  # a short run across the new year, in any order
+    if (np.diff(given) < 0).sum() == 1 and given[0] - given[-1] >= over_new_year:
+        between = (counts[:-1] >= given[-1]) & (counts[1:] <= given[0])
+        return counts[1:][::-1][(holes * between)[::-1].argmax()]
+    # Sorting leaves the turn of the year at the two ends, and the rest of the year as a hole.
+    is_split = over_new_year <= holes.min() and holes.max() > cycle / 4 and falls
+    return counts[holes.argmax() + 1] if is_split and len(counts) > 2 else counts[0]
+
+
+def odd_one(labels: Sequence[str], unit: str | None, first: str | None) -> tuple[int, bool] | None:
+    """A label that is unlike most, and whether those others stand in order. None if none is."""
+    shapes = list(map(shape, labels))
+    example = labels[shapes.index(Counter(shapes).most_common(1)[0][0])]
+    fits = max(
+        (
+            [calendar.time_of(label) is not None for label in labels]
+            for calendar in calendars(example, unit, first)
+        ),
+        key=sum,
+    )
+    if not len(labels) / 2 < sum(fits) < len(labels):
+        return None
+    others = [label for label, fit in zip(labels, fits, strict=True) if fit]
+    try:
+        reading = read_times(others, unit=unit, first=first)
+    except LabelFault:
+        reading = None
+    return fits.index(False), reading is not None and _is_ascending(reading.times)
+
+
+def ordered(
+    labels: Sequence[str], unit: str | None = None, first: str | None = None
+) -> tuple[Indices, str | None]:
+    """Each distinct label's position in time, and a remark on it. Raises LabelFault.
+
+    Labels that carry no order keep the one given.
+    """
+    if reading := read_times(labels, unit=unit, first=first):
+        positions, gaps = np.unique(reading.times, return_inverse=True)[1], reading.gaps()
+        if not gaps.any():
+            return positions, reading.remark
+        sides = (labels[int((positions == gaps.argmax() + k).argmax())] for k in (0, 1))
+        return positions, gap_remark(*sides)
+    index, is_in_order = odd_one(labels, unit, first) or (None, True)
+    if index is None:
+        return np.arange(len(labels)), None
+    unlike = f"{labels[index]!r} is unlike the other periods"
+    if not is_in_order:
+        raise LabelFault(index, f"{unlike}, so they cannot be put in order")
+    return np.arange(len(labels)), f"{unlike}, but is planned as one"
+
+
+def gap_remark(before: str, after: str) -> str:
+    """The words for periods that are missing from every item."""
     return (
-        datetime.fromisocalendar(year, count, 1)
-        if "w" in label
-        else datetime(year, 3 * count - 2, 1)
+        f"there is a gap between periods {before} and {after}; they are planned as neighbours, "
+        "unless --bucket fills it"
     )
-
-
-def _date_steps(dates: list[datetime]) -> list[float]:
-    """Dates as counts of their natural step: months, working days or seconds."""
-    if len({d.day for d in dates}) == 1 or all((d + timedelta(1)).day == 1 for d in dates):
-        if len({d.time() for d in dates}) == 1:
-            return [12 * d.year + d.month for d in dates]
-    elif all(d.weekday() < 5 and d.time() == dates[0].time() for d in dates):
-        return np.busday_count("2000-01-03", [d.date() for d in dates]).tolist()
-    return [(d - dates[0]).total_seconds() for d in dates]
-
-
-def _timelines(labels: list[str]) -> Iterator[list[float]]:
-    """Each way in which all the labels can be read as points in time."""
-    is_dotted = all(label.count(".") == 2 for label in labels)  # 01.02.2027 is always day first
-    readers: list[Callable[[str], datetime]] = [_compact_date, _week_or_quarter]
-    readers += [
-        partial(_date, f) for f in _DATE_FORMATS if not (is_dotted and f.startswith("%m-%d"))
-    ]
-    is_date = False
-    for read in readers:
-        try:
-            yield _date_steps([read(label) for label in labels])
-            is_date = True
-        except (ValueError, OverflowError):
-            continue
-    # 2027.10 is October, not the number 2027.1.
-    if not is_date and all(
-        re.fullmatch(r"[-+]?\d{1,15}(\.0+|\.\d*[1-9])?", label) for label in labels
-    ):
-        yield [float(label) for label in labels]
-
-
-def ordering(labels: Sequence[str]) -> Ordering:
-    """Put numbers and unambiguous dates in order. Other labels keep the order given."""
-    given = list(range(len(labels)))
-    plain = [
-        re.sub(r"\d", lambda d: str(unicodedata.decimal(d[0])), label.casefold())
-        for label in labels
-    ]
-    timelines = list(_timelines(plain))
-    first_seen: dict[object, int] = {}
-    for index, key in enumerate(timelines[0] if timelines else labels):
-        if first_seen.setdefault(key, index) != index:
-            return Ordering(given, repeated=index)
-    if not timelines:
-        is_odd_one = len(labels) > 2 and any(_timelines(plain[:-1]))
-        return Ordering(
-            given,
-            f"{labels[-1]!r} is unlike the other periods, but is planned as one"
-            if is_odd_one
-            else None,
-        )
-
-    orders = [sorted(given, key=times.__getitem__) for times in timelines]
-    if any(order != orders[0] for order in orders):
-        if given not in orders:
-            return Ordering(
-                given, "the dates read as day/month or as month/day, so the file's order is kept"
-            )
-        timelines, orders = (
-            [t for t, o in zip(timelines, orders, strict=True) if o == given],
-            [given],
-        )
-    gaps = [_first_gap(times, orders[0]) for times in timelines]
-    runs_on = all(b == a + 1 or (b == 1 and a in (12, 52, 53)) for a, b in pairwise(timelines[0]))
-    if runs_on and orders[0] != given:
-        return Ordering(
-            given, "the periods start again at 1, as at a new year, so the file's order is kept"
-        )
-    if None in gaps:
-        return Ordering(orders[0])
-    before, after = (labels[index] for index in gaps[0] or ())
-    return Ordering(
-        orders[0],
-        f"there is a gap between periods {before} and {after}; they are planned as neighbours",
-    )
-
-
-def _first_gap(times: list[float], order: list[int]) -> tuple[int, int] | None:
-    steps = {(a, b): times[b] - times[a] for a, b in pairwise(order)}
-    usual = min(steps.values(), default=0)
-    return next((pair for pair, step in steps.items() if step > 1.5 * usual), None)

@@ -1,0 +1,90 @@
+"""Finding a table in a file, a DataFrame, or the right sheet of a workbook."""
+
+from collections.abc import Collection
+from functools import cached_property
+
+from lotsizing.io.files.delimited import text_rows
+from lotsizing.io.files.frames import frame_rows
+from lotsizing.io.files.sources import Source
+from lotsizing.io.files.workbook import Sheet, Workbook
+from lotsizing.io.tables.heading_row import IsKey
+from lotsizing.io.tables.headings import USUAL, Naming, squeezed
+from lotsizing.io.tables.layout import NoTable, Origin, Table, table_in
+from lotsizing.io.tables.numbers import NumberReader, decimal_mark
+from lotsizing.io.tables.options import pasted
+from lotsizing.model.faults import InvalidInput
+
+
+class Finder:
+    """The tables of one source. `main` is the file being solved, if this one is joined to it."""
+
+    def __init__(self, source: Source, main: str | None = None) -> None:
+        self.source, self.main = source, main
+
+    @cached_property
+    def book(self) -> Workbook:
+        """The workbook, if the source is one."""
+        return Workbook(self.source.stream)
+
+    def visible_sheets(self) -> list[Sheet]:
+        """The sheets that a user sees; none if the source is no workbook."""
+        sheets = self.book.sheets if self.source.kind == "workbook" else []
+        return [sheet for sheet in sheets if sheet.is_visible]
+
+    def table(self, sheet: Sheet | None, naming: Naming, is_key: IsKey, key_name: str) -> Table:
+        """The table in one sheet, or in a source that has none."""
+        source, has_commas = self.source, False
+        origin = Origin(self.main or source.name, source.kind, sheet, self.main and source.name)
+        with origin.named_in_faults():
+            if sheet:
+                rows = self.book.rows(sheet)
+            elif source.kind == "frame":
+                rows = frame_rows(source.stream)
+            elif source.kind == "table":
+                rows, has_commas = text_rows(source.stream, naming.is_known)
+            else:
+                raise InvalidInput("only a table can be joined, and this is JSON")
+            mark = decimal_mark(source.options.decimal)
+            numbers = NumberReader(mark, has_comma_delimiter=has_commas)
+            return table_in(rows, origin, numbers, naming, is_key, key_name)
+
+    def find(
+        self, naming: Naming, is_key: IsKey, key_name: str, reserved: Collection[str] = ()
+    ) -> Table:
+        """The source's table. Sheets with `reserved` names come last, and go unmentioned."""
+        if self.source.kind != "workbook":
+            return self.table(None, naming, is_key, key_name)
+        if self.source.options.sheet is not None:
+            return self.table(self.book.named(self.source.options.sheet), naming, is_key, key_name)
+        tables, refusals = {}, []
+        for sheet in self.visible_sheets():
+            try:
+                tables[sheet.title] = self.table(sheet, naming, is_key, key_name)
+            except NoTable as refusal:
+                refusals.append(refusal)
+        unsettled = [each for each in refusals if each.faults[0].options]
+        if not tables or (unsettled and all(squeezed(title) in reserved for title in tables)):
+            raise next(iter(unsettled + refusals), NoTable("the workbook has no visible sheet"))
+
+        def rank(title: str) -> tuple[bool, int, bool]:
+            keys = [each.rank >= USUAL for each in tables[title].headings if is_key(each)]
+            is_other = squeezed(title) != naming.kind
+            is_wide = not keys and sum(bool(each.word) for each in tables[title].headings) == 1
+            order = min(keys, default=1 if is_wide else 2)
+            return squeezed(title) in reserved, order if is_other else -1, is_other
+
+        first = min(tables, key=rank)
+        for title in tables:
+            if title != first and squeezed(title) not in reserved:
+                self._warn_of(tables[title], title, first, has_key=rank(title)[1] < 2)
+        return tables[first]
+
+    def _warn_of(self, table: Table, title: str, chosen: str, *, has_key: bool) -> None:
+        name = self.source.name
+        if self.main:
+            remedy = f"choose with {pasted([f'{name}#{title}'])}"
+        elif has_key or table.naming.kind != "demand":
+            remedy = "choose with --sheet"
+        else:
+            remedy = f"{pasted(['--with', f'items={name}#{title}'])} would join it"
+        Origin(name, "workbook").warn(f"read the sheet {chosen!r}, not {title!r}; {remedy}")

@@ -1,0 +1,113 @@
+"""The tables that make up one reading: the demand, the sheets beside it, and `--with`."""
+
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any
+
+from lotsizing.io.files.sources import Options, Source, opened
+from lotsizing.io.tables.finding import Finder
+from lotsizing.io.tables.heading_row import IsKey
+from lotsizing.io.tables.headings import FIELDS, LABELS, Heading, Naming, field_key, squeezed
+from lotsizing.io.tables.layout import Table
+from lotsizing.io.tables.options import (
+    JOINED_KINDS,
+    TableOptions,
+    column_option,
+    ignore_option,
+    pasted,
+    settled_by,
+)
+from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
+from lotsizing.model.fields import nearest_name
+from lotsizing.model.text import listed
+
+# What marks each kind of table, and its name in a message.
+_KEYS: dict[str, tuple[IsKey, str]] = {
+    "demand": (lambda each: each.word == "demand" and not each.method, "demand"),
+    "items": (lambda each: each.word in FIELDS, "item"),
+    "methods": (lambda each: each.word == "method" or each.word in FIELDS, "method"),
+    "receipts": (lambda each: each.word in ("receipts", "period"), "receipts"),
+}
+
+
+def gather(source: Source, options: TableOptions, stack: ExitStack) -> list[Table]:
+    """The demand table, then those to join to it. `stack` keeps their files open."""
+    finder, given = Finder(source), dict(options.with_tables)
+    ignored = {squeezed(text) for text in options.ignore}
+    reserved = {*JOINED_KINDS, "resources", *ignored}
+    for path, sheet in map(_file_and_sheet, given.values()):
+        if sheet and os.path.exists(source.name) and os.path.samefile(path, source.name):
+            reserved.add(squeezed(sheet))
+    main = finder.find(Naming(options, "demand"), *_KEYS["demand"], reserved)
+    sheets = {squeezed(sheet.title): sheet for sheet in finder.visible_sheets()}
+    sheets = {name: sheet for name, sheet in sheets.items() if sheet is not main.origin.sheet}
+    if "resources" in sheets.keys() - ignored:
+        fault = Fault(
+            "items that share a resource cannot be planned together", table="sheet resources"
+        )
+        raise InvalidInput([settled_by(fault, (ignore_option("resources"), "to plan them apart"))])
+    tables = [main]
+    for kind in JOINED_KINDS:
+        naming = Naming(options, kind)
+        if kind in given:
+            path, sheet = _file_and_sheet(given[kind])
+            choices = Options(sheet, options.decimal, options.encoding)
+            joined = stack.enter_context(opened(path, choices, InvalidInstance))
+            tables.append(
+                Finder(joined, source.name).find(
+                    naming, *_KEYS[kind], reserved - {kind} | {"demand"}
+                )
+            )
+        elif kind in sheets.keys() - ignored:
+            tables.append(finder.table(sheets[kind], naming, *_KEYS[kind]))
+    return tables
+
+
+def _file_and_sheet(given: Any) -> tuple[Any, str | None]:
+    """`costs.xlsx#Rates` is a sheet of a file, unless a file has that very name."""
+    if not isinstance(given, str | os.PathLike) or os.path.exists(given):
+        return given, None
+    path, _, sheet = os.fspath(given).rpartition("#")
+    return (path, sheet) if path and os.path.exists(path) else (given, None)
+
+
+def check_named(
+    tables: Sequence[Table], options: TableOptions, measures: Sequence[Heading] | None = None
+) -> None:
+    """Refuse a --column that names nothing. Until `measures` are known, a field may be one."""
+    headings = [each for table in tables for each in table.headings] + list(measures or ())
+    texts = [each.text for each in headings if each.text]
+    letters = [each.title(k) for each in tables for k in range(len(each.headings))]
+    present = set(map(squeezed, texts + letters))
+    may_be_measure = measures is None and any(each.word in (None, "measure") for each in headings)
+    for name, text in options.columns:
+        _, word = field_key(name, "name a column for", (*LABELS, *FIELDS))
+        parts = text.split("+") if word in ("item", "period") else [text]
+        absent = [part for part in parts if squeezed(part) not in present]
+        if (
+            squeezed(text) in present
+            or not absent
+            or (may_be_measure and word in FIELDS and _is_cell(tables[0], text))
+        ):
+            continue
+        nearest = nearest_name(absent[0], texts)
+        hint = (
+            f"did you mean {nearest!r}?"
+            if nearest
+            else f"there are {listed([repr(t[:40]) for t in texts], 20)}"
+        )
+        option = pasted(column_option(name, text))
+        raise InvalidInput(f"{option}: nothing is headed {absent[0].strip()!r}; {hint}")
+    if measures is not None:
+        for text in options.ignore:
+            if squeezed(text) not in present and tables[0].origin.kind != "workbook":
+                tables[0].origin.warn(f"there is no heading {text!r} to ignore")
+
+
+def _is_cell(table: Table, text: str) -> bool:
+    """Whether the text may be the name of a measure."""
+    if any(each.word == "measure" for each in table.headings):
+        return True
+    cells = {cell for _, row in table.sample for cell in row[:20] if isinstance(cell, str)}
+    return squeezed(text) in map(squeezed, cells)

@@ -1,0 +1,117 @@
+"""What tables call things. Case, accents, spaces and punctuation play no part."""
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+# The headings of the labels. Where a table has several, the first one here is taken.
+OWN_LABELS = {
+    "item": _names("item, sku, product"),
+    "period": _names("period, date, week, month"),
+}
+
+# Taken where a field's own name is absent. Two names of one tuple are two candidates, and a later
+# tuple counts only if no earlier one is found.
+USUAL = {
+    "demand": [
+        _names(
+            """demand, forecast, forecast demand, forecasted demand, demand forecast, y, yhat,
+            predicted demand, sales forecast, quantity, qty, sales, units sold, quantity sold,
+            order quantity, order qty, ordered quantity, ordered qty, quantity ordered, qty ordered,
+            gross requirements, gross requirement, requirements, requirement,
+            demanda, cantidad, ventas, prevision, pronostico, quantidade, vendas, previsao, procura,
+            demande, quantite, qte, ventes, previsions, besoin, besoins, besoins bruts,
+            bedarf, bruttobedarf, nachfrage, menge, absatz, prognose,
+            domanda, fabbisogno, quantita, qta, vendite, previsione"""
+        )
+    ],
+    "item": [
+        _names(
+            """part, material, article, unique id,
+            producto, articulo, produto, artigo, produit, artikel, produkt, articolo, prodotto"""
+        )
+    ],
+    "period": [
+        _names(
+            """ds, due, due date, delivery date, forecast date, required date, requirement date,
+            timestamp, datetime, week start, week starting, week commencing, week ending,
+            year month, year week, periodo, periode, fecha, fecha de entrega, data, datum,
+            data de entrega, date de livraison, lieferdatum, liefertermin, data di consegna"""
+        ),
+        _names("day, dia, jour, tag, giorno"),
+        _names(
+            "wk, cw, calendar week, iso week, semana, semaine, woche, kw, kalenderwoche, settimana"
+        ),
+        _names("mes, mois, monat, mese"),
+        _names("quarter, qtr, trimestre, quartal"),
+    ],
+    "year": [_names("year, yr, fiscal year, ano, anio, annee, jahr, anno")],
+    "measure": [_names("measure, measure names, key figure, metric, kennzahl, variable")],
+    "value": [_names("value, values, measure values, amount")],  # beside a measure
+    "initial_stock": [
+        _names(
+            """on hand, stock on hand, on hand stock, inventory on hand, on hand inventory,
+            quantity on hand, qty on hand, opening stock, opening inventory, initial inventory,
+            starting stock, starting inventory, beginning inventory, current stock"""
+        )
+    ],
+    "receipts": [_names("scheduled receipts, scheduled receipt, firm receipts")],
+    "min_lot": [
+        _names(
+            """moq, minimum order quantity, min order quantity, minimum order qty, min order qty,
+            minimum lot size, min lot size"""
+        )
+    ],
+    "max_lot": [_names("maximum order quantity, max order qty, maximum lot size, max lot size")],
+    "lot_multiple": [_names("order multiple")],
+    "setup_cost": [_names("setup cost, ordering cost, order cost, changeover cost")],
+    "holding_cost": [_names("holding cost, carrying cost, inventory holding cost")],
+    "backlog_cost": [_names("backorder cost")],
+}  # fmt: skip
+
+# What may follow a name.
+LABEL_ENDINGS = _names("id, no, nr, num, number, nummer, code, codigo, codice")
+DEMAND_ENDINGS = _names("qty, quantity, units")
+COST_ENDINGS = _names("per unit, per order, per setup, per period, per unit per period")
+
+# Headings that have another meaning in some kinds of table.
+ONLY_IN = {
+    "plan": {"production": _names("production, lot, lots, quantity")},
+    "receipts": {
+        "receipts": _names(
+            "quantity, qty, open quantity, open qty, order quantity, order qty, cantidad, "
+            "quantidade, quantite, menge, quantita"
+        ),
+        "period": _names("arrival, arrival date, receipt date, eta"),
+    },
+}
+
+# Words that count periods, in a heading or in a label such as KW 12.
+UNITS = {
+    "day": _names("d, day, dia, jour, tag, giorno"),
+    "week": _names(
+        "w, wk, week, cw, kw, s, sem, semana, semaine, woche, kalenderwoche, settimana, "
+        "calendarweek, isoweek, yearweek"
+    ),
+    "month": _names("m, month, mes, mois, monat, mese, yearmonth, 月"),
+    "quarter": _names("q, qtr, quarter, trim, trimestre, quartal"),
+    "period": _names("p, t, period, periodo, periode"),
+}
+
+# English, German, French, Spanish, Italian, Portuguese and Dutch. Three letters or more will do.
+MONTHS = [
+    _names("january, januar, janner, janvier, enero, gennaio, janeiro, januari"),
+    _names("february, februar, fevrier, febrero, febbraio, fevereiro, februari"),
+    _names("march, marz, maerz, mrz, mars, marzo, marco, maart, mrt"),
+    _names("april, avril, abril, aprile"),
+    _names("may, mai, mayo, maggio, maio, mei"),
+    _names("june, juni, juin, junio, giugno, junho"),
+    _names("july, juli, juillet, julio, luglio, julho"),
+    _names("august, aout, agosto, augustus"),
+    _names("september, septembre, septiembre, setiembre, settembre, setembro"),
+    _names("october, oktober, octobre, octubre, ottobre, outubro"),
+    _names("november, novembre, noviembre, novembro"),
+    _names("december, dezember, decembre, diciembre, dicembre, dezembro"),
+]
+WEEKDAYS = _names("monday, tuesday, wednesday, thursday, friday, saturday, sunday")

@@ -1,0 +1,115 @@
+"""A table's data, without its blank rows, totals and footnotes."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+
+from lotsizing.io.files.cells import Cell, Row, is_blank, text_of
+from lotsizing.io.tables.headings import is_total
+from lotsizing.io.tables.layout import Table
+from lotsizing.io.tables.numbers import readings
+
+_BLOCK = 256
+_MOST_REMEMBERED = 200_000
+
+Block = tuple[Sequence[int], list[Sequence[Cell]]]  # the records' lines, and their columns
+
+
+class Records:
+    """Sorts out the records, and remembers the cells that stand under no heading."""
+
+    def __init__(
+        self, table: Table, item: Sequence[int], period: Sequence[int], numeric: Collection[int]
+    ) -> None:
+        self.table, self.item, self.period, self.numeric = table, item, period, set(numeric)
+        self.overlong_lines: set[int] = set()
+        self.filled_unnamed: set[int] = set()
+        self._keys = (*item, *period)
+        self._headings = [each.text for each in table.headings]
+        self._ordinary: set[Cell] = set()
+        self._previous = table.heading_line
+        self._notes: list[Row] = []
+        self._totals: list[int] = []
+
+    def blocks(self) -> Iterator[Block]:
+        """The records a block at a time, all as wide as the headings."""
+        while rows := list(islice(self.table.records, _BLOCK)):
+            if block := self._plain(rows):
+                self._previous = rows[-1][0]
+                yield block
+            elif rows := list(self._sifted(rows)):
+                lines, cells = zip(*rows, strict=True)
+                yield lines, list(zip(*cells, strict=True))
+        self._report("total", self._totals)
+        self._report("note", [line for line, _ in self._notes])
+
+    def _report(self, what: str, lines: list[int]) -> None:
+        if lines:
+            more = f" and {len(lines) - 1:,} more" if len(lines) > 1 else ""
+            cell = self.table.fault(lines[0], self._keys[0] if self._keys else 0, "").cell
+            self.table.origin.warn(f"skipped the {what} at {cell}{more}")
+
+    def _plain(self, rows: list[Row]) -> Block | None:
+        """The quick way, for full rows that follow one another and all have ordinary labels."""
+        lines, cells = zip(*rows, strict=True)
+        is_even = set(map(len, cells)) == {len(self._headings)}
+        if self._notes or not (self._keys and is_even) or lines[-1] != self._previous + len(rows):
+            return None
+        columns: list[Sequence[Cell]] = list(zip(*cells, strict=True))
+        if len(self._ordinary) > _MOST_REMEMBERED:
+            self._ordinary.clear()
+        for index in self._keys:
+            for cell in set(columns[index]) - self._ordinary:
+                text = text_of(cell)
+                if not text or text[0] == "#" or text == self._headings[index] or is_total(text):
+                    return None
+                self._ordinary.add(cell)
+        return lines, columns
+
+    def _sifted(self, rows: list[Row]) -> Iterator[Row]:
+        width = len(self._headings)
+        for line, cells in rows:
+            texts = list(map(text_of, cells))
+            filled = list(filter(None, texts))
+            if not filled:
+                continue
+            if any(texts[width:]):
+                self._note_overhang(line, texts)
+            padding = [""] * (width - len(cells))
+            cells, texts = [*cells[:width], *padding], [*texts[:width], *padding]
+            is_set_apart = line > self._previous + 1 or self._notes or filled[0].startswith("#")
+            if self._is_total(cells):
+                self._totals.append(line)
+            elif texts == self._headings:
+                continue  # files joined end to end
+            elif is_set_apart and len(filled) == 1 and " " in filled[0] and not readings(filled[0]):
+                self._notes.append((line, cells))
+            else:
+                yield from self._notes  # data follows, so they were no footnotes
+                self._notes = []
+                self._previous = line
+                yield line, cells
+
+    def _note_overhang(self, line: int, texts: Sequence[str]) -> None:
+        if self.table.origin.kind == "table" and not self.table.across_rows:
+            self.overlong_lines.add(line)
+        else:
+            self.filled_unnamed.update(
+                k for k in range(len(self._headings), len(texts)) if texts[k]
+            )
+
+    @cached_property
+    def _sampled(self) -> Counter[Cell]:
+        return Counter(cell for _, cells in self.table.sample for cell in cells)
+
+    def _is_total(self, cells: Sequence[Cell]) -> bool:
+        items, periods = ([text_of(cells[k]) for k in key] for key in (self.item, self.period))
+        if any(items) or any(periods):
+            # "Total Care" and "bolt Total" may be products, but not on a row that lacks a label.
+            is_bare = all(items) and all(periods)
+            return any(map(is_total, periods)) or any(is_total(x, bare=is_bare) for x in items)
+        labels = (c for k, c in enumerate(cells) if k not in self.numeric and not is_blank(c))
+        label = next(labels, "")
+        is_name = not self._keys and self._sampled[label] > 1
+        return is_total(text_of(label), bare=is_name)

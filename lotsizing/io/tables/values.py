@@ -1,0 +1,154 @@
+"""A field's value for one item, from the cells that state it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lotsizing.io.tables.grid import Grid
+from lotsizing.io.tables.options import TableOptions, column_option, ignore_option, settled_by
+from lotsizing.io.tables.overrides import flag_of
+from lotsizing.io.tables.periods import Indices
+from lotsizing.io.tables.timeline import Slots
+from lotsizing.model.decimals import Floats
+from lotsizing.model.faults import Fault
+from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES, TEXT_FIELDS
+from lotsizing.model.text import show
+
+SUMMED = ("demand", "receipts")
+_MOST_PLACES = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Cells:
+    """The cells of these records in these columns, row by row, under the heading `title`.
+
+    `slots` gives each cell's period. Without it, a cell speaks for all periods.
+    """
+
+    grid: Grid
+    records: Indices
+    columns: Sequence[int]
+    slots: Slots | None
+    title: str
+
+    def numbers(self) -> Floats:
+        """A copy of the values."""
+        numbers = self.grid.numbers
+        if len(self.columns) == 1:
+            return numbers[self.columns[0]][self.records]
+        return np.array([numbers[k][record] for record in self.records for k in self.columns])
+
+    def where(self, k: int) -> tuple[int, int]:
+        """The record and column of cell k."""
+        row, column = divmod(k, len(self.columns))
+        return int(self.records[row]), self.columns[column]
+
+    def fault(self, k: int, problem: str) -> Fault:
+        """A fault in cell k."""
+        return replace(self.grid.fault(*self.where(k), problem), field=self.title or None)
+
+    def fault_in(self, period: int | None, problem: str) -> Fault:
+        """A fault in the cell of a period, which counts from 1."""
+        has_cell = self.slots is not None and period
+        k = int((self.slots.positions == period - 1).argmax()) if has_cell else 0  # type: ignore[operator,union-attr]
+        return replace(self.fault(k, problem), period=period)
+
+
+class Values:
+    """Settles fields, and adds what is wrong with their cells to `faults`."""
+
+    def __init__(self, options: TableOptions, remark: Callable[[str], None]) -> None:
+        self.options, self.remark = options, remark
+        self.faults: list[Fault] = []
+
+    def of(self, field: str, cells: Cells) -> Any:
+        """A series or a single value; None if the cells are blank."""
+        if field in TEXT_FIELDS:
+            texts = cells.grid.texts(cells.columns[0], cells.records)
+            stated = list(map(flag_of, texts)) if field == "serve_demand_first" else texts
+            return self._single(field, cells, stated)
+        values, slots = cells.numbers(), cells.slots
+        is_series = slots is not None and (field in ITEM_SERIES or field in METHOD_SERIES)
+        is_clean = 0 <= values.min() <= values.max() < np.inf
+        if len(cells.columns) > 1 and field not in SUMMED:  # only there is a dash 0
+            values[[cells.grid.is_odd(*cells.where(k)) for k in range(len(values))]] = np.inf
+        elif is_clean and is_series and slots.is_plain:  # type: ignore[union-attr]
+            return values
+        for k in np.flatnonzero(np.isinf(values)).tolist():
+            self.faults.append(cells.fault(k, cells.grid.problem(*cells.where(k), field)))
+        if field != "demand" and np.isnan(values).all():
+            return None
+        if slots is None or not is_series:
+            return self._single(field, cells, [x if x < np.inf else "" for x in values.tolist()])
+        if field in SUMMED:
+            values = values if is_clean else self._amounts(field, cells, values)
+            return _sums(values, slots)
+        return self._series(field, cells, values, slots)
+
+    def _amounts(self, field: str, cells: Cells, values: Floats) -> Floats:
+        assert cells.slots is not None
+        if field == "demand" and not self.options.blank_is_zero:
+            fault = "is blank; write 0 for none"
+            self.faults += [
+                settled_by(cells.fault(k, fault), ("--blank-is-zero",), lead=", or give ")
+                for k in np.flatnonzero(np.isnan(values)).tolist()
+            ]
+        if field != "demand" or not self.options.negative_is_zero:
+            for k in np.flatnonzero(values < 0).tolist():
+                negative = cells.fault(k, f"must be 0 or more, not {show(values[k])}")
+                negative = replace(negative, period=int(cells.slots.positions[k]) + 1)
+                is_demand = field == "demand"
+                self.faults.append(
+                    settled_by(negative, ("--negative-is-zero",)) if is_demand else negative
+                )
+        return np.where((values > 0) & (values < np.inf), values, 0.0)
+
+    def _series(self, field: str, cells: Cells, values: Floats, slots: Slots) -> Any:
+        """A rate or a limit, which cannot be summed, nor made up for a period that has no row."""
+        for k in np.flatnonzero(np.isnan(values)).tolist():
+            self.faults.append(cells.fault(k, "is blank; fill in every period, or none"))
+        if not np.isfinite(values).all() or (values == values[0]).all():
+            return values[0]
+        series = np.full(len(slots.labels), np.nan)
+        series[slots.positions[::-1]] = values[::-1]
+        differs = np.flatnonzero(series[slots.positions] != values).tolist()
+        if differs and self.options.bucket:
+            k, period = differs[0], slots.positions[differs[0]]
+            problem = f"differs from {show(series[period])} elsewhere in {slots.labels[period]}"
+        elif np.isnan(series).any():
+            k, period = 0, np.isnan(series).argmax()
+            problem = f"varies, so it needs a value for {slots.labels[period]}, which has no row"
+        else:
+            return series
+        fault = cells.fault(k, f"{problem}; mend the table, use --set {field}=VALUE")
+        self.faults.append(settled_by(fault, ignore_option(cells.title), lead=", or give "))
+        return None
+
+    def _single(self, field: str, cells: Cells, values: list[Any]) -> Any:
+        stated = [(k, value) for k, value in enumerate(values) if value != ""]
+        if not stated:
+            return None
+        first = stated[0][1]
+        others = [k for k, value in stated if value != first]
+        if others and field == "description":
+            self.remark("description differs between rows; the first is kept")
+        elif others:
+            shown = show(first) if isinstance(first, float) else repr(first)
+            problem = f"differs from {shown} earlier; state it once, or the same throughout"
+            choices = [column_option("item", cells.title)] * (field == "name")
+            choices.append(ignore_option(cells.title))
+            self.faults.append(
+                settled_by(cells.fault(others[0], problem), *choices, lead=", or give ")
+            )
+        return first
+
+
+def _sums(values: Floats, slots: Slots) -> Floats:
+    """Each period's total. Decimals are summed as whole numbers, so that 0.1 ten times is 1."""
+    for scale in 10.0 ** np.arange(_MOST_PLACES + 1):
+        whole = np.rint(values * scale)
+        if (whole / scale == values).all() and whole.sum() < 2**53:
+            return np.bincount(slots.positions, whole, len(slots.labels)) / scale
+    return np.bincount(slots.positions, values, len(slots.labels)).astype(float)
