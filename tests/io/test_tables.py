@@ -1,6 +1,8 @@
 import warnings
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import lotsizing as ls
 
@@ -78,6 +80,9 @@ def test_whatever_is_skipped_gets_a_warning(save, text, words):
         (CLEAN.replace("2,80", "2,"), "cell B3, demand: is blank"),
         (CLEAN.replace("2,80,500", "2,80,"), "cell C3, setup_cost: is blank"),
         (CLEAN.replace("80", "#N/A"), "cell B3, demand: '#N/A' is not a number"),
+        (CLEAN.replace("80", "8.0.1"), "'8.0.1' is not a number"),
+        (CLEAN.replace("80", "8 0"), "'8 0' is not a number"),
+        (CLEAN.replace("80", "."), "'.' is not a number"),
         (CLEAN.replace("80", "nan"), "'nan' is not a number"),
         (CLEAN.replace("80", "8%"), "'8%' is not a number"),
         (CLEAN.replace("80", "10²"), "'10²' is not a number"),
@@ -249,3 +254,9 @@ def test_the_last_warning_says_that_others_are_left_out(save):
     with pytest.warns(ls.InputWarning) as caught:
         ls.read_many(save("item,period,demand\n" + rows))
     assert ["left out" in str(each.message) for each in caught] == [False] * 5 + [True]
+
+
+@given(st.lists(st.from_regex(r"[0-9]{1,12}(\.[0-9]{0,8})?|\.[0-9]+", fullmatch=True), min_size=1))
+def test_plain_numbers_are_read_to_the_last_bit(save, cells):
+    name = save("week,demand\n" + "".join(f"{k},{cell}\n" for k, cell in enumerate(cells)))
+    assert ls.read(name).demand.tolist() == ls.Instance(demand=[*map(float, cells)]).demand.tolist()

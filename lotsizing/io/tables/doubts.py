@@ -198,5 +198,5 @@ def report_twins(table: Table, names: Sequence[str]) -> None:
 
 
 def folded(name: str) -> str:
-    """A name without its case, its Unicode form and the width of its spaces."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    """A name without its case, its Unicode form, the width of its spaces and a final stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")

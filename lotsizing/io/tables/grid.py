@@ -79,6 +79,10 @@ class Grid:
         self.filled_unnamed = self._records.filled_unnamed
         with table.origin.named_in_faults():
             self._look_again(self._read(watched, most_records), dash_is_zero)
+        # The columns that hold only amounts, and so need no search for faults.
+        self.clean = {
+            k for k, each in self.numbers.items() if ((each >= 0) & (each < np.inf)).all()
+        }
 
     def _read(
         self, watched: Sequence[int], most_records: float
@@ -100,8 +104,8 @@ class Grid:
                 store.fromlist(list(map(hash, columns[index])))
             for index, values in numbers.items():
                 found = self.table.numbers.column(columns[index])
-                values.fromlist(found)
-                for k in np.flatnonzero(np.isinf(found)).tolist() if math.inf in found else ():
+                values.frombytes(found.tobytes())
+                for k in np.flatnonzero(np.isinf(found)).tolist():
                     odd[index][0].append(len(lines) + k)
                     odd[index][1].append(self._odd_cells[columns[index][k]])
             self.filled_unnamed.update(k for k in unnamed if not all(map(is_blank, columns[k])))

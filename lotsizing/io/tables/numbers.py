@@ -7,12 +7,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from lotsizing.io.files.cells import BLANKS, BrokenCell, Cell, text_of
+from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
 
 MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
-_THREE_DECIMALS = re.compile(r"\.[0-9]{3}(?![0-9])")
+_PLAIN = re.compile(r"-?[0-9]{1,30}(\.([0-9]{1,2}|[0-9]{4,30}))?")
+_POWERS = np.array([float(10**k) for k in range(16)])
 _CURRENCY = (
     r"(?:[A-Z]{0,2}¤|USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN"
     r"|ZAR|RUB|TRY|IRR|AED|kr\.?|zł|Kč|Ft|Fr\.|Rs\.?|руб\.?|元|円|ریال|تومان)"
@@ -123,24 +127,36 @@ class NumberReader(dict[Cell, float]):
         self.has_comma_delimiter = has_comma_delimiter
         self.proven_marks: set[str] = set()
 
-    def column(self, cells: Sequence[Cell]) -> list[float]:
+    def column(self, cells: Sequence[Cell]) -> Floats:
         """Each cell's value."""
-        return self._plain(cells) or list(map(self.__getitem__, cells))
+        values = None if self.stated_mark == "," else self._plain(cells)
+        return np.fromiter(map(self.__getitem__, cells), float) if values is None else values
 
-    def _plain(self, cells: Sequence[Any]) -> list[float] | None:
+    def _plain(self, cells: Sequence[Any]) -> Floats | None:
         """The quick way, for cells that are all bare digits with at most an unmistakable point."""
         try:
-            text = " ".join(cells)
-            if text.encode("ascii").translate(None, b"0123456789. ") or _THREE_DECIMALS.search(
-                text
-            ):
-                return None
-            values = list(map(float, cells))
+            text = " ".join(cells).encode("ascii") + b" "
         except (TypeError, ValueError):
             return None
-        if "." in text:
+        if text.translate(None, b"0123456789. "):
+            return None
+        codes = np.frombuffer(text, np.uint8)
+        ends, points = np.flatnonzero(codes == ord(" ")), np.flatnonzero(codes == ord("."))
+        pointed = ends.searchsorted(points)
+        places = ends[pointed] - points - 1
+        widths = ends - np.append(-1, ends[:-1]) - 1
+        widths[pointed] -= 1
+        is_plain = len(ends) == len(cells) and widths.min() > 0 and (places != 3).all()
+        if not is_plain or (pointed[1:] == pointed[:-1]).any():
+            return None
+        if len(points):
             self.proven_marks.add(".")
-        return None if "." in text and self.stated_mark == "," else values
+        if widths.max() > 15:
+            return np.fromiter(map(float, cells), float)
+        # Twice as fast as float(), and the same: both numbers are exact, so it rounds once.
+        values = np.fromstring(text.replace(b".", b""), np.int64, sep=" ").astype(float)
+        values[pointed] /= _POWERS[places]
+        return values
 
     def __missing__(self, cell: Cell) -> float:
         if len(self) > _MOST_REMEMBERED:
@@ -151,8 +167,9 @@ class NumberReader(dict[Cell, float]):
     def _value(self, cell: Cell) -> float:
         if not isinstance(cell, str):
             return float(cell)
-        if plain := self._plain([cell]):
-            return plain[0]
+        if self.stated_mark != "," and _PLAIN.fullmatch(cell):
+            self.proven_marks.update({"."} & set(cell))
+            return float(cell)
         if not cell.strip(BLANKS):
             return math.nan
         found = readings(cell)

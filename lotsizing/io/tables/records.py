@@ -10,7 +10,7 @@ from lotsizing.io.tables.headings import is_total
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.numbers import readings
 
-_BLOCK = 256
+_BLOCK = 512
 _MOST_REMEMBERED = 200_000
 
 Block = tuple[Sequence[int], list[Sequence[Cell]]]  # the records' lines, and their columns

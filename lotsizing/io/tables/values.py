@@ -71,7 +71,8 @@ class Values:
             return self._single(field, cells, stated)
         values, slots = cells.numbers(), cells.slots
         is_series = slots is not None and (field in ITEM_SERIES or field in METHOD_SERIES)
-        is_clean = 0 <= values.min() <= values.max() < np.inf
+        is_clean = cells.grid.clean.issuperset(cells.columns)
+        is_clean = is_clean or 0 <= values.min() <= values.max() < np.inf
         if len(cells.columns) > 1 and field not in SUMMED:  # only there is a dash 0
             values[[cells.grid.is_odd(*cells.where(k)) for k in range(len(values))]] = np.inf
         elif is_clean and is_series and slots.is_plain:  # type: ignore[union-attr]
