@@ -12,7 +12,7 @@ from lotsizing.cli import options
 from lotsizing.cli.console import emit, print_table, say
 from lotsizing.cli.exits import Exit
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.text import counted, listed, printable, show
+from lotsizing.model.text import counted, printable, show
 
 if TYPE_CHECKING:
     from lotsizing.io.tables.account import Account
@@ -103,7 +103,7 @@ def _print(attempt: _Attempt) -> None:
     for remark in attempt.remarks:
         say(f"Warning: {remark}")
     for error in attempt.errors[:_MOST_SHOWN]:
-        faults = listed(list(map(str, error.faults)), 3)
+        faults = ". ".join([*map(str, error.faults[:3]), *["And more"] * (len(error.faults) > 3)])
         say(f"Error: {error.source + ': ' if error.source else ''}{faults}", fg="red")
     if len(attempt.errors) > _MOST_SHOWN:
         say(f"{counted(len(attempt.errors), 'item')} in all cannot be read.", fg="red")

@@ -93,6 +93,8 @@ _READING = (
     _flag("--month-first", "3/4/2027 is 4 March."),
     _flag("--blank-is-zero", "Read blank demand as 0."),
     _flag("--negative-is-zero", "Read negative demand as 0."),
+    _flag("--fill-down", "A blank item or period is the one above, as under merged cells."),
+    _flag("--items-across", "The table has a row for each period, and a column for each item."),
     click.Option(["--sheet"], metavar="NAME", help="The workbook's sheet to read."),
     click.Option(
         ["--decimal"],

@@ -79,6 +79,8 @@ def read(
     month_first: bool = False,
     blank_is_zero: bool = False,
     negative_is_zero: bool = False,
+    fill_down: bool = False,
+    items_across: bool = False,
     with_tables: Mapping[str, Readable] | None = None,
 ) -> Instance:
     """The instance in a JSON, CSV, TSV, text or xlsx file, or in a pandas DataFrame.
@@ -91,7 +93,8 @@ def read(
     - `bucket` sums dated lines by "day", "week", "month" or "quarter".
     - `with_tables` (--with) joins "items", "methods" or "receipts": {"items": "costs.csv"}.
     - `sheet`, `decimal` ("point" or "comma"), `encoding`, `day_first`, `month_first`,
-      `blank_is_zero` and `negative_is_zero` settle what the file leaves open.
+      `blank_is_zero`, `negative_is_zero`, `fill_down` and `items_across` settle what the file
+      leaves open.
 
     Raises InvalidInstance, and warns with InputWarning of anything skipped.
     """
@@ -113,6 +116,8 @@ def read_many(
     month_first: bool = False,
     blank_is_zero: bool = False,
     negative_is_zero: bool = False,
+    fill_down: bool = False,
+    items_across: bool = False,
     with_tables: Mapping[str, Readable] | None = None,
     skip_invalid: bool = False,
 ) -> list[Instance]:

@@ -90,6 +90,16 @@ SETTLED = [
     ("Report\n\nThing;When;Wanted\na;1;5\na;2;6\nb;1;7\nb;2;8\n", "--column item=Thing --column period=When --column demand=Wanted", TWO),
     ("Sales\nThing,When,Wanted\na,1,5\na,2,6\nb,1,7\nb,2,8\n", "--column item=Thing --column period=When --column demand=Wanted", TWO),
     (",W1,W2\na,5,6\nb,7,8\n", "--column item=A", TWO),
+    ("sku,month,qty\na,Jan,5\n,Feb,6\nb,Jan,7\n,Feb,8\n", "--fill-down", TWO),
+    ("date,a,b,Total\n2027-02-01,6,8,14\n2027-01-01,5,7,12\n", "--items-across", TWO),
+    ("Title\n,a,b\nW1,5,7\nW2,6,8\n", "--items-across", TWO),
+    ("Item,Material,week,qty\n10,a,1,5\n20,b,1,7\n10,b,2,8\n20,a,2,6\n", "--column item=Material", TWO),
+    ("Item,Material,week,qty\n1,a,1,5\n2,b,1,7\n3,b,2,8\n4,a,2,6\n", "--column item=Material", TWO),
+    ("Product,Month,Units,Sales\na,Jan,5,$50\na,Feb,6,$60\n", "--column demand=Units", {"a": [5, 6]}),
+    ("week,demand,Carrying cost %\n1,5,20\n", 'percentage; write the amount itself: 20% a year of a value of 13 is 0.05 a unit and week; give --ignore "Carrying cost %"', {None: [5]}),
+    ("Product,Widget,Planner,JS\nWeek,1,2,3\nDemand,5,6,7\n", "--ignore Product", {None: [5, 6, 7]}),
+    ("month,week,demand\nJan,1,5\nJan,2,6\nFeb,1,7\nFeb,2,8\n", "--ignore month --ignore week", {None: [5, 6, 7, 8]}),
+    ("When,1,3,2\ndemand,5,7,6\n", "--column period=When", {None: [5, 6, 7]}),
 ]  # fmt: skip
 
 
@@ -99,7 +109,7 @@ def test_an_error_shows_the_option_that_settles_it(save, read_as, text, option, 
     with pytest.raises(ls.InvalidInstance) as caught:
         ls.read_many(name)
     assert option in str(caught.value)
-    items = read_as(name, shlex.split(option))
+    items = read_as(name, shlex.split(option.rpartition("give ")[2]))
     assert {item.name: item.demand.tolist() for item in items} == expected
 
 
@@ -147,6 +157,51 @@ def test_a_named_column_must_exist(save):
 def test_a_timeline_may_take_several_columns_and_no_index(save, text, periods):
     item = ls.read(save(text))
     assert (item.demand.tolist(), list(item.periods)) == ([5, 6], periods)
+
+
+FISCAL = ["Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec", "Jan", "Feb", "Mar"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("item,Nov FY27,Dec FY27,Jan FY27\na,1,2,3\n", {"a": [1, 2, 3]}),
+        ("item,Dec FY27,Feb FY27,Jan FY27,Nov FY27\na,2,4,3,1\n", {"a": [1, 2, 3, 4]}),
+        ("month,demand\n" + "".join(f"FY27 {m},{k}\n" for k, m in enumerate(FISCAL)), {None: list(range(12))}),
+        ("fiscal year,month,demand\n2027,Nov,1\n2027,Dec,2\n2027,Feb,4\n", {None: [1, 2, 4]}),
+        ("item,year,month,qty\na,2027,Jan,3\nb,2027,Nov,5\nb,2027,Dec,6\nb,2027,Jan,7\n", {"a": [3], "b": [5, 6, 7]}),
+        ("item,31-Jan,28-Feb,31-Mar\na,1,2,3\n", {"a": [1, 2, 3]}),
+        ("item,Nov 30,Dec 31,Jan 31,Feb 28\na,1,2,3,4\n", {"a": [1, 2, 3, 4]}),
+        ("item,Oct 19,Oct 26,Nov 02,Nov 09\na,1,2,3,4\n", {"a": [1, 2, 3, 4]}),
+        ("item,31 May,30 Jun\na,1,2\n", {"a": [1, 2]}),
+        ("item,Feb-27,Jan-27\na,2,1\n", {"a": [1, 2]}),
+        ("item,10,12,1,3\na,1,2,3,4\n", {"a": [1, 2, 3, 4]}),
+        ("date,demand\n18.01,1\n25.01,2\n01.02,3\n", {None: [1, 2, 3]}),
+        ("Material;KW;Menge\na;01.2027;5\na;53.2026;1\n", {"a": [1, 5]}),
+        ("week,qty\n2027-01-11/2027-01-17,2\n2027-01-04/2027-01-10,1\n", {None: [1, 2]}),
+        ("date,demand,note\n2027-01-04,1,promo\n2027-01-11,2,no\n2027-01-25,3,no\n", {None: [1, 2, 3]}),
+        ("sku,week,qty,units\na,1,5,pcs\na,2,6,pcs\n", {"a": [5, 6]}),
+        ("sku,Jan,Feb,All\na,5,6,11\nb,7,8,15\nAll,12,14,26\n", TWO),
+        ("sku,Jan,Feb\na,5,6\nTotal bolts,5,6\nb,7,8\nTotal nuts,7,8\nOverall Result,12,14\n", TWO),
+    ],
+)  # fmt: skip
+def test_tables_that_are_easily_misread(save, text, expected):
+    assert demands(save(text)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("month,demand\n" + "".join(f"{m} FY27,1\n" for m in sorted(FISCAL)), "where the fiscal year starts"),
+        ("Item: A,On hand: 20\nWeek,1,2\nGross requirements,1,2\n", "cell B1, initial_stock: stands above"),
+        ("sku,Jan Qty,Jan Value,Feb Qty,Feb Value\na,1,9,2,18\n", "cell C1, Jan Value: is this a period?"),
+        ("date,qty\n2027-01-04,1\n2207-01-11,1\n2027-01-18,1\n", "cell A3, date: 2207-01-11 looks mistyped"),
+    ],
+)  # fmt: skip
+def test_tables_that_need_mending(save, text, words):
+    with pytest.raises(ls.InvalidInstance) as caught:
+        ls.read_many(save(text))
+    assert words in str(caught.value)
 
 
 def test_a_period_that_an_item_lacks_has_no_demand(save):
@@ -203,6 +258,14 @@ def test_a_mistyped_year_names_its_row(save, bucket, slip):
         ("date,qty\n2027-01-01,1\n2027-01-02,1\nsoon,1\n", "week", "cell A4, date: 'soon' is not a date"),
         ("date,qty\n2027-01-01,1\n2027-01-02,1\n2027-02-30,1\n", "week", "cell A4"),
         ("date,qty\n1/2/2027,1\n1/3/2027,1\n", "month", "--day-first"),
+        ("week,qty\n2651,1\n2652,1\n2701,1\n", "week", "neither a date nor a count"),
+        ("date,qty\n" + "9999-12-31,1\n" * 3 + "2027-01-04,1\n", "month", "cell A2, date: 9999-12-31 looks mistyped"),
+        ("Réf;Date;Qty\nA;13/01/2027;5\nB;14/01/2027;5\nA;15/01/2027;5\n", "week", "--column item=Réf"),
+        ("Ref,Date,Qty\nM8,2027-01-04,5\nM10,2027-01-04,7\nM8,2027-01-12,1\n", "week", "--column item=Ref"),
+        ("Description,Date,Qty\nbolt,2027-01-04,5\nnut,2027-01-04,7\n", "week", "--column item=Description"),
+        ("Product,Part No,Date,Qty\nBolts,B1,2027-01-04,5\nBolts,B2,2027-01-12,6\n", "week", '--column "item=Part No"'),
+        ("date,type,qty\n2027-01-04,Demand,5\n2027-01-05,Receipt,6\n", "week", "--column receipts=Receipt"),
+        ("date,Sales\n2027-01-04,$5\n", "week", "holds money"),
         ("qty\n1\n", "week", "needs a column of dates"),
         ("date,due date,qty\n2027-01-01,2027-03-01,1\n", "week", '--column "period=due date"'),
         ("date,qty,capacity\n2027-01-04,1,5\n2027-01-05,1,6\n", "week", "cell C3, capacity: differs from 5"),

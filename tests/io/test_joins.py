@@ -88,6 +88,9 @@ def test_any_sheet_can_be_named_or_left_out(folder):
         ({"items": "sku,setup cost\na,90\nb,20\n"}, "differs from 'setup cost' in methods.csv, cell C3"),
         ({"methods": "sku,method,unit cost\na,x,1\na,X,2\nb,x,1\n"}, "cell B3, method: the method is repeated"),
         ({"methods": "sku,way,unit cost\na,x,1\nb,y,1\n"}, "--column method=way"),
+        ({"methods": "Ref,method,unit cost\na,x,1\nb,y,1\n"}, "--column item=Ref"),
+        ({"receipts": "sku,Date,ETA,qty\na,2026-12-01,2027-01-12,1\n"}, "--column period=ETA"),
+        ({"receipts": "Item,Material,ETA,qty\n10,a,2027-01-12,1\n10,b,2027-01-12,1\n"}, "--column item=Material"),
         ({"receipts": "sku,date,qty\na,soon,1\n"}, "receipts.csv, cell B2, date: 'soon' is not a date"),
         ({"receipts": "sku,date,qty\na,2027-01-05,-1\n"}, "must be 0 or more"),
     ],
@@ -147,8 +150,9 @@ def test_a_frames_index_and_types(frame):
     assert ls.read(frame).demand.tolist() == [0.1, 6]
 
 
-def test_a_missing_value_in_a_frame_is_blank():
-    frame = pd.DataFrame({"week": [1, 2], "demand": pd.array([None, 6], "Int64")})
+@pytest.mark.parametrize("labels", [{}, {"week": [1, 2]}])
+def test_a_missing_value_in_a_frame_is_blank(labels):
+    frame = pd.DataFrame(labels | {"demand": pd.array([None, 6], "Int64")})
     with pytest.raises(ls.InvalidInstance, match="DataFrame: cell B2, demand: is blank"):
         ls.read(frame)
     assert ls.read(frame, blank_is_zero=True).demand.tolist() == [0, 6]

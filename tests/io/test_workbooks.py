@@ -120,6 +120,12 @@ def test_the_sheet_is_found_or_chosen():
         ls.read("data.xlsx", sheet="Three")
 
 
+def test_no_sheet_is_chosen_by_a_usual_name_alone():
+    book(Stock=[["sku", "qty"], ["a", 9]], Plan=[["sku", "Jan", "Feb"], ["a", 1, 2]])
+    with pytest.raises(ls.InvalidInstance, match="give --sheet Stock, or --sheet Plan"):
+        ls.read("data.xlsx")
+
+
 def test_the_unpacked_size_is_limited(monkeypatch):
     book(Plan=[["demand"], *[[1]] * 5000])
     monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 100_000)

@@ -33,6 +33,8 @@ def frame_rows(frame: Any) -> Rows:
         headings = varied[0]
     only_counts = index.name is None and isinstance(index, sys.modules["pandas"].RangeIndex)
     keys = [] if only_counts else [index.get_level_values(k) for k in range(index.nlevels)]
+    if not keys and frame.shape[1] == 1 and frame.iloc[:, 0].hasnans:  # or it were a blank row
+        keys = [sys.modules["pandas"].RangeIndex(1, len(frame) + 1, name="period")]
     yield 1, [*(_cell(key.name or "") for key in keys), *_cells(headings)]
     columns = [*keys, *(frame.iloc[:, k].array for k in range(frame.shape[1]))]
     for start in range(0, len(frame), _BLOCK):

@@ -86,7 +86,7 @@ def report(grid: Grid, columns: Columns, measures: Measures | None = None) -> No
         table.origin.warn(f"read {listed(usual, len(usual))}")
     for each, part in taken:
         if each.note and each.rank != NAMED and part not in ("item", "period"):
-            table.origin.warn(f"read {each.text!r} as {part}; {each.note} converts nothing")
+            table.origin.warn(f"the note in {each.text!r} converts nothing")
     if rows := [repr(each.text[:40]) for each in measures.unused if not each.is_ignored]:
         table.origin.warn(f"skipped the rows of {listed(rows)}")
     kind = "row" if table.across_rows else "column"

@@ -12,6 +12,7 @@ from lotsizing.io.tables.periods import Indices, LabelFault, Reading
 from lotsizing.model.decimals import Floats
 
 _STRAY_DAYS = 2 * 366  # a few dates this far from all the others are taken for slips
+_USUAL_DAY, _USUAL_REACH = date(2040, 1, 1).toordinal(), 60 * 365  # the dates that anyone plans for
 _EPOCH = date(1970, 1, 1).toordinal()
 
 
@@ -46,26 +47,34 @@ def check_unit(reading: Reading, labels: Sequence[str], bucket: str) -> None:
     if reading.calendar.is_dated:
         if unit and BUCKETS.index(unit) > BUCKETS.index(bucket):
             problem = f"{labels[0]} is a {unit}, which cannot be split into {bucket}s"
+            problem += f" (if it counts {bucket}s, head its column so)" * labels[0][-1].isdecimal()
             raise LabelFault(0, problem, ("--bucket", unit))
     elif reading.calendar.cycle == 366:
         raise LabelFault(0, f"{labels[0]} has no year, which --bucket needs")
     elif unit not in (None, bucket):
         problem = f"{labels[0]} counts {unit}s, and only a date has a {bucket}"
         raise LabelFault(0, problem, ("--bucket", str(unit)))
-    elif (times != np.rint(times)).any() or times.min() > 20_000 or times.max() < 0:
+    elif (times != np.rint(times)).any() or times.min() > 999 or times.max() < 0:
         problem = f"{labels[0]} is neither a date nor a count of {bucket}s; if a spreadsheet "
         raise LabelFault(0, f"{problem}stored a date as this number, format the column as dates")
 
 
-def check_strays(reading: Reading, labels: Sequence[str], lines: Indices) -> None:
-    """Refuse a mistyped year, which would add thousands of empty periods."""
+def check_strays(
+    reading: Reading, labels: Sequence[str], lines: Indices, bucket: str | None
+) -> None:
+    """Refuse a mistyped year or a placeholder, which could add thousands of empty periods."""
     if not reading.calendar.is_dated:
         return
     order = reading.times.argsort()
-    group = np.append(0, np.cumsum(np.diff(reading.times[order]) > _STRAY_DAYS))
-    is_usual = group == np.bincount(group, lines[order]).argmax()
+    times = reading.times[order]
+    group = np.append(0, np.cumsum(np.diff(times) > _STRAY_DAYS))
+    is_usual = (
+        group
+        == np.bincount(group, lines[order] * (abs(times - _USUAL_DAY) < _USUAL_REACH)).argmax()
+    )
     usual, strays = order[is_usual], order[~is_usual]
-    if len(strays) and lines[strays].sum() <= max(2, lines.sum() / 20):
+    are_few = bucket and lines[strays].sum() <= max(2, lines.sum() / 20)
+    if len(strays) and (are_few or np.diff(times).max() > 6 * _STRAY_DAYS):
         others = f"the other dates run from {labels[usual[0]]} to {labels[usual[-1]]}"
         index = int(strays.min())
         raise LabelFault(index, f"{labels[index]} looks mistyped: {others}; mend or remove the row")

@@ -59,7 +59,10 @@ def unclear(heading: Heading) -> tuple[str, list[tuple[str, ...]]] | None:
         if "%" in heading.note and heading.word not in ("name", "description"):
             return f"is a percentage; {what_to_write(heading.word)}", [ignore_option(text)]
     elif text and not heading.word and not heading.is_ignored and resembles_field(text):
-        if nearest := misspelt_field(text):
+        nearest = misspelt_field(text)
+        if "%" in text:
+            return f"is a percentage; {what_to_write(nearest)}", [ignore_option(text)]
+        if nearest:
             method, colon, _ = text.rpartition(":")
             choices = [column_option(method + colon + nearest, text), ignore_option(text)]
             return f"unknown heading; did you mean {nearest}?", choices

@@ -10,6 +10,7 @@ from lotsizing.io.tables.dates import is_period_shape, shape, unit_named
 from lotsizing.io.tables.guesses import Look, guessed_columns, look_of
 from lotsizing.io.tables.headings import FIELDS, NAMED, OWN, USUAL, FieldKey, is_total, squeezed
 from lotsizing.io.tables.layout import Table
+from lotsizing.io.tables.numbers import is_money
 from lotsizing.io.tables.options import column_option, ignore_option, settled_by
 from lotsizing.model.faults import Fault, InvalidInput
 
@@ -49,15 +50,17 @@ def label_columns(table: Table, word: str) -> tuple[int, ...]:
     headings = table.headings
     found = [k for k, each in enumerate(headings) if each.word == word]
     if word == "period":  # `tag` is a day in German, and `data` a date in Italian
-        unlike = (Look.NAMES, Look.NUMBERS, Look.BLANK)
-        found = [
-            k for k in found if headings[k].rank < USUAL or look_of(table.sampled(k)) not in unlike
-        ]
+        found = [k for k in found if headings[k].rank < USUAL or _could_be_periods(table, k)]
     named = [k for k in found if headings[k].rank == NAMED]
     if named and all(headings[k].key for k in named):
         return tuple(sorted(named, key=lambda k: headings[k].key.index(squeezed(table.title(k)))))
     whole = [k for k in found if not headings[k].key]
     return (best(table, word, whole),) if whole else ()
+
+
+def _could_be_periods(table: Table, index: int) -> bool:
+    look, is_short = look_of(table.sampled(index)), len(table.title(index)) < 5
+    return look != Look.BLANK and not (is_short and look in (Look.NAMES, Look.NUMBERS))
 
 
 def period_columns(table: Table) -> tuple[int, ...]:
@@ -100,12 +103,13 @@ def demand_columns(table: Table, *, is_bucketed: bool) -> Columns:
     headings = table.headings
     columns = Columns(label_columns(table, "item"))
     claims = claims_of(headings, has_item=bool(columns.item))
+    _drop_texts(table, claims.get((None, "demand"), []))
     demand = min((headings[k].rank for k in claims.get((None, "demand"), ())), default=None)
     periods = [each.rank for each in headings if each.word == "period"]
     unknown = [k for k, each in enumerate(headings) if each.text and not each.word]
     unknown = [k for k in unknown if not headings[k].is_ignored]
     shapes = {k: shape(headings[k].text) for k in unknown if not is_total(headings[k].text)}
-    counts = Counter(each for each in shapes.values() if "#" in each or is_period_shape(each))
+    counts = Counter(each for each in shapes.values() if {"#", "@"} & set(each))
     usual = max(counts, key=lambda each: (counts[each], is_period_shape(each)), default=None)
     has_period_headings = bool(
         usual and columns.item and (is_period_shape(usual) or counts[usual] > 1)
@@ -118,7 +122,7 @@ def demand_columns(table: Table, *, is_bucketed: bool) -> Columns:
     if demand is not None and (periods or demand < USUAL or not has_period_headings):
         columns.period = period_columns(table) or _index_as_period(table, columns, unknown)
         if is_bucketed or demand >= USUAL:
-            _check_rival_dates(table, columns.period)
+            check_rival_dates(table, columns.period)
         if (
             has_period_headings
             and not periods
@@ -135,8 +139,24 @@ def demand_columns(table: Table, *, is_bucketed: bool) -> Columns:
             columns.period = label_columns(table, "year")
     columns.fields = field_columns(table, claims, set(columns.wide))
     if columns.measure is None:
-        columns.measure = _unnamed_measure(table, columns)
+        columns.measure = _unnamed_measure(table, columns, is_bucketed=is_bucketed)
+    _check_no_takings(table, columns)
     return columns
+
+
+def _drop_texts(table: Table, claimants: list[int]) -> None:
+    """Beside a quantity, `units` may say pcs, and `sales` may name who sold it."""
+    for k in [k for k in claimants if table.headings[k].rank >= USUAL]:
+        if len(claimants) > 1 and look_of(table.sampled(k)) == Look.NAMES:
+            claimants.remove(k)
+
+
+def _check_no_takings(table: Table, columns: Columns) -> None:
+    index = columns.fields.get((None, "demand"))
+    is_usual = index is not None and table.headings[index].rank >= USUAL and columns.measure is None
+    if index is not None and is_usual and any(map(is_money, table.sampled(index)[:100])):
+        problem = "holds money; name the quantity with --column demand=HEADING"
+        raise InvalidInput([table.heading_fault(index, problem)])
 
 
 def _items_repeat(table: Table, columns: Columns) -> bool:
@@ -155,7 +175,7 @@ def _index_as_period(table: Table, columns: Columns, unknown: list[int]) -> tupl
     return (0,) if is_plain or look_of(table.sampled(0)) == Look.PERIODS else ()
 
 
-def _check_rival_dates(table: Table, period: tuple[int, ...]) -> None:
+def check_rival_dates(table: Table, period: tuple[int, ...]) -> None:
     """Beside a due date, a `date` or a `month` may well be that of the order."""
     dates = [
         k for k, each in enumerate(table.headings) if (each.word, each.rank) == ("period", USUAL)
@@ -216,7 +236,7 @@ def _wide_columns(
     return periods
 
 
-def _unnamed_measure(table: Table, columns: Columns) -> int | None:
+def _unnamed_measure(table: Table, columns: Columns, *, is_bucketed: bool) -> int | None:
     """A column under any heading whose cells name several fields, demand among them."""
     for index in (*columns.skipped(table)[:20], *columns.item):
         cells = {
@@ -224,7 +244,8 @@ def _unnamed_measure(table: Table, columns: Columns) -> int | None:
         }
         named = {each.word: each.rank for each in map(table.naming.heading, cells)}
         fields = named.keys() & {*FIELDS} - {"name", "description"}
-        is_plain = columns.wide and index not in columns.item and named.get("demand", USUAL) < USUAL
+        may_vary = columns.wide or (is_bucketed and len(cells) > 1)
+        is_plain = may_vary and index not in columns.item and named.get("demand", USUAL) < USUAL
         if "demand" in fields and (len(fields) > 1 or is_plain):
             columns.item = tuple(k for k in columns.item if k != index)
             return index

@@ -16,6 +16,9 @@ _CLOCK = re.compile(
 )
 _WORD = re.compile(r"\d+|[^\W\d_]+")
 _NUMBER = re.compile(r"[-+]?\d{1,15}(\.0+|\.\d*[1-9])?")
+_NAMED_MONTH = re.compile("[a-z]{3}")
+_DAY_DOT_MONTH = re.compile(r"^\d\d\.\d\d\.?$")
+_RANGE_END = re.compile(r"(?<=^\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d$")  # of a pandas week
 _COUNT = re.compile(r"(\D*)(\d{1,9})(\D*)")
 _AROUND_DATES = {"st", "nd", "rd", "th", "of", "de", "week", "w", "c", "e", "wc", "we", "ending"}
 _AROUND_DATES |= {"commencing", "年", "月", "日"}
@@ -120,7 +123,7 @@ def _day(text: str, order: str) -> int | None:
 
 def _moment(order: str, label: str) -> float | None:
     """A date, with its time of day as written: an offset from UTC moves no order to another day."""
-    text = _plain(label)
+    text = _RANGE_END.sub("", _plain(label))
     clock = _CLOCK.search(text) if ":" in text else None
     day = _day(text[: clock.start()] if clock else text, order)
     if day is None or not clock:
@@ -164,8 +167,8 @@ def _yearly(unit: str, label: str) -> float | None:
     return None if count > 53 else monday + is_extra * (0.25 if count == 0 else -0.25)
 
 
-def _day_of_year(label: str) -> float | None:
-    day = _day(f"{_plain(label)} 2024", "dmy") if "@" in shape(label) else None
+def _day_of_year(form: re.Pattern[str], label: str) -> float | None:
+    day = _day(f"{_plain(label)} 2024", "dmy") if form.search(_plain(label)) else None
     return day and day - date(2023, 12, 31).toordinal()
 
 
@@ -203,11 +206,12 @@ def calendars(example: str, unit: str | None, first: str | None) -> Iterator[Cal
     units = ["month", "week", "quarter"]
     for each in sorted(units, key=lambda each: each != unit):
         yield Calendar(partial(_yearly, each), True, each)
-    yield Calendar(_day_of_year, unit="day", cycle=366)
+    yield Calendar(partial(_day_of_year, _NAMED_MONTH), unit="day", cycle=366)
     yield Calendar(partial(_name, _MONTHS), unit="month", cycle=12)
     yield Calendar(partial(_name, _WEEKDAYS), unit="day", cycle=7)
     cycles = {"week": 52, "month": 12, "quarter": 4}
     yield Calendar(_number, unit=unit, cycle=cycles.get(unit or ""))
+    yield Calendar(partial(_day_of_year, _DAY_DOT_MONTH), unit="day", cycle=366)
     if (frame := _frame(example)) and any(map(str.isalpha, "".join(frame))):
         unit = unit_named(" ".join(frame)) or unit
         yield Calendar(partial(_count, frame), False, unit, cycles.get(unit or ""), None, frame[0])

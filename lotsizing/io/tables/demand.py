@@ -15,6 +15,7 @@ from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.measures import find_measures
 from lotsizing.io.tables.options import TableOptions, settled_by
 from lotsizing.io.tables.periods import Indices
+from lotsizing.io.tables.repeats import repeated
 from lotsizing.io.tables.timeline import Slots, Timeline
 from lotsizing.io.tables.values import Cells
 from lotsizing.model.faults import InvalidInput
@@ -44,7 +45,10 @@ class DemandTable:
         grid.require_data()
         self.measures = find_measures(grid, columns)
         account.add(table, columns, self.measures)
-        self.groups = grid.groups()
+        if options.fill_down:
+            grid.fill_down(*columns.item, *columns.period)
+        self.groups = doubts.without_sums(grid, columns, grid.groups())
+        doubts.check_key(grid, columns, is_summed=bool(options.bucket))
         self.timeline: Timeline | None = None
         if columns.period or columns.wide:
             labels = period_labels(grid, columns, is_bucketed=bool(options.bucket))
@@ -81,7 +85,7 @@ class DemandTable:
                 continue
             repeats += [cells] * (cells.slots is not None and cells.slots.repeated is not None)
         if len(repeats) > len(groups) / 2:
-            raise InvalidInput([doubts.repeated(repeats, self.columns, self.timeline)])
+            raise InvalidInput([repeated(repeats, self.columns, self.timeline)])
 
     def _check_lone_column(self) -> None:
         """With nothing beside it, a blank demand looks like a blank row, and shifts the rest."""
@@ -142,7 +146,7 @@ class DemandTable:
         if self.timeline and not self.options.bucket:
             for _, cells in found if self.measures.codes else found[:1]:
                 if cells.slots and cells.slots.repeated is not None:
-                    raise InvalidInput([doubts.repeated([cells], self.columns, self.timeline)])
+                    raise InvalidInput([repeated([cells], self.columns, self.timeline)])
         return found
 
 

@@ -1,22 +1,21 @@
-"""Skipped columns and repeated periods that could change the plan, and the options for them."""
+"""Skipped columns and odd rows that could change the plan, and the options for them."""
 
 import unicodedata
 from collections.abc import Sequence
-from itertools import combinations
-from typing import Any
+from itertools import compress
 
 import numpy as np
 
-from lotsizing.io.tables.buckets import likely_bucket
+from lotsizing.io.files.cells import text_of
 from lotsizing.io.tables.columns import Columns
+from lotsizing.io.tables.dates import shape
 from lotsizing.io.tables.grid import Grid
 from lotsizing.io.tables.guesses import Look, counts_up, look_of
-from lotsizing.io.tables.headings import OWN, USUAL
+from lotsizing.io.tables.headings import NAMED, OWN, USUAL, is_total
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.options import TableOptions, column_option, ignore_option, settled_by
 from lotsizing.io.tables.periods import Indices, LabelFault, ordered
 from lotsizing.io.tables.timeline import Timeline
-from lotsizing.io.tables.values import Cells
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.text import listed
 
@@ -66,18 +65,64 @@ def check_skipped(
 
 
 def _is_one_series(timeline: Timeline) -> bool:
-    """Whether each period has one row, as it would not if items were mixed."""
-    is_dated = timeline.reading is not None and timeline.reading.calendar.is_dated
-    return timeline.labels.counts().max(initial=1) == 1 and not (is_dated and len(timeline.gaps))
+    """Whether each period has one row and hardly any is missing, unlike among order lines."""
+    counts, is_dated = (
+        timeline.labels.counts(),
+        timeline.reading and timeline.reading.calendar.is_dated,
+    )
+    is_even = not is_dated or len(timeline.gaps) <= max(len(counts) / 10, 1)
+    return counts.max(initial=1) == 1 and is_even and (len(counts) >= 10 or not timeline.bucket)
 
 
 def _could_name_items(grid: Grid, index: int, timeline: Timeline | None) -> bool:
-    counts = np.unique(grid.hashes[index], return_counts=True)[1]
-    look = look_of(grid.table.sampled(index))
-    if not 1 < len(counts) < counts.sum():
+    counts, cells = np.unique(grid.hashes[index], return_counts=True)[1], grid.table.sampled(index)
+    if not 1 < len(counts) < counts.sum() or grid.table.headings[index].word:
         return False
-    is_code = look == Look.WHOLE and (np.ptp(counts) == 0 or bool(timeline and timeline.bucket))
-    return look == Look.NAMES or is_code
+    look, is_bucketed = look_of(cells), bool(timeline and timeline.bucket)
+    if look == Look.WHOLE:
+        return np.ptp(counts) == 0 or is_bucketed
+    # Beside dates, M8 is a bolt.
+    return look == Look.NAMES or (is_bucketed and shape(text_of(cells[0])) in ("m#", "d#", "t#"))
+
+
+def check_key(grid: Grid, columns: Columns, *, is_summed: bool) -> None:
+    """Refuse an `Item` that numbers an order's lines, or a `Product` that is a family."""
+    table = grid.table
+    keys, codes = grid.combinations(columns.item)
+    is_named = all(table.headings[k].rank == NAMED for k in columns.item)
+    for index, cells in grid.hashes.items():
+        other = table.headings[index]
+        if other.word != "item" or not (is_summed or (other.rank >= USUAL and not is_named)):
+            continue
+        last = np.zeros(len(keys), np.int64)
+        last[codes] = cells
+        counts_lines = columns.period and len(keys) == len(codes) > len(np.unique(cells))
+        if (last[codes] != cells).any() or (counts_lines and not is_named):
+            *taken, title = (table.title(k) for k in (*columns.item, index))
+            fault = Fault(f"{'+'.join(taken)!r} and {title!r} name different items")
+            choices = column_option("item", title), column_option("item", *taken, title)
+            raise InvalidInput([settled_by(fault, *choices, ignore_option(title))])
+    if table.across_rows and columns.item and columns.period and 1 < len(keys) == len(codes):
+        fault = table.heading_fault(columns.item[0], "names another item in each period")
+        raise InvalidInput([settled_by(fault, ignore_option(table.title(columns.item[0])))])
+
+
+def without_sums(grid: Grid, columns: Columns, groups: Groups) -> Groups:
+    """The items, less rows such as `All` or `Total bolts` that are the sum of those above them."""
+    if not columns.wide or len(groups) < len(grid.lines):
+        return groups
+    kept, since = np.ones(len(groups), bool), 0
+    for k, (name, _) in enumerate(groups):
+        if name and (is_total(name) or name.casefold() == "all"):
+            rows = np.nan_to_num([grid.numbers[index][: k + 1] for index in columns.wide])
+            sums = (rows[:, start:k] @ kept[start:k] for start in (0, since))
+            if rows[:, k].any() and any(np.allclose(each, rows[:, k]) for each in sums):
+                kept[k], since = False, k
+    if np.flatnonzero(~kept).tolist() == [1]:  # it is only the same as the first item
+        return groups
+    if skipped := [repr(groups[k][0]) for k in np.flatnonzero(~kept).tolist()]:
+        grid.table.origin.warn(f"skipped {listed(skipped, 3)}: the sum of the rows above")
+    return list(compress(groups, kept))
 
 
 def _could_reorder(
@@ -99,64 +144,6 @@ def _could_reorder(
     return any(remark or (np.diff(positions) != 1).any() for positions, remark in orders)
 
 
-def _is_unique(*columns: Any) -> bool:
-    return len(np.unique(np.column_stack(columns), axis=0)) == len(columns[0])
-
-
-def repeated(repeats: Sequence[Cells], columns: Columns, timeline: Timeline) -> Fault:
-    """The fault of items that have a period twice, with the options that would part or sum them."""
-    cells, grid, table = repeats[0], repeats[0].grid, repeats[0].grid.table
-    assert cells.slots is not None
-    k = cells.slots.repeated or 0
-    record, _ = cells.where(k)
-    if columns.wide and k < len(columns.wide):
-        return table.heading_fault(columns.wide[k], "the period is repeated")
-    if columns.wide:
-        what = "row" if columns.measure is not None or not columns.item else "item"
-        fault = grid.fault(record, [*columns.item, 0][0], f"the {what} is repeated")
-    else:
-        label = timeline.labels.texts[timeline.labels.codes[record, 0]]
-        fault = grid.fault(record, columns.period[-1], f"the period {label} is repeated")
-
-    records = np.concatenate([each.records for each in repeats])
-    key = [np.repeat(np.arange(len(repeats)), [len(each.records) for each in repeats])]
-    choices: list[Any] = []
-    looks = {k: look_of(table.sampled(k)) for k in grid.hashes}
-    values = {k: hashes[records] for k, hashes in grid.hashes.items()}
-    for index in () if columns.wide else grid.hashes:
-        is_named = table.headings[index].word == "period"
-        if (is_named or looks[index] == Look.PERIODS) and _is_unique(*key, values[index]):
-            choices.append(column_option("period", table.title(index)))
-    key.append(timeline.labels.codes[records, 0])
-    parts = _parting_columns(key, values, looks, grid)
-    if parts:
-        titles = [table.title(index) for index in (*columns.item, *parts)]
-        choices.append((column_option("item", *titles), "to plan them apart"))
-    if timeline.reading:
-        summing = ("--bucket", likely_bucket(timeline.reading)), "to sum them"
-        are_orders = timeline.reading.calendar.is_dated and len(timeline.gaps)
-        choices.insert(0 if are_orders else len(choices), summing)
-    if columns.period and table.headings[columns.period[-1]].rank >= USUAL and not choices:
-        choices.append((ignore_option(table.title(columns.period[-1])), "to keep the rows' order"))
-    return settled_by(fault, *choices) if choices else fault
-
-
-def _parting_columns(
-    key: list[Any], values: dict[int, Any], looks: dict[int, Look], grid: Grid
-) -> list[int]:
-    """Columns that tell apart the rows that share `key`: a site, but no order number."""
-    sizes = {
-        k: len(np.unique(grid.hashes[k])) for k in values if looks[k] in (Look.NAMES, Look.WHOLE)
-    }
-    candidates = [k for k, size in sizes.items() if 1 < size <= max(len(grid.lines) / 2, 2)]
-    candidates.sort(key=lambda k: (looks[k] != Look.NAMES, sizes[k]))
-    for size in (1, 2):
-        for chosen in combinations(candidates[:8], size):
-            if _is_unique(*key, *(values[k] for k in chosen)):
-                return sorted(chosen)
-    return []
-
-
 def report_sums(grid: Grid, columns: Columns, timeline: Timeline, series: Indices) -> None:
     """Say which columns a bucket's sums run across, and that rates are not converted."""
     table, codes = grid.table, timeline.labels.codes[:, 0]
@@ -168,20 +155,12 @@ def report_sums(grid: Grid, columns: Columns, timeline: Timeline, series: Indice
     across = [
         k for k, cells in grid.hashes.items() if (np.diff(cells[order]) != 0)[is_shared].any()
     ]
-    for index in across:
-        if table.headings[index].word == "item":
-            titles = [table.title(k) for k in (*columns.item, index)]
-            fault = Fault(f"the sums would mix items that differ in {titles[-1]!r}")
-            apart = column_option("item", *titles), "to plan them apart"
-            raise InvalidInput([settled_by(fault, apart, ignore_option(titles[-1]))])
     if across:
         names = listed([repr(table.title(k)[:40]) for k in across])
         table.origin.warn(f"summed each {timeline.bucket}'s rows across {names}")
     by_period = [name for _, name in columns.fields if name in _BY_PERIOD]
-    if by_period and is_shared.any():
-        table.origin.warn(
-            f"{listed(by_period)} are not summed, and are taken as for one {timeline.bucket}"
-        )
+    if by_period:
+        table.origin.warn(f"took {listed(by_period)} as stated for one {timeline.bucket}")
 
 
 def report_twins(table: Table, names: Sequence[str]) -> None:

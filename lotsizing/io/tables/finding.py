@@ -7,12 +7,14 @@ from lotsizing.io.files.delimited import text_rows
 from lotsizing.io.files.frames import frame_rows
 from lotsizing.io.files.sources import Source
 from lotsizing.io.files.workbook import Sheet, Workbook
+from lotsizing.io.tables.dates import is_period_shape, shape
 from lotsizing.io.tables.heading_row import IsKey
 from lotsizing.io.tables.headings import USUAL, Naming, squeezed
-from lotsizing.io.tables.layout import NoTable, Origin, Table, table_in
+from lotsizing.io.tables.layout import NoTable, Origin, Table, items_across, table_in
 from lotsizing.io.tables.numbers import NumberReader, decimal_mark
-from lotsizing.io.tables.options import pasted
-from lotsizing.model.faults import InvalidInput
+from lotsizing.io.tables.options import pasted, settled_by
+from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.text import listed
 
 
 class Finder:
@@ -46,6 +48,8 @@ class Finder:
                 raise InvalidInput("only a table can be joined, and this is JSON")
             mark = decimal_mark(source.options.decimal)
             numbers = NumberReader(mark, has_comma_delimiter=has_commas)
+            if naming.has_items_across:
+                return items_across(rows, origin, numbers, naming)
             return table_in(rows, origin, numbers, naming, is_key, key_name)
 
     def find(
@@ -69,11 +73,18 @@ class Finder:
         def rank(title: str) -> tuple[bool, int, bool]:
             keys = [each.rank >= USUAL for each in tables[title].headings if is_key(each)]
             is_other = squeezed(title) != naming.kind
-            is_wide = not keys and sum(bool(each.word) for each in tables[title].headings) == 1
+            is_wide = any(is_period_shape(shape(each.text)) for each in tables[title].headings)
             order = min(keys, default=1 if is_wide else 2)
             return squeezed(title) in reserved, order if is_other else -1, is_other
 
         first = min(tables, key=rank)
+        rivals = [title for title in tables if rank(title) == rank(first)]
+        keys = [each for title in rivals for each in tables[title].headings if is_key(each)]
+        if len(rivals) > 1 and rank(first)[1] == 1 and keys and not self.main:
+            fault = Fault(
+                f"the sheets {listed(list(map(repr, rivals)))} could each hold the {key_name}"
+            )
+            raise InvalidInput([settled_by(fault, *[("--sheet", title) for title in rivals[:5]])])
         for title in tables:
             if title != first and squeezed(title) not in reserved:
                 self._warn_of(tables[title], title, first, has_key=rank(title)[1] < 2)

@@ -22,6 +22,7 @@ from lotsizing.io.tables.numbers import (
     two_readings,
     what_to_write,
 )
+from lotsizing.io.tables.options import settled_by
 from lotsizing.io.tables.periods import Indices
 from lotsizing.io.tables.records import Records
 from lotsizing.model.decimals import Floats
@@ -192,23 +193,29 @@ class Grid:
 
     def label_faults(self, indices: Sequence[int], records: Indices) -> list[Fault]:
         """Blank and broken cells where a label is needed."""
-        return [
-            self.fault(
-                record, index, f"holds {label}" if label else "is blank; every row needs one"
-            )
-            for index in indices
-            for record, label in zip(records.tolist(), self.texts(index, records), strict=True)
-            if not label or isinstance(label, BrokenCell)
-        ]
+        faults = []
+        for index in indices:
+            for record, label in zip(records.tolist(), self.texts(index, records), strict=True):
+                if isinstance(label, BrokenCell):
+                    faults.append(self.fault(record, index, f"holds {label}"))
+                elif not label:
+                    fault = self.fault(record, index, "is blank; every row needs one")
+                    can_fill = self.distinct(index)[0] and self.table.naming.kind != "plan"
+                    filling = ("--fill-down",), "to take the one above"
+                    faults.append(
+                        settled_by(fault, filling, lead=", or give ") if can_fill else fault
+                    )
+        return faults
 
-    def fill_down(self, index: int) -> None:
+    def fill_down(self, *indices: int) -> None:
         """Give each blank label the one above it, as merged cells show it."""
-        codes, names = self.codes[index], self.distinct(index)
-        if "" in names[1:]:
-            blank = names.index("")
-            above = np.maximum.accumulate(np.arange(len(codes)) * (codes != blank))
-            self.codes[index] = codes[above] - (codes[above] > blank)
-            del names[blank]
+        for index in indices:
+            codes, names = self.codes[index], self.distinct(index)
+            if "" in names[1:]:
+                blank = names.index("")
+                above = np.maximum.accumulate(np.arange(len(codes)) * (codes != blank))
+                self.codes[index] = codes[above] - (codes[above] > blank)
+                del names[blank]
 
     def combinations(self, indices: Sequence[int]) -> tuple[list[tuple[str, ...]], Indices]:
         """The distinct rows of labels in these columns, as they appear, and each record's."""

@@ -1,5 +1,6 @@
 """What a column looks like. A guess is only ever offered as an option, and never acted on."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from enum import Enum, auto
@@ -10,6 +11,7 @@ from lotsizing.io.tables.headings import Naming
 from lotsizing.io.tables.numbers import readings
 from lotsizing.io.tables.options import Arguments, column_option
 
+_NUMERIC_DATE = re.compile(r"\d{6}|\d{8}|\d\d?\.20\d\d|20\d\d\.\d\d")
 _LOOKED_AT = 60
 _MOST_COLUMNS = 60
 _MOST_CHOICES = 3
@@ -28,12 +30,12 @@ class Look(Enum):
 def _look_of_cell(cell: Cell) -> Look:
     text, values = text_of(cell), readings(cell).values()
     is_whole = bool(values) and all(value.is_integer() for value in values)
-    if values and not (text.isdecimal() and len(text) in (6, 8)):
+    if values and not _NUMERIC_DATE.fullmatch(text):
         return Look.WHOLE if is_whole else Look.NUMBERS
     if any(way.is_dated and way.time_of(text) for way in calendars(text, None, None)):
         return Look.PERIODS
-    if is_whole:
-        return Look.WHOLE
+    if values:
+        return Look.WHOLE if is_whole else Look.NUMBERS
     # P1 and S1 are as often a product and a store.
     is_period = is_period_shape(form := shape(text)) and form not in ("p#", "s#", "##", "###")
     return Look.PERIODS if is_period else Look.NAMES
@@ -87,7 +89,12 @@ def guessed_columns(
     if missing[-1] in ("item", "method", "period"):
         return [labels] if labels else []
     amounts = sorted(having(Look.NUMBERS, Look.WHOLE), key=lambda t: -len(set(columns[t])))
-    return [labels + column_option(missing[-1], title) for title in amounts[:_MOST_CHOICES]]
+    choices = [labels + column_option(missing[-1], title) for title in amounts[:_MOST_CHOICES]]
+    has_timeline = period or "period" not in missing
+    could_be_items = (
+        missing[-1] == "demand" and "item" in missing and len(amounts) == len(looks) > 1
+    )
+    return choices + [("--items-across",)] * bool(could_be_items and has_timeline)
 
 
 def guessed_options(rows: Sequence[Sequence[Cell]], naming: Naming, key: str) -> list[Arguments]:

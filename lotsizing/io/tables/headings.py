@@ -26,7 +26,7 @@ _MONEY = re.compile(r"[$€£¥₹]|\b(USD|EUR|GBP|CHF)\b")
 _PANDAS_BLANK = re.compile(r"Unnamed: \d+")
 _TOTAL = re.compile(
     r"(((grand|sub)[ -]?)?totals?|totaa?le?|summ?[ae]?|gesamt(ergebnis|summe)?|average|avg|mean"
-    r"|total (g[eé]n[eé]ral|geral)|totale complessivo):?",
+    r"|ergebnis|overall result|total (g[eé]n[eé]ral|geral)|totale complessivo):?",
     re.IGNORECASE,
 )
 _TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
@@ -135,6 +135,7 @@ class Naming:
 
     def __init__(self, options: TableOptions, kind: str) -> None:
         self.kind = kind
+        self.has_items_across = options.items_across and kind == "demand"
         self._named: dict[str, Heading] = {}
         for name, text in options.columns:
             method, word = field_key(name, "name a column for", (*LABELS, *FIELDS))

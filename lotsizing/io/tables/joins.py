@@ -6,17 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
+from lotsizing.io.files.cells import text_of
 from lotsizing.io.tables.account import Account, column_cells, read_grid, report
 from lotsizing.io.tables.claims import claims_of, field_columns
-from lotsizing.io.tables.columns import Columns, label_columns, period_columns
+from lotsizing.io.tables.columns import Columns, check_rival_dates, label_columns, period_columns
 from lotsizing.io.tables.demand import DemandTable
-from lotsizing.io.tables.doubts import folded
+from lotsizing.io.tables.doubts import check_key, folded
 from lotsizing.io.tables.grid import KEY_JOINT
 from lotsizing.io.tables.guesses import guessed_columns
 from lotsizing.io.tables.headings import FieldKey, squeezed
 from lotsizing.io.tables.labels import period_labels
 from lotsizing.io.tables.layout import Table
-from lotsizing.io.tables.options import ignore_option, settled_by
+from lotsizing.io.tables.options import column_option, ignore_option, settled_by
 from lotsizing.io.tables.periods import Indices
 from lotsizing.io.tables.timeline import Slots
 from lotsizing.io.tables.values import Cells
@@ -35,10 +36,16 @@ def _columns(table: Table, demand: DemandTable) -> Columns:
         columns.method = next(iter(label_columns(table, "method")), None)
     if kind == "receipts":
         columns.period = period_columns(table)
+        check_rival_dates(table, columns.period)
         claims = {key: found for key, found in claims.items() if key[1] == "receipts"}
     columns.fields = field_columns(
         table, claims, range(len(table.headings)) if kind == "receipts" else ()
     )
+    names = {name for name, _ in demand.groups}
+    for k in () if columns.item else columns.skipped(table):
+        if names.intersection(map(text_of, table.sampled(k))):
+            fault = Fault(f"{table.title(k)!r} names the items, and is not taken for them")
+            raise InvalidInput([settled_by(fault, column_option("item", table.title(k)))])
     # With no key, methods serve every item, and a lone item has all the rows.
     needed: dict[str, object] = {
         "item": columns.item or kind == "methods" or len(demand.groups) == 1
@@ -70,7 +77,10 @@ class Joined:
         self.grid = grid = read_grid(table, columns, watched=columns.skipped(table)[:30])
         if self.kind != "receipts":
             grid.require_data()
+        if demand.options.fill_down:
+            grid.fill_down(*columns.item, *columns.period)
         self.groups = grid.groups() if len(grid.lines) else []
+        check_key(grid, columns, is_summed=self.kind == "receipts")
         self._records = dict(self.groups)
         self._folded = {folded(name).lstrip("0"): name for name in self._records if name}
         self._key = self._shared_key()

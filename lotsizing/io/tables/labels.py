@@ -1,8 +1,8 @@
 """A table's period labels, which may stand in one column, in several, or in the headings."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from lotsizing.io.tables.grid import Grid
 from lotsizing.io.tables.periods import Indices
 from lotsizing.model.faults import Fault
 
+_FISCAL = re.compile(r"fiscal|financial|(?<![a-z])fy", re.IGNORECASE)
 _MARKS = {"week": "W", "quarter": "Q"}
 
 
@@ -29,6 +30,8 @@ class Labels:
     unit: str | None
     codes: Indices
     fault_at: Callable[[int, int, str], Fault]  # by the row and column of `codes`
+    has_year_apart: bool  # in a column of its own
+    is_fiscal: bool
 
     def counts(self) -> Indices:
         """How many entries have each label."""
@@ -70,7 +73,10 @@ def period_labels(grid: Grid, columns: Columns, *, is_bucketed: bool) -> Labels:
         if len(days) < len(keys):
             keys = texts = list(days)
             codes = np.array([*merged, -1])[codes]
-    return Labels(texts, keys, unit, codes, fault_at)
+    has_year = len(columns.period) + bool(wide) > 1
+    year = headings[columns.period[0]].text if has_year else ""
+    is_fiscal = bool(parts and _FISCAL.search(" ".join([year, *parts[0]])))
+    return Labels(texts, keys, unit, codes, fault_at, has_year, is_fiscal)
 
 
 def _with_years(parts: Sequence[tuple[str, ...]], unit: str | None) -> list[str]:
@@ -80,25 +86,9 @@ def _with_years(parts: Sequence[tuple[str, ...]], unit: str | None) -> list[str]
         return [row[-1] for row in parts]  # it has its year already
     years = ["".join(filter(str.isdecimal, row[0])) or row[0] for row in parts]
     years = [f"20{year}" if len(year) == 2 else year for year in years]
-    if len(parts[0]) == 2 and all(map(str.isdecimal, years)):
-        readings = ([way.time_of(row[1]) or 0 for row in parts] for way in ways)
-        years = _calendar_years(years, next(filter(all, readings), []))
     mark = _MARKS.get(unit or "", "")
 
     def padded(text: str) -> str:
         return mark + text.zfill(1 if mark == "Q" else 2) if text.isdecimal() else text
 
     return ["-".join([year, *map(padded, row[1:])]) for year, row in zip(years, parts, strict=True)]
-
-
-def _calendar_years(years: list[str], counts: Sequence[float]) -> list[str]:
-    """A fiscal year keeps its number from April to March, and sorting would start it in January."""
-    steps = list(pairwise(zip(map(int, years), counts, strict=False)))
-    wraps = [after == 1 and before in (4, 12, 52, 53) for (_, before), (_, after) in steps]
-    runs_on = all(
-        year <= later and (wrap or after == before + 1)
-        for wrap, ((year, before), (later, after)) in zip(wraps, steps, strict=True)
-    )
-    if not runs_on or all(a[0] < b[0] for wrap, (a, b) in zip(wraps, steps, strict=True) if wrap):
-        return years
-    return [str(int(years[0]) + passed) for passed in np.cumsum([0, *wraps]).tolist()]

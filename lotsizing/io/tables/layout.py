@@ -1,5 +1,6 @@
 """Finding the table among rows: its headings, and which way the periods run."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -21,7 +22,9 @@ from lotsizing.io.tables.headings import FIELDS, Heading, Naming, is_total, miss
 from lotsizing.io.tables.numbers import NumberReader, readings
 from lotsizing.io.tables.options import column_option, settled_by
 from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.fields import MAX_PERIODS
 
+_NAME_AND_VALUE = re.compile(r"[:=] *(?=[^:=]*$)")
 _HEAD_ROWS = 100  # the headings are looked for among this many filled rows
 _MOST_FIELD_ROWS = 2000
 _SAMPLE_CELLS = 20_000
@@ -122,9 +125,10 @@ def table_in(
 def _check_title(origin: Origin, naming: Naming, number: int, cells: Sequence[Cell]) -> None:
     """A value above the headings would be lost without a word."""
     for index, cell in enumerate(cells[:LABEL_COLUMNS]):
-        field = naming.heading(cell).word
+        name, *value = _NAME_AND_VALUE.split(text_of(cell), maxsplit=1)
+        field = naming.heading(name if has_numbers(value) else cell).word
         is_value = field in FIELDS and field not in ("demand", "name", "description")
-        if is_value and has_numbers(cells[index + 1 :]):
+        if is_value and has_numbers([*value, *cells[index + 1 :]]):
             problem = (
                 f"stands above the headings; give it a column, or move it to --set {field}=VALUE"
             )
@@ -180,11 +184,36 @@ def _transposed(
                 if _are_labels(labels) and not headings[k].is_ignored:
                     headings[k] = Heading(headings[k].text, "period")
                     break
-    records: list[Row] = list(enumerate(zip_longest(*values[first:], fillvalue=""), column + 1))
-    lines = [number for number, _ in rows[first:]]
-    return Table(
-        origin, naming, headings[first:], column, records[:1000], iter(records), numbers, lines
-    )
+    for number, cells in rows[:first]:
+        _check_title(origin, naming, number, cells)
+    return _across(origin, naming, rows[first:], column, headings[first:], numbers)
+
+
+def _across(
+    origin: Origin,
+    naming: Naming,
+    rows: list[Row],
+    column: int,
+    headings: list[Heading],
+    numbers: NumberReader,
+) -> Table:
+    values = (cells[column + 1 :] for _, cells in rows)
+    records: list[Row] = list(enumerate(zip_longest(*values, fillvalue=""), column + 1))
+    lines = [number for number, _ in rows]
+    return Table(origin, naming, headings, column, records[:1000], iter(records), numbers, lines)
+
+
+def items_across(rows: Rows, origin: Origin, numbers: NumberReader, naming: Naming) -> Table:
+    """The table whose first full row names the items, and whose first column has the periods."""
+    filled = list(islice(filter(_is_filled, rows), MAX_PERIODS + _HEAD_ROWS))
+    widths = [sum(not is_blank(cell) for cell in cells) for _, cells in filled[:_HEAD_ROWS]]
+    start = next((k for k, width in enumerate(widths) if width >= max(max(widths) - 1, 2)), 0)
+    if len(filled := filled[start:]) < 2:
+        raise NoTable("there is no table with a column for each item")
+    column = next(k for k, cell in enumerate(filled[1][1]) if not is_blank(cell))
+    labels = [text_of(cells[column]) if column < len(cells) else "" for _, cells in filled]
+    headings = [Heading(labels[0], "item"), *map(naming.heading, labels[1:])]
+    return _across(origin, naming, filled, column, headings, numbers)
 
 
 def _are_labels(labels: Sequence[Cell]) -> bool:

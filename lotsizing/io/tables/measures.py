@@ -61,8 +61,7 @@ def find_measures(grid: Grid, columns: Columns) -> Measures:
         found.codes[key] = alike[0]
     grid.codes[index] = codes
     found.unused = [named[k] for k in np.unique(codes).tolist() if k not in found.codes.values()]
-    for part in columns.item:
-        grid.fill_down(part)
+    grid.fill_down(*columns.item)
     return found
 
 

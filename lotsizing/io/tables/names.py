@@ -18,6 +18,7 @@ USUAL = {
         _names(
             """demand, forecast, forecast demand, forecasted demand, demand forecast, y, yhat,
             predicted demand, sales forecast, quantity, qty, sales, units sold, quantity sold,
+            units, units ordered, ordered units, unidades,
             order quantity, order qty, ordered quantity, ordered qty, quantity ordered, qty ordered,
             gross requirements, gross requirement, requirements, requirement,
             demanda, cantidad, ventas, prevision, pronostico, quantidade, vendas, previsao, procura,
@@ -35,6 +36,7 @@ USUAL = {
     "period": [
         _names(
             """ds, due, due date, delivery date, forecast date, required date, requirement date,
+            ship date, shipping date, requested date, requested delivery date, need date,
             timestamp, datetime, week start, week starting, week commencing, week ending,
             year month, year week, periodo, periode, fecha, fecha de entrega, data, datum,
             data de entrega, date de livraison, lieferdatum, liefertermin, data di consegna"""
@@ -46,7 +48,7 @@ USUAL = {
         _names("mes, mois, monat, mese"),
         _names("quarter, qtr, trimestre, quartal"),
     ],
-    "year": [_names("year, yr, fiscal year, ano, anio, annee, jahr, anno")],
+    "year": [_names("year, yr, fy, fiscal year, financial year, ano, anio, annee, jahr, anno")],
     "measure": [_names("measure, measure names, key figure, metric, kennzahl, variable")],
     "value": [_names("value, values, measure values, amount")],  # beside a measure
     "initial_stock": [

@@ -99,6 +99,12 @@ def is_percentage(cell: Cell) -> bool:
     return text.endswith(("%", "％", "٪")) and bool(readings(text[:-1]))
 
 
+def is_money(cell: Cell) -> bool:
+    """Whether the cell is a number with a currency."""
+    match = isinstance(cell, str) and _AMOUNT.fullmatch(_plain_text(cell[:_LONGEST]))
+    return bool(match and match["digits"] and (match["before"] or match["after"]))
+
+
 def what_to_write(field: str | None) -> str:
     """What stands in place of a percentage."""
     if field and field.endswith("_cost"):

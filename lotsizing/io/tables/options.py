@@ -27,6 +27,8 @@ class TableOptions(Options):
     month_first: bool = False
     blank_is_zero: bool = False
     negative_is_zero: bool = False
+    fill_down: bool = False
+    items_across: bool = False
     with_tables: Sequence[tuple[str, Any]] = ()
 
     def __post_init__(self) -> None:

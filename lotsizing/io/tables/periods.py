@@ -64,26 +64,28 @@ def read_times(
         times = list(takewhile(lambda time: time is not None, map(calendar.time_of, labels)))
         if len(times) == len(labels):
             found.append(Reading(calendar, np.array(times, float)))
-    found = [each for each in found if not _takes_days_for_years(each, labels[0], run)]
-    if dated := [each for each in found if each.calendar.is_dated]:
+    found = [_past_new_year(each, labels[0], run) for each in found]
+    if dated := [e for e in found if e.calendar.is_dated and not _are_days(e, found, labels, run)]:
         return _dated(dated, labels, run)
-    return _past_new_year(found[0], labels[0], run) if found else None
+    counts = [each for each in found if not each.calendar.is_dated]
+    return min(counts, key=lambda each: not is_ascending(each.times[run]), default=None)
 
 
-def _is_ascending(times: Floats) -> bool:
+def is_ascending(times: Floats) -> bool:
+    """Whether no time is earlier than the one before it."""
     return bool((np.diff(times) >= 0).all())
 
 
-def _takes_days_for_years(reading: Reading, label: str, run: Indices) -> bool:
+def _are_days(years: Reading, others: list[Reading], labels: Sequence[str], run: Indices) -> bool:
     """Jan-25, Feb-01 and Feb-08 are days, and Dec-26 and Jan-27 are months."""
-    return bool(
-        reading.calendar.is_dated
-        and sorted(shape(label)) == ["#", "@"]
-        and sum(map(str.isdecimal, label)) == 2
-        and np.ptp(reading.times) > _LONGEST_SHORT_YEARS
-        and not _is_ascending(reading.times[run])
-        and reading.gaps().any()
-    )
+    days = next((each for each in others if each.calendar.cycle == 366), None)
+    if days is None or "@" not in shape(labels[0]):
+        return False
+    steps = np.diff(np.unique(years.times))
+    longest = 366 if is_ascending(years.times[run]) else 92
+    if steps.max(initial=0) <= longest:
+        return False
+    return is_ascending(days.times[run]) or bool(steps.sum() > _LONGEST_SHORT_YEARS)
 
 
 def _dated(readings: list[Reading], labels: Sequence[str], run: Indices) -> Reading:
@@ -98,7 +100,7 @@ def _dated(readings: list[Reading], labels: Sequence[str], run: Indices) -> Read
         return one
     if (one.times.argsort() != other.times.argsort()).any():
         even = [each for each in readings if not each.gaps().any()]
-        readings = [each for each in even or readings if _is_ascending(each.times[run])]
+        readings = [each for each in even or readings if is_ascending(each.times[run])]
         if len(readings) != 1:
             raise day_or_month(labels)
     return replace(min(readings, key=lambda each: each.gaps().sum()), is_certain=False)
@@ -115,20 +117,23 @@ def day_or_month(labels: Sequence[str]) -> LabelFault:
 def _past_new_year(reading: Reading, label: str, run: Indices) -> Reading:
     """Counts such as 51, 52, 1 or Nov, Dec, Jan, with those of the new year put last."""
     counts, calendar, cycle = np.unique(reading.times), reading.calendar, reading.calendar.cycle
-    if len(counts) < 2 or counts[0] < 1:
+    if calendar.is_dated or len(counts) < 2 or counts[0] < 1:
         return reading
     given, last = reading.times[run], int(counts[-1])
     if calendar.prefix.endswith("-") and len(given) > 1 and (np.diff(given) < 0).all():
         return Reading(calendar._replace(cycle=None), -reading.times)  # M-3, M-2, M-1
     lengths = _MONTH_LENGTHS if calendar.unit == "day" else _YEAR_LENGTHS
-    if cycle is None and ((last in lengths and runs_on(given, last)) or 48 < last <= 53):
-        cycle = last if last < 48 else 52
+    is_turned = counts[0] == 1 and is_ascending(np.roll(given, -given.argmin()))
+    if cycle in (None, 52) and last in lengths and is_turned and given[0] > 1:
+        cycle = last
+    elif cycle is None and 48 < last <= 53:
+        cycle = 52
     cycle = 53 if cycle == 52 and last == 53 else cycle
     if cycle is None or last > cycle:
         return reading
     start = _first_of_cycle(counts, cycle, given)
     times = np.where(reading.times < start, reading.times + cycle, reading.times)
-    is_plain = start == counts[0] or ("@" in shape(label) and _is_ascending(times[run]))
+    is_plain = start == counts[0] or ("@" in shape(label) and is_ascending(times[run]))
     opening = "the periods start again at 1, as at a new year, so they are planned across it"
     return Reading(calendar._replace(cycle=cycle), times, None if is_plain else opening)
 
@@ -144,7 +149,7 @@ def _first_of_cycle(counts: Floats, cycle: int, given: Floats) -> float:
     given = given[::-1] if falls > 1 else given  # perhaps the latest is listed first
     if len(counts) > 2 and over_new_year <= holes.min() and holes.max() > cycle / 2:
         return counts[holes.argmax() + 1]  # a short run across the new year, in any order
-    if (np.diff(given) < 0).sum() == 1 and given[0] - given[-1] >= over_new_year:
+    if (np.diff(given) < 0).sum() == 1 and 2 * (given[0] - given[-1]) >= over_new_year:
         between = (counts[:-1] >= given[-1]) & (counts[1:] <= given[0])
         return counts[1:][::-1][(holes * between)[::-1].argmax()]
     # Sorting leaves the turn of the year at the two ends, and the rest of the year as a hole.
@@ -170,7 +175,7 @@ def odd_one(labels: Sequence[str], unit: str | None, first: str | None) -> tuple
         reading = read_times(others, unit=unit, first=first)
     except LabelFault:
         reading = None
-    return fits.index(False), reading is not None and _is_ascending(reading.times)
+    return fits.index(False), reading is not None and is_ascending(reading.times)
 
 
 def ordered(

@@ -75,8 +75,11 @@ class _Builder:
         return [*self.methods.values(), *["production"] * (is_shared or not self.methods)]
 
     def _remark(self, text: str | None, item: str | None) -> None:
-        said = self.remarks.setdefault(text[:12], set()) if text else set()
-        if not text or text in said or len(said) > _MOST_REMARKS:
+        if not text:
+            return
+        kind = " ".join(text.split()[:3])  # the labels come later
+        said = self.remarks.setdefault(kind, set())
+        if text in said or len(said) > _MOST_REMARKS:
             return
         said.add(text)
         if len(said) > _MOST_REMARKS:

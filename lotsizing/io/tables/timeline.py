@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from lotsizing.io.tables import buckets
+from lotsizing.io.tables.fiscal import with_fiscal_years
 from lotsizing.io.tables.labels import Labels
 from lotsizing.io.tables.options import TableOptions, settled_by
 from lotsizing.io.tables.periods import (
@@ -89,6 +90,12 @@ class Timeline:
                 self.reading = read_times(
                     labels.keys, unit=labels.unit, first=self.first, run=self._longest
                 )
+            if self.reading and (labels.is_fiscal or labels.has_year_apart):
+                self.reading = with_fiscal_years(
+                    self.reading, labels.keys, self._longest, is_stated=labels.is_fiscal
+                )
+            if self.reading:
+                buckets.check_strays(self.reading, labels.keys, labels.counts(), self.bucket)
             if self.bucket and labels.keys:
                 self._into_buckets(self.bucket)
             elif self.reading and not self._has_calendars_apart(self.reading, runs()):
@@ -116,7 +123,6 @@ class Timeline:
     def _into_buckets(self, bucket: str) -> None:
         keys = self.labels.keys
         reading = self._for_buckets(self.reading, self.labels, bucket)
-        buckets.check_strays(reading, keys, self.labels.counts())
         numbers = buckets.bucket_numbers(reading, reading.times, bucket)
         self._start = int(numbers.min())
         self.slot_of = numbers - self._start

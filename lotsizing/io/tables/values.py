@@ -133,12 +133,13 @@ class Values:
             return None
         first = stated[0][1]
         others = [k for k, value in stated if value != first]
-        if others and field == "description":
+        is_only_key = self.options.bucket and not cells.grid.item
+        if others and field == "description" and not is_only_key:
             self.remark("description differs between rows; the first is kept")
         elif others:
             shown = show(first) if isinstance(first, float) else repr(first)
             problem = f"differs from {shown} earlier; state it once, or the same throughout"
-            choices = [column_option("item", cells.title)] * (field == "name")
+            choices = [column_option("item", cells.title)] * (field in ("name", "description"))
             choices.append(ignore_option(cells.title))
             self.faults.append(
                 settled_by(cells.fault(others[0], problem), *choices, lead=", or give ")
