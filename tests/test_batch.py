@@ -10,6 +10,7 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.batch import many
+from lotsizing.batch.workers import Task
 from lotsizing.study.generator import catalogue
 
 ITEMS = list(catalogue("paper", periods=5, seed=2, items=40))
@@ -120,3 +121,11 @@ def test_the_command_runs_on_a_dask_cluster(cluster, cli, expected):
     run = cli("solve", "items.csv", "--json", "--scheduler", cluster.scheduler_address)
     lines = map(json.loads, run.stdout.splitlines())
     assert [(line["name"], line["status"], line["cost"]) for line in lines] == expected
+
+
+def test_a_worker_warms_up_only_for_a_long_chunk():
+    calls = []
+    task = Task(ls.solve, print, lambda: calls.append("warm"))
+    for size, expected in ((1, []), (8, ["warm"])):
+        outcomes, _ = task.run_chunk([ls.Instance(demand=[1], setup_cost=2)] * size)
+        assert ([result.cost for result in outcomes], calls) == ([2] * size, expected)

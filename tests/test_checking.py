@@ -93,6 +93,20 @@ def test_a_milp_out_of_time_is_inconclusive_with_its_interval():
     assert "milp: stopped at the time limit of 3 s, having proved" in report.message
 
 
+@pytest.mark.parametrize(
+    ("claim", "words", "excess"),
+    [
+        (Claim(ls.Status.OPTIMAL, ITEM.demand[None], 2000), "620 below the solver's optimum", -620),
+        (Claim(ls.Status.INFEASIBLE), "says that no plan exists, but one does", None),
+    ],
+)
+def test_an_audit_never_hides_a_plan_that_beats_the_solver(monkeypatch, claim, words, excess):
+    monkeypatch.setattr("lotsizing.solvers.solve._automatic", lambda *_: ("forward", claim))
+    found = ls.audit(ITEM, BEST)
+    assert (found.feasible, found.excess) == (True, excess)
+    assert words in repr(found)
+
+
 def test_one_solver_cannot_agree_with_itself():
     with pytest.raises(ValueError, match="two solvers"):
         ls.verify(ITEM, against=["forward", "forward"])

@@ -1,3 +1,5 @@
+import statistics
+
 import pytest
 from hypothesis import given
 
@@ -45,6 +47,17 @@ def test_a_strategy_can_be_narrowed(instance):
     assert set(data) <= {"format", "demand", "setup_cost", "holding_cost"}
     assert len(data["demand"]) <= 2
     assert all(type(x) is int for x in [*data.pop("demand"), *data.values()])
+
+
+def test_horizons_are_spread_up_to_the_longest():
+    lengths = []
+    fuzz(
+        lambda x: lengths.append(x.n_periods) or ls.solve(x),
+        instances(max_periods=20),
+        examples=100,
+    )
+    assert (min(lengths), max(lengths)) == (1, 20)
+    assert 8 <= statistics.median(lengths) <= 15
 
 
 def test_a_misspelt_field_is_refused():

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import chain, islice
@@ -15,10 +15,11 @@ from lotsizing.model.instance import Instance
 from lotsizing.model.result import Result, Status
 from lotsizing.solvers.external import Solver, name_of
 from lotsizing.solvers.protocol import INTERRUPTED
-from lotsizing.solvers.solve import check_instance, check_options, solve, warm_up
+from lotsizing.solvers.solve import check_instance, check_options, is_compiled, solve, warm_up
 
 # Starting processes takes about a second, which a short list of quick items never repays.
 _SECONDS_ALONE = 0.5
+_SECONDS_UNCOMPILED = 10  # likewise for the compiler
 _QUICK_MILP_PERIODS = 24
 _UNKNOWN_WORKERS = 16
 
@@ -61,10 +62,9 @@ def solving(
 ) -> Generator[Any, None, None]:
     """`solve_many`, where anything that is not an instance keeps its place as it is."""
     check_options(solver, time_limit)
-    task = Task(
-        partial(solve, solver=solver, time_limit=time_limit), partial(_unsolved, name_of(solver))
-    )
     dps = {"milp": (), "backward": ("backward",)}.get(name_of(solver), ("forward",))
+    run = partial(solve, solver=solver, time_limit=time_limit)
+    task = Task(run, partial(_unsolved, name_of(solver)), partial(warm_up, dps))
     return _spread(
         task, iter(items), _checked_jobs(jobs), executor, dps, uses_milp=solver == "milp"
     )
@@ -79,10 +79,10 @@ def verifying(
 ) -> Generator[Any, None, None]:
     """`verify_many`, where anything that is not an instance keeps its place as it is."""
     check_options(solver or "auto", time_limit)
-    task = Task(partial(verify, solver=solver, time_limit=time_limit), _unverified)
-    return _spread(
-        task, iter(items), _checked_jobs(jobs), executor, ("forward", "backward"), uses_milp=True
-    )
+    dps = ("forward", "backward")
+    run = partial(verify, solver=solver, time_limit=time_limit)
+    task = Task(run, _unverified, partial(warm_up, dps))
+    return _spread(task, iter(items), _checked_jobs(jobs), executor, dps, uses_milp=True)
 
 
 def _checked(instances: Iterable[Instance]) -> Iterator[Instance]:
@@ -118,7 +118,7 @@ def _spread(
     items: Iterator[Any],
     jobs: int | None,
     executor: Executor | None,
-    dps: Iterable[str],
+    dps: Sequence[str],
     *,
     uses_milp: bool,
 ) -> Generator[Any, None, None]:
@@ -128,14 +128,14 @@ def _spread(
     jobs = jobs or _cores()
     first = list(islice(items, 1))
     items = chain(first, items)
-    if jobs == 1 or not (
-        uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)
-    ):
-        yield from run_here(task, items, math.inf if jobs == 1 else _SECONDS_ALONE)
-    waiting = list(islice(items, jobs))
-    if len(waiting) < 2:
-        yield from run_here(task, iter(waiting), math.inf)
+    if not (uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)):
+        seconds = _SECONDS_ALONE if all(map(is_compiled, dps)) else _SECONDS_UNCOMPILED
+        yield from run_here(task, items, seconds)
+    waiting = list(islice(items, max(jobs, 2)))
+    if len(waiting) > 1:
+        task.warm_up()  # or each worker would compile them
+    if jobs == 1 or len(waiting) < 2:
+        yield from run_here(task, chain(waiting, items), math.inf)
         return
-    warm_up(dps)  # or each worker would compile them
     with LocalPool(len(waiting)) as pool:
         yield from run_on(pool, len(waiting), task, chain(waiting, items))

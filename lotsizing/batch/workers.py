@@ -18,6 +18,7 @@ _Outcome = TypeVar("_Outcome")
 _CHUNK_SECONDS = 0.2  # long enough to hide the cost of sending it, short enough to lose little
 _LARGEST_CHUNK = 200
 _CHUNKS_A_WORKER = 8
+_WARM_CHUNK = 8  # chunks grow this large only among many items, which repay compiled code
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,12 @@ class Task(Generic[_Outcome]):
 
     run: Callable[[Instance], _Outcome]
     failed: Callable[[Instance, str], _Outcome]
+    warm_up: Callable[[], None]
 
     def run_chunk(self, items: list[Any]) -> tuple[list[Any], float]:
         """Each item's outcome, and the seconds that an item took. Non-instances pass through."""
+        if len(items) >= _WARM_CHUNK:
+            self.warm_up()
         began, outcomes = time.perf_counter(), []
         for item in items:
             try:

@@ -4,13 +4,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from lotsizing.model.audit import Violation, as_lots, check_plan
+from lotsizing.model.audit import Violation, as_lots
 from lotsizing.model.fields import FORMAT
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import CostBreakdown, Plan
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import counted, html_lines, plain, show
 from lotsizing.solvers.solve import check_instance, check_options, solve
+from lotsizing.solvers.tidy import cost_doubt
+from lotsizing.solvers.vetting import vet
+
+_OUR_FAULT = "that is a fault in lotsizing, so please report it"
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,14 +48,15 @@ class Audit:
 
     @property
     def excess(self) -> float | None:
-        """What the plan costs above the optimum; None if it is infeasible."""
-        if not self.feasible or self.optimum is None:
+        """What the plan costs above the optimum; None if it is infeasible.
+
+        It is below 0 only if our solver is wrong, and that is never hidden.
+        """
+        if not self.feasible or self.optimum is None or self.best.plan is None:
             return None
-        return (
-            float(f"{self.cost - self.optimum:.10g}")
-            if is_cheaper(self.optimum, self.cost)
-            else 0.0
-        )
+        low, high = sorted((self.cost, self.optimum))
+        differs = is_cheaper(low, high, cost_doubt(self.plan) + cost_doubt(self.best.plan))
+        return float(f"{self.cost - self.optimum:.10g}") if differs else 0.0
 
     def to_dict(self) -> dict[str, Any]:
         """The audit as `audit --json` prints it."""
@@ -84,10 +89,15 @@ def audit_lines(found: Audit) -> list[str]:
             *map(str, found.violations),
         ]
     opening = f"feasible, cost {show(found.cost, 12)}"
+    if found.best.status == Status.INFEASIBLE:
+        return [f"{opening}, though the solver found that no plan exists; {_OUR_FAULT}"]
     if found.optimum is None:
         return [f"{opening}; the optimum is not known ({found.best.message})"]
     if not found.excess:
         return [f"{opening}, which is optimal"]
+    if found.excess < 0:
+        below = f"{show(-found.excess)} below the solver's optimum of {show(found.optimum, 12)}"
+        return [f"{opening}, which is {below}; {_OUR_FAULT}"]
     excess = show(found.excess)
     excess += f" ({found.excess / found.optimum:.2%})" if found.optimum else ""
     return [f"{opening}, which is {excess} above the optimum of {show(found.optimum, 12)}"]
@@ -103,5 +113,5 @@ def audit(instance: Instance, production: Any, *, time_limit: float | None = Non
     """
     check_instance(instance)
     check_options("auto", time_limit)
-    checked = check_plan(instance, as_lots(instance, production))
+    checked = vet(instance, as_lots(instance, production))
     return Audit(checked.plan, checked.cost_breakdown, checked.violations, time_limit)

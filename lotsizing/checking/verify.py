@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
-from lotsizing.model.audit import Violation, check_exactly, check_plan, slack
-from lotsizing.model.decimals import typed_array
-from lotsizing.model.exact import settle
+from lotsizing.model.audit import check_plan
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import FORMAT
 from lotsizing.model.instance import Instance
+from lotsizing.model.plan import Plan
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import html_lines, html_table, printable, show, text_table
 from lotsizing.solvers import external
 from lotsizing.solvers.external import Solver
 from lotsizing.solvers.protocol import OWN_SOLVERS, Claim, Progress, Run
 from lotsizing.solvers.solve import audited, check_instance, check_options, claim_of
+from lotsizing.solvers.tidy import cost_doubt
+from lotsizing.solvers.vetting import exact_plan_beside
 
 
 class Verdict(StrEnum):
@@ -101,12 +102,17 @@ def report_lines(report: Report) -> list[str]:
 
 @dataclass(frozen=True)
 class _Entry:
-    """A solver's claim, with the cost and violations of its plan."""
+    """A solver's claim, with its plan and cost if that is feasible, or else what it breaks."""
 
     solver: str
     claim: Claim
+    plan: Plan | None = None
     cost: float | None = None
-    violations: tuple[Violation, ...] = ()
+    violations: tuple[str, ...] = ()
+
+    @property
+    def doubt(self) -> float:
+        return cost_doubt(self.plan, self.claim.rounding) if self.plan else 0.0
 
 
 def verify(
@@ -178,33 +184,31 @@ def _with_our_bound(claim: Claim, ours: list[Result]) -> Claim:
 
 def _audit(instance: Instance, solver: str, claim: Claim, result: Result) -> _Entry:
     if claim.lots is None or result.cost is not None:
-        return _Entry(solver, claim, result.cost)
-    return _Entry(solver, claim, None, check_plan(instance, claim.lots).violations)
+        return _Entry(solver, claim, result.plan, result.cost)
+    violations = check_plan(instance, claim.lots).violations
+    return _Entry(solver, claim, violations=tuple(map(str, violations)))
 
 
 def _audit_exactly(instance: Instance, entry: _Entry) -> _Entry:
     """Judge the exact plan that the floats stand for, so that no verdict rests on rounding."""
-    lots = entry.claim.lots
-    if lots is None:
+    if entry.plan is None:
         return entry
-    settled = None if entry.violations else settle(instance, lots, slack(instance, lots))
-    cost, violations = check_exactly(instance, typed_array(lots) if settled is None else settled)
-    return _Entry(
-        entry.solver,
-        entry.claim,
-        None if violations else float(cost),
-        entry.violations or violations,
-    )
+    exact = exact_plan_beside(instance, entry.plan.production)
+    if exact is None:
+        return _Entry(entry.solver, entry.claim, violations=("a limit, by less than floats show",))
+    checked = check_plan(instance, exact.astype(float))
+    return replace(entry, plan=checked.plan, cost=checked.cost_breakdown.total)
 
 
 def _findings(entries: list[_Entry]) -> Iterator[Finding]:
-    plans = [(entry.cost, entry.solver) for entry in entries if entry.cost is not None]
-    least, witness = min(plans, key=lambda plan: plan[0], default=(None, None))
+    plans = [(entry.cost, entry.solver, entry.doubt) for entry in entries if entry.cost is not None]
+    least, witness, least_doubt = min(plans, key=lambda plan: plan[0], default=(None, None, 0.0))
     evidence = (
         "" if least is None else f"{witness} has a feasible plan that costs {show(least, 12)}"
     )
     for entry in entries:
         name, claim, cost = entry.solver, entry.claim, entry.cost
+        doubt = least_doubt + entry.doubt
         if claim.crashed:
             yield Finding(name, "crash", claim.message or "")
         elif entry.violations:
@@ -216,15 +220,19 @@ def _findings(entries: list[_Entry]) -> Iterator[Finding]:
             continue
         elif claim.status == Status.INFEASIBLE:
             yield Finding(name, "plan exists", f"{name} says that no plan exists, but {evidence}")
-        elif claim.status == Status.OPTIMAL and cost is not None and is_cheaper(least, cost):
+        elif claim.status == Status.OPTIMAL and cost is not None and is_cheaper(least, cost, doubt):
             yield Finding(
                 name, "cheaper plan", f"{name}'s plan costs {show(cost, 12)}, but {evidence}"
             )
-        elif claim.bound is not None and is_cheaper(least, claim.bound):
+        elif claim.bound is not None and is_cheaper(least, claim.bound, doubt):
             said = f"{name} says that no plan costs under {show(claim.bound, 12)}"
             yield Finding(name, "cheaper plan", f"{said}, but {evidence}")
         stated = claim.stated_cost
-        if stated is not None and cost is not None and is_cheaper(*sorted((stated, cost))):
+        if (
+            stated is not None
+            and cost is not None
+            and is_cheaper(min(stated, cost), max(stated, cost), entry.doubt)
+        ):
             said = f"{name} says that its plan costs {show(stated, 12)}"
             yield Finding(name, "wrong cost", f"{said}, but it costs {show(cost, 12)}")
 

@@ -81,13 +81,16 @@ def _solve_one(
     output: str | None,
     plot: str | None,
 ) -> Exit:
-    from lotsizing import solve, write
+    from lotsizing import write
     from lotsizing.cli.render import print_result
     from lotsizing.report.plots import save_plot
+    from lotsizing.solvers.protocol import Run
+    from lotsizing.solvers.solve import check_options, solve_in
 
     _warn_if_free(instance)
+    check_options(solver, time_limit)
     with progress_line("solving") as progress:
-        result = solve(instance, solver, time_limit, progress=progress)
+        result = solve_in(Run(time_limit, progress, is_only_solve=True), instance, solver)
     try:  # the files come first, since a reader such as `head` can cut the printing short
         for path, save in ((output, write), (plot, save_plot)):
             if path is not None and result.plan is None:

@@ -1,29 +1,28 @@
 """The audit: any plan's violations and cost, from the equations (2)–(9) alone.
 
-The rules are written once, over arrays. They run on floats with a small slack, and on Fractions
-with none.
+A limit may be missed by the doubt in the numbers that bear on it, and by the rounding of floats.
+Lots with more decimals than the data, such as 1/3, are in doubt too.
 """
 
+import math
 import reprlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats, Numbers, typed, typed_array
+from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
-from lotsizing.model.instance import Instance, period_name, quantity_places
+from lotsizing.model.instance import Instance, period_name, precision_of, stacked
 from lotsizing.model.plan import CostBreakdown, Plan, tidy_cost
+from lotsizing.model.precision import DOUBT, TIME_ROUNDING
 from lotsizing.model.text import counted, plain, printable, show
 from lotsizing.model.validation import as_sequence, is_number
 
-# What a number may lose by being a float, or by being saved to a spreadsheet's 15 digits.
-_ROUNDING = 1e-14
-
-_Series = Callable[[str], Numbers]
+_ROUNDING = 1e-15  # the share of its terms that a sum of floats can lose
+_RATES = ("unit_cost", "setup_cost", "holding_cost", "backlog_cost", "safety_deficit_cost")
 
 
 @dataclass(frozen=True)
@@ -60,10 +59,10 @@ class Checked:
 class _Position:
     """Where each period ends: s⁺, s⁻, r, and the need that neither s⁻ nor r can absorb."""
 
-    surplus: Numbers
-    deficit: Numbers
-    backlog: Numbers
-    unmet: Numbers
+    surplus: Floats
+    deficit: Floats
+    backlog: Floats
+    unmet: Floats
 
 
 def as_lots(instance: Instance, production: Any) -> Floats:
@@ -97,147 +96,136 @@ def as_lots(instance: Instance, production: Any) -> Floats:
 
 def check_plan(instance: Instance, lots: Floats) -> Checked:
     """Audit a J × T array of lots."""
-    places = quantity_places(instance)
-    slack = _slack(instance, lots, places)
-    lots = np.where((lots < 0) & (lots >= -slack), 0.0, lots) + 0.0
-    excess = _excess_stock(instance, lots, places)
-    position = _position(instance, instance.series, excess)
-    violations = _violations(instance, instance.series, lots, position, slack, _ROUNDING)
-    costs = _costs(instance.series, lots, position)
-    stock = instance.safety_stock + position.surplus - position.deficit
-    series = [lots, *_tidy(np.array([stock, position.backlog, position.deficit]), places)]
-    for values in series:
-        values.flags.writeable = False
+    lots = lots + 0.0
+    # Decimals are counted in whole numbers of their last place, which floats add exactly.
+    scale = 10.0 ** (precision_of(instance).places or 0)
+    excess, lot_doubt, slack = _excess_stock(instance, lots, scale)
+    safety, demand = _counted(stacked(instance, ("safety_stock", "demand")), scale)
+    if slack is not None:
+        # Stock within the slack of a point where its price changes is at that point. Otherwise
+        # the last digit of a large lot, times a high rate, would count as a cost.
+        if precision_of(instance).places is not None:
+            excess = np.where(
+                np.abs(excess - excess.round()) <= slack * scale, excess.round(), excess
+            )
+        kinks = np.array([0 * safety, -safety, -demand, -safety - demand])
+        nearest = kinks[np.abs(excess - kinks).argmin(axis=0), np.arange(len(excess))]
+        excess = np.where(np.abs(excess - nearest) <= slack * scale, nearest, excess)
+    surplus, deficit, backlog, unmet = _split_shortage(instance, excess, safety, demand)
+    amounts = np.array([surplus, deficit, backlog, unmet, safety + surplus - deficit]) / scale
+    amounts.flags.writeable = lots.flags.writeable = False
+    position, stock = _Position(*amounts[:4]), amounts[4]
+    overruns = _overruns(instance, lots, lot_doubt, stock, position.unmet, slack)
     return Checked(
-        Plan(*series, instance=instance), CostBreakdown(*map(tidy_cost, costs)), violations
+        Plan(lots, stock, position.backlog, position.deficit, instance=instance),
+        _costs(instance, lots, position),
+        _violations(instance, overruns),
     )
 
 
-def check_exactly(instance: Instance, lots: Numbers) -> tuple[Fraction, tuple[Violation, ...]]:
-    """The cost and violations of a J × T array of Fractions, with no tolerance at all."""
-
-    def series(field: str) -> Numbers:
-        return typed_array(instance.series(field))
-
-    # (3) and (4), summed from the first period on.
-    flow = lots.sum(axis=0) + series("receipts") - series("demand")
-    excess = typed(instance.initial_stock) + np.cumsum(flow) - series("safety_stock")
-    position = _position(instance, series, excess)
-    violations = _violations(instance, series, lots, position, np.zeros(len(flow), object), 0)
-    return Fraction(sum(_costs(series, lots, position))), violations
+def _counted(values: Floats, scale: float) -> Floats:
+    """Quantities of the instance in units of their last place, if they have one."""
+    return values if scale == 1 else np.rint(values * scale)
 
 
-def slack(instance: Instance, lots: Floats) -> Floats:
-    """By how much a quantity may miss a limit in each period before that is a violation."""
-    return _slack(instance, lots, quantity_places(instance))
+def _excess_stock(
+    instance: Instance, lots: Floats, scale: float
+) -> tuple[Floats, Floats | float, Floats | None]:
+    """s⁺ − s⁻ − r times `scale`, from (3) and (4) summed over the periods.
 
-
-def _slack(instance: Instance, lots: Floats, places: int | None) -> Floats:
-    # Room for an LP solver's noise, but far below the last digit of the data, so that a demand
-    # of 3 beside one of 7e9 cannot hide in it.
-    noise = float(instance.demand.max()) * 1e-9
-    noise = noise * 1e-4 if places is None else min(noise, 10.0 ** (-4 - places))
-    made = np.cumsum(np.abs(lots).sum(axis=0))
-    return np.maximum(noise, _ROUNDING * made)
-
-
-def _excess_stock(instance: Instance, lots: Floats, places: int | None) -> Floats:
-    """Net stock less safety stock, s⁺ − s⁻ − r, from (3) and (4) summed over the periods.
-
-    Decimals are summed as whole numbers of their last place, which floats do exactly. Only what
-    is left over, such as most of the digits of 1/3, is summed with rounding.
+    With it come the share of doubt in each lot, and the stock's slack: None if all is exact.
     """
-    opening = np.zeros(instance.n_periods)
-    opening[0] = instance.initial_stock
-    terms = np.vstack([lots, opening, instance.receipts, -instance.demand, -instance.safety_stock])
-    scale = float(10 ** (places or 0))
-    whole = np.rint(terms * scale)
-    remainder = terms - whole / scale
+    precision, methods = precision_of(instance), len(lots)
+    terms = np.zeros((methods + 4, instance.n_periods))
+    terms[:methods], terms[-4, 0] = lots, instance.initial_stock
+    terms[-3:] = stacked(instance, ("receipts", "demand", "safety_stock"))
+    terms[-2:] *= -1
 
     def running(values: Floats) -> Floats:
-        return np.cumsum(values[:-1].sum(axis=0)) + values[-1]
+        return values[:-1].sum(axis=0).cumsum() + values[-1]
 
-    excess = running(whole) / scale
+    whole = np.rint(terms * scale)
+    remainder = terms - whole / scale
+    if not precision.doubts and not np.count_nonzero(remainder) and np.abs(whole).sum() < 2**53:
+        return running(whole), 0.0, None
     is_rounded = (remainder != 0) | (np.abs(whole) >= 2**52)
-    if not is_rounded.any():
-        return excess
-    excess += running(remainder)
-    # Stock within rounding of a point where its price changes is at that point. Otherwise the
-    # last bit of a large lot, times a high rate, would count as a cost.
-    rounding = running(np.abs(terms) * is_rounded) * 1e-15
-    safety, demand = instance.safety_stock, instance.demand
-    for kink in (-safety - demand, -demand, -safety, 0.0):
-        excess = np.where(np.abs(excess - kink) <= rounding, kink, excess)
-    return excess
+    shares = is_rounded * _ROUNDING
+    lot_doubt = np.maximum(is_rounded[:methods] * DOUBT, precision.doubt("lot_multiple"))
+    shares[:methods] += lot_doubt
+    for row, field in enumerate(("initial_stock", "receipts", "demand", "safety_stock"), methods):
+        shares[row] += precision.doubt(field)
+    excess = running(whole) + running(remainder) * scale
+    return excess, lot_doubt, running(np.abs(terms) * shares)
 
 
-def _tidy(values: Floats, places: int | None) -> Floats:
-    """0.3 for 0.1 + 0.2."""
-    scale = float(10 ** (places or 0))
-    rounded = np.rint(values * scale) / scale
-    return np.where(np.abs(rounded - values) <= _ROUNDING * values.max(), rounded, values) + 0.0
-
-
-def _position(instance: Instance, series: _Series, excess: Numbers) -> _Position:
-    """Split each shortage between s⁻ and r in the cheapest way that (4), (7) and (8) allow."""
-    safety = series("safety_stock")
-    deficit_room = safety * (instance.safety_deficit_cost is not None)  # (8)
-    backlog_room = series("demand") * (instance.backlog_cost is not None)  # (7)
+def _split_shortage(
+    instance: Instance, excess: Floats, safety: Floats, demand: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """s⁺, s⁻, r and what is unmet, in the cheapest way that (4), (7) and (8) allow."""
+    backlog_rate = instance.series("backlog_cost")
+    deficit_rate = instance.series("safety_deficit_cost")
+    deficit_room = safety * (deficit_rate[0] < np.inf)  # (8)
+    backlog_room = demand * (backlog_rate[0] < np.inf)  # (7)
     backlog_room[-1] = 0  # (4)
-    backlog_first = instance.series("backlog_cost") < instance.series("safety_deficit_cost")
+    surplus = np.maximum(excess, 0.0) + 0.0
+    short = left = surplus - excess
     if instance.serve_demand_first:
         backlog_room[deficit_room < safety] = 0
-        backlog_first[:] = False
-    short = np.maximum(-excess, 0)
-    ahead = np.where(backlog_first, backlog_room, 0)
-    deficit = np.minimum(np.maximum(short - ahead, 0), deficit_room)
-    backlog = np.minimum(short - deficit, backlog_room)
-    return _Position(np.maximum(excess, 0), deficit, backlog, short - deficit - backlog)
+    else:
+        left = np.maximum(short - backlog_room * (backlog_rate < deficit_rate), 0.0)
+    deficit = np.minimum(left, deficit_room)
+    waiting = short - deficit
+    backlog = np.minimum(waiting, backlog_room)
+    return surplus, deficit, backlog, waiting - backlog
 
 
-def _costs(series: _Series, lots: Numbers, position: _Position) -> list[Any]:
+def _costs(instance: Instance, lots: Floats, position: _Position) -> CostBreakdown:
     """(2), term by term. By (6), a method that makes anything pays its setup."""
-    amounts = {
-        "unit_cost": lots,
-        "setup_cost": lots > 0,
-        "holding_cost": position.surplus,
-        "backlog_cost": position.backlog,
-        "safety_deficit_cost": position.deficit,
-    }
-    rates = {field: series(field) for field in amounts}
-    return [
-        0 if rates[field].flat[0] == np.inf else (rates[field] * amount).sum()
-        for field, amount in amounts.items()
-    ]
+    rates, methods = stacked(instance, _RATES), len(lots)
+    rates[rates == np.inf] = 0  # what has no price is not allowed, and is a violation instead
+    amounts = [lots, lots > 0, [position.surplus, position.backlog, position.deficit]]
+    rows = (rates * np.concatenate(amounts)).sum(axis=1).tolist()
+    terms = [math.fsum(rows[:methods]), math.fsum(rows[methods:-3]), *rows[-3:]]
+    return CostBreakdown(*map(tidy_cost, terms))
+
+
+_Overrun = tuple[str, str, Floats, Floats | float]
 
 
 def _overruns(
     instance: Instance,
-    series: _Series,
-    lots: Numbers,
-    position: _Position,
-    slack: Numbers,
-    rounding: float,
-) -> Iterator[tuple[str, str, Numbers, Numbers]]:
+    lots: Floats,
+    lot_doubt: Floats | float,
+    stock: Floats,
+    unmet: Floats,
+    stock_slack: Floats | None,
+) -> Iterator[_Overrun]:
     """Each family of constraints: its name, its words, by how much it is missed, and the slack."""
+    series, doubt = instance.series, precision_of(instance).doubt
     runs = lots > 0
-    yield "(9)", "the lot is {} below zero", -lots, slack
-    if instance.capacity is not None:
-        unit_time, capacity = series("unit_time"), series("capacity")
-        used = ((unit_time * lots + series("setup_time")) * runs).sum(axis=0)
-        time_slack = slack * (unit_time * runs).max(axis=0) + rounding * capacity
-        yield "(5)", "capacity is exceeded by {}", used - capacity, time_slack
-    yield "min_lot", "the lot is {} too small", (series("min_lot") - lots) * runs, slack
-    yield "max_lot", "the lot is {} too large", lots - series("max_lot"), slack
-    if instance.lot_multiple:
-        step: Any = typed(instance.lot_multiple) if lots.dtype == object else instance.lot_multiple
-        rest = lots % step
-        yield "lot_multiple", "the lot is {} from a multiple", np.minimum(rest, step - rest), slack
-    stock_slack = slack + rounding * (position.surplus + position.deficit + position.backlog)
-    if instance.max_stock is not None:
-        over = series("safety_stock") + position.surplus - series("max_stock")
-        yield "max_stock", "stock is {} above the limit", over, stock_slack
-    yield "shortage", "{}", position.unmet, stock_slack
+    yield "(9)", "the lot is {} below zero", -lots, 0.0
+    if (capacity := instance.capacity) is not None:
+        making, setting_up = series("unit_time") * lots * runs, series("setup_time") * runs
+        slack = capacity * (doubt("capacity") + 2 * TIME_ROUNDING)
+        if stock_slack is not None:
+            unsure = making * (doubt("unit_time") + lot_doubt) + setting_up * doubt("setup_time")
+            slack += unsure.sum(axis=0)
+        over = (making + setting_up).sum(axis=0) - capacity
+        yield "(5)", "capacity is exceeded by {}", over, slack
+    for field, words, sign in (("min_lot", "small", -1), ("max_lot", "large", 1)):
+        over = sign * (lots - series(field))
+        if np.count_nonzero(runs & (over > 0)):
+            slack = lots * (doubt(field) + lot_doubt + _ROUNDING * (stock_slack is not None))
+            yield field, f"the lot is {{}} too {words}", np.where(runs, over, 0.0), np.abs(slack)
+    if step := instance.lot_multiple:
+        off = np.abs(lots - np.rint(lots / step) * step)
+        slack = np.abs(lots) * (2 * lot_doubt + _ROUNDING)
+        yield "lot_multiple", "the lot is {} from a multiple", off, slack
+    slack = 0 * stock if stock_slack is None else stock_slack + _ROUNDING * stock
+    if (most := instance.max_stock) is not None:
+        over = stock - most
+        yield "max_stock", "stock is {} above the limit", over, slack + most * doubt("max_stock")
+    yield "shortage", "{}", unmet, slack
 
 
 def _shortage(instance: Instance, t: int, amount: float) -> tuple[str, str]:
@@ -253,20 +241,11 @@ def _shortage(instance: Instance, t: int, amount: float) -> tuple[str, str]:
     return "(7)", f"{missing} beyond the backlog allowed"
 
 
-def _violations(
-    instance: Instance,
-    series: _Series,
-    lots: Numbers,
-    position: _Position,
-    slack: Numbers,
-    rounding: float,
-) -> tuple[Violation, ...]:
+def _violations(instance: Instance, overruns: Iterator[_Overrun]) -> tuple[Violation, ...]:
     found = []
-    for family, wording, amounts, allowed in _overruns(
-        instance, series, lots, position, slack, rounding
-    ):
+    for family, wording, amounts, allowed in overruns:
         broken = amounts > allowed
-        if not broken.any():
+        if not np.count_nonzero(broken):
             continue
         for *row, t in np.argwhere(broken).tolist():
             amount = float(f"{float(amounts[(*row, t)]):.12g}")
@@ -274,7 +253,8 @@ def _violations(
                 _shortage(instance, t, amount) if family == "shortage" else (family, wording)
             )
             method = instance.method_labels[row[0]] if row else None
-            place = period_name(instance, t) + (f", {method}" if row and len(lots) > 1 else "")
+            place = period_name(instance, t)
+            place += f", {method}" if row and instance.n_methods > 1 else ""
             message = f"{place}: {words.format(show(amount, 7))}"
             found.append(Violation(equation, t + 1, amount, method, message))
     return tuple(sorted(found, key=lambda violation: violation.period))

@@ -1,14 +1,19 @@
-"""What a set of setups can make, in rational arithmetic and apart from every solver."""
+"""What a set of setups can make, in rational arithmetic and apart from every solver.
+
+Every limit here has been moved outward by the doubt in its numbers.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers, typed, typed_array
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, precision_of
+from lotsizing.model.precision import TIME_ROUNDING
 
 Limit = Fraction | float  # the only float is infinity
 Interval = tuple[Fraction, Limit]
@@ -21,6 +26,15 @@ class LotRange(NamedTuple):
     most: Limit
     setup_time: Fraction
     unit_time: Fraction
+
+
+class Window(NamedTuple):
+    """Limits on the output since the start. Within `play` of `target`, it leaves safety stock."""
+
+    floor: Fraction
+    ceiling: Limit
+    target: Fraction
+    play: Fraction
 
 
 def round_up(amount: Fraction, step: Fraction | None) -> Fraction:
@@ -36,20 +50,6 @@ def round_down(amount: Limit, step: Fraction | None) -> Limit:
 def lot_step(instance: Instance) -> Fraction | None:
     """The exact lot_multiple."""
     return typed(instance.lot_multiple) if instance.lot_multiple else None
-
-
-def lot_ranges(instance: Instance) -> list[tuple[LotRange, ...]]:
-    """For each period, each method's range, with its ends moved inward to multiples."""
-    step = lot_step(instance)
-    fields = ("min_lot", "max_lot", "setup_time", "unit_time")
-    periods = zip(*(typed_array(instance.series(field)).T for field in fields), strict=True)
-    return [
-        tuple(
-            LotRange(round_up(least, step), round_down(most, step), setup_time, unit_time)
-            for least, most, setup_time, unit_time in zip(*period, strict=True)
-        )
-        for period in periods
-    ]
 
 
 def fill(
@@ -76,18 +76,76 @@ def fill(
     return lots
 
 
-def output_windows(instance: Instance) -> list[Interval]:
-    """For each period, the least and most that may have been made since the start."""
-    demand, receipts, safety, max_stock = (
-        typed_array(instance.series(field))
-        for field in ("demand", "receipts", "safety_stock", "max_stock")
-    )
-    floor = safety * (instance.safety_deficit_cost is None)
-    if instance.backlog_cost is not None:
-        may_wait = (floor == 0) | (not instance.serve_demand_first)
-        floor[:-1] -= (demand * may_wait)[:-1]
-    drawn = np.cumsum(demand - receipts) - typed(instance.initial_stock)
-    return list(zip(drawn + floor, drawn + max_stock, strict=True))
+def _moved(instance: Instance, field: str, direction: int) -> Iterator[Any]:
+    """For each period, the field's exact values at the low (−1) or high (1) end of their doubt."""
+
+    @cache
+    def moved(value: float, doubt: float) -> Limit:
+        if value == math.inf:
+            return value
+        return typed(value) * (1 + direction * Fraction(doubt)) if doubt else typed(value)
+
+    values = instance.series(field)
+    doubts = np.broadcast_to(precision_of(instance).doubt(field), values.shape)
+    for value, doubt in zip(values.T.tolist(), doubts.T.tolist(), strict=True):
+        yield moved(value, doubt) if values.ndim == 1 else list(map(moved, value, doubt))
+
+
+def _single_doubt(instance: Instance, field: str) -> Fraction:
+    return Fraction(float(np.max(precision_of(instance).doubt(field))))
+
+
+def _lot_ranges(instance: Instance) -> Iterator[tuple[LotRange, ...]]:
+    """For each period, each method's range, with its ends moved inward to multiples."""
+    step, doubt = lot_step(instance), _single_doubt(instance, "lot_multiple")
+
+    @cache
+    def lot_range(least: Fraction, most: Limit, setup: Fraction, pace: Fraction) -> LotRange:
+        least, most = round_up(least * (1 - doubt), step), round_down(most * (1 + doubt), step)
+        return LotRange(least, most, setup, pace * (1 - doubt))
+
+    directions = {"min_lot": -1, "max_lot": 1, "setup_time": -1, "unit_time": -1}
+    for period in zip(*(_moved(instance, *each) for each in directions.items()), strict=True):
+        yield tuple(map(lot_range, *period))
+
+
+def _capacities(instance: Instance) -> Iterator[Limit]:
+    """Where a period's time takes over 15 digits to write, only those count, as in floats."""
+    precision = precision_of(instance)
+    places = (precision.places or 0) + (precision.time_places or 0)
+    for capacity in _moved(instance, "capacity", 1):
+        is_too_long = places and capacity * 10**places > 10**14
+        yield capacity * (1 + Fraction(TIME_ROUNDING)) if is_too_long else capacity
+
+
+def _windows(instance: Instance) -> Iterator[Window]:
+    opening, opening_doubt = typed(instance.initial_stock), _single_doubt(instance, "initial_stock")
+    pack_doubt = _single_doubt(instance, "lot_multiple")
+    drawn, doubt = -opening, opening * opening_doubt
+    may_dip = instance.safety_deficit_cost is not None
+    may_wait, serves_first = instance.backlog_cost is not None, instance.serve_demand_first
+    rows = [
+        _moved(instance, field, direction)
+        for field in ("demand", "receipts", "safety_stock")
+        for direction in (0, 1)
+    ]
+    for t, row in enumerate(zip(*rows, _moved(instance, "max_stock", 1), strict=True)):
+        demand, most_demand, receipts, most_receipts, safety, most_safety, max_stock = row
+        drawn += demand - receipts
+        doubt += most_demand - demand + most_receipts - receipts
+        target, ceiling = drawn + safety, drawn + max_stock
+        floor = drawn if may_dip else target
+        if may_wait and t < instance.n_periods - 1 and not (serves_first and floor > drawn):
+            floor -= demand
+        play = doubt + most_safety - safety + pack_doubt * abs(target)
+        if ceiling < math.inf:
+            ceiling += play + pack_doubt * abs(ceiling - target)
+        yield Window(floor - play, ceiling, target, play)
+
+
+def period_limits(instance: Instance) -> Iterator[tuple[tuple[LotRange, ...], Limit, Window]]:
+    """Each period's methods, capacity and window, worked out only as they are asked for."""
+    return zip(_lot_ranges(instance), _capacities(instance), _windows(instance), strict=True)
 
 
 def settle(instance: Instance, lots: Floats, reach: Floats) -> Numbers | None:
@@ -98,11 +156,14 @@ def settle(instance: Instance, lots: Floats, reach: Floats) -> Numbers | None:
     if that is feasible as typed.
     """
     step = lot_step(instance)
-    capacities = typed_array(instance.series("capacity"))
+    capacities: list[Limit] = []
     wishes = typed_array(lots)
     boxes: list[dict[int, LotRange]] = []
     outputs: list[Interval] = []
-    for t, ranges in enumerate(lot_ranges(instance)):
+    windows: list[Window] = []
+    for t, (ranges, capacity, window) in enumerate(period_limits(instance)):
+        capacities.append(capacity)
+        windows.append(window)
         box = {
             j: method._replace(
                 least=max(method.least, round_up(wishes[j, t] - typed(reach[t]), step)),
@@ -111,13 +172,13 @@ def settle(instance: Instance, lots: Floats, reach: Floats) -> Numbers | None:
             for j, method in enumerate(ranges)
             if wishes[j, t] > 0
         }
-        most = fill(list(box.values()), capacities[t], step)
+        most = fill(list(box.values()), capacity, step)
         if most is None:
             return None
         boxes.append(box)
         outputs.append((Fraction(sum(method.least for method in box.values())), sum(most)))
 
-    totals = _totals_near(wishes.sum(axis=0), outputs, output_windows(instance), step)
+    totals = _totals_near(wishes.sum(axis=0), outputs, windows, step)
     if totals is None:
         return None
     settled = np.full(lots.shape, Fraction(0), dtype=object)
@@ -139,13 +200,13 @@ def _fits(
 
 
 def _totals_near(
-    wishes: Numbers, outputs: list[Interval], windows: list[Interval], step: Fraction | None
+    wishes: Numbers, outputs: list[Interval], windows: list[Window], step: Fraction | None
 ) -> list[Limit] | None:
     """Each period's output within `outputs`, with the running sum within `windows`."""
     viable: list[tuple[Limit, Limit]] = []  # running sums from which the rest can be finished
     low: Limit = -math.inf
     high: Limit = math.inf
-    for (floor, ceiling), (least, most) in zip(windows[::-1], outputs[::-1], strict=True):
+    for (floor, ceiling, *_), (least, most) in zip(windows[::-1], outputs[::-1], strict=True):
         low, high = max(low, round_up(floor, step)), min(high, round_down(ceiling, step))
         if low > high:
             return None

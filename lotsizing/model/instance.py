@@ -3,18 +3,24 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Generic, NoReturn, Self, TypeVar
 
 import numpy as np
 
 from lotsizing.model import fields
-from lotsizing.model.decimals import Floats, decimal_places
+from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.precision import (
+    QUANTITY_SERIES,
+    SINGLE_QUANTITIES,
+    TIME_SERIES,
+    Precision,
+    measure,
+)
 from lotsizing.model.text import counted, plain
 from lotsizing.model.validation import CleanData, method_label, rows_of, validate
 
 _Value = TypeVar("_Value")
-_QUANTITIES = ("demand", "safety_stock", "receipts", "max_stock", "min_lot", "max_lot")
 
 
 def _unless_absent(values: Floats) -> Floats | None:
@@ -173,6 +179,16 @@ class Instance:
         """The methods, in the order of a plan's rows."""
         return tuple(self._method(j) for j in range(self.n_methods))
 
+    @cached_property
+    def _precision(self) -> Precision:
+        def values_of(field: str) -> Floats:
+            is_single = field in SINGLE_QUANTITIES
+            return np.array([getattr(self, field) or 0.0]) if is_single else self.series(field)
+
+        singles = [getattr(self._data, field) or 0.0 for field in SINGLE_QUANTITIES]
+        quantities = np.concatenate([stacked(self, QUANTITY_SERIES), singles], axis=None)
+        return measure(quantities, stacked(self, TIME_SERIES), values_of)
+
     def _method(self, j: int) -> Method:
         series: dict[str, Any] = {
             field: _unless_absent(self.series(field)[j]) for field in fields.METHOD_SERIES
@@ -218,11 +234,19 @@ class Instance:
         return f"Instance({', '.join(stated)})"
 
 
-def quantity_places(instance: Instance) -> int | None:
-    """The decimal places to which the instance's quantities are stated; None past 15 digits."""
-    values = [instance.series(field).ravel() for field in _QUANTITIES]
-    singles = np.array([instance.initial_stock, instance.lot_multiple or 0.0])
-    return decimal_places(np.concatenate([*values, singles]))
+def stacked(instance: Instance, series: tuple[str, ...]) -> Floats:
+    """A copy of these series, one under another, with a row a method for a method's field."""
+    return instance._data.table.take(_rows(series, instance.n_methods), axis=0)
+
+
+@cache
+def _rows(series: tuple[str, ...], n_methods: int) -> Numbers:
+    return np.r_[tuple(rows_of(field, n_methods) for field in series)]
+
+
+def precision_of(instance: Instance) -> Precision:
+    """Which of the instance's numbers are exact, and the doubt in the others."""
+    return instance._precision
 
 
 def period_name(instance: Instance, t: int) -> str:

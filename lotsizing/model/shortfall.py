@@ -4,26 +4,28 @@ Costs play no part. The totals that can have been made by the end of each period
 intervals, followed here exactly from the first period until none is left.
 """
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import combinations
-from typing import cast
+from itertools import combinations, islice
 
-from lotsizing.model.decimals import typed_array
 from lotsizing.model.exact import (
     Interval,
     Limit,
     LotRange,
+    Window,
     fill,
-    lot_ranges,
     lot_step,
-    output_windows,
+    period_limits,
     round_down,
     round_up,
 )
-from lotsizing.model.instance import Instance, period_name
+from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES
+from lotsizing.model.instance import Instance, period_name, precision_of
+from lotsizing.model.precision import DOUBT
 from lotsizing.model.text import show
 
 _WORK_BUDGET = 50_000  # sets of methods and intervals, beyond a steady allowance for each period
@@ -40,13 +42,17 @@ class Shortfall:
     """The first period, by index, that no plan gets through, and how near the best one comes."""
 
     t: int
-    amount: Fraction
+    amount: float
     is_overflow: bool  # too much stock rather than too little
 
 
-def _merged(intervals: Iterable[Interval], step: Fraction | None) -> list[Interval]:
+def _merged(
+    intervals: list[Interval], step: Fraction | None, spend: Callable[[int], None]
+) -> list[Interval]:
     merged: list[Interval] = []
-    for low, high in sorted(intervals):
+    # Floats sort far sooner, and the Fractions only break their ties.
+    for low, high in sorted(intervals, key=lambda interval: (float(interval[0]), interval[0])):
+        spend(0)
         if merged and low <= merged[-1][1] + (step or 0):
             merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
         else:
@@ -68,10 +74,19 @@ def _method_sets(methods: tuple[LotRange, ...], capacity: Limit) -> Iterator[lis
             yield from ([*free, *chosen, method] for method in unlimited)
 
 
-def first_shortfall(instance: Instance, horizon: int | None = None) -> Shortfall | None:
+def _known(instance: Instance, high: Limit, low: Limit, window: Window) -> float:
+    """A gap, without the digits that are only the doubt in the data."""
+    gap = float(high - low)
+    doubt = float(window.play) + DOUBT * abs(float(high)) if precision_of(instance).doubts else 0.0
+    return (doubt and round(gap, -math.ceil(math.log10(30 * doubt)))) or gap
+
+
+def first_shortfall(
+    instance: Instance, has_time: Callable[[], bool], horizon: int | None = None
+) -> Shortfall | None:
     """Where the first `horizon` periods stop being feasible; None if they are feasible.
 
-    Raises TooIntricate instead of taking long.
+    Raises TooIntricate instead of taking long, or once `has_time` says no.
     """
     step = lot_step(instance)
     budget = _WORK_BUDGET
@@ -79,7 +94,7 @@ def first_shortfall(instance: Instance, horizon: int | None = None) -> Shortfall
     def spend(work: int) -> None:
         nonlocal budget
         budget -= work
-        if budget < 0:
+        if budget < 0 or not has_time():
             raise TooIntricate
 
     @cache
@@ -89,41 +104,42 @@ def first_shortfall(instance: Instance, horizon: int | None = None) -> Shortfall
             spend(1 + len(running))
             if (most := fill(running, capacity, step)) is not None:
                 found.append((Fraction(sum(m.least for m in running)), sum(most, Fraction(0))))
-        return _merged(found, step)
+        return _merged(found, step, spend)
 
-    windows = output_windows(instance)[:horizon]
-    capacities = typed_array(instance.series("capacity"))
     totals: list[Interval] = [(Fraction(0), Fraction(0))]
-    for t, ((floor, ceiling), methods) in enumerate(
-        zip(windows, lot_ranges(instance), strict=False)
-    ):
+    for t, (methods, capacity, window) in enumerate(islice(period_limits(instance), horizon)):
+        floor, ceiling = window.floor, window.ceiling
         budget += _WORK_A_PERIOD
-        options = outputs(methods, capacities[t])
+        options = outputs(methods, capacity)
         spend(len(totals) * len(options))
-        sums = _merged(((a + c, b + d) for a, b in totals for c, d in options), step)
+        sums: list[Interval] = []
+        for least, most in options:
+            spend(0)
+            sums += [(a + least, b + most) for a, b in totals]
+        sums = _merged(sums, step, spend)
         below = [(a, min(b, round_down(ceiling, step))) for a, b in sums if a <= ceiling]
         if not below:
-            return Shortfall(t, cast(Fraction, sums[0][0] - ceiling), is_overflow=True)
+            return Shortfall(t, _known(instance, sums[0][0], ceiling, window), is_overflow=True)
         totals = [(max(a, round_up(floor, step)), b) for a, b in below if b >= floor]
         if not totals:
-            return Shortfall(t, cast(Fraction, floor - below[-1][1]), is_overflow=False)
+            return Shortfall(t, _known(instance, floor, below[-1][1], window), is_overflow=False)
         if instance.max_stock is None:
             totals = totals[-1:]  # with no ceiling, having made more is never in the way
     return None
 
 
-def explain(instance: Instance, shortfall: Shortfall) -> str:
+def explain(instance: Instance, shortfall: Shortfall, has_time: Callable[[], bool]) -> str:
     """The period, the amount and the limits in the way, in a planner's words."""
-    t, amount = shortfall.t, show(float(shortfall.amount), 10)
+    t, amount = shortfall.t, show(shortfall.amount, 10)
     opening = f"{period_name(instance, t)} cannot be served"
     if shortfall.is_overflow:
         return f"{opening}: even the least stock possible is {amount} above max_stock"
 
     def without(field: str) -> Shortfall | None:
-        try:
-            return first_shortfall(instance.replace(**{field: None}), t + 1)
-        except TooIntricate:
-            return shortfall
+        with suppress(TooIntricate):
+            if has_time():
+                return first_shortfall(instance.replace(**{field: None}), has_time, t + 1)
+        return shortfall
 
     stated = [field for field in _LIMITS if _is_stated(instance, field)]
     outcomes = {field: without(field) for field in stated}
@@ -145,8 +161,9 @@ def explain(instance: Instance, shortfall: Shortfall) -> str:
 
 
 def _is_stated(instance: Instance, field: str) -> bool:
-    data = instance.to_dict()
-    return any(field in source for source in (data, *data.get("methods", ())))
+    if field == "lot_multiple":
+        return instance.lot_multiple is not None
+    return bool((instance.series(field) != (ITEM_SERIES | METHOD_SERIES)[field]).any())
 
 
 def _listed(words: list[str]) -> str:

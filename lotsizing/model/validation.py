@@ -1,22 +1,25 @@
 """Check raw instance data once, and broadcast it to one table of floats."""
 
+import math
 import numbers
 import reprlib
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cache
 from typing import Any, NoReturn
 
 import numpy as np
 
 from lotsizing.model import fields
-from lotsizing.model.decimals import Floats, without_noise
+from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInstance
+from lotsizing.model.precision import doubt_of
 from lotsizing.model.text import show
 
 _PLAIN_NUMBERS = {int, float}
+_PLAIN_TYPE_CODES = np.typecodes["AllInteger"] + "d"
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ _ITEM_ROW = {field: row for row, field in enumerate(fields.ITEM_SERIES)}
 _METHOD_BLOCK = {field: block for block, field in enumerate(fields.METHOD_SERIES)}
 
 
+@cache
 def rows_of(field: str, n_methods: int) -> int | slice:
     """Where a field stands in the table: one row, or a row a method."""
     if field in _ITEM_ROW:
@@ -78,7 +82,7 @@ def _number_problem(value: object, *, positive: bool) -> str | None:
         number = float(value)  # type: ignore[arg-type]
     except (OverflowError, ValueError):
         return f"must be a finite number up to {fields.MAX_NUMBER:g}"
-    if not np.isfinite(number):
+    if not math.isfinite(number):
         remedy = "; leave the field out to have no limit" if number > 0 else ""
         return f"must be finite, not {number}{remedy}"
     if number < 0 or (positive and number == 0):
@@ -88,20 +92,14 @@ def _number_problem(value: object, *, positive: bool) -> str | None:
     return None
 
 
-def _plain_floats(values: Any, *, positive: bool) -> Floats | None:
-    """The values as floats if all are plainly valid, found without a Python loop."""
+def _is_plain(value: Any, horizon: int) -> bool:
+    """Whether this is one float or integer, or one for each period, which numpy takes as it is."""
+    if type(value) in _PLAIN_NUMBERS:
+        return True
+    values = value if type(value) is np.ndarray else as_sequence(value)
     if isinstance(values, np.ndarray):
-        if values.ndim != 1 or values.dtype.kind not in "iuf" or values.dtype == np.float32:
-            return None
-    elif not set(map(type, values)) <= _PLAIN_NUMBERS:
-        return None
-    try:
-        floats = np.asarray(values, dtype=np.float64)
-    except OverflowError:
-        return None
-    least = floats.min()
-    valid = (least > 0 if positive else least >= 0) and floats.max() <= fields.MAX_NUMBER
-    return floats if valid else None
+        return values.shape == (horizon,) and values.dtype.char in _PLAIN_TYPE_CODES
+    return values is not None and len(values) == horizon and {*map(type, values)} <= _PLAIN_NUMBERS
 
 
 def _as_float(value: Any) -> float:
@@ -193,8 +191,6 @@ class _Validator:
                 problem = f"has {len(values)} values, but demand has {len(row)}"
                 self.fault(f"{problem}; give one number or {len(row)}", field, method=method)
             row[:] = np.nan
-        elif len(row) and (floats := _plain_floats(values, positive=positive)) is not None:
-            row[:] = floats
         else:
             for t, entry in enumerate(values):
                 fault = _number_problem(entry, positive=positive)
@@ -244,7 +240,9 @@ class _Validator:
         self, low: Floats, high: Floats, names: tuple[str, str], method: int | None = None
     ) -> None:
         """Report where the limit `high` lies below `low`, once if it does so throughout."""
-        broken = np.flatnonzero(high < low).tolist()
+        if not (high < low).any():
+            return
+        broken = np.flatnonzero(high * (1 + doubt_of(high)) < low * (1 - doubt_of(low))).tolist()
         throughout = len(broken) == len(low) > 1 and np.ptp(low) == np.ptp(high) == 0
         for t in broken[:1] if throughout else broken:
             problem = f"{show(high[t])} is below {names[0]} ({show(low[t])})"
@@ -262,25 +260,45 @@ def _label(value: Any) -> str:
     return "" if unusable else str(value)
 
 
+@cache
+def _defaults(n_methods: int) -> Floats:
+    """One period's column of the table, with nothing stated."""
+    for_methods = np.repeat(list(fields.METHOD_SERIES.values()), n_methods)
+    return np.array([*fields.ITEM_SERIES.values(), *for_methods])[:, None]
+
+
+def _doubtful_rows(table: Floats, stated: dict[int, Any], n_methods: int) -> list[int]:
+    """Write the plain series and check them all at once. The rest need a look at each entry."""
+    rows, horizon = list(stated), table.shape[1]
+    if not horizon:
+        return rows
+    for row, value in stated.items():
+        try:
+            table[row] = value if _is_plain(value, horizon) else np.nan
+        except OverflowError:
+            table[row] = np.nan
+    is_valid = (table >= 0) & (table <= fields.MAX_NUMBER)
+    unit_times = rows_of("unit_time", n_methods)
+    is_valid[unit_times] &= table[unit_times] > 0
+    are_valid: Any = is_valid.all(axis=1).tolist()
+    return [row for row in rows if not are_valid[row]]
+
+
 def _series_table(
     check: _Validator, data: Mapping[str, Any], methods: list[Mapping[str, Any]], horizon: int
 ) -> Floats:
     numbered = data.get("methods") is not None
-    sources = [(field, default, data, None) for field, default in fields.ITEM_SERIES.items()] + [
-        (field, default, method, number if numbered else None)
-        for field, default in fields.METHOD_SERIES.items()
+    sources = [(field, data.get(field), None) for field in fields.ITEM_SERIES] + [
+        (field, method.get(field), number if numbered else None)
+        for field in fields.METHOD_SERIES
         for number, method in enumerate(methods, 1)
     ]
-    table = np.empty((len(sources), horizon))
-    quantities = []
-    for row, (field, default, source, number) in enumerate(sources):
-        table[row] = default
-        if source.get(field) is not None and (horizon or field != "demand"):
-            faults = len(check.faults)
-            check.series(table[row], source[field], field, number)
-            if field not in fields.COST_FIELDS and faults == len(check.faults):
-                quantities.append(row)
-    table[quantities] = without_noise(table[quantities])
+    table = _defaults(len(methods)).repeat(horizon, axis=1)
+    stated = [row for row, (_, value, _) in enumerate(sources) if value is not None]
+    for row in _doubtful_rows(table, {row: sources[row][1] for row in stated}, len(methods)):
+        field, value, number = sources[row]
+        if horizon or field != "demand":
+            check.series(table[row], value, field, number)
     table += 0.0  # no negative zeros
 
     def series(field: str) -> Floats:
@@ -299,12 +317,6 @@ def _series_table(
     return table
 
 
-def _quantity(value: float | None) -> float | None:
-    if value is None or value.is_integer():
-        return value
-    return float(without_noise(np.array([value]))[0])
-
-
 def validate(data: Any) -> CleanData:
     """Clean data from a mapping of fields, or InvalidInstance with every fault in it."""
     if not isinstance(data, Mapping):
@@ -318,15 +330,15 @@ def validate(data: Any) -> CleanData:
         size = f"{horizon:,} periods × {len(methods)} methods"
         check.refuse(f"{size} is past the limit of {fields.MAX_LOTS:,} lots", "methods")
     names = [check.text(method.get("name"), "name", j) for j, method in enumerate(methods, 1)]
-    labels = Counter(method_label(name, j, len(names)) for j, name in enumerate(names))
-    for label, count in labels.items():
-        if count > 1:
+    labels = [method_label(name, j, len(names)) for j, name in enumerate(names)]
+    for label in dict.fromkeys(labels):
+        if (count := labels.count(label)) > 1:
             check.fault(f"{count} methods are named {reprlib.repr(label)}", "methods")
     clean = CleanData(
         table=_series_table(check, data, methods, horizon),
         method_names=tuple(name or None for name in names),
-        initial_stock=_quantity(check.number(data.get("initial_stock"), "initial_stock")) or 0.0,
-        lot_multiple=_quantity(check.number(data.get("lot_multiple"), "lot_multiple")),
+        initial_stock=check.number(data.get("initial_stock"), "initial_stock") or 0.0,
+        lot_multiple=check.number(data.get("lot_multiple"), "lot_multiple"),
         serve_demand_first=check.flag(data.get("serve_demand_first"), "serve_demand_first"),
         name=check.text(data.get("name"), "name"),
         description=check.text(data.get("description"), "description"),

@@ -18,7 +18,14 @@ SOLVER_NAMES = ("auto", *OWN_SOLVERS)
 class Run:
     """One solve's clock, and its line to whoever is watching."""
 
-    def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+        *,
+        is_only_solve: bool = False,
+    ) -> None:
+        self.is_only_solve = is_only_solve  # no later solve would gain from loading compiled code
         self.time_limit = math.inf if time_limit is None else time_limit
         self.has_stated_limit = time_limit is not None
         self.progress = progress
@@ -33,6 +40,10 @@ class Run:
     def remaining(self) -> float:
         """The seconds left, which are inf without a limit and below 0 once it has passed."""
         return self.time_limit - self.seconds
+
+    def has_time(self) -> bool:
+        """Whether the limit is still ahead."""
+        return self.remaining > 0
 
     @property
     def out_of_time(self) -> str:
@@ -53,6 +64,10 @@ class Run:
         finally:
             self.time_limit = usual
 
+    def refund(self, seconds: float) -> None:
+        """Take some seconds off the clock."""
+        self._started += seconds
+
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Stop the clock for work done once a process, such as importing and compiling."""
@@ -60,7 +75,7 @@ class Run:
         try:
             yield
         finally:
-            self._started += time.perf_counter() - began
+            self.refund(time.perf_counter() - began)
 
 
 INTERRUPTED = "stopped by Ctrl-C"
@@ -79,6 +94,7 @@ class Claim:
     bound: float | None = None
     message: str | None = None
     interrupted: bool = False
+    rounding: float = 0.0  # how far the solver's own arithmetic can move a period's limits
     out_of_room: bool = False  # a DP's pieces passed their budget
     stated_cost: float | None = None  # only other people's solvers state one, or crash
     crashed: bool = False

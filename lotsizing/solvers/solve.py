@@ -1,22 +1,24 @@
 """`solve()`: pick a solver, run it, and audit what it says."""
 
+import logging
 import numbers
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache
 from importlib import import_module
 from typing import Any
 
-from lotsizing.model.audit import check_plan, slack
-from lotsizing.model.exact import settle
+from lotsizing.model.audit import Checked, check_plan
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, precision_of
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.shortfall import TooIntricate, explain, first_shortfall
-from lotsizing.model.text import show
+from lotsizing.model.text import printable, show
 from lotsizing.solvers import external
 from lotsizing.solvers.external import Solver
 from lotsizing.solvers.protocol import INTERRUPTED, OWN_SOLVERS, SOLVER_NAMES, Claim, Progress, Run
+from lotsizing.solvers.tidy import cost_doubt, tidy
+from lotsizing.solvers.vetting import vet
 
 _MODULES = {"forward": "dp.forward", "backward": "dp.backward", "milp": "milp.solve"}
 
@@ -24,6 +26,7 @@ _MODULES = {"forward": "dp.forward", "backward": "dp.backward", "milp": "milp.so
 _QUICK_SECONDS = 0.1
 # What makes a DP's pieces explode can keep HiGHS busy for ever, so `auto` then sets a limit.
 _CURB_SECONDS = 20
+_FIRST_REMINDER_SECONDS = 3
 
 
 def solve(
@@ -46,16 +49,18 @@ def solve(
     """
     check_instance(instance)
     check_options(solver, time_limit)
-    run = Run(time_limit, progress)
+    return solve_in(Run(time_limit, progress), instance, solver)
+
+
+def solve_in(run: Run, instance: Instance, solver: str | Solver) -> Result:
+    """`solve`, with arguments that are known to be good."""
     if solver == "auto":
         name, claim = _automatic(instance, run)
     elif solver in OWN_SOLVERS:
         name, claim = str(solver), claim_of(solver, instance, run)
     else:
-        name, claim = (
-            external.name_of(solver),
-            _proven(claim_of(solver, instance, run), instance, run),
-        )
+        name = external.name_of(solver)
+        claim = _proven(claim_of(solver, instance, run), instance, run)
     return audited(instance, claim, name, run)
 
 
@@ -79,9 +84,23 @@ def check_options(solver: str | Solver, time_limit: float | None) -> None:
 
 def warm_up(solvers: Iterable[str]) -> None:
     """Import and compile these solvers now."""
-    too_long_to_interpret = Instance(demand=[1] * 100)
+    from lotsizing.solvers.dp.search import Settings
+
     for solver in solvers:
-        claim_of(solver, too_long_to_interpret, Run())
+        settings = () if solver == "milp" else (Settings(compiled=True),)
+        _module(solver).solve(Instance(demand=[1]), Run(), *settings)
+
+
+def is_compiled(dp: str) -> bool:
+    """Whether this DP can be warmed up with no wait for the compiler."""
+    from lotsizing.solvers.dp import search
+
+    return search.is_compiled(_module(dp).DIRECTION)
+
+
+@cache
+def _module(solver: str) -> Any:
+    return import_module(f"lotsizing.solvers.{_MODULES[solver]}")
 
 
 def claim_of(solver: str | Solver, instance: Instance, run: Run) -> Claim:
@@ -90,7 +109,7 @@ def claim_of(solver: str | Solver, instance: Instance, run: Run) -> Claim:
         if solver not in OWN_SOLVERS:
             return external.claim_of(solver, instance)
         with run.paused():
-            module = import_module(f"lotsizing.solvers.{_MODULES[str(solver)]}")
+            module = _module(solver)
         return module.solve(instance, run)
     except KeyboardInterrupt:
         if run.seconds < _QUICK_SECONDS:
@@ -105,6 +124,8 @@ def _automatic(instance: Instance, run: Run) -> tuple[str, Claim]:
     if first.status != Status.UNKNOWN or first.interrupted:
         return "forward", first
     is_curbed = first.out_of_room and not run.has_stated_limit
+    if not (is_curbed or run.has_stated_limit):
+        run.progress = _with_reminders(run, instance)
     with run.limited(_CURB_SECONDS if is_curbed else run.time_limit):
         second = claim_of("milp", instance, run)
     if is_curbed and run.seconds >= _CURB_SECONDS and second.status != Status.OPTIMAL:
@@ -114,7 +135,31 @@ def _automatic(instance: Instance, run: Run) -> tuple[str, Claim]:
     if second.message:
         message = f"{second.message}; {message}"
     bounds = [claim.bound for claim in (first, second) if claim.bound is not None]
-    return "milp", replace(second, message=message, bound=max(bounds, default=None))
+    bound, rounding = max(bounds, default=None), max(first.rounding, second.rounding)
+    return "milp", replace(second, message=message, bound=bound, rounding=rounding)
+
+
+def _with_reminders(run: Run, instance: Instance) -> Progress:
+    """Progress that also warns, ever more rarely, of a solve that may never end by itself.
+
+    A warning reaches the terminal from a catalogue's workers too, where nobody follows progress.
+    """
+    usual, due = run.progress, run.seconds + _FIRST_REMINDER_SECONDS
+
+    def progress(text: str) -> None:
+        nonlocal due
+        if run.seconds >= due:
+            due = 3 * run.seconds
+            logging.getLogger("lotsizing").warning(
+                "lotsizing: %s is left to the MILP, which may take very long (%s). "
+                "Set --time-limit (time_limit in Python) to settle for the best plan by then.",
+                printable(instance.name or "the item"),
+                text,
+            )
+        if usual:
+            usual(text)
+
+    return progress
 
 
 def _proven(claim: Claim, instance: Instance, run: Run) -> Claim:
@@ -123,7 +168,7 @@ def _proven(claim: Claim, instance: Instance, run: Run) -> Claim:
         return replace(claim, bound=None)
     _, ours = _automatic(instance, run)
     if ours.status == Status.OPTIMAL:
-        return Claim(Status.OPTIMAL, claim.lots, ours.bound)
+        return Claim(Status.OPTIMAL, claim.lots, ours.bound, rounding=ours.rounding)
     message = f"the plan could not be proven best: {ours.message or 'we found no plan'}"
     return Claim(Status.FEASIBLE, claim.lots, ours.bound, message, ours.interrupted)
 
@@ -133,9 +178,9 @@ def audited(instance: Instance, claim: Claim, solver: str, run: Run) -> Result:
     bound = None if claim.bound is None else max(claim.bound, 0.0)
     found: dict[str, Any] = {"status": Status.UNKNOWN, "bound": bound, "message": claim.message}
     if claim.status == Status.INFEASIBLE:
-        found |= _infeasibility(instance, claim, is_ours=solver in OWN_SOLVERS)
+        found |= _infeasibility(instance, claim, run, solver)
     elif claim.lots is not None:
-        found |= _plan(instance, claim, bound or 0.0)
+        found |= _plan(instance, claim, bound or 0.0, is_ours=solver in OWN_SOLVERS)
     return Result(
         **found,
         solver=solver,
@@ -145,21 +190,34 @@ def audited(instance: Instance, claim: Claim, solver: str, run: Run) -> Result:
     )
 
 
-def _plan(instance: Instance, claim: Claim, bound: float) -> dict[str, Any]:
+def _meets(checked: Checked, bound: float, rounding: float) -> bool:
+    """Whether a plan's cost is the bound, as far as the numbers can tell."""
+    low, high = sorted((checked.cost_breakdown.total, bound))
+    if not is_cheaper(low, high):
+        return True
+    return not is_cheaper(low, high, cost_doubt(checked.plan, rounding))
+
+
+def _checked(instance: Instance, claim: Claim, bound: float, *, is_ours: bool) -> Checked:
     assert claim.lots is not None
-    checked = check_plan(instance, claim.lots)
+    if is_ours and (claim.rounding or precision_of(instance).doubts):
+        checked = check_plan(instance, tidy(instance, claim.lots, claim.rounding))
+        if not checked.violations and _meets(checked, bound, claim.rounding):
+            return checked
+    return vet(instance, claim.lots)
+
+
+def _plan(instance: Instance, claim: Claim, bound: float, *, is_ours: bool) -> dict[str, Any]:
+    checked = _checked(instance, claim, bound, is_ours=is_ours)
     if checked.violations:
         return {"message": f"the solver's plan fails the audit: {checked.violations[0]}"}
-    if is_cheaper(checked.cost_breakdown.total, bound):  # perhaps only by using the audit's slack
-        exact = settle(instance, claim.lots, slack(instance, claim.lots))
-        checked = checked if exact is None else check_plan(instance, exact.astype(float))
     cost = checked.cost_breakdown.total
     status, message = Status.FEASIBLE, claim.message
-    if is_cheaper(cost, bound):
-        bound, message = 0.0, f"the plan costs less than the solver's bound of {show(bound)}"
-    elif not is_cheaper(bound, cost):
+    if _meets(checked, bound, claim.rounding):
         status, bound = Status.OPTIMAL, cost
         message = message if claim.status == Status.OPTIMAL else None
+    elif cost < bound:
+        bound, message = 0.0, f"the plan costs less than the solver's bound of {show(bound)}"
     elif claim.status == Status.OPTIMAL:
         message = (
             f"the plan costs {show(cost - bound, 7)} more than the optimum of {show(bound, 12)}"
@@ -174,23 +232,18 @@ def _plan(instance: Instance, claim: Claim, bound: float) -> dict[str, Any]:
     }
 
 
-@lru_cache(maxsize=1)  # `verify` asks once for each solver
-def _why_infeasible(instance: Instance) -> str | None:
-    shortfall = first_shortfall(instance)
-    return None if shortfall is None else explain(instance, shortfall)
-
-
-def _infeasibility(instance: Instance, claim: Claim, *, is_ours: bool) -> dict[str, Any]:
+def _infeasibility(instance: Instance, claim: Claim, run: Run, solver: str) -> dict[str, Any]:
     try:
-        message = _why_infeasible(instance)
+        shortfall = first_shortfall(instance, run.has_time)
+        message = None if shortfall is None else explain(instance, shortfall, run.has_time)
     except TooIntricate:
-        if not is_ours:
-            return {
-                "message": "the solver found no plan, and we could not confirm that none exists"
-            }
-        message = (
-            "no plan exists; the lot limits are too intricate to name the first period at fault"
+        reason = (
+            "the lot limits are too intricate" if run.has_time() else "the time limit left no time"
         )
+        # A DP's word is a proof. HiGHS's is taken only where no more time would confirm it.
+        if solver not in OWN_SOLVERS or (solver == "milp" and not run.has_time()):
+            return {"message": f"the solver found no plan, but {reason} to confirm that"}
+        message = f"no plan exists; {reason} to name the first period at fault"
     else:
         if message is None:
             return {"message": "the solver says that no plan exists, but one does"}

@@ -7,12 +7,18 @@ paper drains safety stock before it backlogs, so this solves the model with `lot
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
 from itertools import islice
 from math import inf
+from typing import Any
+
+import numpy as np
 
 from lotsizing.model.decimals import typed
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, precision_of
+from lotsizing.model.precision import QUANTITY_SERIES, SINGLE_QUANTITIES, doubt_of
 from lotsizing.model.text import show
 
 _MOST_CELLS = 2_000_000
@@ -51,6 +57,7 @@ class Solution:
 
 def forward(instance: Instance, most_cells: int = _MOST_CELLS) -> Solution:
     """The paper's method: a cell is the best cost of reaching its row, plus the period's cost."""
+    instance = _in_whole_units(instance)
     stages, ending = _empty_tables(instance, most_cells)
     reach = {int(instance.initial_stock): 0.0}
     for stage in stages:
@@ -73,6 +80,7 @@ def forward(instance: Instance, most_cells: int = _MOST_CELLS) -> Solution:
 
 def backward(instance: Instance, most_cells: int = _MOST_CELLS) -> Solution:
     """The classical method: a cell is the period's cost, plus the best cost of finishing."""
+    instance = _in_whole_units(instance)
     stages, ending = _empty_tables(instance, most_cells)
     finish = dict.fromkeys(ending[-1], 0.0)
     for stage in reversed(stages):
@@ -124,6 +132,12 @@ def _ending_cost(instance: Instance, t: int, stock: int) -> float:
     )
 
 
+@lru_cache
+def _time(value: float, direction: int) -> Fraction:
+    """A time at the low (−1) or high (1) end of its doubt."""
+    return typed(value) * (1 + direction * Fraction(doubt_of(np.array([value]))[0]))
+
+
 def _combinations(
     instance: Instance, t: int, j: int, time: float, most: int
 ) -> Iterator[tuple[Lots, float]]:
@@ -133,9 +147,10 @@ def _combinations(
         return
     method, step = instance.methods[j], int(instance.lot_multiple or 1)
     yield from (((0, *rest), cost) for rest, cost in _combinations(instance, t, j + 1, time, most))
+    setup_time, unit_time = _time(method.setup_time[t], -1), _time(method.unit_time[t], -1)
     first = max(-(-int(method.min_lot[t]) // step), 1) * step
     for lot in range(first, int(min(most, instance.series("max_lot")[j, t])) + 1, step):
-        left = time - typed(method.setup_time[t]) - typed(method.unit_time[t]) * lot
+        left = time - setup_time - unit_time * lot
         if left < 0:
             break
         making = float(method.setup_cost[t] + method.unit_cost[t] * lot)
@@ -149,14 +164,13 @@ def _empty_tables(
     instance: Instance, most_cells: int
 ) -> tuple[list[Stage], list[dict[int, float]]]:
     """Each period's rows and columns, and the cost of each stock that it can end with."""
-    _check_whole_units(instance)
     # Without a capacity, no lot need exceed all that is ever wanted.
     wanted = instance.demand.sum() + instance.safety_stock.max() + instance.series("min_lot").max()
     most = int(wanted + (instance.lot_multiple or 1) - 1) if instance.capacity is None else 10**100
     stages, ending = [], []
     rows = range(int(instance.initial_stock), int(instance.initial_stock) + 1)
     for t in range(instance.n_periods):
-        capacity = inf if instance.capacity is None else typed(instance.capacity[t])
+        capacity = inf if instance.capacity is None else _time(instance.capacity[t], 1)
         columns = dict(islice(_combinations(instance, t, 0, capacity, most), _MOST_COLUMNS + 1))  # type: ignore[arg-type]
         least = -int(instance.demand[t])  # (10)
         largest = rows.stop - 1 + max(map(sum, columns)) - _drawn(instance, t)  # (11)
@@ -171,14 +185,23 @@ def _empty_tables(
     return stages, ending
 
 
-def _check_whole_units(instance: Instance) -> None:
-    def check(name: str, value: float, period: int | None = None) -> None:
-        if value % 1:
-            problem = f"{show(value)} is not whole, and the tables count whole units; use `solve`"
-            raise InvalidInput([Fault(problem, name, period)])
+def _in_whole_units(instance: Instance) -> Instance:
+    """The instance, with each quantity that is whole to within its doubt made so."""
 
-    check("initial_stock", instance.initial_stock)
-    check("lot_multiple", instance.lot_multiple or 1)
-    for name in ("demand", "safety_stock", "receipts", "min_lot"):
-        for k, value in enumerate(instance.series(name).ravel().tolist()):
-            check(name, value, k % instance.n_periods + 1)
+    def whole(name: str, value: Any) -> Any:
+        if name == "methods":
+            return [{key: whole(key, x) for key, x in method.items()} for method in value]
+        if name not in (*QUANTITY_SERIES, *SINGLE_QUANTITIES):
+            return value
+        values = np.array(value, dtype=float, ndmin=1)
+        is_whole = np.abs(values - values.round()) <= values * doubt_of(values)
+        if name not in ("max_stock", "max_lot") and not is_whole.all():
+            t = int(is_whole.argmin())
+            problem = f"{show(values[t])} is not whole, and the tables count whole units"
+            period = None if name in SINGLE_QUANTITIES else t + 1
+            raise InvalidInput([Fault(f"{problem}; use `solve`", name, period)])
+        return np.where(is_whole, values.round(), values).reshape(np.shape(value)).tolist()
+
+    if precision_of(instance).places == 0:
+        return instance
+    return Instance(**{name: whole(name, value) for name, value in instance.to_dict().items()})

@@ -106,7 +106,7 @@ def _instances(
         ]
 
     # A period is one element of a list, so that shrinking can delete it whole.
-    fewest = draw(st.integers(1, min(3, max_periods)))
+    fewest = draw(st.integers(1, max_periods))
     periods = draw(st.lists(st.builds(period), min_size=fewest, max_size=max_periods))
     item, *methods = (
         {

@@ -38,15 +38,17 @@ def test_a_small_instance_does_not_wait_for_the_compiler():
     assert not modules & {"numba", "matplotlib", "openpyxl", "hypothesis"}
 
 
-def test_compiling_is_announced_once_and_then_cached(folder):
+def test_compiling_is_announced_once_and_then_cached(compiled, folder):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
-    command = [*COMMAND, "solve", "instances/plant-52.json", "--json"]
+    (instance,) = catalogue("plant", periods=6000, seed=1, items=1)
+    ls.write(instance, "long.json")
+    command = [*COMMAND, "solve", "long.json", "--json"]
     runs = [
         subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
         for _ in range(2)
     ]
     assert [run.stderr.count("compiling") for run in runs] == [1, 0]
-    assert [json.loads(run.stdout)["cost"] for run in runs] == [988477.2] * 2
+    assert [json.loads(run.stdout)["cost"] for run in runs] == [ls.solve(instance).cost] * 2
 
 
 @pytest.mark.parametrize("jobs", ["1", "2"])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lotsizing as ls
-from lotsizing.model.audit import check_exactly
+from lotsizing.model.audit import check_plan
 from lotsizing.model.exact import settle
 
 
@@ -61,5 +61,22 @@ def test_floats_settle_on_the_exact_plan_that_they_stand_for():
     instance = ls.Instance(demand=[0, 0, 1], capacity=1, unit_time=3, unit_cost=3)
     exact = settle(instance, np.full((1, 3), 1 / 3), np.full(3, 1e-12))
     assert exact.tolist() == [[Fraction(1, 3)] * 3]
-    assert check_exactly(instance, exact) == (3, ())
+    assert ls.audit(instance, exact.astype(float)).cost == 3
     assert settle(instance, np.array([[0.3, 1 / 3, 1 / 3]]), np.full(3, 1e-12)) is None
+
+
+@pytest.mark.parametrize(
+    ("data", "lot", "equation"),
+    [
+        ({"demand": [1], "capacity": 1, "unit_time": 1.000000000001}, 1, "(5)"),
+        ({"demand": [60], "capacity": 0.999999999999, "unit_time": 1 / 60}, 60, "(5)"),
+        ({"demand": [1 / 3]}, 0.333333333333, "(4)"),
+        ({"demand": [0], "max_stock": 1 / 3}, 0.333333333334, "max_stock"),
+        ({"demand": [0], "max_lot": 1 / 3}, 0.333333333334, "max_lot"),
+        ({"demand": [0], "min_lot": 1 / 3}, 0.333333333333, "min_lot"),
+        ({"demand": [0], "lot_multiple": 1 / 3}, 0.333333333333, "lot_multiple"),
+    ],
+)
+def test_a_miss_in_the_twelfth_digit_is_past_any_doubt(data, lot, equation):
+    checked = check_plan(ls.Instance(**data), np.array([[float(lot)]]))
+    assert [violation.equation for violation in checked.violations] == [equation]

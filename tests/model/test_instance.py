@@ -84,12 +84,9 @@ def test_replace_sets_a_method_field_in_every_method(paper):
     assert paper.replace(setup_cost=7).series("setup_cost").tolist() == [[7] * 3] * 2
 
 
-def test_float_noise_is_read_as_the_decimal_beside_it():
-    assert ls.Instance(demand=[0.1 + 0.2, np.float32(0.1), 1 / 3]).demand.tolist() == [
-        0.3,
-        0.1,
-        1 / 3,
-    ]
+def test_numbers_are_kept_as_given_and_a_float32_as_it_was_typed():
+    instance = ls.Instance(demand=[0.1 + 0.2, np.float32(0.1), 1 / 3])
+    assert instance.demand.tolist() == [0.1 + 0.2, 0.1, 1 / 3]
 
 
 @given(instances(magnitudes=True))

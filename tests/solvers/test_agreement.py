@@ -39,8 +39,13 @@ def test_all_three_agree_on_tiny_huge_and_mixed_quantities(compiled, instance):
 
 @settings(max_examples=150)
 @given(instances(magnitudes=True))
-def test_nothing_is_refuted_where_a_small_multiple_makes_a_solver_give_up(compiled, instance):
-    assert ls.verify(instance).findings == ()
+def test_nothing_is_refuted_where_a_small_multiple_makes_the_milp_give_up(compiled, instance):
+    report = ls.verify(instance)
+    assert report.findings == ()
+    forward, backward, milp = report.results
+    assert forward.status == backward.status in ("optimal", "infeasible")
+    if milp.status not in ("optimal", "infeasible"):
+        assert "lot_multiple is too small" in milp.message or "cannot prove" in milp.message
 
 
 @settings(max_examples=120)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 import lotsizing as ls
-from lotsizing.solvers.dp import backward, forward, search
+from lotsizing.solvers.dp import backward, forward
 from lotsizing.solvers.dp.lattice import to_lattice
 from lotsizing.solvers.dp.search import Settings
 from lotsizing.solvers.protocol import Run
@@ -13,7 +13,7 @@ from lotsizing.testing import instances
 from tests.support.hard_cases import doubling, many_suppliers
 
 TINY_CAP = Settings(compiled=True, cap=0, spared_pieces=0)
-NO_CAP = Settings(compiled=True, cap=1e99)
+NO_CAP = Settings(compiled=True, cap=2**62)
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
@@ -80,35 +80,24 @@ def test_data_with_seventeen_digits_is_solved_exactly(dp, seed):
     instance = ls.Instance(
         demand=draw(1, 9, 10), capacity=draw(14, 20), holding_cost=1, methods=methods
     )
-    assert not to_lattice(instance).fits_machine_integers
+    assert not to_lattice(instance).is_exact
     assert ls.verify(instance, against=[name(dp), "milp"]).verdict == "agree"
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_many_digits_are_proven_near_the_coarse_path(dp, family, monkeypatch):
-    instance = generate(family, periods=40, seed=1)
-    instance = instance.replace(
-        demand=instance.demand * np.random.default_rng(1).uniform(0.01, 1, 40)
-    )
-    outcomes, guided = [], search._guided_optimum
-    monkeypatch.setattr(
-        search, "_guided_optimum", lambda *a: outcomes.append(guided(*a)) or outcomes[-1]
-    )
-    instance = instance.replace(receipts=[1e-9 / 3] * 40)
-    assert answer(dp, instance, Settings(compiled=True)) == same(
-        answer(dp, instance, Settings(compiled=False))
-    )
-    assert outcomes != [None]
-    assert len(outcomes) == 1
+def test_a_forecast_of_seventeen_digits_stays_compiled(dp, family):
+    instance = generate(family, periods=30, seed=1)
+    forecast = instance.demand * np.random.default_rng(1).uniform(0.01, 1, 30)
+    instance = instance.replace(demand=forecast)
+    assert to_lattice(instance).fits_machine_integers
+    near = ls.solve(instance.replace(demand=forecast.round(8))).cost
+    assert answer(dp, instance, Settings(compiled=True)) == pytest.approx(near, rel=1e-8)
 
 
-@settings(max_examples=300)
-@given(instances(max_periods=10))
-def test_a_shortfall_too_small_for_the_coarse_lattice_still_counts(dp, instance):
-    instance = instance.replace(demand=np.where(instance.demand, instance.demand, 1e-25))
-    claims = [dp.solve(instance, Run(), Settings(compiled=choice)) for choice in (True, False)]
-    assert claims[0].status == claims[1].status != "unknown"
-    assert (claims[0].bound or 0) == pytest.approx(claims[1].bound or 0, rel=1e-10, abs=0)
+def test_a_demand_too_small_for_64_bits_still_needs_its_setup(dp):
+    instance = ls.Instance(demand=[1e-25, 5], setup_cost=10, holding_cost=50)
+    assert not to_lattice(instance).fits_machine_integers
+    assert answer(dp, instance, Settings()) == 20
 
 
 def test_a_hundred_methods_without_lot_limits_are_no_burden(dp):
@@ -116,29 +105,11 @@ def test_a_hundred_methods_without_lot_limits_are_no_burden(dp):
     assert ls.verify(instance, against=[name(dp), "milp"]).verdict == "agree"
 
 
-@pytest.mark.parametrize(
-    ("data", "cause"),
-    [
-        (
-            many_suppliers().to_dict(),
-            "min_lot or max_lot",
-        ),
-        (
-            {
-                "demand": [9e4, 7e4],
-                "capacity": 1e5,
-                "lot_multiple": 1,
-                "methods": [{"unit_time": 1.3, "unit_cost": 1}, {"unit_time": 0.7, "unit_cost": 2}],
-            },
-            "lot_multiple",
-        ),
-    ],
-)
-def test_too_many_combinations_are_named_and_auto_turns_to_the_milp(dp, data, cause):
-    instance = ls.Instance(**data)
+def test_too_many_combinations_are_named_and_auto_turns_to_the_milp(dp):
+    instance = many_suppliers()
     refusal, result = ls.solve(instance, name(dp)), ls.solve(instance)
     assert (refusal.status, refusal.solver) == ("unknown", name(dp))
-    assert cause in refusal.message
+    assert "min_lot or max_lot" in refusal.message
     assert (result.status, result.solver) == ("optimal", "milp")
     assert "the MILP was used" in result.message
 

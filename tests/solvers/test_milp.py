@@ -1,11 +1,11 @@
 import signal
 
 import highspy
-import numpy as np
 import pytest
 from hypothesis import given, settings
 
 import lotsizing as ls
+from lotsizing.solvers.milp import highs
 from lotsizing.solvers.milp import solve as milp
 from lotsizing.solvers.milp.highs import Ending, Outcome
 from lotsizing.study.generator import generate
@@ -14,11 +14,20 @@ from lotsizing.testing import instances
 HARD = generate("tight", periods=200, seed=1)
 
 
-def test_a_time_limit_gives_a_valid_interval_and_no_claim():
-    result = ls.solve(HARD, "milp", time_limit=2)
-    assert result.status in ("feasible", "unknown")
-    assert "time limit" in result.message
-    assert (result.bound or 0) < ls.solve(HARD).cost <= (result.cost or np.inf)
+def test_a_time_limit_gives_a_valid_interval_and_no_claim(monkeypatch):
+    # HiGHS is stopped by a count of plans, not by its clock, so it has one however slow it runs.
+    monkeypatch.setitem(highs._EXACTING, "mip_max_improving_sols", 1)
+    stopped = highspy.HighsModelStatus.kSolutionLimit
+    monkeypatch.setitem(highs._ENDINGS, stopped, Ending.TIME_LIMIT)
+    result = ls.solve(HARD, "milp", time_limit=600)
+    assert (result.status, result.message) == ("feasible", "stopped at the time limit of 600 s")
+    assert 0 < result.bound < ls.solve(HARD).cost <= result.cost
+    assert ls.audit(HARD, result).cost == result.cost
+
+
+def test_highs_is_stopped_by_the_time_limit():
+    result = ls.solve(HARD, "milp", time_limit=0.5)
+    assert result.message == "stopped at the time limit of 0.5 s"
 
 
 def test_ctrl_c_keeps_the_best_plan_so_far():
@@ -39,8 +48,6 @@ def test_a_setup_cannot_leak(large):
 
 
 def test_branching_recovers_from_a_leak_at_loose_tolerances(monkeypatch):
-    from lotsizing.solvers.milp import highs
-
     monkeypatch.setitem(highs._EXACTING, "mip_feasibility_tolerance", 1e-5)
     splits, split = [], milp._Search._split
     monkeypatch.setattr(milp._Search, "_split", lambda *args: splits.append(args) or split(*args))
@@ -88,16 +95,16 @@ def test_the_callers_own_thread_count_does_no_harm(paper):
 def test_an_exported_model_has_the_same_optimum(tmp_path_factory, suffix, instance):
     path = tmp_path_factory.getbasetemp() / f"model{suffix}"
     ls.export(instance, path)
-    highs = highspy.Highs()
-    highs.silent()
-    highs.setOptionValue("mip_rel_gap", 0)
-    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
-    highs.run()
+    reader = highspy.Highs()
+    reader.silent()
+    reader.setOptionValue("mip_rel_gap", 0)
+    assert reader.readModel(str(path)) != highspy.HighsStatus.kError
+    reader.run()
     expected = ls.solve(instance, "milp").cost
     if expected is None:
-        assert highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+        assert reader.getModelStatus() == highspy.HighsModelStatus.kInfeasible
     else:  # to HiGHS's default tolerances
-        assert highs.getObjectiveValue() == pytest.approx(expected, abs=1e-4)
+        assert reader.getObjectiveValue() == pytest.approx(expected, abs=1e-4)
 
 
 def test_exported_constraints_are_named_after_their_equations(paper, tmp_path):

@@ -43,10 +43,11 @@ def test_sum_and_lower_envelope(f, g):
 
 
 @settings(max_examples=1000)
-@given(functions(), functions(), st.integers(-12, 10), st.integers(0, 80))
-def test_convolution(f, g, lo, hi):
+@given(functions(), functions(), st.integers(-12, 10), st.integers(0, 80), st.integers(0, 3))
+def test_convolution_in_two_parts(f, g, lo, hi, pause):
     scratch = Scratch(room(), room(), room())
-    n = pieces.convolve(f, g, lo, hi, scratch)
+    n = pieces.convolve(f, g, lo, hi, scratch, (0, min(pause, len(g))), 0)
+    n = pieces.convolve(f, g, lo, hi, scratch, (min(pause, len(g)), len(g)), n)
     sums = [
         (x + q, u + v)
         for x, u in table(f).items()

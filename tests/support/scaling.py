@@ -1,6 +1,9 @@
 """Instances changed field by field."""
 
+import numpy as np
+
 import lotsizing as ls
+from lotsizing.model.fields import COST_FIELDS
 
 QUANTITIES = (
     "demand",
@@ -33,3 +36,24 @@ def scaled(instance, fields, factor):
         return [x * factor for x in value] if isinstance(value, list) else value * factor
 
     return changed(instance, scale)
+
+
+def in_other_units(instance, *, quantity=1, time=1, digits=17):
+    """The same problem, with one unit or hour now counting as `quantity` or `time`.
+
+    Each number is worked out in floats, and stored to `digits` digits as a spreadsheet would.
+    """
+    factors = dict.fromkeys(QUANTITIES, quantity) | dict.fromkeys(("capacity", "setup_time"), time)
+    factors |= {field: 1 / quantity for field in COST_FIELDS if field != "setup_cost"}
+
+    def stored(values, factor):
+        return np.vectorize(lambda x: float(f"{x * factor:.{digits}g}"))(values).tolist()
+
+    converted = changed(
+        instance, lambda field, x: stored(x, factors[field]) if field in factors else x
+    )
+    methods = [
+        method.to_dict() | {"unit_time": stored(method.unit_time, time / quantity)}
+        for method in converted.methods
+    ]
+    return converted.replace(methods=methods)

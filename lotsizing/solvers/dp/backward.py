@@ -12,9 +12,9 @@ import math
 from lotsizing.model.instance import Instance
 from lotsizing.solvers.dp import search
 from lotsizing.solvers.dp.period_costs import stock_cost
-from lotsizing.solvers.dp.pieces import add, convolve, first_reaching, mirror, value_at
-from lotsizing.solvers.dp.tables import Tables, charge, production_of, store, values_of
-from lotsizing.solvers.dp.workspace import Direction
+from lotsizing.solvers.dp.pieces import add, first_reaching, mirror, value_at
+from lotsizing.solvers.dp.prepared import Direction
+from lotsizing.solvers.dp.tables import Tables, convolved, production_of, store, values_of
 from lotsizing.solvers.protocol import Claim, Run
 
 
@@ -24,29 +24,26 @@ def sweep(tables: Tables) -> None:
     while job.done <= horizon and job.work > 0:
         t = horizon - job.done
         if t == horizon:
-            store(
-                tables,
-                t,
-                scratch.second[
-                    : stock_cost(tables.periods[-1], job.ticks_per_step, scratch.second)
-                ],
-            )
+            n = stock_cost(tables.periods[-1], job.ticks_per_step, scratch.second)
+            store(tables, t, scratch.second[:n])
             continue
         later = values_of(tables, t + 1)
         taking = tables.small[: mirror(production_of(tables, t), tables.small)]
-        charge(job, later, taking)
+        period = tables.periods[max(t - 1, 0)]
+        lo, hi = (period.lowest, period.highest) if t else (0, 0)
+        ahead = convolved(tables, later, taking, lo, hi)
+        if ahead < 0:
+            return
         if t == 0:
-            store(tables, t, scratch.first[: convolve(later, taking, 0, 0, scratch)])
+            store(tables, t, scratch.first[:ahead])
             continue
-        period = tables.periods[t - 1]
-        ahead = convolve(later, taking, period.lowest, period.highest, scratch)
         kept = stock_cost(period, job.ticks_per_step, tables.small)
         n = add(scratch.first[:ahead], tables.small[:kept], scratch.second)
         store(tables, t, scratch.second[:n])
 
 
 def trace(tables: Tables) -> bool:
-    """ChainRoom forward from nothing made. False if the best path is above a cap."""
+    """Walk forward from nothing made. False if the best path is above a cap."""
     job, stages = tables.jobs[0], tables.stages
     opening = values_of(tables, 0)
     job.cost = opening[0].min_cost if len(opening) else math.inf
@@ -71,6 +68,9 @@ def trace(tables: Tables) -> bool:
     return True
 
 
+DIRECTION = Direction("backward", sweep, trace)
+
+
 def solve(instance: Instance, run: Run, settings: search.Settings = search.USUAL) -> Claim:
     """The backward DP's answer."""
-    return search.solve(instance, run, Direction(sweep, trace), settings)
+    return search.solve(instance, run, DIRECTION, settings)

@@ -4,18 +4,26 @@ A kernel is a plain function over sequences of records. Compiled, a sequence is 
 array. Uncompiled, it is a list of objects, whose integers have no size limit.
 """
 
+import atexit
 import hashlib
 import logging
+import os
+import pickle
+import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from lotsizing.model.decimals import Numbers
+from lotsizing.model import precision
+from lotsizing.model.decimals import Floats
+from lotsizing.solvers.protocol import Run
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -43,72 +51,56 @@ class Interpreted:
         """Room for `count` records."""
         return [record() for _ in range(count)]
 
-    def filled(self, record: type, **columns: Numbers) -> Any:
-        """Records made from an array for each of their first fields."""
-        rows = zip(*(column.ravel().tolist() for column in columns.values()), strict=True)
-        return [record(**dict(zip(columns, row, strict=True))) for row in rows]
+    def single(self, value: Any) -> Any:
+        """A sequence of just this record."""
+        return [value]
 
-    def column(self, records: Any, field: str) -> Numbers:
+    def rows(self, record: type, table: Floats) -> Any:
+        """The records whose fields are the table's last axis. The table is theirs from now on."""
+        return [record(*row) for row in table.reshape(-1, table.shape[-1]).tolist()]
+
+    def get(self, records: Any, field: str) -> Any:
+        """One field of the first record."""
+        return getattr(records[0], field)
+
+    def set(self, records: Any, field: str, value: float) -> None:
+        """Change one field of the first record."""
+        setattr(records[0], field, value)
+
+    def floats(self, records: Any, field: str) -> Floats:
         """One field of every record."""
-        return np.array([getattr(record, field) for record in records], dtype=object)
+        return np.array([getattr(record, field) for record in records])
 
-    def set(self, record: Any, field: str, value: int) -> None:
-        """Change one field of a record."""
-        setattr(record, field, value)
-
-    def load(self, function: _Function, *arguments: Any) -> _Function:
+    def load(self, function: _Function, arguments: tuple[Any, ...], run: Run) -> _Function:
         """`function`, ready to be called with arguments like these."""
         return function
 
 
-class Wide(Interpreted):
-    """Uncompiled kernels for positions past the range of floats: every stored cost is `wide`."""
-
-    def empty(self, record: type, count: int) -> Any:
-        return super().empty(_widening(record), count)
-
-
-@cache
-def _wide_context() -> Any:
-    from mpmath import MPContext
-
-    return MPContext()
-
-
-def wide(value: float) -> Any:
-    """A number with a float's digits, and an exponent that has no limit."""
-    return _wide_context().mpf(value)
-
-
-@cache
-def _widening(record: type) -> type:
-    def widen(self: object, field: str, value: Any) -> None:
-        object.__setattr__(self, field, wide(value) if isinstance(value, float) else value)
-
-    return type(record.__name__, (record,), {"__slots__": (), "__setattr__": widen})
-
-
 class Compiled:
-    """Kernels as machine code, on 64-bit integers."""
+    """Kernels as machine code, on 64-bit integers. The methods are those of `Interpreted`."""
 
     def empty(self, record: type, count: int) -> Any:
         return np.empty(count, _dtype(record))
 
-    def filled(self, record: type, **columns: Numbers) -> Any:
-        records = np.zeros(next(iter(columns.values())).size, _dtype(record))
-        for field, column in columns.items():
-            records[field] = column.ravel()
-        return records
+    def single(self, value: Any) -> Any:
+        record: type = type(value)
+        return np.array([attrgetter(*value.__slots__)(value)], _dtype(record))
 
-    def column(self, records: Any, field: str) -> Numbers:
+    def rows(self, record: type, table: Floats) -> Any:
+        return np.frombuffer(table, _dtype(record))
+
+    def get(self, records: Any, field: str) -> Any:
+        return records[field].item(0)
+
+    def set(self, records: Any, field: str, value: float) -> None:
+        records[field][0] = value
+
+    def floats(self, records: Any, field: str) -> Floats:
         return records[field]
 
-    def set(self, record: Any, field: str, value: int) -> None:
-        record[field] = value
-
-    def load(self, function: _Function, *arguments: Any) -> _Function:
+    def load(self, function: _Function, arguments: tuple[Any, ...], run: Run) -> _Function:
         if function not in _loaded:
-            with _loading:
+            with run.paused(), _loading:
                 if function not in _loaded:
                     _loaded[function] = _compile(function, arguments)
         return _loaded[function]  # type: ignore[return-value]
@@ -122,6 +114,44 @@ def is_loaded(function: Callable[..., Any]) -> bool:
     return function in _loaded
 
 
+def is_cached(function: Callable[..., Any]) -> bool:
+    """Whether numba has the compiled `function` on disk. Asking numba would take half a second."""
+    module = function.__module__.rpartition(".")[2]
+    index = f"{module}.{_cache_name(function)}-*.py{sys.version_info[0]}{sys.version_info[1]}*.nbi"
+    if folder := os.environ.get("NUMBA_CACHE_DIR"):
+        return any(Path(folder).glob(f"*/{index}"))
+    for_user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")
+    return any(Path(__file__).parent.glob(f"__pycache__/{index}")) or any(
+        for_user.glob(f"*/{index}")
+    )
+
+
+@cache
+def compile_in_background(solver: str) -> Any:
+    """Have another process fill the cache. It is started once, and ends with this one."""
+    import subprocess
+
+    if getattr(sys, "frozen", False) or not sys.executable:  # it would not be a Python
+        return None
+    script = (
+        f"import os, sys; sys.path[:] = {[str(folder) for folder in sys.path]!r}; "
+        "hasattr(os, 'nice') and os.nice(10); "
+        f"from lotsizing.solvers.solve import warm_up; warm_up([{solver!r}])"
+    )
+    silent: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    with suppress(OSError):
+        compiler = subprocess.Popen([sys.executable, "-c", script], **silent)
+        atexit.register(compiler.wait)
+        atexit.register(compiler.kill)
+        return compiler
+    return None
+
+
+def _cache_name(function: Callable[..., Any]) -> str:
+    """numba's cache watches only the caller's own file, so the name carries the others' state."""
+    return f"{function.__name__}_{_source_digest()}"
+
+
 @cache
 def _dtype(record: type) -> np.dtype[Any]:
     return np.dtype([(field.name, field.type) for field in fields(record)], align=True)
@@ -129,15 +159,15 @@ def _dtype(record: type) -> np.dtype[Any]:
 
 @cache
 def _source_digest() -> str:
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(precision.__file__)]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 
 @cache
-def _announce(is_cached: bool) -> None:
+def _announce(can_cache: bool) -> None:
     outlook = (
         "the result is cached"
-        if is_cached
+        if can_cache
         else "set NUMBA_CACHE_DIR to a writable folder to cache it"
     )
     logging.getLogger("lotsizing").warning(
@@ -155,20 +185,23 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
     while _unregistered:
         helper, own_options = _unregistered.pop()
         register_jitable(**options | own_options)(helper)
-    # numba's cache watches only the caller's own file, so the name carries the others' state.
-    function.__qualname__ = f"{function.__name__}_{_source_digest()}"
+    function.__qualname__ = _cache_name(function)
     try:
-        dispatcher, is_cached = numba.njit(cache=True, nogil=True, **options)(function), True
+        dispatcher, can_cache = numba.njit(cache=True, nogil=True, **options)(function), True
     except RuntimeError:  # there is no folder to write the cache to
-        dispatcher, is_cached = numba.njit(nogil=True, **options)(function), False
+        dispatcher, can_cache = numba.njit(nogil=True, **options)(function), False
 
     class Notice(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
-            _announce(is_cached)
+            _announce(can_cache)
 
         def on_end(self, _: object) -> None:
             pass
 
+    # The entry point skips the dispatcher's typing of arguments, which outlasts a short sweep.
+    signature = tuple(map(numba.typeof, arguments))
     with event.install_listener("numba:compile", Notice()):
-        dispatcher.compile(tuple(map(numba.typeof, arguments)))
-    return dispatcher
+        try:
+            return dispatcher.compile(signature)
+        except (EOFError, OSError, pickle.UnpicklingError):  # the cache is damaged, or full
+            return numba.njit(nogil=True, **options)(function).compile(signature)

@@ -12,9 +12,9 @@ import math
 from lotsizing.model.instance import Instance
 from lotsizing.solvers.dp import search
 from lotsizing.solvers.dp.period_costs import stock_cost
-from lotsizing.solvers.dp.pieces import add, append, convolve, first_reaching, value_at
-from lotsizing.solvers.dp.tables import Tables, charge, production_of, store, values_of
-from lotsizing.solvers.dp.workspace import Direction
+from lotsizing.solvers.dp.pieces import add, append, first_reaching, value_at
+from lotsizing.solvers.dp.prepared import Direction
+from lotsizing.solvers.dp.tables import Tables, convolved, production_of, store, values_of
 from lotsizing.solvers.protocol import Claim, Run
 
 
@@ -26,13 +26,11 @@ def sweep(tables: Tables) -> None:
         if t == 0:
             n = append(scratch.second, 0, 0, 0, 0.0, 0.0)
         else:
-            period, before, making = (
-                tables.periods[t - 1],
-                values_of(tables, t - 1),
-                production_of(tables, t - 1),
-            )
-            charge(job, before, making)
-            made = convolve(before, making, period.lowest, period.highest, scratch)
+            period = tables.periods[t - 1]
+            before, making = values_of(tables, t - 1), production_of(tables, t - 1)
+            made = convolved(tables, before, making, period.lowest, period.highest)
+            if made < 0:
+                return
             kept = stock_cost(period, job.ticks_per_step, tables.small)
             n = add(scratch.first[:made], tables.small[:kept], scratch.second)
         store(tables, t, scratch.second[:n])
@@ -67,6 +65,9 @@ def trace(tables: Tables) -> bool:
     return True
 
 
+DIRECTION = Direction("forward", sweep, trace)
+
+
 def solve(instance: Instance, run: Run, settings: search.Settings = search.USUAL) -> Claim:
     """The forward DP's answer."""
-    return search.solve(instance, run, Direction(sweep, trace), settings)
+    return search.solve(instance, run, DIRECTION, settings)

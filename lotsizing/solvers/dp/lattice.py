@@ -1,219 +1,132 @@
-"""The instance in whole numbers.
+"""The whole numbers on which the DPs count: stock in ticks, and output in steps.
 
-The state of both DPs is the output since the start, counted in a unit so fine that every limit,
-and every lot that a limit implies, is a whole number of it. Some optimal plan then lies on this
-lattice: with the setups fixed, the problem is a flow with whole-number breakpoints. The unit only
-names positions, and a finer one adds no work.
+If the numbers are exact, a tick divides every limit, and every lot that a limit implies. Some
+optimal plan then lies on the lattice: with the setups fixed, the problem is a flow with whole
+breakpoints. The same holds if long numbers stand for simple fractions, such as 1/60: a limit is
+then met or missed by a whole tick, which no doubt can bridge. Otherwise a tick is as small as 64
+bits allow, and each limit is rounded outward, so that no plan is lost. That is second best, as
+breakpoints that ought to coincide then lie a few ticks apart, with a sliver of a piece between.
 """
 
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats, Numbers, decimal_places, typed
-from lotsizing.model.instance import Instance
-from lotsizing.solvers.dp.engine import wide
+from lotsizing.model.instance import Instance, precision_of, stacked
+from lotsizing.model.precision import QUANTITY_SERIES, TIME_SERIES
 
-MOST_DIGITS = 20_000
-
-_FINEST = 10**MOST_DIGITS
-_FLOAT_LIMIT = 10**150
-_MACHINE_LIMIT = 2**62
-
-
-class TooFine(Exception):
-    """The lattice's positions would have too many digits to work with."""
+# Time is added up in floats, whose rounding must stay well under a tick for a lattice to be exact.
+_EXACT_TICKS = 2.0**47
+# Likewise for the doubt in numbers that stand for fractions: all of it together is under a tick.
+_RECOVERED_TICKS = 2.0**40
+_MACHINE_BITS = 60
+# Past this ratio of the span to the least quantity, 64 bits would blur that quantity.
+_WIDEST_RANGE = 2.0**40
+_MOST_BITS = 900  # a tick, and a cost per tick, must still be floats
 
 
 @dataclass(slots=True)
-class Period:
-    """A period's limits and rates. Stock is in ticks, and output in steps."""
-
-    capacity: int = 0
-    target: int = 0  # ticks made since the start that leave exactly the safety stock
-    first_room: int = 0  # the shortage that is absorbed first, and its rate
-    first_rate: float = 0.0
-    second_room: int = 0
-    second_rate: float = 0.0
-    holding_rate: float = 0.0
-    lowest: int = 0  # the least and most output since the start that a plan needs to consider
-    highest: int = 0
-    pieces_start: int = 0  # where the period's production cost is stored
-    pieces_stop: int = 0
-
-
-@dataclass(slots=True)
-class Option:
-    """A method in a period. It is closed if `max_lot` is below `min_lot`."""
-
-    min_lot: int = 0
-    max_lot: int = 0
-    is_unlimited: bool = False  # only time limits the lot
-    setup_time: int = 0
-    unit_time: int = 0
-    setup_cost: float = 0.0
-    unit_cost: float = 0.0
-
-
-@dataclass(frozen=True)
 class Lattice:
-    """The columns of the Period and Option records, the latter T × J."""
+    """A step is one lot_multiple, or else one tick."""
 
-    periods: dict[str, Numbers]
-    options: dict[str, Numbers]
-    step: Fraction  # of output, in the user's units
-    ticks_per_step: int
-    has_multiples: bool
-    fits_machine_integers: bool
-    is_wide: bool  # a position, or a cost per position, can pass the range of floats
+    ticks_per_unit: float = 1.0
+    ticks_per_step: int = 1
+    has_multiples: bool = False
+    is_exact: bool = False
+    fits_machine_integers: bool = True
 
 
-def _whole(values: Floats) -> tuple[Numbers, Fraction]:
-    """Integers with no common factor, and the unit that makes them the decimals typed."""
-    places = decimal_places(values.ravel())
+def to_lattice(instance: Instance, *, for_any_capacity: bool = False) -> Lattice:
+    """The exact lattice if there is one that fits, and else one of fixed point."""
+    span = _span(instance)
+    ticks_per_unit = None if for_any_capacity else _exact_ticks_per_unit(instance, span)
+    if ticks_per_unit is None:
+        return _fixed_point(instance, span)
+    step = instance.lot_multiple
+    ticks_per_step = round(step * ticks_per_unit) if step else 1
+    return Lattice(float(ticks_per_unit), ticks_per_step, bool(step), is_exact=True)
+
+
+def _span(instance: Instance) -> float:
+    """A quantity that no stock or output which matters can pass."""
+    flows = stacked(instance, ("demand", "receipts")).sum() + instance.initial_stock
+    levels = 2 * stacked(instance, ("safety_stock", "min_lot")).max()
+    return float(flows + 2 * levels + 2 * (instance.lot_multiple or 0))
+
+
+def _exact_ticks_per_unit(instance: Instance, span: float) -> int | None:
+    precision = precision_of(instance)
+    if instance.lot_multiple:  # whole multiples are positions enough, whatever the times are
+        ticks = None if precision.places is None else 10**precision.places
+        return ticks if ticks and ticks * max(span, 1) < _EXACT_TICKS else None
+    ticks = _denominator(instance, (*QUANTITY_SERIES, "initial_stock"), precision.places)
+    if ticks and instance.capacity is not None:
+        ticks, unit_times = _dividing_times(instance, ticks), instance.series("unit_time")
+        lost = float((instance.series("setup_time") / unit_times).max())  # to one setup
+        span += lost
+        if precision.doubts:  # which add up over the setups, and grow when time is traded
+            span = (span + lost * instance.n_periods) * float(unit_times.max() / unit_times.min())
+    most = _RECOVERED_TICKS if precision.doubts else _EXACT_TICKS
+    return ticks if ticks and ticks * max(span, 1) < most else None
+
+
+def _denominator(instance: Instance, fields: tuple[str, ...], places: int | None) -> int | None:
+    """A small factor that makes each of these numbers whole, to within its doubt: 60 for 1/60."""
     if places is not None:
-        scale = 10**places
-        whole = np.rint(values * scale).astype(np.int64)
-        common = int(np.gcd.reduce(whole, axis=None)) or 1
-    else:
-        exact = [typed(value) for value in values.ravel().tolist()]
-        scale = math.lcm(*{value.denominator for value in exact})
-        numerators = [value.numerator * (scale // value.denominator) for value in exact]
-        whole = np.array(numerators, dtype=object).reshape(values.shape)
-        common = math.gcd(*numerators) or 1
-    return whole // common, Fraction(common, scale)
-
-
-def _common_multiple(values: Numbers) -> int:
-    multiple = 1
-    for value in set(values.ravel().tolist()):
-        multiple = math.lcm(multiple, value)
-        if multiple > _FINEST:
-            raise TooFine
-    return multiple
-
-
-def _shortage_tiers(instance: Instance, demand: Numbers, safety: Numbers) -> list[Any]:
-    """The room and rate of the shortage that is taken first, then of the other."""
-    backlog_rate = instance.series("backlog_cost")
-    deficit_rate = instance.series("safety_deficit_cost")
-    may_wait = backlog_rate < np.inf
-    may_wait[-1] = False
-    waits_first = backlog_rate < deficit_rate
-    if instance.serve_demand_first:
-        may_wait &= (deficit_rate < np.inf) | (safety == 0)
-        waits_first[:] = False
-    backlog = (demand * may_wait, np.where(may_wait, backlog_rate, 0))
-    may_dip = deficit_rate < np.inf
-    deficit = (safety * may_dip, np.where(may_dip, deficit_rate, 0))
-    pairs = zip((*backlog, *deficit), (*deficit, *backlog), strict=True)
-    return [np.where(waits_first, one, other) for one, other in pairs]
-
-
-def to_lattice(instance: Instance) -> Lattice:
-    """The instance in whole numbers, exactly. Raises TooFine."""
-    series, methods = instance.series, instance.n_methods
-    multiple = instance.lot_multiple or 0.0
-
-    # A limit far past any sensible plan is left out, so that 1e99 for "none" costs no digits.
-    plenty = 2 * (
-        instance.demand.sum() + instance.safety_stock.max() + series("min_lot").max() + 2 * multiple
-    )
-    limits_lot = series("max_lot") <= plenty
-    limits_stock = series("max_stock") <= plenty + 2 * (
-        instance.initial_stock + instance.receipts.sum()
-    )
-    most_time = plenty * series("unit_time").max(axis=0) + 2 * series("setup_time").sum(axis=0)
-    limits_time = series("capacity") <= most_time
-
-    table = np.empty((6 + 2 * methods, instance.n_periods))
-    table[:5] = (
-        instance.demand,
-        instance.receipts,
-        instance.safety_stock,
-        np.where(limits_stock, series("max_stock"), 0),
-        np.full(instance.n_periods, instance.initial_stock),
-    )
-    table[5], table[6 : 6 + methods] = multiple, series("min_lot")
-    table[6 + methods :] = np.where(limits_lot, series("max_lot"), 0)
-    amounts, tick = _whole(table)
-    times, time_unit = _whole(
-        np.where(limits_time, np.vstack([series("capacity"), series("setup_time")]), 0)
-    )
-    speeds, speed_unit = _whole(np.where(limits_time, series("unit_time"), 0))
-    speeds = np.maximum(speeds, 1)
-
-    # Capacity reads: speeds × ticks made ≤ times × ratio.
-    ratio = time_unit / (speed_unit * tick) if limits_time.any() else Fraction(1)
-    if multiple:
-        ticks_per_step = int(amounts[5, 0])
-        refinement, time_factor, speed_factor = (
-            1,
-            ratio.numerator,
-            ticks_per_step * ratio.denominator,
+        return 10**places
+    values, reach = [], []
+    for field in fields:
+        given = np.ravel(
+            instance.initial_stock if field == "initial_stock" else instance.series(field)
         )
-    else:
-        divisible = _common_multiple(speeds)
-        ticks_per_step, speed_factor = 1, 1
-        refinement, time_factor = ratio.denominator * divisible, ratio.numerator * divisible
-    tick /= refinement
-    span = sum(amounts[:2].ravel().tolist()) + 4 * int(amounts.max()) + 1
-    largest = max(
-        span * refinement, (int(times.max()) + 1) * time_factor, int(speeds.max()) * speed_factor
-    )
-    is_wide = largest > _FLOAT_LIMIT or tick * _FLOAT_LIMIT < 1
-    per_tick: Any = np.array(wide(tick.numerator) / tick.denominator) if is_wide else float(tick)
-    fits = largest * (methods + 3) < _MACHINE_LIMIT and not is_wide
-    kind = np.int64 if fits else object
-    amounts = amounts.astype(kind) * refinement
-    times = times.astype(kind) * time_factor
-    speeds = np.where(limits_time, speeds.astype(kind) * speed_factor, 1)
+        values.append(given)
+        reach.append(given * (0.75 * np.ravel(precision_of(instance).doubt(field)) + 2.0**-51))
+    numbers, reaches = np.concatenate(values), np.concatenate(reach)
+    numbers, reaches, factor = numbers[numbers < np.inf], reaches[numbers < np.inf], 1
+    while factor * max(numbers.max(), 1) < _RECOVERED_TICKS:
+        scaled = numbers * factor
+        is_off = np.abs(scaled - np.rint(scaled)) > reaches * factor
+        if not is_off.any():
+            return factor
+        least = np.where(is_off, scaled, np.inf).argmin()
+        # Two fractions with denominators up to this cannot both be within reach.
+        largest = int(max(2 * reaches[least] * factor, 2.0**-80) ** -0.5)
+        factor *= max(Fraction(scaled[least]).limit_denominator(largest).denominator, 2)
+    return None
 
-    demand, receipts, safety, max_stock, initial = amounts[:5]
-    drawn = np.cumsum(demand - receipts) - initial
-    target = drawn + safety
-    least = -(-amounts[6 : 6 + methods] // ticks_per_step)
-    # Output past the largest target by more than a least lot could be taken off the last lot.
-    total = max(-(-int(target.max()) // ticks_per_step), 0) + int(least.max())
-    capacity = np.where(limits_time, times[0], np.array(total, kind))
-    fitting = np.minimum((capacity - times[1:]) // speeds, np.array(total, kind))
-    most = np.where(
-        limits_lot, np.minimum(amounts[6 + methods :] // ticks_per_step, fitting), fitting
-    )
-    first_room, first_rate, second_room, second_rate = _shortage_tiers(instance, demand, safety)
 
-    # Each period must leave what the later ones cannot catch up on.
-    fastest = np.minimum(np.maximum(most, 0).sum(axis=0), np.maximum(fitting.max(axis=0), 0))
-    lowest = np.maximum(-(-(target - first_room - second_room) // ticks_per_step), 0).tolist()
-    outputs = fastest.tolist()
-    for t in range(instance.n_periods - 1, 0, -1):
-        lowest[t - 1] = max(lowest[t - 1], lowest[t] - outputs[t])
-    ceiling = np.where(limits_stock, (drawn + max_stock) // ticks_per_step, np.array(total, kind))
+def _dividing_times(instance: Instance, ticks_per_unit: int) -> int | None:
+    """Ticks per unit such that any time which is left makes whole ticks, by any method."""
+    factor = _denominator(instance, TIME_SERIES, precision_of(instance).time_places)
+    if factor is None:
+        return None
+    unit_times = set(instance.series("unit_time").ravel().tolist())
+    paces = {round(unit_time * factor) for unit_time in unit_times}
+    common, refinement = math.gcd(*paces), 1
+    for pace in paces:
+        refinement = math.lcm(refinement, pace // common)
+        if refinement * common > _EXACT_TICKS:
+            return None
+    return math.lcm(ticks_per_unit, common) * refinement
 
-    periods = {
-        "capacity": capacity,
-        "target": target,
-        "first_room": first_room,
-        "first_rate": first_rate * per_tick,
-        "second_room": second_room,
-        "second_rate": second_rate * per_tick,
-        "holding_rate": instance.holding_cost * per_tick,
-        "lowest": np.array(lowest, kind),
-        "highest": np.minimum(ceiling, np.array(total, kind)),
-    }
-    options = {
-        "min_lot": least,
-        "max_lot": most,
-        "is_unlimited": most == fitting,
-        "setup_time": times[1:],
-        "unit_time": speeds,
-        "setup_cost": series("setup_cost"),
-        "unit_cost": series("unit_cost") * (per_tick * ticks_per_step),
-    }
-    by_period = {field: column.T for field, column in options.items()}
-    return Lattice(
-        periods, by_period, tick * ticks_per_step, ticks_per_step, bool(multiple), fits, is_wide
-    )
+
+def _fixed_point(instance: Instance, span: float) -> Lattice:
+    span, least = span or 1.0, _least_quantity(instance)
+    fits = span < _WIDEST_RANGE * least
+    # A power of two of ticks to the unit, or to the multiple, changes no digit of a float.
+    unit = instance.lot_multiple or 1.0
+    bits = _MACHINE_BITS - math.ceil(math.log2(span if fits else least) - math.log2(unit))
+    bits = min(bits, _MOST_BITS + math.floor(math.log2(unit) - math.log2(max(span, 1.0))))
+    if not instance.lot_multiple:
+        return Lattice(2.0**bits, fits_machine_integers=fits)
+    bits = max(bits, 0)
+    return Lattice(2.0**bits / unit, 2**bits, has_multiples=True, fits_machine_integers=fits)
+
+
+def _least_quantity(instance: Instance) -> float:
+    singles = [instance.initial_stock, instance.lot_multiple or 0]
+    outputs = instance.series("capacity") / instance.series("unit_time")
+    amounts = np.concatenate([stacked(instance, QUANTITY_SERIES), outputs, singles], axis=None)
+    return float(amounts[amounts > 0].min())

@@ -1,7 +1,7 @@
 """What a period costs: P(q) to make q, and H(x) to end with x made since the start.
 
 Each set of methods that can run together makes its outputs at a convex cost, a chain of segments.
-P is the lower envelope of the chains.
+P is the lower envelope of the chains. Lots are continuous here: see `multiples` for whole ones.
 """
 
 import math
@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lotsizing.solvers.dp.engine import kernel
-from lotsizing.solvers.dp.lattice import Option, Period
+from lotsizing.solvers.dp.lattice import Lattice
+from lotsizing.solvers.dp.limits import Option, Period
 from lotsizing.solvers.dp.pieces import (
     Function,
     Scratch,
@@ -19,8 +20,9 @@ from lotsizing.solvers.dp.pieces import (
     copy,
     lower_envelope,
     put,
-    value_at,
 )
+
+SEGMENT_WORK = 8  # a segment takes about as long as this many steps of a sweep
 
 
 class TooManyCombinations(Exception):
@@ -29,203 +31,179 @@ class TooManyCombinations(Exception):
 
 @dataclass(slots=True)
 class Member:
-    """A method in the set at hand: its index, its limits within this chain, and its lot."""
+    """A method in the set at hand: its index, and its lot at both ends of a segment."""
 
     method: int = 0
-    min_lot: int = 0
-    max_lot: int = 0
-    lot: int = 0
+    lot: float = 0.0
+    next_lot: float = 0.0
 
 
 @dataclass(slots=True)
 class Lot:
     """A lot in steps. Two methods that share the capacity can split a step between them."""
 
-    whole: int = 0
-    fraction: float = 0.0
+    size: float = 0.0
 
 
 class ChainRoom(NamedTuple):
-    """Room for one period's chains."""
+    """One period's options, and room for its chains."""
 
+    lattice: Sequence[Lattice]  # just one
+    options: Sequence[Option]
     members: Sequence[Member]
     segments: Function
-    has_multiples: bool
-    most_work: int
+    lots: Sequence[Lot]  # the cheapest split so far, if an output is to be split
 
 
-class Split(NamedTuple):
-    """An output to split among the methods; `best[0].min_cost` is the cost of `lots` so far."""
+class Tally(NamedTuple):
+    """The segments written so far, and the least cost of the output that is to be split."""
 
-    output: int
-    lots: Sequence[Lot]
-    best: Function
+    segments: int
+    cost: float
 
 
 @kernel
 def stock_cost(period: Period, ticks_per_step: int, out: Function) -> int:
-    """H: two tiers of shortage and the surplus, at the outputs that the period allows."""
-    lowest, highest = period.lowest, period.highest
-    kink = period.target - period.first_room
-    first_from, surplus_from = -(-kink // ticks_per_step), -(-period.target // ticks_per_step)
+    """H: two tiers of shortage, the target and the surplus, at the outputs that are allowed."""
+    lowest, highest, step = period.lowest, period.highest, ticks_per_step
+    low, high = period.target - period.play, period.target + period.play
+    kink = low - period.first_room
+    first_from, target_from, surplus_from = -(-kink // step), -(-low // step), -(-high // step)
 
     hi = min(first_from - 1, highest)
-    min_cost = period.first_rate * period.first_room + period.second_rate * (
-        kink - hi * ticks_per_step
-    )
-    n = append(out, 0, lowest, hi, min_cost, -period.second_rate * ticks_per_step)
-    hi = min(surplus_from - 1, highest)
-    min_cost = period.first_rate * (period.target - hi * ticks_per_step)
-    n = append(out, n, max(first_from, lowest), hi, min_cost, -period.first_rate * ticks_per_step)
+    cost = period.first_rate * period.first_room + period.second_rate * (kink - hi * step)
+    n = append(out, 0, lowest, hi, cost, -period.second_rate * step)
+    hi = min(target_from - 1, highest)
+    cost = period.first_rate * (low - hi * step)
+    n = append(out, n, max(first_from, lowest), hi, cost, -period.first_rate * step)
+    n = append(out, n, max(target_from, lowest), min(surplus_from - 1, highest), 0.0, 0.0)
     lo = max(surplus_from, lowest)
-    min_cost = period.holding_rate * (lo * ticks_per_step - period.target)
-    return append(out, n, lo, highest, min_cost, period.holding_rate * ticks_per_step)
+    cost = period.holding_rate * (lo * step - high)
+    return append(out, n, lo, highest, cost, period.holding_rate * step)
 
 
 @kernel
 def _cheapest_move(
-    options: Sequence[Option], members: Sequence[Member], spare: int
-) -> tuple[int, int, float]:
-    """The member to raise, the member that gives up time for it or −1, and the cost of a step."""
+    options: Sequence[Option], members: Sequence[Member], has_time: bool
+) -> tuple[int, int]:
+    """The member to raise or −1, and the member that gives up time for it or −1."""
     raised, lowered, slope = -1, -1, math.inf
     for k in range(len(members)):
         fast = options[members[k].method]
-        if members[k].lot == members[k].max_lot:
+        if members[k].lot == fast.max_lot:
             continue
-        if spare >= fast.unit_time:
+        if has_time:
             if fast.unit_cost < slope:
-                raised, lowered, slope = k, -1, fast.unit_cost
+                raised, slope = k, fast.unit_cost
             continue
         for other in range(len(members)):
             slow = options[members[other].method]
-            if slow.unit_time > fast.unit_time and members[other].lot > members[other].min_lot:
+            if slow.unit_time > fast.unit_time and members[other].lot > slow.min_lot:
                 displaced = fast.unit_time / (slow.unit_time - fast.unit_time)
                 swap = fast.unit_cost + max(fast.unit_cost - slow.unit_cost, 0.0) * displaced
                 if swap < slope:
                     raised, lowered, slope = k, other, swap
-    return raised, lowered, slope
+    return raised, lowered
 
 
 @kernel
-def _write_lots(
-    options: Sequence[Option],
-    members: Sequence[Member],
-    raised: int,
-    lowered: int,
-    more: int,
-    lots: Sequence[Lot],
-) -> None:
+def _steps(lattice: Lattice, time: float, option: Option) -> float:
+    """What the option makes in this time. Where that is known to be whole, it is made so."""
+    steps = time / option.unit_time
+    is_whole = lattice.is_exact and not lattice.has_multiples
+    return float(math.floor(steps + 0.5)) if is_whole else steps
+
+
+@kernel
+def _fill(room: ChainRoom, up: Member, spare: float) -> float:
+    """Raise a member's next lot as far as it goes, and return the time that is left."""
+    option = room.options[up.method]
+    time = (option.max_lot - up.lot) * option.unit_time
+    if time <= spare:
+        up.next_lot = option.max_lot
+        return spare - time
+    up.next_lot = min(up.lot + _steps(room.lattice[0], spare, option), option.max_lot)
+    return 0.0
+
+
+@kernel
+def _trade(room: ChainRoom, up: Member, down: Member) -> float:
+    """Move time to a faster member until one is at its limit. Returns the cost of a step."""
+    fast, slow = room.options[up.method], room.options[down.method]
+    wanted = (fast.max_lot - up.lot) * fast.unit_time
+    freed = (down.lot - slow.min_lot) * slow.unit_time
+    up.next_lot, down.next_lot = fast.max_lot, slow.min_lot
+    if wanted < freed:
+        down.next_lot = max(down.lot - _steps(room.lattice[0], wanted, slow), slow.min_lot)
+    else:
+        up.next_lot = min(up.lot + _steps(room.lattice[0], freed, fast), fast.max_lot)
+    gained, lost = up.next_lot - up.lot, down.lot - down.next_lot
+    displaced = lost / (gained - lost) if gained > lost else 0.0
+    return fast.unit_cost + max(fast.unit_cost - slow.unit_cost, 0.0) * displaced
+
+
+@kernel
+def _write_lots(members: Sequence[Member], more: float, length: float, lots: Sequence[Lot]) -> None:
     """Write the lots that lie `more` steps along a segment."""
     for lot in lots:
-        lot.whole, lot.fraction = 0, 0.0
+        lot.size = 0.0
     for member in members:
-        lots[member.method].whole = member.lot
-    if raised >= 0:
-        lots[members[raised].method].whole += more
-    if lowered >= 0:
-        fast, slow = members[raised].method, members[lowered].method
-        saved = options[slow].unit_time - options[fast].unit_time
-        displaced, rest = divmod(more * options[fast].unit_time, saved)
-        lots[fast].whole += displaced
-        lots[slow].whole -= displaced
-        lots[fast].fraction, lots[slow].fraction = rest / saved, -rest / saved
+        change = member.next_lot - member.lot
+        if more >= length:
+            lots[member.method].size = member.next_lot
+        else:
+            size = member.lot + (more if change == length else more * change / length)
+            ends = min(member.lot, member.next_lot), max(member.lot, member.next_lot)
+            lots[member.method].size = min(max(size, ends[0]), ends[1])
 
 
 @kernel
-def _spare_time(options: Sequence[Option], members: Sequence[Member], capacity: int) -> int:
-    """The capacity that the setups and the least lots leave."""
-    for member in members:
-        capacity -= (
-            options[member.method].setup_time + options[member.method].unit_time * member.min_lot
-        )
-    return capacity
-
-
-@kernel
-def _chain(
-    options: Sequence[Option],
-    members: Sequence[Member],
-    capacity: int,
-    out: Function,
-    n: int,
-    split: Split,
-) -> int:
+def _chain(room: ChainRoom, period: Period, count: int, wanted: int, tally: Tally) -> Tally:
     """Add the segments from the least lots on: the cheapest method first, then trades of time."""
-    spare, first = _spare_time(options, members, capacity), n
+    options, members, (n, least) = room.options, room.members[:count], tally
+    spare, end = period.capacity, 0.0
     for member in members:
-        member.lot = member.min_lot
-    while True:
-        raised, lowered, slope = _cheapest_move(options, members, spare)
-        if raised < 0 and n > first:
-            return n
-        output, cost, gained, lost = 0, 0.0, 0, 0
+        option = options[member.method]
+        member.next_lot = option.min_lot
+        spare -= option.setup_time + option.unit_time * option.min_lot
+        end += option.min_lot
+    is_first = True
+    while is_first or end < period.highest:
+        start, cost, slope = end, 0.0, 0.0
         for member in members:
-            output += member.lot
-            cost += (
-                options[member.method].setup_cost + options[member.method].unit_cost * member.lot
-            )
-        if raised >= 0:
-            up = members[raised]
-            time = (up.max_lot - up.lot) * options[up.method].unit_time
-            if lowered < 0:
-                gained = min(time, spare) // options[up.method].unit_time
-                spare -= gained * options[up.method].unit_time
-            else:
-                down = members[lowered]
-                time = min(time, (down.lot - down.min_lot) * options[down.method].unit_time)
-                gained = time // options[up.method].unit_time
-                lost = time // options[down.method].unit_time
-        if n == len(out):
-            raise TooManyCombinations
-        segment = out[n]
-        put(segment, output, output + gained - lost, cost, slope if raised >= 0 else 0.0)
-        n += 1
-        if (
-            segment.lo <= split.output <= segment.hi
-            and value_at(segment, split.output) < split.best[0].min_cost
-        ):
-            split.best[0].min_cost = value_at(segment, split.output)
-            _write_lots(options, members, raised, lowered, split.output - output, split.lots)
-        if raised >= 0:
-            members[raised].lot += gained
-        if lowered >= 0:
-            members[lowered].lot -= lost
-
-
-@kernel
-def _chains(
-    options: Sequence[Option], count: int, capacity: int, room: ChainRoom, n: int, split: Split
-) -> int:
-    """Add the chains of the first `count` members.
-
-    Whole multiples cannot trade time exactly. So where speeds differ and time is short, every lot
-    is tried for the methods whose speed is not the cheapest one's.
-    """
-    members = room.members[:count]
-    most_time, cheapest, pace = 0, math.inf, 0
-    for member in members:
-        option = options[member.method]
-        most_time += option.setup_time + option.unit_time * option.max_lot
-        if option.unit_cost < cheapest:
-            cheapest, pace = option.unit_cost, option.unit_time
-    tries_each = room.has_multiples and most_time > capacity
-    for member in members:
-        option = options[member.method]
-        member.min_lot = option.min_lot
-        member.max_lot = (
-            option.min_lot if tries_each and option.unit_time != pace else option.max_lot
-        )
-    while True:
-        n = _chain(options, members, capacity, room.segments, n, split)
-        has_next = False
-        for member in members:  # count upward, like an odometer
+            member.lot = member.next_lot
             option = options[member.method]
-            if tries_each and option.unit_time != pace and not has_next:
-                fits = _spare_time(options, members, capacity) >= option.unit_time
-                has_next = fits and member.min_lot < option.max_lot
-                member.min_lot = member.max_lot = member.min_lot + 1 if has_next else option.min_lot
-        if not has_next:
-            return n
+            cost += option.setup_cost + option.unit_cost * member.lot
+        raised, lowered = _cheapest_move(options, members, spare > 0)
+        if lowered >= 0:
+            slope = _trade(room, members[raised], members[lowered])
+        elif raised >= 0:
+            slope = options[members[raised].method].unit_cost
+            spare = _fill(room, members[raised], spare)
+        elif not is_first:
+            break
+        is_first, end = False, 0.0
+        for member in members:
+            end += member.next_lot
+
+        # Multiples must lie within the segment, while continuous lots must cover all of it.
+        reach = 2.0 * max(period.highest, 0) + 1
+        if room.lattice[0].has_multiples:
+            lo, hi = math.ceil(min(start, reach)), math.floor(min(end, reach))
+        else:
+            lo, hi = math.floor(min(start, reach)), math.ceil(min(end, reach))
+        hi = min(hi, max(period.highest, 0))
+        if lo > hi:
+            continue
+        if n == len(room.segments):
+            raise TooManyCombinations
+        put(room.segments[n], lo, hi, cost + slope * max(lo - start, 0.0), slope)
+        n += 1
+        more = max(wanted - start, 0.0)
+        if lo <= wanted <= hi and cost + slope * more < least:
+            least = cost + slope * more
+            _write_lots(members, more, end - start, room.lots)
+    return Tally(n, least)
 
 
 @kernel
@@ -235,71 +213,71 @@ def _is_free(option: Option) -> bool:
 
 
 @kernel
-def _replaces(one: Option, other: Option) -> bool:
+def _is_unlimited(option: Option, period: Period) -> bool:
+    """Whether max_lot never holds the lot back."""
+    time = option.setup_time + option.unit_time * option.max_lot
+    return option.max_lot > period.highest or time >= period.capacity
+
+
+@kernel
+def _replaces(one: Option, other: Option, period: Period) -> bool:
     """Once `one` runs, it can take over all the work of `other` at no loss."""
-    return (
-        one.is_unlimited and one.unit_time <= other.unit_time and one.unit_cost <= other.unit_cost
-    )
+    is_no_worse = one.unit_time <= other.unit_time and one.unit_cost <= other.unit_cost
+    return is_no_worse and _is_unlimited(one, period)
 
 
 @kernel
-def _may_join(
-    options: Sequence[Option], count: int, capacity: int, room: ChainRoom, new: Option
-) -> bool:
+def _may_join(room: ChainRoom, period: Period, count: int, new: Option) -> bool:
     """Whether a set with `new` added could be needed. If not, neither could any larger set."""
-    if new.max_lot < max(new.min_lot, 1) or _is_free(new):
+    if new.max_lot < max(new.min_lot, 1.0) or _is_free(new):
         return False
-    capacity -= new.setup_time + new.unit_time * new.min_lot
-    unbounded = int(new.is_unlimited and new.min_lot == 0)
+    spare = period.capacity - new.setup_time - new.unit_time * new.min_lot
+    unbounded = int(new.min_lot == 0 and _is_unlimited(new, period))
     for member in room.members[:count]:
-        option = options[member.method]
-        if _replaces(option, new) or (_replaces(new, option) and not _is_free(option)):
+        option = room.options[member.method]
+        is_free = _is_free(option)
+        if _replaces(option, new, period) or (_replaces(new, option, period) and not is_free):
             return False
-        capacity -= option.setup_time + option.unit_time * option.min_lot
-        unbounded += option.is_unlimited and option.min_lot == 0 and not _is_free(option)
+        spare -= option.setup_time + option.unit_time * option.min_lot
+        unbounded += option.min_lot == 0 and _is_unlimited(option, period) and not is_free
     # Output and time are two equations, so a cheapest split needs two methods between their limits.
-    return capacity >= 0 and (unbounded <= 2 or room.has_multiples)
+    return spare >= 0 and unbounded <= 2
 
 
 @kernel
-def _segments(options: Sequence[Option], capacity: int, room: ChainRoom, split: Split) -> int:
-    """Write the chains of every set of methods that could be needed."""
-    count = 0
+def chains(room: ChainRoom, period: Period, wanted: int) -> Tally:
+    """Write the chains of every set of methods that could be needed.
+
+    The cheapest lots that make the output `wanted`, if any do, are left in `room.lots`.
+    """
+    options, members, count = room.options, room.members, 0
     for j in range(len(options)):
         if _is_free(options[j]) and options[j].max_lot > 0:
-            room.members[count].method = j
+            members[count].method = j
             count += 1
     always, j = count, 0
-    n = _chains(options, count, capacity, room, count - always, split)
+    tally = _chain(room, period, count, wanted, Tally(count - always, math.inf))
     while j < len(options) or count > always:
         if j == len(options):
             count -= 1
-            j = room.members[count].method
-        elif _may_join(options, count, capacity, room, options[j]):
-            room.members[count].method = j
+            j = members[count].method
+        elif _may_join(room, period, count, options[j]):
+            members[count].method = j
             count += 1
-            n = _chains(options, count, capacity, room, n, split)
+            tally = _chain(room, period, count, wanted, tally)
         j += 1
-    return n
+    return tally
 
 
 @kernel
-def production_cost(
-    options: Sequence[Option], capacity: int, room: ChainRoom, split: Split, scratch: Scratch
-) -> int:
+def production_cost(room: ChainRoom, period: Period, most_work: int, scratch: Scratch) -> int:
     """P, written to `scratch.first`."""
     best, spare, _ = scratch
-    n, work, count = 0, 0, _segments(options, capacity, room, split)
+    no_output = -len(room.options)  # for a constant, numba would compile the chains again
+    n, work, count = 0, 0, chains(room, period, no_output).segments
     for k in range(count):
         n = lower_envelope(best[:n], room.segments[k : k + 1], spare)
         best, spare, work = spare, best, work + n
-        if work > room.most_work:
+        if work > most_work:
             raise TooMuchWork
     return copy(best[:n], spare) if count % 2 else n
-
-
-@kernel
-def split_output(options: Sequence[Option], capacity: int, room: ChainRoom, split: Split) -> None:
-    """Write the cheapest lots that make `split.output`."""
-    split.best[0].min_cost = math.inf
-    _segments(options, capacity, room, split)

@@ -150,7 +150,7 @@ def _append_lower(out: Function, n: int, a: Piece, b: Piece, lo: int, hi: int) -
 
 @kernel
 def lower_envelope(f: Function, g: Function, out: Function) -> int:
-    """min(f, g), where g has at min_cost one piece."""
+    """min(f, g), where g has at least one piece."""
     i = j = n = 0
     x = min(f[0].lo, g[0].lo) if len(f) else g[0].lo
     while i < len(f) and j < len(g):
@@ -234,15 +234,18 @@ def _slid(
 
 
 @kernel
-def convolve(f: Function, g: Function, lo: int, hi: int, scratch: Scratch) -> int:
+def convolve(
+    f: Function, g: Function, lo: int, hi: int, scratch: Scratch, part: tuple[int, int], n: int
+) -> int:
     """x ↦ min over q of f(x − q) + g(q), on lo..hi, written to `scratch.first`.
 
+    Only a `part` of g's pieces is taken: the earlier ones left n pieces in `scratch.first`.
     For one piece of g, the best q is its first point, its last point, or puts x − q at the end of
     a piece of f. A candidate is left out where moving one unit between f and g would lower it.
     """
     best, spare, candidates = scratch
-    n, is_swapped = 0, False
-    for k in range(len(g)):
+    is_swapped = False
+    for k in range(part[0], part[1]):
         line = g[k]
         before, after = _rise(g, k, -math.inf), _rise(g, k + 1, math.inf)
         for kind in range(1 if line.lo == line.hi else 3):

@@ -1,19 +1,28 @@
 """Runs a DP on the engine that answers soonest."""
 
 import math
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from lotsizing.model.instance import Instance
 from lotsizing.model.result import Status
-from lotsizing.solvers.dp.coarse import coarsen
-from lotsizing.solvers.dp.engine import Compiled, Engine, Interpreted, Wide, is_loaded
-from lotsizing.solvers.dp.lattice import MOST_DIGITS, TooFine, to_lattice
-from lotsizing.solvers.dp.pieces import Piece
-from lotsizing.solvers.dp.stock_cap import first_cap
-from lotsizing.solvers.dp.tables import production_of
-from lotsizing.solvers.dp.workspace import Budget, Direction, OutOfRoom, Stopped, Workspace
+from lotsizing.solvers.dp.engine import (
+    Compiled,
+    Engine,
+    Interpreted,
+    compile_in_background,
+    is_cached,
+    is_loaded,
+)
+from lotsizing.solvers.dp.lattice import Lattice, to_lattice
+from lotsizing.solvers.dp.prepared import (
+    SPARED_PIECES,
+    Budget,
+    Direction,
+    OutOfRoom,
+    Prepared,
+    Stopped,
+)
+from lotsizing.solvers.dp.production import split_outputs
 from lotsizing.solvers.protocol import Claim, Run
 
 _COMPILED = Budget(
@@ -24,7 +33,7 @@ _COMPILED = Budget(
     work_between_checks=500_000,
     first_room=1024,
 )
-_MANY_DIGITS = Budget(
+_UNCOMPILED = Budget(
     segments=2**15,
     stage_pieces=2**16,
     stored_pieces=2**21,
@@ -32,19 +41,12 @@ _MANY_DIGITS = Budget(
     work_between_checks=5_000,
     first_room=8,
 )
-# Until the compiler is worth waiting for, small instances run uncompiled within this.
-_TRIAL = Budget(
-    segments=2**8,
-    stage_pieces=2**10,
-    stored_pieces=2**14,
-    stage_work=10_000,
-    work_between_checks=5_000,
-    first_room=8,
-)
-_TRIAL_PERIODS = 24
-_trial_seconds_left = 2.0
 
-_COARSE_TOLERANCE = 1e-10  # a tenth of what still counts as one cost
+# The steps that are worth taking uncompiled, at about 200,000 a second.
+_WORTH_COMPILING = 600_000  # that takes over ten seconds
+_WORTH_LOADING_FOR_ONE = 120_000  # loading the cache takes nearly one
+_WORTH_LOADING = 3_000  # more solves may follow, and each would be a hundred times as slow
+_LEAST_WORK_A_LOT = 40
 
 
 @dataclass(frozen=True)
@@ -52,86 +54,77 @@ class Settings:
     """Choices that change the work done, and never the optimum."""
 
     compiled: bool | None = None  # None: whichever answers sooner
-    cap: float | None = None
-    spared_pieces: int = 24
+    cap: int | None = None
+    spared_pieces: int = SPARED_PIECES
 
 
 USUAL = Settings()
 
 
+def prepare(instance: Instance, run: Run, *, costs_only: bool = False) -> Prepared:
+    """The item, compiled and ready for many solves with other costs, times and capacities.
+
+    If only costs will change, say so: the exact lattice can then be kept, which has fewer pieces.
+
+    >>> from lotsizing.solvers.dp import forward
+    >>> item = prepare(Instance(demand=[90, 120], setup_cost=500, holding_cost=2), Run())
+    >>> item.series("capacity")[:] = 150
+    >>> round(item.optimise(forward.DIRECTION), 6), item.lots().round(6)
+    (1000.0, array([[ 90., 120.]]))
+    """
+    lattice = to_lattice(instance, for_any_capacity=not costs_only)
+    if not lattice.fits_machine_integers:
+        raise Stopped("the quantities differ too much in size")
+    return Prepared(instance, lattice, Compiled(), _COMPILED, run)
+
+
 def solve(instance: Instance, run: Run, direction: Direction, settings: Settings) -> Claim:
     """A DP's answer."""
-    global _trial_seconds_left
-    try:
-        lattice = to_lattice(instance)
-    except TooFine:
-        reason = f"exact lots need over {MOST_DIGITS:,} digits; give unit_time fewer decimals"
-        return Claim(Status.UNKNOWN, message=reason)
-
-    def attempt(engine: Engine, budget: Budget, *, guided: bool = False) -> Claim:
-        return _answer(
-            Workspace(instance, lattice, run, engine, budget), direction, settings, guided
-        )
-
-    uncompiled = Wide() if lattice.is_wide else Interpreted()
-    if settings.compiled is False:
-        return attempt(uncompiled, _MANY_DIGITS)
-    is_small = instance.n_periods <= _TRIAL_PERIODS and _trial_seconds_left > 0
-    if is_small and not settings.compiled and not is_loaded(direction.sweep):
-        began = run.seconds
-        claim = attempt(uncompiled, _TRIAL)
-        _trial_seconds_left -= run.seconds - began
-        if claim.status != Status.UNKNOWN or run.remaining <= 0:
+    if not run.has_time():
+        return Claim(Status.UNKNOWN, message=run.out_of_time)
+    lattice = to_lattice(instance)
+    engine: Engine = Compiled()
+    budget = _COMPILED
+    if settings.compiled is False or not lattice.fits_machine_integers:
+        engine, budget = Interpreted(), _UNCOMPILED
+    elif settings.compiled is None and not is_loaded(direction.sweep):
+        claim = _without_waiting(instance, lattice, run, direction, settings)
+        if claim is not None:
             return claim
-    if lattice.fits_machine_integers:
-        return attempt(Compiled(), _COMPILED)
-    return attempt(uncompiled, _MANY_DIGITS, guided=True)
+    return _answer(Prepared(instance, lattice, engine, budget, run), direction, settings)
 
 
-def _answer(space: Workspace, direction: Direction, settings: Settings, guided: bool) -> Claim:
-    cap = first_cap(space.instance) if settings.cap is None else settings.cap
+def _without_waiting(
+    instance: Instance, lattice: Lattice, run: Run, direction: Direction, settings: Settings
+) -> Claim | None:
+    """The uncompiled answer, if that is less work than to load or compile the machine code."""
+    must_compile, began = not is_compiled(direction), run.seconds
+    work = _WORTH_LOADING_FOR_ONE if run.is_only_solve else _WORTH_LOADING
+    work = _WORTH_COMPILING if must_compile else work
+    if _LEAST_WORK_A_LOT * instance.n_periods * instance.n_methods > work:
+        return None
+    budget = replace(_UNCOMPILED, total_work=work, stage_work=min(work, 50_000))
+    item = Prepared(instance, lattice, Interpreted(), budget, run)
+    claim = _answer(item, direction, settings)
+    if claim.status == Status.UNKNOWN:
+        run.refund(run.seconds - began)  # it was part of the wait for the compiled code
+        return None
+    if must_compile and item.work_done > _WORTH_LOADING and not run.is_only_solve:
+        compile_in_background(direction.name)  # or a loop of such solves would stay slow for ever
+    return claim
+
+
+def is_compiled(direction: Direction) -> bool:
+    """Whether this DP's machine code is in memory or on disk. The rest is compiled before these."""
+    return all(is_loaded(last) or is_cached(last) for last in (direction.trace, split_outputs))
+
+
+def _answer(item: Prepared, direction: Direction, settings: Settings) -> Claim:
     try:
-        space.tabulate()
-        cost = _guided_optimum(space, direction, cap, settings.spared_pieces) if guided else None
-        if cost is None:
-            cost = space.optimise(direction, cap, settings.spared_pieces)
-        return (
-            Claim(Status.INFEASIBLE)
-            if cost == math.inf
-            else Claim(Status.OPTIMAL, space.lots(), cost)
-        )
+        cost = item.optimise(direction, cap=settings.cap, spared_pieces=settings.spared_pieces)
     except Stopped as reason:
-        return Claim(
-            Status.UNKNOWN,
-            bound=space.bound,
-            message=str(reason),
-            out_of_room=isinstance(reason, OutOfRoom),
-        )
-
-
-def _guided_optimum(
-    exact: Workspace, direction: Direction, cap: float, spared_pieces: int
-) -> float | None:
-    """Solve compiled on a coarse lattice, then exactly near that path. None if unproven."""
-    horizon, periods = exact.instance.n_periods, exact.lattice.periods
-    coarse = coarsen(exact.lattice, [production_of(exact.tables, t) for t in range(horizon)])
-    guide = Workspace(exact.instance, coarse.lattice, exact.run, Compiled(), _COMPILED)
-    guide.tables = guide.tables._replace(production=guide.engine.filled(Piece, **coarse.production))
-    bound = max(guide.optimise(direction, cap, spared_pieces) - coarse.error, 0.0)
-    if bound == math.inf:
-        return bound
-
-    # Each period can add a coarse step to the distance between the two paths.
-    path, margin = (
-        guide.path().astype(object) * coarse.divisor,
-        (horizon + 2) * (coarse.divisor - 1),
-    )
-    exact.confine(
-        np.maximum(periods["lowest"], path - margin), np.minimum(periods["highest"], path + margin)
-    )
-    try:
-        cost = exact.optimise(direction, cap, spared_pieces)
-    finally:
-        exact.bound = bound
-        exact.confine(periods["lowest"], periods["highest"])
-    return cost if cost * (1 - _COARSE_TOLERANCE) <= bound else None
+        out_of_room = isinstance(reason, OutOfRoom)
+        return Claim(Status.UNKNOWN, bound=item.bound, message=str(reason), out_of_room=out_of_room)
+    if cost == math.inf:
+        return Claim(Status.INFEASIBLE)
+    return Claim(Status.OPTIMAL, item.lots(), cost, rounding=item.rounding)

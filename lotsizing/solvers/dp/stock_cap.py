@@ -4,10 +4,10 @@ The optimum over such functions is a lower bound on the true one. A best path th
 above a cap has met only true values, so it is optimal. Otherwise the caller doubles the cap.
 """
 
-import numpy as np
+import math
 
-from lotsizing.model.instance import Instance
 from lotsizing.solvers.dp.engine import kernel
+from lotsizing.solvers.dp.limits import Given
 from lotsizing.solvers.dp.pieces import (
     Function,
     ScratchFull,
@@ -22,15 +22,25 @@ from lotsizing.solvers.dp.pieces import (
 _THINNING = 2
 
 
-def first_cap(instance: Instance) -> float:
+@kernel
+def first_cap(given: Given) -> float:
     """A guess at the most surplus that an optimal plan holds. Only speed depends on it."""
-    mean = float(instance.demand.mean())
-    holding = float(instance.holding_cost.mean())
-    setup = float(np.sort(instance.series("setup_cost").min(axis=0))[instance.n_periods // 2])
-    economic_lot = (2 * setup * mean / holding) ** 0.5 if holding else np.inf
-    return max(
-        min(1.5 * economic_lot, 32 * mean), 3 * mean, float(instance.series("min_lot").max())
-    )
+    horizon, methods = len(given.item), len(given.methods) // len(given.item)
+    demand = holding = setups = least_lot = output = 0.0
+    for t in range(horizon):
+        data, setup, most = given.item[t], math.inf, 0.0
+        for method in given.methods[t * methods : (t + 1) * methods]:
+            setup, least_lot = min(setup, method.setup_cost), max(least_lot, method.min_lot)
+            most = max(most, min(method.max_lot, data.capacity / method.unit_time))
+        demand += data.demand / horizon
+        output += most / horizon
+        holding += data.holding_cost
+        setups += setup
+    lot = min(math.sqrt(2 * setups * demand / holding) if holding else math.inf, 32 * demand)
+    # A lot that takes several periods to make is partly used up by then.
+    lot = lot ** (2 / 3) * min(lot, output) ** (1 / 3)
+    # A longer horizon has a higher peak somewhere, and more to lose by a second sweep.
+    return max((0.5 + math.log(horizon) / 7) * lot, 3 * demand, least_lot)
 
 
 @kernel
@@ -65,24 +75,17 @@ def relax_above(f: Function, cap: int, corners: Function, out: Function) -> int:
     # Falling edges are few, and are all kept.
     k, start = 1, corners[0].lo
     while k < m and corners[k].slope < 0:
-        n = append(
-            out,
-            n,
-            start,
-            corners[k].lo - 1,
-            corners[k].min_cost - corners[k].slope,
-            corners[k].slope,
-        )
-        k, start = k + 1, corners[k].lo
+        corner = corners[k]
+        n = append(out, n, start, corner.lo - 1, corner.min_cost - corner.slope, corner.slope)
+        k, start = k + 1, corner.lo
     value, slope, reach = corners[k - 1].min_cost, corners[0].slope, 0  # a level line
     for edge in range(k, m):
         left, right = corners[edge - 1], corners[edge]
         if right.lo - cap < reach or right.slope <= slope:
             continue
         # The next tangent takes over no earlier than where it crosses this one, so it stays below.
-        overshoot = max(left.min_cost - value - slope * (left.lo - start), 0.0) / (
-            right.slope - slope
-        )
+        lead = max(left.min_cost - value - slope * (left.lo - start), 0.0)
+        overshoot = lead / (right.slope - slope)
         meeting = max(left.lo - int(min(overshoot * (1 - 1e-9), left.lo - start)), start)
         n = append(out, n, start, meeting - 1, value, slope)
         start, value, slope = meeting, value + slope * (meeting - start), right.slope

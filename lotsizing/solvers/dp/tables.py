@@ -5,10 +5,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from lotsizing.solvers.dp.engine import kernel, view
-from lotsizing.solvers.dp.lattice import Option, Period
-from lotsizing.solvers.dp.period_costs import ChainRoom, Lot, Split, production_cost, split_output
-from lotsizing.solvers.dp.pieces import Function, Scratch, TooMuchWork, copy, first_reaching
+from lotsizing.solvers.dp.limits import Period
+from lotsizing.solvers.dp.pieces import (
+    Function,
+    Scratch,
+    TooMuchWork,
+    convolve,
+    copy,
+    first_reaching,
+)
 from lotsizing.solvers.dp.stock_cap import relax_above
+
+_LINES_AT_ONCE = 8
 
 
 class StoreFull(Exception):
@@ -30,13 +38,18 @@ class Job:
     """A kernel's settings and progress. It returns after `work` steps, and can be called again."""
 
     done: int = 0
-    stored: int = 0
+    lines_done: int = 0  # of the convolution at hand
+    pieces_so_far: int = 0  # of its result
+    stored: int = 0  # pieces of value functions
+    stored_production: int = 0
     work: int = 0
     most_work: int = 0
     ticks_per_step: int = 0
     cap: int = 0
+    most_cap: int = 0  # with this cap, every function is exact
     spared_pieces: int = 0  # so few pieces above the cap are kept exact
     cost: float = 0.0
+    corrections: int = 0  # of production costs, since the last sweep
 
 
 class Tables(NamedTuple):
@@ -64,12 +77,24 @@ def values_of(tables: Tables, k: int) -> Function:
 
 
 @kernel
-def charge(job: Job, f: Function, g: Function) -> None:
-    """Count the work of convolving f with g."""
-    work = (len(f) + len(g)) * len(g)
-    if work > job.most_work:
+def convolved(tables: Tables, f: Function, g: Function, lo: int, hi: int) -> int:
+    """Convolve f with g into `scratch.first`. If the work runs out first, −1: call it again.
+
+    The result can have far more pieces than f and g, so the work is counted as it is done.
+    """
+    job = tables.jobs[0]
+    if (len(f) + len(g)) * len(g) > job.most_work:
         raise TooMuchWork
-    job.work -= work
+    while job.lines_done < len(g):
+        if job.work <= 0:
+            return -1
+        part = (job.lines_done, min(job.lines_done + _LINES_AT_ONCE, len(g)))
+        so_far = job.pieces_so_far if job.lines_done else 0
+        job.pieces_so_far = convolve(f, g, lo, hi, tables.scratch, part, so_far)
+        job.work -= (max(len(f), job.pieces_so_far) + len(g)) * (part[1] - part[0])
+        job.lines_done = part[1]
+    job.lines_done = 0
+    return job.pieces_so_far
 
 
 @kernel
@@ -81,46 +106,10 @@ def store(tables: Tables, k: int, f: Function) -> None:
         period = tables.periods[k - 1]
         cap = max(period.lowest, period.target // job.ticks_per_step) + job.cap
         if len(f) - first_reaching(f, cap + 1) > job.spared_pieces:
-            f = tables.scratch.first[
-                : relax_above(f, cap, tables.scratch.third, tables.scratch.first)
-            ]
-            stage.exact_until = cap
+            n = relax_above(f, cap, tables.scratch.third, tables.scratch.first)
+            f, stage.exact_until = tables.scratch.first[:n], cap
     if job.stored + len(f) > len(tables.values):
         raise StoreFull
     stage.pieces_start, stage.pieces_stop = job.stored, job.stored + len(f)
     job.stored += copy(f, values_of(tables, k))
     job.done += 1
-
-
-def tabulate_production(
-    tables: Tables, options: Sequence[Option], room: ChainRoom, lots: Sequence[Lot]
-) -> None:
-    """Store each period's production cost."""
-    job, methods = tables.jobs[0], len(room.members)
-    no_split = Split(-1, lots, tables.small)
-    while job.done < len(tables.periods) and job.work > 0:
-        period, start = tables.periods[job.done], job.done * methods
-        n = production_cost(
-            options[start : start + methods], period.capacity, room, no_split, tables.scratch
-        )
-        if job.stored + n > len(tables.production):
-            raise StoreFull
-        period.pieces_start, period.pieces_stop = job.stored, job.stored + n
-        job.stored += copy(tables.scratch.first[:n], production_of(tables, job.done))
-        job.work -= n * len(room.segments)
-        job.done += 1
-
-
-def split_outputs(
-    tables: Tables, options: Sequence[Option], room: ChainRoom, lots: Sequence[Lot]
-) -> None:
-    """Write the lots, T × J, that make the outputs on the best path."""
-    job, methods = tables.jobs[0], len(room.members)
-    while job.done < len(tables.periods) and job.work > 0:
-        t, start = job.done, job.done * methods
-        output = tables.stages[t + 1].output - tables.stages[t].output
-        if output > 0:
-            split = Split(output, lots[start : start + methods], tables.small)
-            split_output(options[start : start + methods], tables.periods[t].capacity, room, split)
-            job.work -= len(room.segments)
-        job.done += 1

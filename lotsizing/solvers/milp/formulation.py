@@ -1,16 +1,15 @@
 """The paper's equations (2)–(9) in PuLP. Each constraint is named after its equation."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from itertools import accumulate
+from typing import Any, NamedTuple
 
-import numpy as np
 import pulp
 
-from lotsizing.model.decimals import Floats, typed, typed_array
-from lotsizing.model.exact import lot_ranges, lot_step, output_windows, round_down, round_up
+from lotsizing.model.exact import LotRange, lot_step, period_limits, round_down, round_up
 from lotsizing.model.instance import Instance
 
 
@@ -24,30 +23,41 @@ class Model:
     unit: float
 
 
-def largest_lots(instance: Instance) -> Floats:
-    """M for (6), J × T: 0 where a method cannot run, else the most that it could usefully make.
+class _Limits(NamedTuple):
+    """A period's numbers that must be worked out exactly, as their terms can cancel."""
+
+    methods: tuple[LotRange, ...]
+    capacity: float
+    largest_lots: list[float]  # M for (6): 0 where a method cannot run
+    need: float  # d + δ, less what arrives without being made, at the low end of its doubt
+    play: float  # the width of that doubt
+    most_surplus: float
+
+
+def _limits(instance: Instance, check_time: Callable[[], None]) -> Iterator[_Limits]:
+    """M is the most that a method could usefully make.
 
     A lot that lifts stock above every later safety stock can be cut, down to its min_lot.
     """
-    step = lot_step(instance)
-    demand, receipts, safety, capacity = (
-        typed_array(instance.series(field))
-        for field in ("demand", "receipts", "safety_stock", "capacity")
-    )
-    targets = np.cumsum(demand - receipts) + safety - typed(instance.initial_stock)
-    highest_target = np.maximum.accumulate(targets[::-1])[::-1]
-    largest = np.zeros((instance.n_methods, instance.n_periods))
+    step, periods, targets = lot_step(instance), [], []
+    for methods, capacity, window in period_limits(instance):
+        check_time()
+        periods.append((methods, capacity, window))
+        targets.append(window.target - window.play)
+    highest_targets = list(accumulate(targets[::-1], max))[::-1]
     made = Fraction(0)  # at least this has been made before the period
-    for t, (methods, (floor, ceiling)) in enumerate(
-        zip(lot_ranges(instance), output_windows(instance), strict=True)
-    ):
-        useful = round_up(highest_target[t] - made, step)
-        for j, method in enumerate(methods):
-            fits = min((capacity[t] - method.setup_time) / method.unit_time, ceiling - made)
+    for t, (methods, capacity, window) in enumerate(periods):
+        useful, largest = round_up(highest_targets[t] - made, step), []
+        for method in methods:
+            fits = min((capacity - method.setup_time) / method.unit_time, window.ceiling - made)
             most = min(method.most, round_down(fits, step), max(useful, method.least))
-            largest[j, t] = most if useful > 0 and most >= method.least else 0
-        made = max(made, floor)
-    return largest
+            largest.append(float(most) if useful > 0 and most >= method.least else 0.0)
+        made = max(made, window.floor)
+        need = targets[t] - (targets[t - 1] if t else 0)
+        headroom = window.ceiling - window.target - window.play
+        yield _Limits(
+            methods, float(capacity), largest, float(need), float(2 * window.play), float(headroom)
+        )
 
 
 def formulate(
@@ -70,14 +80,9 @@ def formulate(
     def rates(field: str) -> Any:
         return (instance.series(field) * unit).tolist()
 
-    d, L, max_stock, min_lot = map(amounts, ("demand", "safety_stock", "max_stock", "min_lot"))
-    C, f, v = amounts("capacity"), amounts("setup_time"), instance.series("unit_time").tolist()
+    d, L = amounts("demand"), amounts("safety_stock")
     alpha, beta = rates("unit_cost"), instance.series("setup_cost").tolist()
     phi, y_plus, y_minus = map(rates, ("backlog_cost", "holding_cost", "safety_deficit_cost"))
-    M = (largest_lots(instance) / unit).tolist()
-    # d + δ, less what arrives without being made. It is summed exactly, as its terms can cancel.
-    need = typed_array(instance.demand) - typed_array(instance.receipts)
-    need += np.diff(typed_array(np.append(instance.initial_stock, instance.safety_stock)))
 
     problem = pulp.LpProblem("lotsizing", pulp.LpMinimize)
     x: list[list[Any]] = [[] for _ in J]
@@ -85,8 +90,12 @@ def formulate(
     costs = []
     carried = 0  # s⁺ − s⁻ − r of the period before
 
-    for t in T:
+    for t, limits in enumerate(_limits(instance, check_time)):
         check_time()
+        C, M = limits.capacity / unit, [most / unit for most in limits.largest_lots]
+        f = [float(method.setup_time) / unit for method in limits.methods]
+        v = [float(method.unit_time) for method in limits.methods]
+        min_lot = [float(method.least) / unit for method in limits.methods]
 
         def variable(
             name: str, most: float | None = None, kind: str = "Continuous", t: int = t
@@ -97,22 +106,22 @@ def formulate(
             problem.addConstraint(constraint, f"{name}_{t + 1}")
 
         for j in J:
-            x[j].append(variable(f"lot_{j + 1}", M[j][t]))
-            y[j].append(variable(f"setup_{j + 1}", int(M[j][t] > 0), "Integer"))
+            x[j].append(variable(f"lot_{j + 1}", M[j]))
+            y[j].append(variable(f"setup_{j + 1}", int(M[j] > 0), "Integer"))
             costs += [(x[j][t], alpha[j][t]), (y[j][t], beta[j][t])]
-            require(f"eq6_setup_{j + 1}", x[j][t] <= (M[j][t] or 1) * y[j][t])  # M = 0 has closed y
-            if min_lot[j][t] and M[j][t]:
-                require(f"min_lot_{j + 1}", x[j][t] >= min_lot[j][t] * y[j][t])
+            require(f"eq6_setup_{j + 1}", x[j][t] <= (M[j] or 1) * y[j][t])  # M = 0 has closed y
+            if min_lot[j] and M[j]:
+                require(f"min_lot_{j + 1}", x[j][t] >= min_lot[j] * y[j][t])
             if instance.lot_multiple and whole_multiples:
                 step = instance.lot_multiple / unit
-                count = variable(f"multiples_{j + 1}", round(M[j][t] / step), "Integer")
+                count = variable(f"multiples_{j + 1}", round(M[j] / step), "Integer")
                 require(f"lot_multiple_{j + 1}", x[j][t] == step * count)
 
-        usable = [j for j in J if M[j][t]]
-        if sum(v[j][t] * M[j][t] + f[j][t] for j in usable) > C[t]:  # else it cannot bind
-            pace = 2.0 ** round(math.log2(max(v[j][t] for j in usable))) if scale_to else 1
-            used = pulp.lpSum(v[j][t] / pace * x[j][t] + f[j][t] / pace * y[j][t] for j in usable)
-            require("eq5_capacity", used <= C[t] / pace)
+        usable = [j for j in J if M[j]]
+        if sum(v[j] * M[j] + f[j] for j in usable) > C:  # else it cannot bind
+            pace = 2.0 ** round(math.log2(max(v[j] for j in usable))) if scale_to else 1
+            used = pulp.lpSum(v[j] / pace * x[j][t] + f[j] / pace * y[j][t] for j in usable)
+            require("eq5_capacity", used <= C / pace)
 
         s_plus, s_minus, r = variable("surplus"), 0, 0
         costs.append((s_plus, y_plus[t]))
@@ -128,13 +137,15 @@ def formulate(
                 drained = variable("drained", int(y_minus[t] < math.inf), "Integer")
                 require("demand_first_backlog", r <= d[t] * drained)
                 require("demand_first_drained", L[t] * drained <= s_minus)
-        if max_stock[t] < math.inf:
-            require("max_stock", s_plus - s_minus <= max_stock[t] - L[t])
+        if limits.most_surplus < math.inf:
+            require("max_stock", s_plus - s_minus <= limits.most_surplus / unit)
 
+        # Stock within the doubt of its target is on it, and costs nothing.
+        doubt = variable("doubt", limits.play / unit) if limits.play else 0
         made = pulp.lpSum(x[j][t] for j in J)
-        balance = carried + r + made - s_plus + s_minus == float(need[t]) / unit
+        balance = carried + r + made - s_plus - doubt + s_minus == limits.need / unit
         require("eq3_balance" if t < T[-1] else "eq4_balance", balance)
-        carried = s_plus - s_minus - r
+        carried = s_plus + doubt - s_minus - r
 
     problem.setObjective(pulp.lpSum(rate * decision for decision, rate in costs))  # (2)
     return Model(problem, x, y, unit)

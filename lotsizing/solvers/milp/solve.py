@@ -13,13 +13,14 @@ import numpy as np
 from lotsizing.model.audit import check_plan
 from lotsizing.model.decimals import Floats
 from lotsizing.model.exact import settle
-from lotsizing.model.instance import Instance, quantity_places
+from lotsizing.model.instance import Instance, precision_of
 from lotsizing.model.result import Status, is_cheaper
 from lotsizing.model.text import show
 from lotsizing.solvers.milp import scaling
 from lotsizing.solvers.milp.formulation import formulate
 from lotsizing.solvers.milp.highs import Ending, Matrix, Outcome, run_highs
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
+from lotsizing.solvers.tidy import cost_doubt, play_of, tidy
 
 _MOST_BRANCHES = 200
 _MOST_RESCALINGS = 10
@@ -69,16 +70,17 @@ class _Search:
         self.cost_unit = scaling.cost_unit(scaling.guess_optimum(instance))
         self.rate_caps = list(scaling.RATE_CAPS)
         self.lots: Floats | None = None
-        self.cost = math.inf
+        self.cost, self.cost_doubt = math.inf, 0.0
         self.stop: Ending | None = None
 
     def claim(self) -> Claim:
         bound = self._bound_in_fitting_units()
+        bound = bound if self.cost else 0.0  # no cost is negative
         if doubt := scaling.past_resolution(self.instance):
             bound, message = 0.0, f"HiGHS cannot prove an answer here: {doubt}"
         elif self.lots is None and bound == math.inf:
             return Claim(Status.INFEASIBLE)
-        elif is_cheaper(self.cost, bound) or bound == math.inf:
+        elif is_cheaper(self.cost, bound, self.cost_doubt) or bound == math.inf:
             bound, message = 0.0, "HiGHS gave a bound above the cost of a feasible plan"
         elif self.is_relaxed:
             message = "lot_multiple is too small for HiGHS, so the bound is that of continuous lots"
@@ -147,17 +149,15 @@ class _Search:
         return min(closed + [branch.bound for branch in waiting])
 
     def _meets(self, bound: float) -> bool:
-        return self.lots is not None and not is_cheaper(bound, self.cost)
+        return self.lots is not None and not is_cheaper(bound, self.cost, self.cost_doubt)
 
     def _run(self, branch: _Branch, *, presolve: bool) -> Outcome:
         def watch(live: Outcome) -> None:
-            best = (
-                "no plan yet"
-                if live.values is None
-                else f"best {show(live.objective * self.cost_unit, 8)}"
-            )
-            bound = show(live.bound * self.cost_unit, 8)
-            self.run.report(f"HiGHS, {self.run.seconds:.0f} s: {best}, bound {bound}")
+            state = f"no plan yet, bound {show(live.bound * self.cost_unit, 8)}"
+            if live.values is not None:
+                gap = max(1 - live.bound / live.objective, 0) if live.objective else 0
+                state = f"best {show(live.objective * self.cost_unit, 8)}, gap {gap:.2%}"
+            self.run.report(f"HiGHS, {self.run.seconds:.0f} s: {state}")
 
         costs = np.minimum(self.matrix.costs, self.rate_caps[0] * self.cost_unit) / self.cost_unit
         limits = (branch.lower, branch.upper)
@@ -194,22 +194,23 @@ class _Search:
         """Keep the exactly feasible plan beside HiGHS's values, if it is the best so far."""
         if outcome.values is None:
             return
-        unit, scale = self.model.unit, 10.0 ** (quantity_places(self.instance) or 0)
-        found = (
-            outcome.values[self.lot_columns] * np.rint(outcome.values[self.setup_columns]) * unit
-        )
+        instance, unit = self.instance, self.model.unit
+        found = outcome.values[self.lot_columns] * np.rint(outcome.values[self.setup_columns])
+        found = np.maximum(found * unit, 0)
+        scale = 10.0 ** (precision_of(instance).places or 0)
         rounded = np.rint(found * scale) / scale
         reaches = [noise * unit for noise in _NOISE]
         if self.is_relaxed:
-            reaches += [(self.instance.lot_multiple or 0) * count for count in (1, 100)]
+            reaches += [(instance.lot_multiple or 0) * count for count in (1, 100)]
         for reach in reaches:
-            lots = np.where(np.abs(rounded - found) <= max(reach, 1e-8 * unit), rounded, found)
-            exact = settle(
-                self.instance, np.maximum(lots, 0), np.full(self.instance.n_periods, reach)
-            )
+            if precision_of(instance).doubts:
+                lots = np.maximum(tidy(instance, found, reach / instance.n_periods), 0)
+            else:
+                lots = np.where(np.abs(rounded - found) <= max(reach, 1e-8 * unit), rounded, found)
+            exact = settle(instance, lots, reach + play_of(instance, lots))
             if exact is not None:
-                lots = exact.astype(np.float64)
-                checked = check_plan(self.instance, lots)
+                checked = check_plan(instance, exact.astype(np.float64))
                 if not checked.violations and checked.cost_breakdown.total < self.cost:
-                    self.lots, self.cost = lots, checked.cost_breakdown.total
+                    self.lots, self.cost = checked.plan.production, checked.cost_breakdown.total
+                    self.cost_doubt = cost_doubt(checked.plan)
                 return

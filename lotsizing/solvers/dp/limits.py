@@ -1,0 +1,190 @@
+"""An item's numbers as they were given, and the limits and rates that they set on the lattice.
+
+Each limit is moved outward by the doubt in its numbers, and by what the lattice rounds away.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from lotsizing.model.precision import TIME_ROUNDING
+from lotsizing.solvers.dp.engine import kernel
+from lotsizing.solvers.dp.lattice import Lattice
+
+_ROUNDING = 2.0**-51  # the share of itself that a decimal loses on its way to ticks
+
+
+@dataclass(slots=True)
+class Singles:
+    """The item's single values."""
+
+    initial_stock: float = 0.0
+    initial_doubt: float = 0.0
+    multiple_doubt: float = 0.0
+    serve_demand_first: bool = False
+
+
+@dataclass(slots=True)
+class ItemData:
+    """The item's series in one period, or the share of doubt in each."""
+
+    demand: float = 0.0
+    capacity: float = 0.0
+    holding_cost: float = 0.0
+    backlog_cost: float = 0.0
+    safety_stock: float = 0.0
+    safety_deficit_cost: float = 0.0
+    receipts: float = 0.0
+    max_stock: float = 0.0
+
+
+@dataclass(slots=True)
+class MethodData:
+    """A method's series in one period, or the share of doubt in each."""
+
+    unit_cost: float = 0.0
+    setup_cost: float = 0.0
+    setup_time: float = 0.0
+    unit_time: float = 0.0
+    min_lot: float = 0.0
+    max_lot: float = 0.0
+
+
+class Given(NamedTuple):
+    """The item in the user's units. Methods are listed period by period."""
+
+    lattice: Sequence[Lattice]  # just one
+    singles: Sequence[Singles]  # just one
+    item: Sequence[ItemData]
+    item_doubts: Sequence[ItemData]
+    methods: Sequence[MethodData]
+    method_doubts: Sequence[MethodData]
+
+
+@dataclass(slots=True)
+class Period:
+    """A period on the lattice."""
+
+    # In ticks, and set once.
+    target: int = 0  # the output since the start that leaves exactly the safety stock
+    play: int = 0  # within this of the target, stock is on it
+    deficit_room: int = 0
+    backlog_room: int = 0
+    # In steps, and set once: the least and most output since the start.
+    floor: int = 0
+    highest: int = 0
+    # Set for each solve.
+    capacity: float = 0.0
+    first_room: int = 0  # the shortage that is absorbed first; rates are per tick
+    first_rate: float = 0.0
+    second_rate: float = 0.0
+    holding_rate: float = 0.0
+    lowest: int = 0  # the floor, or more if later periods cannot catch up
+    pieces_start: int = 0  # where the production cost is stored
+    pieces_stop: int = 0
+    corrections: int = 0  # how often that cost was found too low for whole multiples
+
+
+@dataclass(slots=True)
+class Option:
+    """A method in a period, counted in steps. It is closed if `max_lot` is below `min_lot`."""
+
+    min_lot: float = 0.0
+    max_lot: float = 0.0
+    setup_time: float = 0.0
+    unit_time: float = 0.0
+    setup_cost: float = 0.0
+    unit_cost: float = 0.0
+
+
+@kernel
+def _ticks(lattice: Lattice, amount: float) -> int:
+    return math.floor(amount * lattice.ticks_per_unit + 0.5)
+
+
+@kernel
+def _margin(lattice: Lattice, amount: float, doubt: float) -> int:
+    """The most ticks by which `_ticks` can miss the amount's true value."""
+    if lattice.is_exact or amount == 0:
+        return 0
+    return math.ceil(amount * lattice.ticks_per_unit * (doubt + _ROUNDING) + 0.5)
+
+
+@kernel
+def set_stock_limits(given: Given, periods: Sequence[Period]) -> None:
+    """Set what no cost or capacity changes."""
+    lattice, singles, step = given.lattice[0], given.singles[0], given.lattice[0].ticks_per_step
+    drawn = -_ticks(lattice, singles.initial_stock)
+    margin = _margin(lattice, singles.initial_stock, singles.initial_doubt)
+    wanted = 0
+    for t in range(len(periods)):
+        period, data, doubt = periods[t], given.item[t], given.item_doubts[t]
+        demand, safety = _ticks(lattice, data.demand), _ticks(lattice, data.safety_stock)
+        drawn += demand - _ticks(lattice, data.receipts)
+        margin += _margin(lattice, data.demand, doubt.demand)
+        margin += _margin(lattice, data.receipts, doubt.receipts)
+        period.target = drawn + safety
+        period.play = margin + _margin(lattice, data.safety_stock, doubt.safety_stock)
+        period.play += math.ceil(abs(period.target) * singles.multiple_doubt)
+
+        period.deficit_room = safety if data.safety_deficit_cost < math.inf else 0
+        may_wait = data.backlog_cost < math.inf and t < len(periods) - 1
+        if singles.serve_demand_first and period.deficit_room < safety:
+            may_wait = False
+        period.backlog_room = demand if may_wait else 0
+        least = period.target - period.play - period.deficit_room - period.backlog_room
+        period.floor = max(-(-least // step), 0)
+        wanted = max(wanted, period.target + period.play)
+
+    # Output past the largest target by more than a least lot could be taken off the last lot.
+    least_lot = 0.0
+    for method in given.methods:
+        least_lot = max(least_lot, method.min_lot)
+    total = -(-wanted // step) - (-_ticks(lattice, least_lot) // step)
+    for t in range(len(periods)):
+        period, data = periods[t], given.item[t]
+        period.highest = total
+        room = (data.max_stock - data.safety_stock) * lattice.ticks_per_unit
+        if room < 2.0 * (total * step - period.target + step):
+            doubt_share = given.item_doubts[t].max_stock + singles.multiple_doubt
+            most = _ticks(lattice, data.max_stock) + _margin(lattice, data.max_stock, doubt_share)
+            most += period.target + period.play - _ticks(lattice, data.safety_stock)
+            period.highest = min(most // step, total)
+
+
+@kernel
+def set_rates(given: Given, t: int, period: Period) -> None:
+    """Set the period's capacity, and the rates of its stock."""
+    data, per_tick = given.item[t], 1 / given.lattice[0].ticks_per_unit
+    period.capacity = data.capacity * (1 + given.item_doubts[t].capacity + TIME_ROUNDING)
+    period.holding_rate = data.holding_cost * per_tick
+    deficit_rate = data.safety_deficit_cost * per_tick if period.deficit_room else 0.0
+    backlog_rate = data.backlog_cost * per_tick if period.backlog_room else 0.0
+    if backlog_rate < deficit_rate and not given.singles[0].serve_demand_first:
+        period.first_room = period.backlog_room
+        period.first_rate, period.second_rate = backlog_rate, deficit_rate
+    else:
+        period.first_room = period.deficit_room
+        period.first_rate, period.second_rate = deficit_rate, backlog_rate
+
+
+@kernel
+def set_options(given: Given, t: int, period: Period, options: Sequence[Option]) -> None:
+    """Set each method's option in the period."""
+    lattice, multiple_doubt = given.lattice[0], given.singles[0].multiple_doubt
+    step = lattice.ticks_per_step
+    units_per_step, plenty = step / lattice.ticks_per_unit, 2.0 * max(period.highest, 0)
+    for j in range(len(options)):
+        option, at = options[j], t * len(options) + j
+        data, doubt = given.methods[at], given.method_doubts[at]
+        least = _ticks(lattice, data.min_lot)
+        least -= _margin(lattice, data.min_lot, doubt.min_lot + multiple_doubt)
+        option.min_lot, option.max_lot = float(max(-(-least // step), 0)), plenty
+        if data.max_lot < plenty * units_per_step:
+            most = _ticks(lattice, data.max_lot)
+            most += _margin(lattice, data.max_lot, doubt.max_lot + multiple_doubt)
+            option.max_lot = float(most // step)
+        option.setup_time = data.setup_time * (1 - doubt.setup_time)
+        option.unit_time = data.unit_time * units_per_step * (1 - doubt.unit_time - multiple_doubt)
+        option.setup_cost, option.unit_cost = data.setup_cost, data.unit_cost * units_per_step

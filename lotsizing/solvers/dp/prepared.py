@@ -1,0 +1,262 @@
+"""An item made ready for the DPs: it gives the kernels room, and watches the clock."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.instance import Instance, period_name, precision_of, stacked
+from lotsizing.solvers.dp.engine import Compiled, Engine
+from lotsizing.solvers.dp.lattice import Lattice
+from lotsizing.solvers.dp.limits import Given, ItemData, MethodData, Option, Period, Singles
+from lotsizing.solvers.dp.multiples import Branch
+from lotsizing.solvers.dp.period_costs import ChainRoom, Lot, Member, TooManyCombinations
+from lotsizing.solvers.dp.pieces import Piece, Scratch, ScratchFull, TooMuchWork
+from lotsizing.solvers.dp.production import ProductionFull, Shop, prepare, split_outputs, tabulate
+from lotsizing.solvers.dp.tables import Job, Stage, StoreFull, Tables
+from lotsizing.solvers.protocol import Run
+
+_ITEM_FIELDS = tuple(field.name for field in fields(ItemData))
+_METHOD_FIELDS = tuple(field.name for field in fields(MethodData))
+# The fields on which neither the lattice nor the limits on stock depend.
+_ADJUSTABLE = {"capacity", "setup_time", "unit_time"}
+_ADJUSTABLE |= {field for field in (*_ITEM_FIELDS, *_METHOD_FIELDS) if field.endswith("_cost")}
+
+SPARED_PIECES = 12
+
+
+class Direction(NamedTuple):
+    """A DP's own kernels: its recursion, and its recovery of the best path."""
+
+    name: str
+    sweep: Callable[[Tables], None]
+    trace: Callable[[Tables], bool]
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The most that a solve may use. A piece takes 32 bytes compiled, and about 200 uncompiled."""
+
+    segments: int  # in one period's chains
+    stage_pieces: int
+    stored_pieces: int
+    stage_work: int  # past this, a period is given up
+    work_between_checks: int
+    first_room: int  # pieces a stage, to begin with
+    total_work: float = math.inf
+
+
+class Stopped(Exception):
+    """A solve that ends without an answer, and the reason."""
+
+
+class OutOfRoom(Stopped):
+    """The value functions have too many pieces."""
+
+
+class Prepared:
+    """One item on one engine, to be solved any number of times.
+
+    Room that a solve needed is kept, so later ones allocate no arrays. Nothing here is validated or
+    audited: that is for whoever makes a result of it.
+    """
+
+    def __init__(
+        self, instance: Instance, lattice: Lattice, engine: Engine, budget: Budget, run: Run
+    ) -> None:
+        self.instance, self.lattice, self.engine, self.budget = instance, lattice, engine, budget
+        self.run = run
+        self.bound: float | None = None
+        self.work_done = 0
+        horizon, methods, room = instance.n_periods, instance.n_methods, budget.first_room
+        # Uncompiled, room takes time to make, so a long horizon gets it as the need shows.
+        stages = horizon + 1 if isinstance(engine, Compiled) else min(horizon + 1, 500)
+        given = _given(instance, lattice, engine)
+        self.shop = Shop(
+            given,
+            ChainRoom(
+                given.lattice,
+                options=engine.empty(Option, methods),
+                members=engine.empty(Member, methods),
+                segments=engine.empty(Piece, room),
+                lots=engine.empty(Lot, methods),
+            ),
+            branches=engine.empty(Branch, 4 * room),
+            lots=engine.empty(Lot, horizon * methods),
+        )
+        job = Job(most_work=budget.stage_work, ticks_per_step=lattice.ticks_per_step)
+        self.tables = Tables(
+            jobs=engine.single(job),
+            periods=engine.empty(Period, horizon),
+            stages=engine.empty(Stage, horizon + 1),
+            production=engine.empty(Piece, 8 * stages),
+            values=engine.empty(Piece, self._store_size(room * stages)),
+            scratch=self._scratch(4 * room),
+            small=engine.empty(Piece, 4 * room),
+        )
+        self._call(prepare, self.tables, self.shop)
+
+    def series(self, field: str) -> Floats:
+        """A cost or a time, shaped as in the instance. What is written to it counts from then on.
+
+        This needs the compiled engine, and for a time a lattice `for_any_capacity`. A rate that
+        the instance lacks must stay inf.
+        """
+        is_bound = self.lattice.is_exact and not field.endswith("_cost")
+        if field not in _ADJUSTABLE or is_bound or not isinstance(self.engine, Compiled):
+            raise ValueError(f"{field} cannot be changed in this prepared item")
+        if field in _ITEM_FIELDS:
+            return self.engine.floats(self.shop.given.item, field)
+        return self._by_method(self.shop.given.methods, field)
+
+    def optimise(
+        self, direction: Direction, *, cap: int | None = None, spared_pieces: int = SPARED_PIECES
+    ) -> float:
+        """The least cost, or inf if there is no plan. Raises Stopped past the budget or the limit.
+
+        `cap`, in steps, and `spared_pieces` change the work done, and never the optimum.
+        """
+        engine, jobs, horizon = self.engine, self.tables.jobs, self.instance.n_periods
+        self.bound = None
+        self._finish(tabulate, horizon, "costing")
+        engine.set(jobs, "spared_pieces", spared_pieces)
+        if cap is not None:
+            self._set_cap(cap)
+        while True:
+            engine.set(jobs, "stored", 0)
+            self._finish(direction.sweep, horizon + 1, "solving")
+            is_under_cap = self._call(direction.trace, self.tables)
+            self.bound = bound = float(engine.get(jobs, "cost"))
+            if not is_under_cap:
+                self._set_cap(2 * engine.get(jobs, "cap") + 1)
+                continue
+            if bound == math.inf:
+                return bound
+            engine.set(jobs, "corrections", 0)
+            self._finish(split_outputs, horizon, "recovering the plan")
+            if not engine.get(jobs, "corrections"):
+                return bound
+
+    def lots(self, out: Floats | None = None) -> Floats:
+        """The last optimum's J × T lots in the user's units, within `rounding` and their doubt."""
+        steps = self._by_method(self.shop.lots, "size")
+        out = np.empty(steps.shape) if out is None else out
+        out[:] = steps
+        out *= float(self.lattice.ticks_per_step)
+        out /= self.lattice.ticks_per_unit
+        return out
+
+    @property
+    def rounding(self) -> float:
+        """The most by which the lattice moves a period's limits, in the user's units."""
+        return 0.0 if self.lattice.is_exact else 8 / self.lattice.ticks_per_unit
+
+    def _by_method(self, records: Any, field: str) -> Floats:
+        return self.engine.floats(records, field).reshape(self.instance.n_periods, -1).T
+
+    def _set_cap(self, cap: int) -> None:
+        jobs = self.tables.jobs
+        self.engine.set(jobs, "cap", min(cap, self.engine.get(jobs, "most_cap")))
+
+    def _store_size(self, wanted: int) -> int:
+        """Compiled, unused room is free, while growing a large store would hold it twice."""
+        is_large = isinstance(self.engine, Compiled) and wanted > self.budget.stored_pieces // 8
+        return self.budget.stored_pieces if is_large else min(wanted, self.budget.stored_pieces)
+
+    def _scratch(self, size: int) -> Scratch:
+        empty = self.engine.empty
+        return Scratch(empty(Piece, size), empty(Piece, size), empty(Piece, size))
+
+    def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        return self.engine.load(function, arguments, self.run)(*arguments)
+
+    def _finish(self, function: Callable[..., None], steps: int, doing: str) -> None:
+        """Call a kernel until it has done all its steps, with more room whenever it asks."""
+        engine, jobs, done = self.engine, self.tables.jobs, 0
+        engine.set(jobs, "done", 0)
+        while done < steps:
+            if self.run.remaining <= 0:
+                raise Stopped(self.run.out_of_time)
+            if self.work_done >= self.budget.total_work:
+                raise Stopped("past the budget of work")
+            if done:
+                self.run.report(f"{doing}, period {done:,} of {self.instance.n_periods:,}")
+            engine.set(jobs, "work", self.budget.work_between_checks)
+            shop = (self.shop,) if function in (tabulate, split_outputs) else ()
+            try:
+                self._call(function, self.tables, *shop)
+            except TooManyCombinations:
+                self._grow_chain_room(steps - 1 - done if function is tabulate else done)
+            except ScratchFull:
+                self._grow_scratch()
+            except ProductionFull:
+                self._grow_store("production", engine.get(jobs, "stored_production"))
+            except StoreFull:
+                self._grow_store("values", engine.get(jobs, "stored"))
+            except TooMuchWork:
+                raise Stopped(f"too many combinations of stock and lots{self._cause()}") from None
+            self.work_done += self.budget.work_between_checks - engine.get(jobs, "work")
+            done = engine.get(jobs, "done")
+
+    def _grow_chain_room(self, t: int) -> None:
+        period, room = period_name(self.instance, t), self.shop.room
+        reason = f"too many combinations of methods and lots in {period}{self._cause()}"
+        size = _larger(room.segments, self.budget.segments, Stopped(reason))
+        self.shop = self.shop._replace(room=room._replace(segments=self.engine.empty(Piece, size)))
+
+    def _grow_scratch(self) -> None:
+        limit = self.budget.stage_pieces
+        size = _larger(
+            self.tables.small, limit, OutOfRoom(f"one period passed the budget of {limit:,} pieces")
+        )
+        self.engine.set(self.tables.jobs, "lines_done", 0)  # their result was in the old room
+        self.tables = self.tables._replace(
+            scratch=self._scratch(size), small=self.engine.empty(Piece, size)
+        )
+
+    def _grow_store(self, name: str, used: int) -> None:
+        old, limit = getattr(self.tables, name), self.budget.stored_pieces
+        size = _larger(old, limit, OutOfRoom(f"the periods passed the budget of {limit:,} pieces"))
+        new = self.engine.empty(Piece, self._store_size(size))
+        new[:used] = old[:used]
+        self.tables = self.tables._replace(**{name: new})
+
+    def _cause(self) -> str:
+        series = self.instance.series
+        has_limits = (series("min_lot") > 0) | (series("max_lot") < math.inf)
+        if has_limits.any(axis=1).sum() > 3:
+            return ": many methods have a min_lot or max_lot"
+        if self.lattice.has_multiples and (series("unit_time") != series("unit_time")[0]).any():
+            return ": lot_multiple is small beside the lots, and the methods differ in unit_time"
+        return ""
+
+
+def _larger(room: Any, limit: int, reason: Stopped) -> int:
+    if len(room) >= limit:
+        raise reason
+    return min(4 * len(room), limit)
+
+
+def _given(instance: Instance, lattice: Lattice, engine: Engine) -> Given:
+    doubts = precision_of(instance).doubts
+
+    def records(kind: type, names: tuple[str, ...]) -> tuple[Any, Any]:
+        values = stacked(instance, names).reshape(len(names), -1, instance.n_periods).T.copy()
+        shares = np.zeros(values.shape)
+        for name in doubts.keys() & names:
+            shares.T[names.index(name)] = doubts[name]
+        return engine.rows(kind, values), engine.rows(kind, shares)
+
+    opening, multiple = (doubts.get(name, [0.0])[0] for name in ("initial_stock", "lot_multiple"))
+    singles = Singles(
+        instance.initial_stock, float(opening), float(multiple), instance.serve_demand_first
+    )
+    return Given(
+        engine.single(lattice),
+        engine.single(singles),
+        *records(ItemData, _ITEM_FIELDS),
+        *records(MethodData, _METHOD_FIELDS),
+    )

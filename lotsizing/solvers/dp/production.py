@@ -1,0 +1,93 @@
+"""The kernels around a sweep: from the given numbers to each period's P, and back to lots."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from lotsizing.solvers.dp.engine import kernel
+from lotsizing.solvers.dp.limits import Given, set_options, set_rates, set_stock_limits
+from lotsizing.solvers.dp.multiples import Branch, corrected, is_met, split_whole
+from lotsizing.solvers.dp.period_costs import SEGMENT_WORK, ChainRoom, Lot, chains, production_cost
+from lotsizing.solvers.dp.pieces import copy
+from lotsizing.solvers.dp.stock_cap import first_cap
+from lotsizing.solvers.dp.tables import Tables, production_of
+
+
+class ProductionFull(Exception):
+    """The production costs have more pieces than there is room for."""
+
+
+class Shop(NamedTuple):
+    """What these kernels read and write, beside the tables."""
+
+    given: Given
+    room: ChainRoom
+    branches: Sequence[Branch]
+    lots: Sequence[Lot]  # the best path's, period by period
+
+
+def prepare(tables: Tables, shop: Shop) -> None:
+    """Set what no cost or capacity changes."""
+    set_stock_limits(shop.given, tables.periods)
+    for period in tables.periods:
+        tables.jobs[0].most_cap = max(tables.jobs[0].most_cap, period.highest)
+
+
+@kernel
+def _store_production(tables: Tables, t: int, n: int) -> None:
+    """Keep the first n pieces of `scratch.first` as the period's P."""
+    job, period = tables.jobs[0], tables.periods[t]
+    if job.stored_production + n > len(tables.production):
+        raise ProductionFull
+    period.pieces_start, period.pieces_stop = job.stored_production, job.stored_production + n
+    job.stored_production += copy(tables.scratch.first[:n], production_of(tables, t))
+
+
+def tabulate(tables: Tables, shop: Shop) -> None:
+    """Set each period's rates and production cost, from the last period to the first."""
+    job, periods, lattice = tables.jobs[0], tables.periods, shop.given.lattice[0]
+    if job.done == 0:
+        cap = first_cap(shop.given) * lattice.ticks_per_unit / lattice.ticks_per_step
+        job.stored_production, job.lines_done, job.cap = 0, 0, int(min(cap, job.most_cap))
+    while job.done < len(periods) and job.work > 0:
+        t = len(periods) - 1 - job.done
+        period = periods[t]
+        period.lowest, period.corrections = period.floor, 0
+        if job.done:  # it must leave what the later periods cannot catch up on
+            later = periods[t + 1].lowest - production_of(tables, t + 1)[-1].hi
+            period.lowest = max(period.floor, later)
+        set_rates(shop.given, t, period)
+        set_options(shop.given, t, period, shop.room.options)
+        n = production_cost(shop.room, period, job.most_work, tables.scratch)
+        _store_production(tables, t, n)
+        job.work -= n * max(n, SEGMENT_WORK)
+        job.done += 1
+
+
+def split_outputs(tables: Tables, shop: Shop) -> None:
+    """Write the lots that make the best path's outputs, and correct P where they cost more."""
+    job, room, methods = tables.jobs[0], shop.room, len(shop.room.options)
+    while job.done < len(tables.periods) and job.work > 0:
+        t = job.done
+        period, lots = tables.periods[t], shop.lots[t * methods : (t + 1) * methods]
+        output = tables.stages[t + 1].output - tables.stages[t].output
+        for lot in lots:
+            lot.size = 0.0
+        if output > 0:
+            set_options(shop.given, t, period, room.options)
+        if output > 0 and not room.lattice[0].has_multiples:
+            job.work -= SEGMENT_WORK * chains(room, period, output).segments
+            for j in range(methods):
+                lots[j].size = room.lots[j].size
+        elif output > 0:
+            cost, work = split_whole(room, period, output, shop.branches, lots, job.most_work)
+            job.work -= job.most_work - work
+            making = production_of(tables, t)
+            if not is_met(making, output, cost):
+                n = corrected(
+                    room, period, making, output, shop.branches, work, tables.scratch.first
+                )
+                _store_production(tables, t, n)
+                period.corrections += 1
+                job.corrections += 1
+                job.work = 0  # that can be long, so the clock is looked at
+        job.done += 1

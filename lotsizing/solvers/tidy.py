@@ -1,0 +1,110 @@
+"""From a solver's lots to the lots that a planner expects: 480, and not 479.999999999993.
+
+Where numbers are in doubt, a solver's plan stands at the edge of that doubt. This moves it back
+onto the numbers as they were given. It proves nothing, and its outcome is audited like any plan.
+"""
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.instance import Instance, precision_of
+from lotsizing.model.plan import Plan
+from lotsizing.model.precision import DOUBT, TIME_ROUNDING
+
+# An amount is known to a thousandth at worst, or noise at a prohibitive rate would excuse itself.
+_MOST_DOUBT = 1e-3
+# A lot is taken for a short decimal only if chance would come as near once in this many times.
+_ODDS = 1e4
+
+
+def play_of(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
+    """How far doubt, and a solver's `rounding` in each period, can move the output so far."""
+    periods: Floats = rounding * np.arange(2.0, instance.n_periods + 2)
+    if not (rounding or precision_of(instance).doubts):
+        return periods
+    return 4 * _uncertainty(instance, lots) + periods
+
+
+def _uncertainty(instance: Instance, lots: Floats) -> Floats:
+    flows = lots.sum(axis=0) + instance.demand + instance.receipts
+    if instance.capacity is not None:
+        setups = instance.series("setup_time") / instance.series("unit_time")
+        flows += (setups * (lots > 0)).sum(axis=0)
+    gross = flows.cumsum() + instance.initial_stock + instance.safety_stock
+    return gross * (DOUBT if precision_of(instance).doubts else TIME_ROUNDING)
+
+
+def cost_doubt(plan: Plan, rounding: float = 0.0) -> float:
+    """How much of a plan's cost hangs on digits that are in doubt. It is 0 for exact numbers."""
+    instance = plan.instance
+    play = play_of(instance, plan.production, rounding)
+    amounts = {
+        "unit_cost": plan.production,
+        "holding_cost": plan.stock - instance.safety_stock,
+        "backlog_cost": plan.backlog,
+        "safety_deficit_cost": plan.safety_deficit,
+    }
+    return sum(
+        float(
+            instance.series(rate)[amount > 0] @ np.minimum(play, _MOST_DOUBT * amount)[amount > 0]
+        )
+        for rate, amount in amounts.items()
+    )
+
+
+def tidy(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
+    """The J × T lots, each moved onto the limit or the demand that it nearly meets."""
+    play = play_of(instance, lots, rounding)
+    uncertainty = _uncertainty(instance, lots) / 2
+    if step := instance.lot_multiple:
+        lots = np.rint(lots / step) * step
+        return _shortened(lots, lots * (precision_of(instance).doubt("lot_multiple") + 2.0**-51))
+    is_free: Numbers = np.full(lots.shape, True)
+    for limit in (instance.series("max_lot"), instance.series("min_lot"), 0.0):
+        is_near = np.abs(lots - limit) <= play
+        lots, is_free = np.where(is_near, limit, lots), is_free & ~is_near
+    lots, moves = _at_capacity(instance, lots, is_free, play)
+    lots = lots + moves * _corrections(instance, lots, (moves != 0).sum(axis=0), play)
+    return np.where(is_free, _shortened(lots, uncertainty * np.maximum(np.abs(moves), 1)), lots)
+
+
+def _at_capacity(
+    instance: Instance, lots: Floats, is_free: Numbers, play: Floats
+) -> tuple[Floats, Floats]:
+    """Lots that use just the capacity where they nearly do, and their moves for one unit more."""
+    pace, methods = instance.series("unit_time"), np.arange(len(lots))[:, None]
+    fastest = is_free & (methods == np.where(is_free, pace, np.inf).argmin(axis=0))
+    if instance.capacity is None:
+        return lots, fastest * 1.0
+    slowest = is_free & (methods == (is_free * pace).argmax(axis=0))
+    fast, slow = (fastest * pace).sum(axis=0), (slowest * pace).sum(axis=0)
+    used = (pace * lots + instance.series("setup_time") * (lots > 0)).sum(axis=0)
+    is_full = np.abs(instance.capacity - used) < play * slow
+    lots = lots + slowest * is_full * (instance.capacity - used) / pace
+    # A full period makes more only by trading time from a slow method to a fast one.
+    saved = np.where(slow > fast * (1 + 1e-6), slow - fast, np.inf)
+    return lots, np.where(is_full, (fastest * slow - slowest * fast) / saved, fastest)
+
+
+def _corrections(instance: Instance, lots: Floats, may_move: Numbers, play: Floats) -> Floats:
+    """The change of output that puts the next stock which is nearly at a kink right on it."""
+    demand, safety = instance.demand, instance.safety_stock
+    flows = lots.sum(axis=0) - demand + instance.receipts
+    flows[0] += instance.initial_stock
+    kinks = np.array([safety, 0 * safety, safety - demand, -demand, instance.series("max_stock")])
+    gaps = kinks - flows.cumsum()
+    gap = gaps[np.abs(gaps).argmin(axis=0), np.arange(len(flows))]
+    mover = np.maximum.accumulate(np.where(may_move, np.arange(len(flows)), -1))
+    pinned = np.flatnonzero((np.abs(gap) <= play) & (mover >= 0))
+    pinned = pinned[np.diff(mover[pinned], prepend=-1) > 0]
+    corrections = np.zeros(len(flows))
+    corrections[mover[pinned]] = np.diff(gap[pinned], prepend=0.0)
+    return corrections
+
+
+def _shortened(lots: Floats, reach: Floats) -> Floats:
+    """Each lot as the short decimal within its reach, if there is one."""
+    places = np.floor(-np.log10(np.maximum(reach * _ODDS, 1e-22)))
+    scale = 10.0 ** np.abs(places)
+    short = np.where(places >= 0, np.rint(lots * scale) / scale, np.rint(lots))
+    return np.where(np.abs(short - lots) <= reach, short, lots)

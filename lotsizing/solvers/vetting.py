@@ -1,0 +1,29 @@
+"""A solver's or a user's lots, as the audited plan that they stand for."""
+
+import numpy as np
+
+from lotsizing.model.audit import Checked, check_plan
+from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.exact import settle
+from lotsizing.model.instance import Instance, precision_of
+from lotsizing.solvers.tidy import play_of
+
+
+def exact_plan_beside(instance: Instance, lots: Floats) -> Numbers | None:
+    """An exactly feasible plan that differs from `lots` only by an LP solver's noise, if any.
+
+    That noise is far below the data's last digit, so that a demand of 3 cannot hide beside 7e9.
+    """
+    places, noise = precision_of(instance).places, float(instance.demand.max()) * 1e-9
+    noise = noise * 1e-4 if places is None else min(noise, 10.0 ** (-4 - places))
+    reach = np.maximum(noise, 2e-14 * np.abs(lots).sum(axis=0).cumsum())
+    reach += play_of(instance, np.abs(lots))
+    return None if (lots < -reach).any() else settle(instance, np.maximum(lots, 0), reach)
+
+
+def vet(instance: Instance, lots: Floats) -> Checked:
+    """The audit of `lots`, or of the feasible plan beside them if they miss only by noise."""
+    checked = check_plan(instance, lots)
+    if checked.violations and (exact := exact_plan_beside(instance, lots)) is not None:
+        return check_plan(instance, exact.astype(np.float64))
+    return checked
