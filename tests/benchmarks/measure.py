@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import subprocess
 import sys
 import tempfile
@@ -28,6 +29,21 @@ print(json.dumps([time.perf_counter() - began, float(cost)]))
 """
 
 
+_BASELINE = """
+import json, sys, time
+import lotsizing as ls
+def timed(instance):
+    times = []
+    while len(times) < 4 or (sum(times[1:]) < 0.1 and len(times) < 200):
+        began = time.perf_counter()
+        result = ls.solve(instance, "forward")
+        times.append(time.perf_counter() - began)
+    return sorted(times[1:])[(len(times) - 1) // 2], result.cost
+ls.solve(ls.Instance(demand=[1] * 50_000))
+print(json.dumps([timed(ls.Instance.from_dict(data)) for data in json.load(sys.stdin)]))
+"""
+
+
 def draws(family, periods, how_many):
     """The first feasible instances of a family, from seed 1 on."""
     candidates = (generate(family, periods=periods, seed=seed) for seed in count(1))
@@ -42,13 +58,33 @@ def check_same(cost, other, tolerance=1e-7):
 def time_dp(instance, dp):
     """The median seconds of warm solve() calls, and the proven optimum."""
     times = []
-    while len(times) < 5 or (sum(times) < 0.2 and len(times) < 200):
+    while len(times) < 3 or (sum(times) < 0.1 and len(times) < 200):
         began = time.perf_counter()
         result = ls.solve(instance, dp)
         times.append(time.perf_counter() - began)
         if result.status != "optimal":
             raise SystemExit(f"{dp} did not prove {instance.name}: {result.message}")
     return sorted(times)[len(times) // 2], result.cost
+
+
+def in_checkout(folder):
+    """The environment in which Python imports lotsizing from this folder."""
+    return os.environ | {"PYTHONPATH": folder}
+
+
+def time_baseline(instances, folder):
+    """`time_dp` of each instance, for the forward DP of another checkout."""
+    data = json.dumps([instance.to_dict() for instance in instances])
+    return _run_script(sys.executable, _BASELINE, data, in_checkout(folder))
+
+
+def _run_script(python, script, data, environment=None):
+    ran = subprocess.run(
+        [python, "-c", script], input=data, env=environment, capture_output=True, text=True
+    )
+    if ran.returncode:
+        raise SystemExit(ran.stderr)
+    return json.loads(ran.stdout)
 
 
 def time_highs(instance, limit=600):
@@ -69,12 +105,7 @@ def time_highs(instance, limit=600):
 
 def time_stockpyl(instance, python):
     """The seconds and cost of stockpyl's wagner_whitin, run by another environment's Python."""
-    data = json.dumps(instance.to_dict())
-    return json.loads(
-        subprocess.run(
-            [python, "-c", _STOCKPYL], input=data, capture_output=True, text=True, check=True
-        ).stdout
-    )
+    return _run_script(python, _STOCKPYL, json.dumps(instance.to_dict()))
 
 
 def run_command(*arguments, memory_cap=None, environment=None):

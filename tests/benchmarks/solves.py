@@ -1,0 +1,164 @@
+"""Sections that time `solve()` in this process."""
+
+import time
+from statistics import geometric_mean
+
+import numpy as np
+
+import lotsizing as ls
+from lotsizing.report.plots import new_figure, save_figure
+from lotsizing.solvers.dp import forward
+from lotsizing.solvers.dp.search import prepare
+from lotsizing.solvers.protocol import Run
+from tests.benchmarks.measure import (
+    DPS,
+    check_same,
+    draws,
+    run_command,
+    time_baseline,
+    time_dp,
+    time_highs,
+    time_stockpyl,
+)
+from tests.benchmarks.table import head, pair, row, typical
+from tests.support.scaling import QUANTITIES, in_other_units, scaled
+
+MAIN_FAMILIES = ("paper-narrow", "plant", "tight", "speeds", "rare-setups")
+FAMILIES = (*MAIN_FAMILIES, "uncapacitated", "whole-units", "overtime")
+HORIZONS = (52, 365, 3650)
+HIGHS_SECONDS = 10
+
+# Typical seconds, kept for the picture.
+_highs_times, _forward_times = {}, {}
+
+
+def time_both(instances):
+    """Each DP's seconds on each instance, and the optima on which they agree."""
+    timed = np.array([[time_dp(instance, dp) for instance in instances] for dp in DPS])
+    for costs in timed[:, :, 1].T:
+        check_same(*costs)
+    return timed[:, :, 0], timed[0, :, 1]
+
+
+def highs(options):
+    head("family", "HiGHS, s", "unproven", "DP, ms", "forward's speed-up", "the baseline's")
+    speed_ups, old_speed_ups = {}, {}
+    for family in FAMILIES:
+        instances = draws(family, 52, options["draws"])
+        ours, costs = time_both(instances)
+        old = time_baseline(instances, options["baseline"]) if options["baseline"] else []
+        peer = [time_highs(instance, HIGHS_SECONDS) for instance in instances]
+        for others in (peer, old):
+            for cost, (_, other) in zip(costs, others, strict=False):
+                if other is not None:
+                    check_same(cost, other)
+        theirs = np.array([seconds for seconds, _ in peer])
+        _highs_times[family] = geometric_mean(theirs)
+        speed_ups[family] = theirs / ours[0]
+        old_speed_ups[family] = theirs / [seconds for seconds, _ in old] if old else []
+        row(
+            family,
+            typical(theirs, ".2f"),
+            sum(cost is None for _, cost in peer),
+            pair(map(geometric_mean, 1000 * ours), ".2f"),
+            *(_overall(each, [family]) for each in (speed_ups, old_speed_ups)),
+        )
+    for label, families in (("first five", MAIN_FAMILIES), ("all", FAMILIES)):
+        row(label, "", "", "", *(_overall(each, families) for each in (speed_ups, old_speed_ups)))
+
+
+def _overall(ratios, families):
+    values = [ratio for family in families for ratio in ratios[family]]
+    return typical(values, ",.0f") if values else ""
+
+
+def horizons(options):
+    head("family", "365 periods, ms", "3,650 periods, ms", "3,650 ÷ 365", "memory")
+    for family in FAMILIES:
+        times = {}
+        for periods in HORIZONS:
+            instances = draws(family, periods, options["draws"])
+            times[periods] = np.array([*map(geometric_mean, time_both(instances)[0])])
+        _forward_times[family] = [times[periods][0] for periods in HORIZONS]
+        ls.write(instances[0], "long.json")
+        memory = max(run_command("solve", "long.json", "--json", "--solver", dp)[1] for dp in DPS)
+        year, decade = 1000 * times[365], 1000 * times[3650]
+        growth = pair(decade / year, ".1f")
+        row(family, pair(year, ".1f"), pair(decade, ".0f"), growth, f"{memory:.0f} MB")
+
+
+def draw(path):
+    figure = new_figure()
+    figure.set_size_inches(8, 4.5)
+    ax = figure.subplots()
+    for family, times in _forward_times.items():
+        (line,) = ax.loglog(HORIZONS, times, "o-", label=family)
+        peer = _highs_times.get(family, np.nan)
+        ax.plot(52, peer, "x", color=line.get_color(), markersize=9, markeredgewidth=2)
+    ax.set_xticks(HORIZONS, [f"{periods:,}" for periods in HORIZONS])
+    ax.set(
+        xlabel="periods",
+        ylabel="seconds to a proven optimum",
+        title="The forward DP (lines) and HiGHS (crosses)",
+    )
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    save_figure(figure, path)
+
+
+def variants(options):
+    def many_digits(instance):
+        noise = np.random.default_rng(0).uniform(0.999, 1, instance.n_periods)
+        return instance.replace(demand=instance.demand * noise)
+
+    changes = {
+        "quantities and setup costs × 10⁶": lambda x: scaled(x, (*QUANTITIES, "setup_cost"), 10**6),
+        "`lot_multiple: 1`": lambda x: x.replace(lot_multiple=1),
+        "minutes as hours, to 15 digits": lambda x: in_other_units(x, time=1 / 60, digits=15),
+        "demand with 17 digits": many_digits,
+    }
+    head("change, at 365 periods", "time ÷ the time without it", "worst family", "the baseline's")
+    instances = [x for family in MAIN_FAMILIES for x in draws(family, 365, options["draws"])]
+    for label, change in changes.items():
+        changed, old = [change(instance) for instance in instances], ""
+        # Each is timed right beside its twin, as the machine's speed drifts.
+        ratios = np.array(
+            [np.divide(*time_both(twins)[0].T) for twins in zip(changed, instances, strict=True)]
+        )
+        by_family = np.exp(np.log(ratios).reshape(len(MAIN_FAMILIES), -1, 2).mean(axis=1))
+        if options["baseline"] and change is many_digits:
+            firsts = [each[:: options["draws"]] for each in (changed, instances)]
+            times = np.array([time_baseline(each, options["baseline"]) for each in firsts])
+            old = typical(times[0, :, 0] / times[1, :, 0], ".1f")
+        row(label, typical(ratios.ravel(), ".2f"), pair(by_family.max(axis=0), ".2f"), old)
+
+
+def solving_again(_):
+    head("other setup costs, `plant`", "`replace` and `solve`, ms", "prepared, ms")
+    for periods in (12, 52):
+        (instance,) = draws("plant", periods, 1)
+        item, setups = prepare(instance, Run()), np.linspace(4000, 12000, 500)
+        began = time.perf_counter()
+        costs = [ls.solve(instance.replace(setup_cost=setup)).cost for setup in setups]
+        between, setup_costs = time.perf_counter(), item.series("setup_cost")
+        for setup, cost in zip(setups, costs, strict=True):
+            setup_costs[:] = setup
+            check_same(item.optimise(forward.DIRECTION), cost)
+        times = np.diff([began, between, time.perf_counter()]) * 1000 / len(setups)
+        row(f"{periods} periods", *(f"{each:.3f}" for each in times))
+
+
+def stockpyl(options):
+    if not options["stockpyl_python"]:
+        print("\nstockpyl is left out: give --stockpyl-python.")
+        return
+    (instance,) = draws("uncapacitated", 1000, 1)
+    seconds, cost = time_stockpyl(instance, options["stockpyl_python"])
+    times, costs = np.array([time_dp(instance, dp) for dp in DPS]).T
+    for other in costs:
+        check_same(cost, other)
+    head("uncapacitated, 1,000 periods", "DP", "speed-up")
+    row(
+        f"stockpyl {seconds:.1f} s",
+        pair(1000 * times, ".2f") + " ms",
+        pair(seconds / times, ",.0f"),
+    )
