@@ -57,12 +57,12 @@ def test_horizons_are_spread_up_to_the_longest():
         examples=100,
     )
     assert (min(lengths), max(lengths)) == (1, 20)
-    assert 8 <= statistics.median(lengths) <= 15
+    assert 8 <= statistics.median(lengths) <= 14
 
 
 def test_a_misspelt_field_is_refused():
     with pytest.raises(ValueError, match="did you mean backlog_cost"):
-        instances(without=["backlog"])
+        instances(without=["backlog_cots"])
 
 
 def test_the_default_strategy_reaches_every_field_and_both_outcomes():

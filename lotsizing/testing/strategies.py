@@ -106,7 +106,8 @@ def _instances(
         ]
 
     # A period is one element of a list, so that shrinking can delete it whole.
-    fewest = draw(st.integers(1, max_periods))
+    # Left to itself, a list is about five long.
+    fewest = draw(st.integers(1, max(min(3, max_periods), 2 * max_periods // 3 - 1)))
     periods = draw(st.lists(st.builds(period), min_size=fewest, max_size=max_periods))
     item, *methods = (
         {

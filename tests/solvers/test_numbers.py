@@ -110,6 +110,12 @@ def test_doubt_excuses_no_real_shortfall(case, solver):
     assert result.status == "unknown" or words in result.message
 
 
+def test_a_trace_of_stock_at_a_prohibitive_rate_does_not_excuse_itself():
+    found = ls.audit(ls.Instance(demand=[THIRD], holding_cost=1e15), [THIRD + 3e-12])
+    assert found.optimum == 0
+    assert found.excess == pytest.approx(3000, rel=0.01)
+
+
 def test_the_papers_tables_follow_the_rule():
     instance = ls.Instance(
         demand=[0.1 * 3 * 10, 0.7 * 3 / 0.7], capacity=0.1, unit_time=MINUTE, setup_cost=9
