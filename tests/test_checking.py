@@ -60,6 +60,13 @@ def test_a_refutation_names_the_claim_and_the_evidence(answer, kind, words):
     assert words in finding.message
 
 
+@pytest.mark.parametrize("demand", [1, 1 / 3])
+def test_no_cost_is_too_small_to_refute_a_claim(demand):
+    instance = ls.Instance(demand=[demand] * 2, setup_cost=1e-9, holding_cost=1e-12)
+    (finding,) = ls.verify(instance, lambda x: x.demand).findings
+    assert finding.kind == "cheaper plan"
+
+
 def test_our_own_solver_is_refuted_like_any_other(monkeypatch):
     monkeypatch.setattr(milp, "solve", lambda x, _: Claim(ls.Status.OPTIMAL, x.demand[None], 2000))
     report = ls.verify(ITEM)
