@@ -110,6 +110,12 @@ def test_doubt_excuses_no_real_shortfall(case, solver):
     assert result.status == "unknown" or words in result.message
 
 
+def test_doubt_can_be_wider_than_a_whole_unit(solver):
+    instance = ls.Instance(demand=[10**14 + 1], capacity=10**14, setup_cost=7)
+    result = ls.solve(instance, solver)
+    assert (result.status, result.cost) == ("optimal", 7)
+
+
 def test_a_trace_of_stock_at_a_prohibitive_rate_does_not_excuse_itself():
     found = ls.audit(ls.Instance(demand=[THIRD], holding_cost=1e15), [THIRD + 3e-12])
     assert found.optimum == 0
