@@ -12,7 +12,7 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.solvers import protocol
-from lotsizing.solvers.dp import engine, search
+from lotsizing.solvers.dp import backward, engine, forward, search
 from lotsizing.study.generator import generate
 from tests.support.hard_cases import fixed_batches, many_suppliers
 
@@ -95,6 +95,17 @@ def test_a_period_that_is_paused_for_the_clock_goes_on_where_it_was(compiled, mo
     # 127 is 32 + 32 + 32 + 16 + 8 + 4 + 2 + 1, and no fewer batches make it.
     costs = [ls.solve(instance.replace(max_stock=[999, 999, 0]), dp).cost for dp in DPS]
     assert costs == [8, 8]
+
+
+@pytest.mark.parametrize("dp", [forward, backward])
+def test_a_period_that_outgrows_its_room_starts_again(dp):
+    sizes = [10**j + 1 for j in range(5)]
+    methods = [dict.fromkeys(("min_lot", "max_lot", "setup_cost"), size) for size in sizes]
+    # A batch costs as much as it makes, so a total that can be met exactly costs just itself.
+    for counts in ([1, 0, 2, 0, 1], [3, 1, 0, 2, 0], [2, 2, 1, 0, 2]):
+        total = sum(count * size for count, size in zip(counts, sizes, strict=True))
+        instance = ls.Instance(demand=[0, 0, 0, total], methods=methods)
+        assert dp.solve(instance, protocol.Run(), search.Settings(compiled=False)).bound == total
 
 
 def test_the_explanation_of_infeasibility_stops_at_the_limit(compiled, clock):

@@ -52,8 +52,8 @@ def to_lattice(instance: Instance, *, for_any_capacity: bool = False) -> Lattice
 def _span(instance: Instance) -> float:
     """A quantity that no stock or output which matters can pass."""
     flows = stacked(instance, ("demand", "receipts")).sum() + instance.initial_stock
-    levels = 2 * stacked(instance, ("safety_stock", "min_lot")).max()
-    return float(flows + 2 * levels + 2 * (instance.lot_multiple or 0))
+    levels = stacked(instance, ("safety_stock", "min_lot")).max()
+    return float(flows + 4 * levels + 2 * (instance.lot_multiple or 0))
 
 
 def _exact_ticks_per_unit(instance: Instance, span: float) -> int | None:
