@@ -105,30 +105,33 @@ def draw(path):
     save_figure(figure, path)
 
 
-def variants(options):
-    def many_digits(instance):
-        noise = np.random.default_rng(0).uniform(0.999, 1, instance.n_periods)
-        return instance.replace(demand=instance.demand * noise)
+def _forecast(instance, places=None):
+    demand = instance.demand * np.random.default_rng(0).uniform(0.999, 1, instance.n_periods)
+    return instance.replace(demand=demand if places is None else demand.round(places))
 
-    changes = {
-        "quantities and setup costs × 10⁶": lambda x: scaled(x, (*QUANTITIES, "setup_cost"), 10**6),
-        "`lot_multiple: 1`": lambda x: x.replace(lot_multiple=1),
-        "minutes as hours, to 15 digits": lambda x: in_other_units(x, time=1 / 60, digits=15),
-        "demand with 17 digits": many_digits,
-    }
+
+# Each gives the changed instance, and its twin.
+_CHANGES = {
+    "quantities and setup costs × 10⁶": lambda x: (scaled(x, (*QUANTITIES, "setup_cost"), 1e6), x),
+    "`lot_multiple: 1`": lambda x: (x.replace(lot_multiple=1), x),
+    "minutes as hours, to 15 digits": lambda x: (in_other_units(x, time=1 / 60, digits=15), x),
+    "demand with 6 decimals, against none": lambda x: (_forecast(x, 6), _forecast(x, 0)),
+    "demand with 17 digits, against 6 decimals": lambda x: (_forecast(x), _forecast(x, 6)),
+}
+
+
+def variants(options):
     head("change, at 365 periods", "time ÷ the time without it", "worst family", "the baseline's")
     instances = [x for family in MAIN_FAMILIES for x in draws(family, 365, options["draws"])]
-    for label, change in changes.items():
-        changed, old = [change(instance) for instance in instances], ""
+    for label, change in _CHANGES.items():
+        twins, old = [change(instance) for instance in instances], ""
         # Each is timed right beside its twin, as the machine's speed drifts.
-        ratios = np.array(
-            [np.divide(*time_both(twins)[0].T) for twins in zip(changed, instances, strict=True)]
-        )
+        ratios = np.array([np.divide(*time_both(each)[0].T) for each in twins])
         by_family = np.exp(np.log(ratios).reshape(len(MAIN_FAMILIES), -1, 2).mean(axis=1))
-        if options["baseline"] and change is many_digits:
-            firsts = [each[:: options["draws"]] for each in (changed, instances)]
-            times = np.array([time_baseline(each, options["baseline"]) for each in firsts])
-            old = typical(times[0, :, 0] / times[1, :, 0], ".1f")
+        if options["baseline"] and "17 digits" in label:  # on the first of each family
+            firsts = [x for each in twins[:: options["draws"]] for x in each]
+            times = np.array(time_baseline(firsts, options["baseline"]))[:, 0]
+            old = typical(times[::2] / times[1::2], ".1f")
         row(label, typical(ratios.ravel(), ".2f"), pair(by_family.max(axis=0), ".2f"), old)
 
 

@@ -52,6 +52,22 @@ FITS = {
         6,
         [1],
     ),
+    "prohibitive holding of noise": (
+        {
+            "demand": [THIRD] * 3,
+            "receipts": 33.3333333333334,
+            "holding_cost": 1e12,
+            "setup_cost": 5,
+        },
+        0,
+        [0] * 3,
+    ),
+    "no setup is paid to shed noise": (
+        {"demand": [1, 0], "min_lot": 1.00000000000001, "holding_cost": 1e16, "setup_cost": [1, 9]}
+        | {"backlog_cost": 1, "lot_multiple": 0.333333333333334},
+        1,
+        [1, 0],
+    ),
     "a prohibitive rate on noise": (
         {"demand": [THIRD] * 3 + [0], "initial_stock": 100, "backlog_cost": 1e12, "setup_cost": 5},
         0,

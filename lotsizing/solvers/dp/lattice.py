@@ -61,7 +61,7 @@ def _exact_ticks_per_unit(instance: Instance, span: float) -> int | None:
     if instance.lot_multiple:  # whole multiples are positions enough, whatever the times are
         ticks = None if precision.places is None else 10**precision.places
         return ticks if ticks and ticks * max(span, 1) < _EXACT_TICKS else None
-    ticks = _denominator(instance, (*QUANTITY_SERIES, "initial_stock"), precision.places)
+    ticks = _denominator(instance, (*QUANTITY_SERIES, "initial_stock"), precision.places, span)
     if ticks and instance.capacity is not None:
         ticks, unit_times = _dividing_times(instance, ticks), instance.series("unit_time")
         lost = float((instance.series("setup_time") / unit_times).max())  # to one setup
@@ -72,7 +72,9 @@ def _exact_ticks_per_unit(instance: Instance, span: float) -> int | None:
     return ticks if ticks and ticks * max(span, 1) < most else None
 
 
-def _denominator(instance: Instance, fields: tuple[str, ...], places: int | None) -> int | None:
+def _denominator(
+    instance: Instance, fields: tuple[str, ...], places: int | None, size: float = 1
+) -> int | None:
     """A small factor that makes each of these numbers whole, to within its doubt: 60 for 1/60."""
     if places is not None:
         return 10**places
@@ -85,7 +87,7 @@ def _denominator(instance: Instance, fields: tuple[str, ...], places: int | None
         reach.append(given * (0.75 * np.ravel(precision_of(instance).doubt(field)) + 2.0**-51))
     numbers, reaches = np.concatenate(values), np.concatenate(reach)
     numbers, reaches, factor = numbers[numbers < np.inf], reaches[numbers < np.inf], 1
-    while factor * max(numbers.max(), 1) < _RECOVERED_TICKS:
+    while factor * max(numbers.max(), size, 1) < _RECOVERED_TICKS:
         scaled = numbers * factor
         is_off = np.abs(scaled - np.rint(scaled)) > reaches * factor
         if not is_off.any():

@@ -66,8 +66,8 @@ class Tally(NamedTuple):
 def stock_cost(period: Period, ticks_per_step: int, out: Function) -> int:
     """H: two tiers of shortage, the target and the surplus, at the outputs that are allowed."""
     lowest, highest, step = period.lowest, period.highest, ticks_per_step
-    low, high = period.target - period.play, period.target + period.play
-    kink = low - period.first_room
+    low = period.target - period.play
+    kink, high = low - period.first_room, low + period.free_room
     first_from, target_from, surplus_from = -(-kink // step), -(-low // step), -(-high // step)
 
     hi = min(first_from - 1, highest)

@@ -178,7 +178,10 @@ def _rise(f: Function, i: int, gap: float) -> float:
     """The step from the end of piece i − 1 to the start of piece i, or `gap` if there is none."""
     if i == 0 or i == len(f) or f[i - 1].hi + 1 < f[i].lo:
         return gap
-    return value_at(f[i], f[i].lo) - value_at(f[i - 1], f[i - 1].hi)
+    start, smooth = value_at(f[i], f[i].lo), 0.5 * (f[i - 1].slope + f[i].slope)
+    rise = start - value_at(f[i - 1], f[i - 1].hi)
+    # A small tick's cost is lost in rounding, and that noise would keep needless candidates.
+    return smooth if abs(rise - smooth) <= _TIE * start else rise
 
 
 @kernel

@@ -26,6 +26,7 @@ _ADJUSTABLE = {"capacity", "setup_time", "unit_time"}
 _ADJUSTABLE |= {field for field in (*_ITEM_FIELDS, *_METHOD_FIELDS) if field.endswith("_cost")}
 
 SPARED_PIECES = 12
+_NEGLIGIBLE = 2e-10  # of a cost: well within the tolerance on a proof
 
 
 class Direction(NamedTuple):
@@ -119,17 +120,25 @@ class Prepared:
 
         `cap`, in steps, and `spared_pieces` change the work done, and never the optimum.
         """
-        engine, jobs, horizon = self.engine, self.tables.jobs, self.instance.n_periods
         self.bound = None
+        self.engine.set(self.tables.jobs, "spared_pieces", spared_pieces)
+        cost = self._least_cost(direction, cap, charges_play=True)
+        if self.engine.get(self.tables.jobs, "overcharge") > _NEGLIGIBLE * cost:
+            return self._least_cost(direction, cap, charges_play=False)
+        return cost
+
+    def _least_cost(self, direction: Direction, cap: int | None, *, charges_play: bool) -> float:
+        """A cost that no plan beats, and that the lots meet but for the job's `overcharge`."""
+        engine, jobs, horizon = self.engine, self.tables.jobs, self.instance.n_periods
+        engine.set(jobs, "charges_play", charges_play)
         self._finish(tabulate, horizon, "costing")
-        engine.set(jobs, "spared_pieces", spared_pieces)
         if cap is not None:
             self._set_cap(cap)
         while True:
             engine.set(jobs, "stored", 0)
             self._finish(direction.sweep, horizon + 1, "solving")
             is_under_cap = self._call(direction.trace, self.tables)
-            self.bound = bound = float(engine.get(jobs, "cost"))
+            self.bound = bound = float(engine.get(jobs, "cost") - engine.get(jobs, "overcharge"))
             if not is_under_cap:
                 self._set_cap(2 * engine.get(jobs, "cap") + 1)
                 continue

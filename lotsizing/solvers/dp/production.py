@@ -48,6 +48,7 @@ def tabulate(tables: Tables, shop: Shop) -> None:
     if job.done == 0:
         cap = first_cap(shop.given) * lattice.ticks_per_unit / lattice.ticks_per_step
         job.stored_production, job.lines_done, job.cap = 0, 0, int(min(cap, job.most_cap))
+        job.overcharge = 0.0
     while job.done < len(periods) and job.work > 0:
         t = len(periods) - 1 - job.done
         period = periods[t]
@@ -59,6 +60,8 @@ def tabulate(tables: Tables, shop: Shop) -> None:
         set_options(shop.given, t, period, shop.room.options)
         n = production_cost(shop.room, period, job.most_work, tables.scratch)
         _store_production(tables, t, n)
+        period.free_room = 0 if job.charges_play else 2 * period.play
+        job.overcharge += period.holding_rate * (2 * period.play - period.free_room)
         job.work -= n * max(n, SEGMENT_WORK)
         job.done += 1
 

@@ -49,6 +49,8 @@ class Job:
     most_cap: int = 0  # with this cap, every function is exact
     spared_pieces: int = 0  # so few pieces above the cap are kept exact
     cost: float = 0.0
+    charges_play: bool = False  # holding is paid from the low end of the play, which saves pieces
+    overcharge: float = 0.0  # the most that this adds to any plan's cost
     corrections: int = 0  # of production costs, since the last sweep
 
 
