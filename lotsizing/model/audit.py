@@ -183,8 +183,8 @@ def _costs(instance: Instance, lots: Floats, position: _Position) -> CostBreakdo
     """(2), term by term. By (6), a method that makes anything pays its setup."""
     rates, methods = stacked(instance, _RATES), len(lots)
     rates[rates == np.inf] = 0  # what has no price is not allowed, and is a violation instead
-    amounts = [lots, lots > 0, [position.surplus, position.backlog, position.deficit]]
-    rows = (rates * np.concatenate(amounts)).sum(axis=1).tolist()
+    stocks = np.array([position.surplus, position.backlog, position.deficit])
+    rows = (rates * np.concatenate([lots, lots > 0, stocks])).sum(axis=1).tolist()
     terms = [math.fsum(rows[:methods]), math.fsum(rows[methods:-3]), *rows[-3:]]
     return CostBreakdown(*map(tidy_cost, terms))
 
