@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from lotsizing.model.audit import Violation, as_lots
-from lotsizing.model.fields import FORMAT
+from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import CostBreakdown, Plan
 from lotsizing.model.result import Result, Status, is_cheaper
@@ -61,8 +61,7 @@ class Audit:
     def to_dict(self) -> dict[str, Any]:
         """The audit as `audit --json` prints it."""
         name, figures = self.plan.instance.name, ("cost", "optimum", "excess")
-        return {
-            "format": FORMAT,
+        document = {
             **({} if name is None else {"name": name}),
             "feasible": self.feasible,
             **{
@@ -73,6 +72,7 @@ class Audit:
             "cost_breakdown": self.cost_breakdown.to_dict(),
             "plan": self.plan.to_dict(),
         }
+        return stamped(document)
 
     def __repr__(self) -> str:
         return "\n".join(audit_lines(self))

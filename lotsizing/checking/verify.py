@@ -7,7 +7,7 @@ from typing import Any
 
 from lotsizing.model.audit import check_plan
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import FORMAT
+from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import Plan
 from lotsizing.model.result import Result, Status, is_cheaper
@@ -63,14 +63,14 @@ class Report:
 
     def to_dict(self) -> dict[str, Any]:
         """The report as `verify --json` prints it."""
-        return {
-            "format": FORMAT,
+        document = {
             **({} if self.name is None else {"name": self.name}),
             "verdict": str(self.verdict),
             "message": self.message,
             "findings": [vars(finding).copy() for finding in self.findings],
             "results": [result.to_dict() for result in self.results],
         }
+        return stamped(document)
 
     def __repr__(self) -> str:
         return "\n".join([text_table(*report_table(self)), *map(printable, report_lines(self))])

@@ -14,7 +14,7 @@ from lotsizing.cli.console import emit, note, progress_bar, say
 from lotsizing.cli.exits import BadInput, Exit, exit_for
 from lotsizing.extras import require
 from lotsizing.io.tables.items import BadItem
-from lotsizing.model.fields import FORMAT
+from lotsizing.model.formats import stamped
 from lotsizing.model.text import counted
 
 _CONNECT_SECONDS = 10
@@ -84,11 +84,7 @@ class Tally:
         )
         note(f"Error: {item.error.source}: {message}")
         if self.as_json:
-            emit(
-                json.dumps(
-                    {"format": FORMAT, "name": item.name, "status": "invalid", "message": message}
-                )
-            )
+            emit(json.dumps(stamped({"name": item.name, "status": "invalid", "message": message})))
         return message
 
     def finish(self, ending: str = "") -> Exit:

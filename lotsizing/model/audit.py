@@ -101,17 +101,19 @@ def check_plan(instance: Instance, lots: Floats) -> Checked:
     scale = 10.0 ** (precision_of(instance).places or 0)
     excess, lot_doubt, slack = _excess_stock(instance, lots, scale)
     safety, demand = _counted(stacked(instance, ("safety_stock", "demand")), scale)
+    recent = _recent_demand(instance, demand, scale)
     if slack is not None:
+        slack = slack + _ROUNDING * (recent > demand) * recent / scale  # there, it is a sum too
         # Stock within the slack of a point where its price changes is at that point. Otherwise
         # the last digit of a large lot, times a high rate, would count as a cost.
         if precision_of(instance).places is not None:
             excess = np.where(
                 np.abs(excess - excess.round()) <= slack * scale, excess.round(), excess
             )
-        kinks = np.array([0 * safety, -safety, -demand, -safety - demand])
+        kinks = np.array([0 * safety, -safety, -recent, -safety - recent])
         nearest = kinks[np.abs(excess - kinks).argmin(axis=0), np.arange(len(excess))]
         excess = np.where(np.abs(excess - nearest) <= slack * scale, nearest, excess)
-    surplus, deficit, backlog, unmet = _split_shortage(instance, excess, safety, demand)
+    surplus, deficit, backlog, unmet = _split_shortage(instance, excess, safety, recent)
     amounts = np.array([surplus, deficit, backlog, unmet, safety + surplus - deficit]) / scale
     amounts.flags.writeable = lots.flags.writeable = False
     position, stock = _Position(*amounts[:4]), amounts[4]
@@ -128,6 +130,21 @@ def _counted(values: Floats, scale: float) -> Floats:
     return values if scale == 1 else np.rint(values * scale)
 
 
+def _recent_demand(instance: Instance, demand: Floats, scale: float) -> Floats:
+    """The right side of (7): the last backlog_periods' demand. What is past due is period 1's."""
+    patience = min(instance.backlog_periods, instance.n_periods)
+    if instance.initial_backlog:
+        demand = demand.copy()
+        demand[0] += _counted(np.array(instance.initial_backlog), scale)
+    if patience == 1:
+        return demand
+    # Summed apart, the whole parts stay exact, and a large one cannot swallow a fraction.
+    sums = np.cumsum(np.modf(demand), axis=1)
+    sums[:, patience:] -= sums[:, :-patience].copy()
+    recent: Floats = sums.sum(axis=0)
+    return recent
+
+
 def _excess_stock(
     instance: Instance, lots: Floats, scale: float
 ) -> tuple[Floats, Floats | float, Floats | None]:
@@ -136,12 +153,17 @@ def _excess_stock(
     With it come the share of doubt in each lot, and the stock's slack: None if all is exact.
     """
     precision, methods = precision_of(instance), len(lots)
-    terms = np.zeros((methods + 4, instance.n_periods))
-    terms[:methods], terms[-4, 0] = lots, instance.initial_stock
+    terms = np.zeros((methods + 5, instance.n_periods))
+    terms[:methods], leads = lots, instance.lead_times.tolist()
+    terms[-5, 0], terms[-4, 0] = -instance.initial_backlog, instance.initial_stock
     terms[-3:] = stacked(instance, ("receipts", "demand", "safety_stock"))
     terms[-2:] *= -1
 
     def running(values: Floats) -> Floats:
+        if any(leads):  # a lot counts from its arrival
+            values = values.copy()
+            for row, lead in zip(values, leads, strict=False):
+                row[:] = np.append(np.zeros(lead), row)[: len(row)]
         return values[:-1].sum(axis=0).cumsum() + values[-1]
 
     whole = np.rint(terms * scale)
@@ -152,20 +174,21 @@ def _excess_stock(
     shares = is_rounded * _ROUNDING
     lot_doubt = np.maximum(is_rounded[:methods] * DOUBT, precision.doubt("lot_multiple"))
     shares[:methods] += lot_doubt
-    for row, field in enumerate(("initial_stock", "receipts", "demand", "safety_stock"), methods):
+    stated = ("initial_backlog", "initial_stock", "receipts", "demand", "safety_stock")
+    for row, field in enumerate(stated, methods):
         shares[row] += precision.doubt(field)
     excess = running(whole) + running(remainder) * scale
     return excess, lot_doubt, running(np.abs(terms) * shares)
 
 
 def _split_shortage(
-    instance: Instance, excess: Floats, safety: Floats, demand: Floats
+    instance: Instance, excess: Floats, safety: Floats, recent: Floats
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """s⁺, s⁻, r and what is unmet, in the cheapest way that (4), (7) and (8) allow."""
     backlog_rate = instance.series("backlog_cost")
     deficit_rate = instance.series("safety_deficit_cost")
     deficit_room = safety * (deficit_rate[0] < np.inf)  # (8)
-    backlog_room = demand * (backlog_rate[0] < np.inf)  # (7)
+    backlog_room = recent * (backlog_rate[0] < np.inf)  # (7)
     backlog_room[-1] = 0  # (4)
     surplus = np.maximum(excess, 0.0) + 0.0
     short = left = surplus - excess
@@ -204,6 +227,9 @@ def _overruns(
     series, doubt = instance.series, precision_of(instance).doubt
     runs = lots > 0
     yield "(9)", "the lot is {} below zero", -lots, 0.0
+    if (leads := instance.lead_times).any():
+        is_late = np.arange(instance.n_periods) + leads[:, None] >= instance.n_periods
+        yield "lead_time", "the lot of {} would arrive after the last period", lots * is_late, 0.0
     if (capacity := instance.capacity) is not None:
         making, setting_up = series("unit_time") * lots * runs, series("setup_time") * runs
         slack = capacity * (doubt("capacity") + 2 * TIME_ROUNDING)
@@ -225,6 +251,10 @@ def _overruns(
     if (most := instance.max_stock) is not None:
         over = stock - most
         yield "max_stock", "stock is {} above the limit", over, slack + most * doubt("max_stock")
+    if ending := instance.ending_stock:
+        under = np.append(0 * stock[1:], ending - stock[-1])
+        words = "stock is {} below the ending stock"
+        yield "ending_stock", words, under, slack + ending * doubt("ending_stock")
     yield "shortage", "{}", unmet, slack
 
 

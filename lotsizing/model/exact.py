@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats, Numbers, typed, typed_array
-from lotsizing.model.instance import Instance, precision_of
+from lotsizing.model.decimals import typed
+from lotsizing.model.instance import Instance, leads_on_capacity, precision_of
 from lotsizing.model.precision import TIME_ROUNDING
 
 Limit = Fraction | float  # the only float is infinity
@@ -29,12 +29,19 @@ class LotRange(NamedTuple):
 
 
 class Window(NamedTuple):
-    """Limits on the output since the start. Within `play` of `target`, it leaves safety stock."""
+    """Limits on what has arrived so far. Within `play` of `target`, it leaves safety stock.
+
+    `recent_demand` is the right side of (7): the demand that is young enough to be waiting.
+    """
 
     floor: Fraction
     ceiling: Limit
     target: Fraction
     play: Fraction
+    recent_demand: Fraction
+
+
+_CLOSED = LotRange(Fraction(0), Fraction(0), Fraction(0), Fraction(0))
 
 
 def round_up(amount: Fraction, step: Fraction | None) -> Fraction:
@@ -52,6 +59,13 @@ def lot_step(instance: Instance) -> Fraction | None:
     return typed(instance.lot_multiple) if instance.lot_multiple else None
 
 
+def output_in(time: Limit, method: LotRange) -> Limit:
+    """What a method that is set up can make in this time, which may be less than none."""
+    if method.unit_time:
+        return time / method.unit_time
+    return math.inf if time >= 0 else Fraction(-1)
+
+
 def fill(
     running: Sequence[LotRange], capacity: Limit, step: Fraction | None, total: Limit = math.inf
 ) -> list[Limit] | None:
@@ -67,7 +81,7 @@ def fill(
         return None
     for j in sorted(range(len(running)), key=lambda j: running[j].unit_time):
         method = running[j]
-        fits = round_down(spare / method.unit_time, step)
+        fits = round_down(output_in(spare, method), step)
         more = min(method.most - method.least, fits, total - sum(lots))
         lots[j] += more
         if more == math.inf:
@@ -105,8 +119,11 @@ def _lot_ranges(instance: Instance) -> Iterator[tuple[LotRange, ...]]:
         return LotRange(least, most, setup, pace * (1 - doubt))
 
     directions = {"min_lot": -1, "max_lot": 1, "setup_time": -1, "unit_time": -1}
-    for period in zip(*(_moved(instance, *each) for each in directions.items()), strict=True):
-        yield tuple(map(lot_range, *period))
+    ends = (instance.n_periods - instance.lead_times).tolist()  # later lots would arrive too late
+    periods = zip(*(_moved(instance, *each) for each in directions.items()), strict=True)
+    for t, period in enumerate(periods):
+        ranges = zip(map(lot_range, *period), ends, strict=True)
+        yield tuple(each if t < end else _CLOSED for each, end in ranges)
 
 
 def _capacities(instance: Instance) -> Iterator[Limit]:
@@ -121,7 +138,10 @@ def _capacities(instance: Instance) -> Iterator[Limit]:
 def _windows(instance: Instance) -> Iterator[Window]:
     opening, opening_doubt = typed(instance.initial_stock), _single_doubt(instance, "initial_stock")
     pack_doubt = _single_doubt(instance, "lot_multiple")
-    drawn, doubt = -opening, opening * opening_doubt
+    owed, ending = typed(instance.initial_backlog), typed(instance.ending_stock)
+    drawn = owed - opening
+    doubt = opening * opening_doubt + owed * _single_doubt(instance, "initial_backlog")
+    demanded = [Fraction(0)]  # by the end of each period, from period 0 on
     may_dip = instance.safety_deficit_cost is not None
     may_wait, serves_first = instance.backlog_cost is not None, instance.serve_demand_first
     rows = [
@@ -133,94 +153,41 @@ def _windows(instance: Instance) -> Iterator[Window]:
         demand, most_demand, receipts, most_receipts, safety, most_safety, max_stock = row
         drawn += demand - receipts
         doubt += most_demand - demand + most_receipts - receipts
+        demanded.append((demanded[-1] if t else owed) + demand)
+        recent = demanded[-1] - demanded[max(t + 1 - instance.backlog_periods, 0)]
         target, ceiling = drawn + safety, drawn + max_stock
         floor = drawn if may_dip else target
         if may_wait and t < instance.n_periods - 1 and not (serves_first and floor > drawn):
-            floor -= demand
+            floor -= recent
         play = doubt + most_safety - safety + pack_doubt * abs(target)
         if ceiling < math.inf:
             ceiling += play + pack_doubt * abs(ceiling - target)
-        yield Window(floor - play, ceiling, target, play)
+        floor -= play
+        if ending and t == instance.n_periods - 1:
+            least = drawn + ending * (1 - _single_doubt(instance, "ending_stock"))
+            floor = max(floor, least - doubt - pack_doubt * abs(least))
+        yield Window(floor, ceiling, target, play, recent)
 
 
 def period_limits(instance: Instance) -> Iterator[tuple[tuple[LotRange, ...], Limit, Window]]:
-    """Each period's methods, capacity and window, worked out only as they are asked for."""
+    """Each period's limits on the lots that start in it, and its window, as they are asked for."""
     return zip(_lot_ranges(instance), _capacities(instance), _windows(instance), strict=True)
 
 
-def settle(instance: Instance, lots: Floats, reach: Floats) -> Numbers | None:
-    """An exactly feasible plan of Fractions beside a plan of floats, if there is one.
+def arrival_limits(instance: Instance) -> Iterator[tuple[tuple[LotRange, ...], Limit, Window]]:
+    """Each period's limits on the lots that arrive in it, and its window.
 
-    A lot of 1/3 has no float, so a right plan can miss a limit by its rounding. The plan returned
-    uses no other setups, and moves no lot of period t further than `reach[t]`. It is `lots` itself
-    if that is feasible as typed.
+    Where two lead times share the capacity, each method has it all, and this is a relaxation.
     """
-    step = lot_step(instance)
-    capacities: list[Limit] = []
-    wishes = typed_array(lots)
-    boxes: list[dict[int, LotRange]] = []
-    outputs: list[Interval] = []
-    windows: list[Window] = []
-    for t, (ranges, capacity, window) in enumerate(period_limits(instance)):
-        capacities.append(capacity)
-        windows.append(window)
-        box = {
-            j: method._replace(
-                least=max(method.least, round_up(wishes[j, t] - typed(reach[t]), step)),
-                most=min(method.most, round_down(wishes[j, t] + typed(reach[t]), step)),
-            )
-            for j, method in enumerate(ranges)
-            if wishes[j, t] > 0
-        }
-        most = fill(list(box.values()), capacity, step)
-        if most is None:
-            return None
-        boxes.append(box)
-        outputs.append((Fraction(sum(method.least for method in box.values())), sum(most)))
+    leads, (shift, *others) = instance.lead_times.tolist(), leads_on_capacity(instance)
+    step, starts, capacities = lot_step(instance), [], []
 
-    totals = _totals_near(wishes.sum(axis=0), outputs, windows, step)
-    if totals is None:
-        return None
-    settled = np.full(lots.shape, Fraction(0), dtype=object)
-    for t, box in enumerate(boxes):
-        running, wished = list(box.values()), list(wishes[list(box), t])
-        fits = _fits(running, wished, capacities[t], step) and sum(wished) == totals[t]
-        settled[list(box), t] = wished if fits else fill(running, capacities[t], step, totals[t])
-    return settled
+    def alone(method: LotRange, capacity: Limit) -> LotRange:
+        fits = round_down(output_in(capacity - method.setup_time, method), step)
+        return method._replace(most=min(method.most, fits)) if fits > 0 else _CLOSED
 
-
-def _fits(
-    running: list[LotRange], lots: list[Fraction], capacity: Limit, step: Fraction | None
-) -> bool:
-    pairs = list(zip(running, lots, strict=True))
-    used = sum(method.setup_time + method.unit_time * lot for method, lot in pairs)
-    return used <= capacity and all(
-        method.least <= lot <= method.most and lot == round_up(lot, step) for method, lot in pairs
-    )
-
-
-def _totals_near(
-    wishes: Numbers, outputs: list[Interval], windows: list[Window], step: Fraction | None
-) -> list[Limit] | None:
-    """Each period's output within `outputs`, with the running sum within `windows`."""
-    viable: list[tuple[Limit, Limit]] = []  # running sums from which the rest can be finished
-    low: Limit = -math.inf
-    high: Limit = math.inf
-    for (floor, ceiling, *_), (least, most) in zip(windows[::-1], outputs[::-1], strict=True):
-        low, high = max(low, round_up(floor, step)), min(high, round_down(ceiling, step))
-        if low > high:
-            return None
-        viable.append((low, high))
-        low, high = low - most, high - least
-    if not low <= 0 <= high:
-        return None
-    totals: list[Limit] = []
-    made: Limit = Fraction(0)
-    for wished, (least, most), (low, high) in zip(
-        np.cumsum(wishes), outputs, viable[::-1], strict=True
-    ):
-        nearest = round(wished / step) * step if step else wished
-        total = min(max(nearest - made, least, low - made), most, high - made)
-        totals.append(total)
-        made += total
-    return totals
+    for t, (methods, capacity, window) in enumerate(period_limits(instance)):
+        starts.append([alone(method, capacity) for method in methods] if others else methods)
+        capacities.append(math.inf if others else capacity)
+        arriving = (starts[t - lead][j] if lead <= t else _CLOSED for j, lead in enumerate(leads))
+        yield tuple(arriving), capacities[max(t - shift, 0)], window

@@ -6,8 +6,6 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from operator import eq
 
-FORMAT = 1
-
 MAX_PERIODS = 100_000
 MAX_METHODS = 100
 MAX_LOTS = 1_000_000  # periods × methods
@@ -32,11 +30,14 @@ METHOD_SERIES = {
     "min_lot": 0.0,
     "max_lot": math.inf,
 }
-ITEM_SINGLES = ("initial_stock", "lot_multiple", "serve_demand_first", "name", "description")
 TEXT_FIELDS = ("serve_demand_first", "name", "description")
+STOCK_FIELDS = ("initial_stock", "initial_backlog", "ending_stock")
+ITEM_SINGLES = (*STOCK_FIELDS, "lot_multiple", "backlog_periods", *TEXT_FIELDS)
+# Whole numbers of periods. Each one's default is also its least value.
+DURATIONS = {"lead_time": 0, "backlog_periods": 1}
 
 ITEM_KEYS = (*ITEM_SERIES, *ITEM_SINGLES)
-METHOD_FIELDS = (*METHOD_SERIES,)
+METHOD_FIELDS = (*METHOD_SERIES, "lead_time")
 INSTANCE_KEYS = (*ITEM_KEYS, *METHOD_FIELDS, "methods", "periods", "format")
 METHOD_KEYS = (*METHOD_FIELDS, "name")
 COST_FIELDS = tuple(field for field in (*ITEM_SERIES, *METHOD_SERIES) if field.endswith("_cost"))

@@ -10,6 +10,7 @@ import numpy as np
 
 from lotsizing.model import fields
 from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.formats import stamped
 from lotsizing.model.precision import (
     QUANTITY_SERIES,
     SINGLE_QUANTITIES,
@@ -51,11 +52,13 @@ class Method:
     unit_time: Floats
     min_lot: Floats
     max_lot: Floats | None
+    lead_time: int = 0
 
     def to_dict(self) -> dict[str, Any]:
         """The method as it stands in a JSON file."""
         series = {field: getattr(self, field) for field in fields.METHOD_SERIES}
-        return ({"name": self.name} if self.name else {}) | _stated(series, fields.METHOD_SERIES)
+        data = ({"name": self.name} if self.name else {}) | _stated(series, fields.METHOD_SERIES)
+        return data | ({"lead_time": self.lead_time} if self.lead_time else {})
 
 
 class _Field(Generic[_Value]):
@@ -70,7 +73,7 @@ class _Field(Generic[_Value]):
             value = self
         elif self.name in fields.ITEM_SERIES:
             value = _unless_absent(instance.series(self.name))
-        elif self.name not in fields.METHOD_SERIES:
+        elif self.name not in fields.METHOD_FIELDS:
             value = getattr(instance._data, self.name)
         elif instance.n_methods == 1:
             value = getattr(instance.methods[0], self.name)
@@ -86,10 +89,10 @@ class Instance:
     one number or T of them. It reads back as an array of T floats, or as None if it is absent.
 
     Item series: demand, capacity, holding_cost, backlog_cost, safety_stock, safety_deficit_cost,
-    receipts, max_stock. Single values: initial_stock, lot_multiple, serve_demand_first, name,
-    description, periods. `methods` is a list of dicts with a name and the series unit_cost,
-    setup_cost, setup_time, unit_time, min_lot and max_lot; a lone method's series may stand at
-    the top level instead.
+    receipts, max_stock. Single values: initial_stock, initial_backlog, ending_stock,
+    backlog_periods, lot_multiple, serve_demand_first, name, description, periods. `methods` is a
+    list of dicts with a name, a lead_time and the series unit_cost, setup_cost, setup_time,
+    unit_time, min_lot and max_lot; a lone method's fields may stand at the top level instead.
 
     >>> Instance(demand=[90, 120], setup_cost=500).setup_cost
     array([500., 500.])
@@ -113,7 +116,11 @@ class Instance:
     unit_time = _Field[Floats]()
     min_lot = _Field[Floats]()
     max_lot = _Field[Floats | None]()
+    lead_time = _Field[int]()
     initial_stock = _Field[float]()
+    initial_backlog = _Field[float]()
+    ending_stock = _Field[float]()
+    backlog_periods = _Field[int]()
     lot_multiple = _Field[float | None]()
     serve_demand_first = _Field[bool]()
     name = _Field[str | None]()
@@ -132,31 +139,28 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """The instance as it stands in a JSON file, without the fields at their defaults."""
-        data: dict[str, Any] = {"format": fields.FORMAT}
-        data |= {
+        data: dict[str, Any] = {
             k: getattr(self, k) for k in ("name", "description") if getattr(self, k) is not None
         }
         if self.periods:
             data["periods"] = list(self.periods)
         data |= _stated({k: getattr(self, k) for k in fields.ITEM_SERIES}, fields.ITEM_SERIES)
-        data |= {
-            k: plain(getattr(self, k))
-            for k in ("initial_stock", "lot_multiple")
-            if getattr(self, k)
-        }
+        data |= {k: plain(getattr(self, k)) for k in SINGLE_QUANTITIES if getattr(self, k)}
+        if self.backlog_periods > 1:
+            data["backlog_periods"] = plain(self.backlog_periods)
         if self.serve_demand_first:
             data["serve_demand_first"] = True
         methods = [method.to_dict() for method in self.methods]
         is_lone = len(methods) == 1 and "name" not in methods[0]
-        return data | (methods[0] if is_lone else {"methods": methods})
+        return stamped(data | (methods[0] if is_lone else {"methods": methods}))
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed. None removes a field; a method's field is set in all."""
         data = self.to_dict()
         if changes.get("methods") is not None:
-            data = {key: value for key, value in data.items() if key not in fields.METHOD_SERIES}
+            data = {key: value for key, value in data.items() if key not in fields.METHOD_FIELDS}
         elif "methods" in data and "methods" not in changes:
-            shared = {key: changes.pop(key) for key in fields.METHOD_SERIES if key in changes}
+            shared = {key: changes.pop(key) for key in fields.METHOD_FIELDS if key in changes}
             data["methods"] = [method | shared for method in data["methods"]]
         return self.from_dict(data | changes)
 
@@ -173,6 +177,11 @@ class Instance:
     def n_methods(self) -> int:
         """J, the number of methods."""
         return len(self._data.method_names)
+
+    @property
+    def lead_times(self) -> Numbers:
+        """Each method's lead_time, as an array of J integers."""
+        return np.array(self._data.lead_times)
 
     @cached_property
     def methods(self) -> tuple[Method, ...]:
@@ -193,7 +202,7 @@ class Instance:
         series: dict[str, Any] = {
             field: _unless_absent(self.series(field)[j]) for field in fields.METHOD_SERIES
         }
-        return Method(self._data.method_names[j], **series)
+        return Method(self._data.method_names[j], **series, lead_time=self._data.lead_times[j])
 
     @property
     def period_labels(self) -> tuple[str, ...]:
@@ -242,6 +251,36 @@ def stacked(instance: Instance, series: tuple[str, ...]) -> Floats:
 @cache
 def _rows(series: tuple[str, ...], n_methods: int) -> Numbers:
     return np.r_[tuple(rows_of(field, n_methods) for field in series)]
+
+
+def by_arrival(instance: Instance, rows: Numbers) -> Numbers:
+    """J × T values of lots, moved from the periods in which they start to those of arrival."""
+    if not any(instance._data.lead_times):
+        return rows
+    moved = np.zeros_like(rows)
+    for j, lead in enumerate(instance._data.lead_times):
+        moved[j, lead:] = rows[j, : max(instance.n_periods - lead, 0)]
+    return moved
+
+
+def leads_on_capacity(instance: Instance) -> list[int]:
+    """The distinct lead times of the methods that take capacity, in order; never empty.
+
+    With just one, the lots that arrive together are all that compete for one period's capacity.
+    """
+    if len(set(instance._data.lead_times)) == 1:
+        return [instance._data.lead_times[0]]
+    times = instance.series("unit_time") + instance.series("setup_time")
+    takers = by_arrival(instance, times).any(axis=1) & (instance.capacity is not None)
+    return sorted(set(instance.lead_times[takers].tolist())) or [0]
+
+
+def paces_of(instance: Instance) -> Floats:
+    """unit_time, to turn time into output. For a 0 stands the least other, whose time it shares."""
+    paces = instance.series("unit_time")
+    if paces.all():
+        return paces
+    return np.where(paces > 0, paces, paces[paces > 0].min() if paces.any() else 1.0)
 
 
 def precision_of(instance: Instance) -> Precision:

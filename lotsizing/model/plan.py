@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lotsizing.model.decimals import Floats
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, by_arrival
 from lotsizing.model.text import html_table, plain, show, text_table
 
 _SERIES = ("production", "stock", "backlog", "safety_deficit")
@@ -42,7 +42,7 @@ class CostBreakdown:
 class Plan:
     """The lots, a row a method, and the state that they leave at the end of each period.
 
-    `stock` is stock on hand, safety stock included.
+    `production` is what is started in each period. `stock` is stock on hand, safety stock included.
     """
 
     production: Floats
@@ -51,9 +51,15 @@ class Plan:
     safety_deficit: Floats
     instance: Instance = field(kw_only=True)
 
+    @property
+    def arrivals(self) -> Floats:
+        """The lots of `production`, by the period in which they arrive."""
+        return by_arrival(self.instance, self.production)
+
     def to_dict(self) -> dict[str, Any]:
         """The plan as `solve --json` prints it."""
-        return {name: _plain_list(getattr(self, name)) for name in _SERIES}
+        names = ["production", *["arrivals"] * bool(self.instance.lead_times.any()), *_SERIES[1:]]
+        return {name: _plain_list(getattr(self, name)) for name in names}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Plan) and all(

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotsizing.model.decimals import POWERS_OF_TEN, Floats, decimal_places
+from lotsizing.model.fields import STOCK_FIELDS
 
 # The share of itself by which a long number may be off: 1.4e-14. Storing 15 digits loses 5e-15.
 DOUBT = 2.0**-46
@@ -18,7 +19,7 @@ DOUBT = 2.0**-46
 TIME_ROUNDING = 2.0**-49
 
 QUANTITY_SERIES = ("demand", "safety_stock", "receipts", "max_stock", "min_lot", "max_lot")
-SINGLE_QUANTITIES = ("initial_stock", "lot_multiple")
+SINGLE_QUANTITIES = (*STOCK_FIELDS, "lot_multiple")
 TIME_SERIES = ("capacity", "setup_time", "unit_time")
 
 _DIGITS = 13

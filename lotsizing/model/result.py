@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from lotsizing.model.fields import FORMAT
+from lotsizing.model.formats import stamped
 from lotsizing.model.plan import CostBreakdown, Plan
 from lotsizing.model.text import html_lines, plain, printable, show
 
@@ -57,8 +57,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `solve --json` prints it."""
-        return {
-            "format": FORMAT,
+        document = {
             **({} if self.name is None else {"name": self.name}),
             "status": str(self.status),
             "cost": None if self.cost is None else plain(self.cost),
@@ -69,6 +68,7 @@ class Result:
             "plan": None if self.plan is None else self.plan.to_dict(),
             "cost_breakdown": self.cost_breakdown and self.cost_breakdown.to_dict(),
         }
+        return stamped(document)
 
     def __repr__(self) -> str:
         lines = [printable(line) for line in _summary(self)]

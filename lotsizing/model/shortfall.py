@@ -17,9 +17,9 @@ from lotsizing.model.exact import (
     Limit,
     LotRange,
     Window,
+    arrival_limits,
     fill,
     lot_step,
-    period_limits,
     round_down,
     round_up,
 )
@@ -107,7 +107,7 @@ def first_shortfall(
         return _merged(found, step, spend)
 
     totals: list[Interval] = [(Fraction(0), Fraction(0))]
-    for t, (methods, capacity, window) in enumerate(islice(period_limits(instance), horizon)):
+    for t, (methods, capacity, window) in enumerate(islice(arrival_limits(instance), horizon)):
         floor, ceiling = window.floor, window.ceiling
         budget += _WORK_A_PERIOD
         options = outputs(methods, capacity)

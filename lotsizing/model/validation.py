@@ -15,7 +15,8 @@ import numpy as np
 from lotsizing.model import fields
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInstance
-from lotsizing.model.precision import doubt_of
+from lotsizing.model.formats import format_problem
+from lotsizing.model.precision import DOUBT, doubt_of
 from lotsizing.model.text import show
 
 _PLAIN_NUMBERS = {int, float}
@@ -34,6 +35,10 @@ class CleanData:
     name: str | None
     description: str | None
     periods: tuple[str, ...] | None
+    lead_times: tuple[int, ...]
+    backlog_periods: int
+    initial_backlog: float
+    ending_stock: float
 
 
 _ITEM_ROW = {field: row for row, field in enumerate(fields.ITEM_SERIES)}
@@ -73,7 +78,7 @@ def as_sequence(value: Any) -> Any:
     return None
 
 
-def _number_problem(value: object, *, positive: bool) -> str | None:
+def _number_problem(value: object, *, positive: bool = False) -> str | None:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if not is_number(value):
@@ -147,7 +152,7 @@ class _Validator:
         return 0
 
     def methods(self, data: Mapping[str, Any]) -> list[Mapping[str, Any]]:
-        top_level = {key: data[key] for key in fields.METHOD_SERIES if data.get(key) is not None}
+        top_level = {key: data[key] for key in fields.METHOD_FIELDS if data.get(key) is not None}
         if data.get("methods") is None:
             return [top_level]
         for key in top_level:
@@ -173,10 +178,25 @@ class _Validator:
     def number(self, value: Any, field: str, method: int | None = None) -> float | None:
         if value is None:
             return None
-        if problem := _number_problem(value, positive=field in ("unit_time", "lot_multiple")):
+        if problem := _number_problem(value, positive=field == "lot_multiple"):
             self.fault(problem, field, method=method)
             return None
         return _as_float(value)
+
+    def duration(self, value: Any, field: str, method: int | None = None) -> int:
+        least = fields.DURATIONS[field]
+        if value is None:
+            return least
+        number = math.nan if _number_problem(value) else _as_float(value)
+        if not (number >= least and abs(number - round(number)) <= DOUBT * number):
+            shown = reprlib.repr(value) if math.isnan(number) else show(number)
+            problem = f"must be one whole number of periods, {least} or more, not {shown}"
+        elif field == "lead_time" and number > fields.MAX_PERIODS:
+            problem = f"{show(number)} is past the limit of {fields.MAX_PERIODS:,} periods"
+        else:
+            return round(number)
+        self.fault(problem, field, method=method)
+        return least
 
     def series(self, row: Floats, value: Any, field: str, method: int | None) -> None:
         """Write a valid series over the default in `row`; a faulty entry becomes NaN."""
@@ -185,7 +205,6 @@ class _Validator:
             number = self.number(value, field, method)
             row[:] = np.nan if number is None else number
             return
-        positive = field == "unit_time"
         if len(values) != len(row):
             if len(row):
                 problem = f"has {len(values)} values, but demand has {len(row)}"
@@ -193,7 +212,7 @@ class _Validator:
             row[:] = np.nan
         else:
             for t, entry in enumerate(values):
-                fault = _number_problem(entry, positive=positive)
+                fault = _number_problem(entry)
                 row[t] = np.nan if fault else _as_float(entry)
                 if fault:
                     self.fault(fault, field, t + 1, method)
@@ -228,14 +247,6 @@ class _Validator:
                 seen.add(label)
         return labels
 
-    def version(self, value: Any) -> None:
-        if value is not None and not (is_number(value) and value == fields.FORMAT):
-            problem = f"this release reads format {fields.FORMAT}, not {reprlib.repr(value)}"
-            remedy = (
-                "a newer format needs a newer lotsizing" if is_number(value) else "give a number"
-            )
-            self.refuse(f"{problem}; {remedy}", "format")
-
     def ordered(
         self, low: Floats, high: Floats, names: tuple[str, str], method: int | None = None
     ) -> None:
@@ -267,7 +278,7 @@ def _defaults(n_methods: int) -> Floats:
     return np.array([*fields.ITEM_SERIES.values(), *for_methods])[:, None]
 
 
-def _doubtful_rows(table: Floats, stated: dict[int, Any], n_methods: int) -> list[int]:
+def _doubtful_rows(table: Floats, stated: dict[int, Any]) -> list[int]:
     """Write the plain series and check them all at once. The rest need a look at each entry."""
     rows, horizon = list(stated), table.shape[1]
     if not horizon:
@@ -278,8 +289,6 @@ def _doubtful_rows(table: Floats, stated: dict[int, Any], n_methods: int) -> lis
         except OverflowError:
             table[row] = np.nan
     is_valid = (table >= 0) & (table <= fields.MAX_NUMBER)
-    unit_times = rows_of("unit_time", n_methods)
-    is_valid[unit_times] &= table[unit_times] > 0
     are_valid: Any = is_valid.all(axis=1).tolist()
     return [row for row in rows if not are_valid[row]]
 
@@ -295,7 +304,7 @@ def _series_table(
     ]
     table = _defaults(len(methods)).repeat(horizon, axis=1)
     stated = [row for row, (_, value, _) in enumerate(sources) if value is not None]
-    for row in _doubtful_rows(table, {row: sources[row][1] for row in stated}, len(methods)):
+    for row in _doubtful_rows(table, {row: sources[row][1] for row in stated}):
         field, value, number = sources[row]
         if horizon or field != "demand":
             check.series(table[row], value, field, number)
@@ -322,7 +331,8 @@ def validate(data: Any) -> CleanData:
     if not isinstance(data, Mapping):
         raise InvalidInstance(f"an instance is an object of fields, not {reprlib.repr(data)}")
     check = _Validator()
-    check.version(data.get("format"))
+    if problem := format_problem(data.get("format")):
+        check.refuse(problem, "format")
     check.keys(data, fields.INSTANCE_KEYS, None)
     horizon = check.horizon(data.get("demand"))
     methods = check.methods(data)
@@ -334,6 +344,7 @@ def validate(data: Any) -> CleanData:
     for label in dict.fromkeys(labels):
         if (count := labels.count(label)) > 1:
             check.fault(f"{count} methods are named {reprlib.repr(label)}", "methods")
+    is_listed = data.get("methods") is not None
     clean = CleanData(
         table=_series_table(check, data, methods, horizon),
         method_names=tuple(name or None for name in names),
@@ -343,6 +354,13 @@ def validate(data: Any) -> CleanData:
         name=check.text(data.get("name"), "name"),
         description=check.text(data.get("description"), "description"),
         periods=check.labels(data.get("periods"), horizon),
+        lead_times=tuple(
+            check.duration(method.get("lead_time"), "lead_time", j if is_listed else None)
+            for j, method in enumerate(methods, 1)
+        ),
+        backlog_periods=check.duration(data.get("backlog_periods"), "backlog_periods"),
+        initial_backlog=check.number(data.get("initial_backlog"), "initial_backlog") or 0.0,
+        ending_stock=check.number(data.get("ending_stock"), "ending_stock") or 0.0,
     )
     if check.faults:
         raise InvalidInstance(check.faults)

@@ -7,7 +7,7 @@ onto the numbers as they were given. It proves nothing, and its outcome is audit
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.model.instance import Instance, precision_of
+from lotsizing.model.instance import Instance, by_arrival, leads_on_capacity, paces_of, precision_of
 from lotsizing.model.plan import Plan
 from lotsizing.model.precision import DOUBT, TIME_ROUNDING
 
@@ -18,7 +18,7 @@ _ODDS = 1e4
 
 
 def play_of(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
-    """How far doubt, and a solver's `rounding` in each period, can move the output so far."""
+    """How far doubt, and a solver's `rounding` in each period, can move what has arrived so far."""
     periods: Floats = rounding * np.arange(2.0, instance.n_periods + 2)
     if not (rounding or precision_of(instance).doubts):
         return periods
@@ -26,10 +26,11 @@ def play_of(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
 
 
 def _uncertainty(instance: Instance, lots: Floats) -> Floats:
-    flows = lots.sum(axis=0) + instance.demand + instance.receipts
+    flows = by_arrival(instance, lots).sum(axis=0) + instance.demand + instance.receipts
     if instance.capacity is not None:
-        setups = instance.series("setup_time") / instance.series("unit_time")
-        flows += (setups * (lots > 0)).sum(axis=0)
+        setups = instance.series("setup_time") / paces_of(instance)
+        flows += by_arrival(instance, setups * (lots > 0)).sum(axis=0)
+    flows[0] += instance.initial_backlog
     gross = flows.cumsum() + instance.initial_stock + instance.safety_stock
     return gross * (DOUBT if precision_of(instance).doubts else TIME_ROUNDING)
 
@@ -39,15 +40,15 @@ def cost_doubt(plan: Plan, rounding: float = 0.0) -> float:
     instance = plan.instance
     play = play_of(instance, plan.production, rounding)
     amounts = {
-        "unit_cost": plan.production,
+        "unit_cost": plan.arrivals,
         "holding_cost": plan.stock - instance.safety_stock,
         "backlog_cost": plan.backlog,
         "safety_deficit_cost": plan.safety_deficit,
     }
+    rates = {rate: instance.series(rate) for rate in amounts}
+    rates["unit_cost"] = by_arrival(instance, rates["unit_cost"])
     return sum(
-        float(
-            instance.series(rate)[amount > 0] @ np.minimum(play, _MOST_DOUBT * amount)[amount > 0]
-        )
+        float(rates[rate][amount > 0] @ np.minimum(play, _MOST_DOUBT * amount)[amount > 0])
         for rate, amount in amounts.items()
     )
 
@@ -59,40 +60,58 @@ def tidy(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
     if step := instance.lot_multiple:
         lots = np.rint(lots / step) * step
         return _shortened(lots, lots * (precision_of(instance).doubt("lot_multiple") + 2.0**-51))
+    lots = by_arrival(instance, lots)  # as in all the functions below
     is_free: Numbers = np.full(lots.shape, True)
-    for limit in (instance.series("max_lot"), instance.series("min_lot"), 0.0):
+    for limit in (_arriving(instance, "max_lot"), _arriving(instance, "min_lot"), 0.0):
         is_near = np.abs(lots - limit) <= play
         lots, is_free = np.where(is_near, limit, lots), is_free & ~is_near
     lots, moves = _at_capacity(instance, lots, is_free, play)
     lots = lots + moves * _corrections(instance, lots, (moves != 0).sum(axis=0), play)
-    return np.where(is_free, _shortened(lots, uncertainty * np.maximum(np.abs(moves), 1)), lots)
+    lots = np.where(is_free, _shortened(lots, uncertainty * np.maximum(np.abs(moves), 1)), lots)
+    return by_arrival(instance, lots[:, ::-1])[:, ::-1].copy()  # in reverse, a delay leads back
+
+
+def _arriving(instance: Instance, field: str) -> Floats:
+    return by_arrival(instance, instance.series(field))
 
 
 def _at_capacity(
     instance: Instance, lots: Floats, is_free: Numbers, play: Floats
 ) -> tuple[Floats, Floats]:
     """Lots that use just the capacity where they nearly do, and their moves for one unit more."""
-    pace, methods = instance.series("unit_time"), np.arange(len(lots))[:, None]
+    pace, methods = _arriving(instance, "unit_time"), np.arange(len(lots))[:, None]
     fastest = is_free & (methods == np.where(is_free, pace, np.inf).argmin(axis=0))
-    if instance.capacity is None:
+    shift, *others = leads_on_capacity(instance)
+    if instance.capacity is None or others:
         return lots, fastest * 1.0
+    capacity = np.roll(instance.capacity, shift)
     slowest = is_free & (methods == (is_free * pace).argmax(axis=0))
     fast, slow = (fastest * pace).sum(axis=0), (slowest * pace).sum(axis=0)
-    used = (pace * lots + instance.series("setup_time") * (lots > 0)).sum(axis=0)
-    is_full = np.abs(instance.capacity - used) < play * slow
-    lots = lots + slowest * is_full * (instance.capacity - used) / pace
+    used = (pace * lots + _arriving(instance, "setup_time") * (lots > 0)).sum(axis=0)
+    is_full = np.abs(capacity - used) < play * slow
+    lots = lots + slowest * is_full * (capacity - used) / np.where(pace > 0, pace, 1)
     # A full period makes more only by trading time from a slow method to a fast one.
     saved = np.where(slow > fast * (1 + 1e-6), slow - fast, np.inf)
     return lots, np.where(is_full, (fastest * slow - slowest * fast) / saved, fastest)
 
 
+def stock_kinks(instance: Instance) -> Floats:
+    """The net stocks at which a period's cost changes slope or a limit binds, a row for each."""
+    safety, patience = instance.safety_stock, min(instance.backlog_periods, instance.n_periods)
+    recent = instance.demand.copy()
+    recent[0] += instance.initial_backlog
+    if patience > 1:
+        recent = recent.cumsum()
+        recent[patience:] -= recent[:-patience].copy()
+    empty = np.append(0 * safety[1:], instance.ending_stock)
+    return np.array([safety, empty, safety - recent, -recent, instance.series("max_stock")])
+
+
 def _corrections(instance: Instance, lots: Floats, may_move: Numbers, play: Floats) -> Floats:
     """The change of output that puts the next stock which is nearly at a kink right on it."""
-    demand, safety = instance.demand, instance.safety_stock
-    flows = lots.sum(axis=0) - demand + instance.receipts
-    flows[0] += instance.initial_stock
-    kinks = np.array([safety, 0 * safety, safety - demand, -demand, instance.series("max_stock")])
-    gaps = kinks - flows.cumsum()
+    flows = lots.sum(axis=0) - instance.demand + instance.receipts
+    flows[0] += instance.initial_stock - instance.initial_backlog
+    gaps = stock_kinks(instance) - flows.cumsum()
     gap = gaps[np.abs(gaps).argmin(axis=0), np.arange(len(flows))]
     mover = np.maximum.accumulate(np.where(may_move, np.arange(len(flows)), -1))
     pinned = np.flatnonzero((np.abs(gap) <= play) & (mover >= 0))

@@ -4,8 +4,8 @@ import numpy as np
 
 from lotsizing.model.audit import Checked, check_plan
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.model.exact import settle
 from lotsizing.model.instance import Instance, precision_of
+from lotsizing.model.settling import settle
 from lotsizing.solvers.tidy import play_of
 
 
@@ -14,7 +14,8 @@ def exact_plan_beside(instance: Instance, lots: Floats) -> Numbers | None:
 
     That noise is far below the data's last digit, so that a demand of 3 cannot hide beside 7e9.
     """
-    places, noise = precision_of(instance).places, float(instance.demand.max()) * 1e-9
+    needs = (float(instance.demand.max()), instance.initial_backlog, instance.ending_stock)
+    places, noise = precision_of(instance).places, max(needs) * 1e-9
     noise = noise * 1e-4 if places is None else min(noise, 10.0 ** (-4 - places))
     reach = np.maximum(noise, 2e-14 * np.abs(lots).sum(axis=0).cumsum())
     reach += play_of(instance, np.abs(lots))

@@ -5,7 +5,7 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.model.audit import check_plan
-from lotsizing.model.exact import settle
+from lotsizing.model.settling import settle
 
 
 @pytest.mark.parametrize(

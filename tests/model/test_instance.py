@@ -28,7 +28,7 @@ def test_one_number_stands_for_every_period_and_an_absent_limit_is_none():
 
 def test_all_faults_are_reported_together_with_field_and_period():
     error = faults_of(
-        demand=[1, -2, "x"], capacity=[1, 2], holdng_cost=1, methods=[{"unit_time": 0}]
+        demand=[1, -2, "x"], capacity=[1, 2], holdng_cost=1, methods=[{"unit_time": -1}]
     )
     assert isinstance(error, ValueError)
     assert {(fault.field, fault.period) for fault in error.faults} == {
@@ -59,7 +59,7 @@ def test_all_faults_are_reported_together_with_field_and_period():
         ({"methods": [{"capacity": 1}]}, "belongs to the item"),
         ({"serve_demand_first": "yes"}, "true or false"),
         ({"demand": [1, 2], "periods": ["a", "a"]}, "repeated"),
-        ({"format": 2}, "newer lotsizing"),
+        ({"format": 3}, "newer lotsizing"),
         ({"demand": [1] * 100_001}, "the limit is 100,000"),
         ({"methods": [{}] * 101}, "the limit is 100"),
         ({"demand": [1] * 50_000, "methods": [{}] * 21}, "1,000,000 lots"),

@@ -14,7 +14,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from lotsizing.model.instance import Instance, precision_of, stacked
+from lotsizing.model.fields import STOCK_FIELDS
+from lotsizing.model.instance import Instance, paces_of, precision_of, stacked
 from lotsizing.model.precision import QUANTITY_SERIES, TIME_SERIES
 
 # Time is added up in floats, whose rounding must stay well under a tick for a lattice to be exact.
@@ -49,9 +50,13 @@ def to_lattice(instance: Instance, *, for_any_capacity: bool = False) -> Lattice
     return Lattice(float(ticks_per_unit), ticks_per_step, bool(step), is_exact=True)
 
 
+def _stocks(instance: Instance) -> list[float]:
+    return [getattr(instance, field) for field in STOCK_FIELDS]
+
+
 def _span(instance: Instance) -> float:
     """A quantity that no stock or output which matters can pass."""
-    flows = stacked(instance, ("demand", "receipts")).sum() + instance.initial_stock
+    flows = stacked(instance, ("demand", "receipts")).sum() + sum(_stocks(instance))
     levels = stacked(instance, ("safety_stock", "min_lot")).max()
     return float(flows + 4 * levels + 2 * (instance.lot_multiple or 0))
 
@@ -61,9 +66,9 @@ def _exact_ticks_per_unit(instance: Instance, span: float) -> int | None:
     if instance.lot_multiple:  # whole multiples are positions enough, whatever the times are
         ticks = None if precision.places is None else 10**precision.places
         return ticks if ticks and ticks * max(span, 1) < _EXACT_TICKS else None
-    ticks = _denominator(instance, (*QUANTITY_SERIES, "initial_stock"), precision.places, span)
+    ticks = _denominator(instance, (*QUANTITY_SERIES, *STOCK_FIELDS), precision.places, span)
     if ticks and instance.capacity is not None:
-        ticks, unit_times = _dividing_times(instance, ticks), instance.series("unit_time")
+        ticks, unit_times = _dividing_times(instance, ticks), paces_of(instance)
         lost = float((instance.series("setup_time") / unit_times).max())  # to one setup
         span += lost
         if precision.doubts:  # which add up over the setups, and grow when time is traded
@@ -81,7 +86,7 @@ def _denominator(
     values, reach = [], []
     for field in fields:
         given = np.ravel(
-            instance.initial_stock if field == "initial_stock" else instance.series(field)
+            getattr(instance, field) if field in STOCK_FIELDS else instance.series(field)
         )
         values.append(given)
         reach.append(given * (0.75 * np.ravel(precision_of(instance).doubt(field)) + 2.0**-51))
@@ -102,9 +107,9 @@ def _denominator(
 def _dividing_times(instance: Instance, ticks_per_unit: int) -> int | None:
     """Ticks per unit such that any time which is left makes whole ticks, by any method."""
     factor = _denominator(instance, TIME_SERIES, precision_of(instance).time_places)
-    if factor is None:
-        return None
-    unit_times = set(instance.series("unit_time").ravel().tolist())
+    unit_times = set(instance.series("unit_time").ravel().tolist()) - {0}
+    if factor is None or not unit_times:
+        return factor and ticks_per_unit
     paces = {round(unit_time * factor) for unit_time in unit_times}
     common, refinement = math.gcd(*paces), 1
     for pace in paces:
@@ -128,7 +133,7 @@ def _fixed_point(instance: Instance, span: float) -> Lattice:
 
 
 def _least_quantity(instance: Instance) -> float:
-    singles = [instance.initial_stock, instance.lot_multiple or 0]
-    outputs = instance.series("capacity") / instance.series("unit_time")
+    singles = [*_stocks(instance), instance.lot_multiple or 0]
+    outputs = instance.series("capacity") / paces_of(instance)
     amounts = np.concatenate([stacked(instance, QUANTITY_SERIES), outputs, singles], axis=None)
     return float(amounts[amounts > 0].min())

@@ -23,6 +23,19 @@ class Singles:
     initial_doubt: float = 0.0
     multiple_doubt: float = 0.0
     serve_demand_first: bool = False
+    initial_backlog: float = 0.0
+    backlog_doubt: float = 0.0
+    ending_stock: float = 0.0
+    ending_doubt: float = 0.0
+    backlog_periods: int = 1
+    capacity_lead: int = 0  # the lead time of the methods that take capacity
+
+
+@dataclass(slots=True)
+class MethodSingles:
+    """A method's single values."""
+
+    lead_time: float = 0.0
 
 
 @dataclass(slots=True)
@@ -60,11 +73,12 @@ class Given(NamedTuple):
     item_doubts: Sequence[ItemData]
     methods: Sequence[MethodData]
     method_doubts: Sequence[MethodData]
+    method_singles: Sequence[MethodSingles]
 
 
 @dataclass(slots=True)
 class Period:
-    """A period on the lattice."""
+    """A period on the lattice. Its output is what arrives in it, whenever that was started."""
 
     # In ticks, and set once.
     target: int = 0  # the output since the start that leaves exactly the safety stock
@@ -89,7 +103,7 @@ class Period:
 
 @dataclass(slots=True)
 class Option:
-    """A method in a period, counted in steps. It is closed if `max_lot` is below `min_lot`."""
+    """A method's lot by its arrival, in steps. It is closed if `max_lot` is below `min_lot`."""
 
     min_lot: float = 0.0
     max_lot: float = 0.0
@@ -113,15 +127,23 @@ def _margin(lattice: Lattice, amount: float, doubt: float) -> int:
 
 
 @kernel
+def _demand(given: Given, t: int) -> int:
+    """The period's demand in ticks. What is past due is the first period's."""
+    past_due = given.singles[0].initial_backlog if t == 0 else 0.0
+    return _ticks(given.lattice[0], given.item[t].demand) + _ticks(given.lattice[0], past_due)
+
+
+@kernel
 def set_stock_limits(given: Given, periods: Sequence[Period]) -> None:
     """Set what no cost or capacity changes."""
     lattice, singles, step = given.lattice[0], given.singles[0], given.lattice[0].ticks_per_step
     drawn = -_ticks(lattice, singles.initial_stock)
     margin = _margin(lattice, singles.initial_stock, singles.initial_doubt)
-    wanted = 0
+    margin += _margin(lattice, singles.initial_backlog, singles.backlog_doubt)
+    wanted = recent = 0
     for t in range(len(periods)):
         period, data, doubt = periods[t], given.item[t], given.item_doubts[t]
-        demand, safety = _ticks(lattice, data.demand), _ticks(lattice, data.safety_stock)
+        demand, safety = _demand(given, t), _ticks(lattice, data.safety_stock)
         drawn += demand - _ticks(lattice, data.receipts)
         margin += _margin(lattice, data.demand, doubt.demand)
         margin += _margin(lattice, data.receipts, doubt.receipts)
@@ -133,12 +155,19 @@ def set_stock_limits(given: Given, periods: Sequence[Period]) -> None:
         may_wait = data.backlog_cost < math.inf and t < len(periods) - 1
         if singles.serve_demand_first and period.deficit_room < safety:
             may_wait = False
-        period.backlog_room = demand if may_wait else 0
+        recent += demand
+        if t >= singles.backlog_periods:
+            recent -= _demand(given, t - singles.backlog_periods)
+        period.backlog_room = recent if may_wait else 0
         least = period.target - period.play - period.deficit_room - period.backlog_room
+        if singles.ending_stock > 0 and t == len(periods) - 1:
+            ending = drawn + _ticks(lattice, singles.ending_stock)
+            unsure = margin + _margin(lattice, singles.ending_stock, singles.ending_doubt)
+            least = max(least, ending - unsure - math.ceil(abs(ending) * singles.multiple_doubt))
         period.floor = max(-(-least // step), 0)
-        wanted = max(wanted, period.target + period.play)
+        wanted = max(wanted, period.target + period.play, least)
 
-    # Output past the largest target by more than a least lot could be taken off the last lot.
+    # Output past all that is wanted by more than a least lot could be taken off the last to arrive.
     least_lot = 0.0
     for method in given.methods:
         least_lot = max(least_lot, method.min_lot)
@@ -156,9 +185,11 @@ def set_stock_limits(given: Given, periods: Sequence[Period]) -> None:
 
 @kernel
 def set_rates(given: Given, t: int, period: Period) -> None:
-    """Set the period's capacity, and the rates of its stock."""
+    """Set the capacity that the period's arrivals were made with, and the rates of its stock."""
     data, per_tick = given.item[t], 1 / given.lattice[0].ticks_per_unit
-    period.capacity = data.capacity * (1 + given.item_doubts[t].capacity + TIME_ROUNDING)
+    start = max(t - given.singles[0].capacity_lead, 0)
+    allowance = 1 + given.item_doubts[start].capacity + TIME_ROUNDING
+    period.capacity = given.item[start].capacity * allowance
     period.holding_rate = data.holding_cost * per_tick
     deficit_rate = data.safety_deficit_cost * per_tick if period.deficit_room else 0.0
     backlog_rate = data.backlog_cost * per_tick if period.backlog_room else 0.0
@@ -172,12 +203,13 @@ def set_rates(given: Given, t: int, period: Period) -> None:
 
 @kernel
 def set_options(given: Given, t: int, period: Period, options: Sequence[Option]) -> None:
-    """Set each method's option in the period."""
+    """Set each method's option to deliver in the period, from the period in which it must start."""
     lattice, multiple_doubt = given.lattice[0], given.singles[0].multiple_doubt
     step = lattice.ticks_per_step
     units_per_step, plenty = step / lattice.ticks_per_unit, 2.0 * max(period.highest, 0)
     for j in range(len(options)):
-        option, at = options[j], t * len(options) + j
+        option, start = options[j], t - int(given.method_singles[j].lead_time)
+        at = max(start, 0) * len(options) + j
         data, doubt = given.methods[at], given.method_doubts[at]
         least = _ticks(lattice, data.min_lot)
         least -= _margin(lattice, data.min_lot, doubt.min_lot + multiple_doubt)
@@ -186,6 +218,8 @@ def set_options(given: Given, t: int, period: Period, options: Sequence[Option])
             most = _ticks(lattice, data.max_lot)
             most += _margin(lattice, data.max_lot, doubt.max_lot + multiple_doubt)
             option.max_lot = float(most // step)
+        if start < 0:
+            option.min_lot, option.max_lot = 1.0, 0.0
         option.setup_time = data.setup_time * (1 - doubt.setup_time)
         option.unit_time = data.unit_time * units_per_step * (1 - doubt.unit_time - multiple_doubt)
         option.setup_cost, option.unit_cost = data.setup_cost, data.unit_cost * units_per_step

@@ -92,9 +92,9 @@ def _cheapest_move(
         fast = options[members[k].method]
         if members[k].lot == fast.max_lot:
             continue
-        if has_time:
+        if has_time or fast.unit_time == 0:
             if fast.unit_cost < slope:
-                raised, slope = k, fast.unit_cost
+                raised, lowered, slope = k, -1, fast.unit_cost
             continue
         for other in range(len(members)):
             slow = options[members[other].method]
@@ -119,7 +119,7 @@ def _fill(room: ChainRoom, up: Member, spare: float) -> float:
     """Raise a member's next lot as far as it goes, and return the time that is left."""
     option = room.options[up.method]
     time = (option.max_lot - up.lot) * option.unit_time
-    if time <= spare:
+    if time <= max(spare, 0.0):
         up.next_lot = option.max_lot
         return spare - time
     up.next_lot = min(up.lot + _steps(room.lattice[0], spare, option), option.max_lot)
@@ -216,7 +216,7 @@ def _is_free(option: Option) -> bool:
 def _is_unlimited(option: Option, period: Period) -> bool:
     """Whether max_lot never holds the lot back."""
     time = option.setup_time + option.unit_time * option.max_lot
-    return option.max_lot > period.highest or time >= period.capacity
+    return option.max_lot > period.highest or (option.unit_time > 0 and time >= period.capacity)
 
 
 @kernel

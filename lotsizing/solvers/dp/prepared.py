@@ -8,10 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import Floats
-from lotsizing.model.instance import Instance, period_name, precision_of, stacked
+from lotsizing.model.instance import Instance, leads_on_capacity, period_name, precision_of, stacked
 from lotsizing.solvers.dp.engine import Compiled, Engine
 from lotsizing.solvers.dp.lattice import Lattice
-from lotsizing.solvers.dp.limits import Given, ItemData, MethodData, Option, Period, Singles
+from lotsizing.solvers.dp.limits import (
+    Given,
+    ItemData,
+    MethodData,
+    MethodSingles,
+    Option,
+    Period,
+    Singles,
+)
 from lotsizing.solvers.dp.multiples import Branch
 from lotsizing.solvers.dp.period_costs import ChainRoom, Lot, Member, TooManyCombinations
 from lotsizing.solvers.dp.pieces import Piece, Scratch, ScratchFull, TooMuchWork
@@ -103,10 +111,11 @@ class Prepared:
     def series(self, field: str) -> Floats:
         """A cost or a time, shaped as in the instance. What is written to it counts from then on.
 
-        This needs the compiled engine, and for a time a lattice `for_any_capacity`. A rate that
-        the instance lacks must stay inf.
+        This needs the compiled engine, and for a time a lattice `for_any_capacity` and one lead
+        time for all methods. A rate that the instance lacks must stay inf.
         """
-        is_bound = self.lattice.is_exact and not field.endswith("_cost")
+        has_fixed_times = self.lattice.is_exact or np.ptp(self.instance.lead_times) > 0
+        is_bound = has_fixed_times and not field.endswith("_cost")
         if field not in _ADJUSTABLE or is_bound or not isinstance(self.engine, Compiled):
             raise ValueError(f"{field} cannot be changed in this prepared item")
         if field in _ITEM_FIELDS:
@@ -150,10 +159,13 @@ class Prepared:
                 return bound
 
     def lots(self, out: Floats | None = None) -> Floats:
-        """The last optimum's J × T lots in the user's units, within `rounding` and their doubt."""
+        """The last optimum's J × T lots by their start, within `rounding` and their doubt."""
         steps = self._by_method(self.shop.lots, "size")
         out = np.empty(steps.shape) if out is None else out
         out[:] = steps
+        for j, lead in enumerate(self.instance.lead_times.tolist()):
+            if lead:  # nothing arrives in the first periods, so it is zeros that roll to the end
+                out[j] = np.roll(out[j], -lead)
         out *= float(self.lattice.ticks_per_step)
         out /= self.lattice.ticks_per_unit
         return out
@@ -259,13 +271,25 @@ def _given(instance: Instance, lattice: Lattice, engine: Engine) -> Given:
             shares.T[names.index(name)] = doubts[name]
         return engine.rows(kind, values), engine.rows(kind, shares)
 
-    opening, multiple = (doubts.get(name, [0.0])[0] for name in ("initial_stock", "lot_multiple"))
+    def doubt(name: str) -> float:
+        return float(doubts[name][0]) if name in doubts else 0.0
+
     singles = Singles(
-        instance.initial_stock, float(opening), float(multiple), instance.serve_demand_first
+        instance.initial_stock,
+        doubt("initial_stock"),
+        doubt("lot_multiple"),
+        instance.serve_demand_first,
+        instance.initial_backlog,
+        doubt("initial_backlog"),
+        instance.ending_stock,
+        doubt("ending_stock"),
+        backlog_periods=min(instance.backlog_periods, instance.n_periods),
+        capacity_lead=leads_on_capacity(instance)[0],
     )
     return Given(
         engine.single(lattice),
         engine.single(singles),
         *records(ItemData, _ITEM_FIELDS),
         *records(MethodData, _METHOD_FIELDS),
+        engine.rows(MethodSingles, instance.lead_times[:, None].astype(float)),
     )

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, leads_on_capacity
 from lotsizing.model.result import Status
+from lotsizing.model.text import listed
 from lotsizing.solvers.dp.engine import (
     Compiled,
     Engine,
@@ -72,6 +73,8 @@ def prepare(instance: Instance, run: Run, *, costs_only: bool = False) -> Prepar
     >>> round(item.optimise(forward.DIRECTION), 6), item.lots().round(6)
     (1000.0, array([[ 90., 120.]]))
     """
+    if refusal := _refusal(instance):
+        raise Stopped(refusal)
     lattice = to_lattice(instance, for_any_capacity=not costs_only)
     if not lattice.fits_machine_integers:
         raise Stopped("the quantities differ too much in size")
@@ -82,6 +85,8 @@ def solve(instance: Instance, run: Run, direction: Direction, settings: Settings
     """A DP's answer."""
     if not run.has_time():
         return Claim(Status.UNKNOWN, message=run.out_of_time)
+    if refusal := _refusal(instance):
+        return Claim(Status.UNKNOWN, message=refusal)
     lattice = to_lattice(instance)
     engine: Engine = Compiled()
     budget = _COMPILED
@@ -92,6 +97,15 @@ def solve(instance: Instance, run: Run, direction: Direction, settings: Settings
         if claim is not None:
             return claim
     return _answer(Prepared(instance, lattice, engine, budget, run), direction, settings)
+
+
+def _refusal(instance: Instance) -> str | None:
+    """A stage would have to remember the time that earlier arrivals took from later ones."""
+    leads = leads_on_capacity(instance)
+    if len(leads) == 1:
+        return None
+    sharing = f"methods with lead times of {listed(list(map(str, leads)))} share the capacity"
+    return f"{sharing}, which only the MILP can plan"
 
 
 def _without_waiting(

@@ -31,7 +31,8 @@ def first_cap(given: Given) -> float:
         data, setup, most = given.item[t], math.inf, 0.0
         for method in given.methods[t * methods : (t + 1) * methods]:
             setup, least_lot = min(setup, method.setup_cost), max(least_lot, method.min_lot)
-            most = max(most, min(method.max_lot, data.capacity / method.unit_time))
+            fits = data.capacity / method.unit_time if method.unit_time else math.inf
+            most = max(most, min(method.max_lot, fits))
         demand += data.demand / horizon
         output += most / horizon
         holding += data.holding_cost

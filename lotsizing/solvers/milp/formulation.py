@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import pulp
 
-from lotsizing.model.exact import LotRange, lot_step, period_limits, round_down, round_up
+from lotsizing.model.exact import LotRange, lot_step, output_in, period_limits, round_down, round_up
 from lotsizing.model.instance import Instance
 
 
@@ -32,31 +32,45 @@ class _Limits(NamedTuple):
     need: float  # d + δ, less what arrives without being made, at the low end of its doubt
     play: float  # the width of that doubt
     most_surplus: float
+    least_surplus: float  # with the doubt and the deficit; only ending_stock makes this bind
+    recent_demand: float
 
 
 def _limits(instance: Instance, check_time: Callable[[], None]) -> Iterator[_Limits]:
     """M is the most that a method could usefully make.
 
-    A lot that lifts stock above every later safety stock can be cut, down to its min_lot.
+    A lot that lifts stock above every safety stock from its arrival on, and above the ending stock,
+    can be cut, down to its min_lot.
     """
     step, periods, targets = lot_step(instance), [], []
     for methods, capacity, window in period_limits(instance):
         check_time()
         periods.append((methods, capacity, window))
         targets.append(window.target - window.play)
-    highest_targets = list(accumulate(targets[::-1], max))[::-1]
-    made = Fraction(0)  # at least this has been made before the period
+    windows = [window for _, _, window in periods]
+    wanted = [*targets[:-1], max(targets[-1], windows[-1].floor)]
+    highest_wanted = list(accumulate(wanted[::-1], max))[::-1]
+    # At least this has arrived before each period.
+    arrived = list(accumulate((window.floor for window in windows), max, initial=Fraction(0)))
+    leads = instance.lead_times.tolist()
     for t, (methods, capacity, window) in enumerate(periods):
-        useful, largest = round_up(highest_targets[t] - made, step), []
-        for method in methods:
-            fits = min((capacity - method.setup_time) / method.unit_time, window.ceiling - made)
+        largest = []
+        for method, lead in zip(methods, leads, strict=True):
+            due = min(t + lead, len(periods) - 1)  # a method that would be later is closed
+            useful = round_up(highest_wanted[due] - arrived[due], step)
+            room = windows[due].ceiling - arrived[due]
+            fits = min(output_in(capacity - method.setup_time, method), room)
             most = min(method.most, round_down(fits, step), max(useful, method.least))
             largest.append(float(most) if useful > 0 and most >= method.least else 0.0)
-        made = max(made, window.floor)
-        need = targets[t] - (targets[t - 1] if t else 0)
-        headroom = window.ceiling - window.target - window.play
         yield _Limits(
-            methods, float(capacity), largest, float(need), float(2 * window.play), float(headroom)
+            methods,
+            float(capacity),
+            largest,
+            need=float(targets[t] - (targets[t - 1] if t else 0)),
+            play=float(2 * window.play),
+            most_surplus=float(window.ceiling - window.target - window.play),
+            least_surplus=float(window.floor - targets[t]),
+            recent_demand=float(window.recent_demand),
         )
 
 
@@ -80,7 +94,7 @@ def formulate(
     def rates(field: str) -> Any:
         return (instance.series(field) * unit).tolist()
 
-    d, L = amounts("demand"), amounts("safety_stock")
+    L, leads = amounts("safety_stock"), instance.lead_times.tolist()
     alpha, beta = rates("unit_cost"), instance.series("setup_cost").tolist()
     phi, y_plus, y_minus = map(rates, ("backlog_cost", "holding_cost", "safety_deficit_cost"))
 
@@ -119,7 +133,8 @@ def formulate(
 
         usable = [j for j in J if M[j]]
         if sum(v[j] * M[j] + f[j] for j in usable) > C:  # else it cannot bind
-            pace = 2.0 ** round(math.log2(max(v[j] for j in usable))) if scale_to else 1
+            size = max(v[j] for j in usable) or max(f[j] for j in usable)
+            pace = 2.0 ** round(math.log2(size)) if scale_to else 1
             used = pulp.lpSum(v[j] / pace * x[j][t] + f[j] / pace * y[j][t] for j in usable)
             require("eq5_capacity", used <= C / pace)
 
@@ -130,22 +145,24 @@ def formulate(
             costs.append((s_minus, y_minus[t]))
             require("eq8_safety_deficit", s_minus <= L[t])
         if instance.backlog_cost is not None and t < T[-1]:
-            r = variable("backlog")
+            r, may_wait = variable("backlog"), limits.recent_demand / unit
             costs.append((r, phi[t]))
-            require("eq7_backlog", r <= d[t])
+            require("eq7_backlog", r <= may_wait)
             if instance.serve_demand_first and L[t] > 0 and phi[t] < y_minus[t]:
                 drained = variable("drained", int(y_minus[t] < math.inf), "Integer")
-                require("demand_first_backlog", r <= d[t] * drained)
+                require("demand_first_backlog", r <= may_wait * drained)
                 require("demand_first_drained", L[t] * drained <= s_minus)
         if limits.most_surplus < math.inf:
             require("max_stock", s_plus - s_minus <= limits.most_surplus / unit)
 
         # Stock within the doubt of its target is on it, and costs nothing.
         doubt = variable("doubt", limits.play / unit) if limits.play else 0
-        made = pulp.lpSum(x[j][t] for j in J)
+        made = pulp.lpSum(x[j][t - leads[j]] for j in J if leads[j] <= t)
         balance = carried + r + made - s_plus - doubt + s_minus == limits.need / unit
         require("eq3_balance" if t < T[-1] else "eq4_balance", balance)
         carried = s_plus + doubt - s_minus - r
+        if instance.ending_stock and t == T[-1]:
+            require("ending_stock", carried >= limits.least_surplus / unit)
 
     problem.setObjective(pulp.lpSum(rate * decision for decision, rate in costs))  # (2)
     return Model(problem, x, y, unit)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from lotsizing.model.instance import Instance
+from lotsizing.model.fields import STOCK_FIELDS
+from lotsizing.model.instance import Instance, paces_of
 
 # Powers of two change no digit. docs/milp.md gives the reasons for these figures.
 _LARGEST_QUANTITY = 2.0**13
@@ -22,11 +23,15 @@ def _unit_for(size: float, wanted: float) -> float:
     return 2.0 ** max(math.ceil(math.log2(size) - math.log2(wanted)), -1000) if size > 0 else 1.0
 
 
+def _stocks(instance: Instance) -> list[float]:
+    return [getattr(instance, field) for field in STOCK_FIELDS]
+
+
 def _largest_quantity(instance: Instance) -> float:
     series = [
         instance.series(field).max() for field in ("demand", "safety_stock", "receipts", "min_lot")
     ]
-    return float(max(*series, instance.initial_stock, instance.lot_multiple or 0))
+    return float(max(*series, *_stocks(instance), instance.lot_multiple or 0))
 
 
 def quantity_unit(instance: Instance) -> float:
@@ -64,11 +69,11 @@ def has_small_multiples(instance: Instance) -> bool:
 
 def past_resolution(instance: Instance) -> str | None:
     """Why HiGHS's bound cannot be trusted on this data, or None if it can."""
-    largest, speeds = _largest_quantity(instance), instance.series("unit_time")
+    largest, speeds = _largest_quantity(instance), paces_of(instance)
     fields = ("demand", "safety_stock", "receipts", "min_lot", "max_lot", "max_stock")
     amounts = [instance.series(field).ravel() for field in fields]
     amounts += [(instance.series(field) / speeds).ravel() for field in ("capacity", "setup_time")]
-    stated = np.concatenate([*amounts, [instance.initial_stock]])
+    stated = np.concatenate([*amounts, _stocks(instance)])
     if largest > _WIDEST_QUANTITIES * stated[stated > 0].min(initial=math.inf):
         return f"quantities differ by a factor of over {_WIDEST_QUANTITIES:,.0f}"
     if (

@@ -12,9 +12,9 @@ import numpy as np
 
 from lotsizing.model.audit import check_plan
 from lotsizing.model.decimals import Floats
-from lotsizing.model.exact import settle
 from lotsizing.model.instance import Instance, precision_of
 from lotsizing.model.result import Status, is_cheaper
+from lotsizing.model.settling import settle
 from lotsizing.model.text import show
 from lotsizing.solvers.milp import scaling
 from lotsizing.solvers.milp.formulation import formulate

@@ -1,0 +1,38 @@
+"""The format of a document is the oldest that can say what it says, so older releases read it."""
+
+import reprlib
+from collections.abc import Mapping
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+LATEST_FORMAT = 2
+
+_SINCE_FORMAT_2 = {"lead_time", "backlog_periods", "initial_backlog", "ending_stock", "arrivals"}
+
+
+def format_of(document: Mapping[str, Any]) -> int:
+    """1, or 2 if the document or any object within it has something that format 1 lacks."""
+    for key, value in document.items():
+        values = value if isinstance(value, list) else [value]
+        if key in _SINCE_FORMAT_2 or (key == "unit_time" and 0 in values):
+            return 2
+        if values and isinstance(values[0], dict) and max(map(format_of, values)) == 2:
+            return 2
+    return 1
+
+
+def stamped(document: dict[str, Any]) -> dict[str, Any]:
+    """The document, with its format as the first key."""
+    return {"format": format_of(document), **document}
+
+
+def format_problem(stated: Any) -> str | None:
+    """Why a document that states this format cannot be read, or None if it can."""
+    is_number = isinstance(stated, Real | Decimal) and not isinstance(stated, bool)
+    if stated is None or (is_number and stated in range(1, LATEST_FORMAT + 1)):
+        return None
+    known = f"this release reads formats 1 to {LATEST_FORMAT}, not {reprlib.repr(stated)}"
+    if is_number and stated == stated and stated > LATEST_FORMAT:
+        return f"{known}; upgrade to a newer lotsizing"
+    return f"{known}; give one of those numbers, or leave it out"
