@@ -7,7 +7,7 @@ from typing import Any
 from lotsizing.model.audit import Violation, as_lots
 from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
-from lotsizing.model.plan import CostBreakdown, Plan
+from lotsizing.model.plan import CostBreakdown, Plan, holding_entry
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import counted, html_lines, plain, show
 from lotsizing.solvers.solve import check_instance, check_options, solve
@@ -71,6 +71,7 @@ class Audit:
             "violations": [violation.to_dict() for violation in self.violations],
             "cost_breakdown": self.cost_breakdown.to_dict(),
             "plan": self.plan.to_dict(),
+            **holding_entry(self.plan),
         }
         return stamped(document)
 

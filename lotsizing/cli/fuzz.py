@@ -51,6 +51,11 @@ def _unused_name() -> str:
 @click.option("--whole-numbers", is_flag=True, help="Use no decimals.")
 @click.option("--constant", is_flag=True, help="Let only demand vary by period.")
 @click.option("--magnitudes", is_flag=True, help="Add tiny, huge and mixed quantities.")
+@click.option(
+    "--timing",
+    is_flag=True,
+    help="Add lead times and the other timing fields.  [default: only for our own solvers]",
+)
 def fuzz(
     solver: str | None,
     examples: int,
@@ -63,6 +68,7 @@ def fuzz(
     whole_numbers: bool,
     constant: bool,
     magnitudes: bool,
+    timing: bool,
 ) -> None:
     """Verify a solver on random instances, shrink the first failure, and save it for `verify`."""
     from hypothesis.configuration import set_hypothesis_home_dir
@@ -70,6 +76,7 @@ def fuzz(
     from lotsizing import testing, write
     from lotsizing.cli.render import print_report
     from lotsizing.io.writing import SUFFIXES, check_output
+    from lotsizing.testing.fuzzing import is_ours
 
     if output is not None:
         check_output(output, SUFFIXES)
@@ -84,6 +91,7 @@ def fuzz(
         whole_numbers=whole_numbers,
         constant=constant,
         magnitudes=magnitudes,
+        timing=timing or (is_ours(solver) and not fields),
     )
     with progress_bar("fuzzing", examples) as advance, redirect_stdout(sys.stderr):
         outcome = testing.fuzz(solver, strategy, examples=examples, seed=seed, progress=advance)

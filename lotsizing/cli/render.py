@@ -3,7 +3,7 @@
 from lotsizing.checking.user_plan import Audit, audit_lines
 from lotsizing.checking.verify import Report, report_lines, report_table
 from lotsizing.cli.console import print_table, say, width
-from lotsizing.model.plan import CostBreakdown, Plan, plan_table
+from lotsizing.model.plan import CostBreakdown, Plan, holding_notes, lead_time_notes, plan_table
 from lotsizing.model.result import Result, headline
 from lotsizing.model.text import show, text_table
 
@@ -23,7 +23,7 @@ def print_result(result: Result, *, whole: bool) -> None:
         say()
         _print_plan(result.plan, whole=whole)
         say()
-        _print_costs(result.cost_breakdown)
+        _print_costs(result.cost_breakdown, result.plan)
 
 
 def _print_plan(plan: Plan, *, whole: bool) -> None:
@@ -34,12 +34,16 @@ def _print_plan(plan: Plan, *, whole: bool) -> None:
     ):
         header, rows = plan_table(plan, row_a_lot=True)
     print_table(header, rows, whole=whole)
+    for note in lead_time_notes(plan):
+        say(note)
 
 
-def _print_costs(costs: CostBreakdown) -> None:
+def _print_costs(costs: CostBreakdown, plan: Plan) -> None:
     terms = [(term.replace("_", " "), amount) for term, amount in costs.to_dict().items() if amount]
     rows = [[term, show(amount, 12), f"{amount / costs.total:.1%}"] for term, amount in terms]
     print_table(["cost", "amount", "share"], [*rows, ["total", show(costs.total, 12), ""]])
+    for note in holding_notes(plan.safety_stock_holding):
+        say(note)
 
 
 def print_report(report: Report) -> None:
@@ -58,7 +62,7 @@ def print_audit(audit: Audit) -> None:
     for violation in violations:
         say(violation)
     say()
-    _print_costs(audit.cost_breakdown)
+    _print_costs(audit.cost_breakdown, audit.plan)
 
 
 def result_line(result: Result) -> str:

@@ -119,9 +119,11 @@ def _solve_catalogue(
     from lotsizing.cli.catalogue import Tally, cluster
     from lotsizing.cli.render import result_line
     from lotsizing.io.writing import write_plans
+    from lotsizing.model.plan import holding_notes
 
     tally = Tally(len(items), as_json=as_json)
     costs: list[float] = []
+    uncharged: list[float] = []
 
     def results() -> Iterator[Result]:
         has_warned = False
@@ -135,6 +137,7 @@ def _solve_catalogue(
                 continue
             tally.counts[outcome.status] += 1
             costs.append(outcome.cost or 0)
+            uncharged.append(outcome.plan.safety_stock_holding if outcome.plan else 0)
             if outcome.plan and not outcome.cost and not has_warned:
                 has_warned = _warn_if_free(outcome.plan.instance)
             with suppress(BrokenPipeError) if output else nullcontext():  # the file is still wanted
@@ -150,5 +153,13 @@ def _solve_catalogue(
             for _ in results():
                 pass
         else:
-            write_plans(results(), output, items.method_labels, is_catalogue=True, is_named=True)
-    return tally.finish(f"; total cost {show(math.fsum(costs), 12)}")
+            write_plans(
+                results(),
+                output,
+                items.method_labels,
+                is_catalogue=True,
+                is_named=True,
+                has_lead_times=items.has_lead_times,
+            )
+    total = f"; total cost {show(math.fsum(costs), 12)}"
+    return tally.finish(". ".join([total, *holding_notes(math.fsum(uncharged))]))

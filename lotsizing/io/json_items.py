@@ -100,4 +100,7 @@ def json_items(source: Source, overrides: Overrides) -> Items:
             raise InvalidInput(faults)
         return instance
 
-    return Items(source.name, names, build, is_catalogue, list(labels))
+    owners = [owner for entry in entries for owner in (entry, *_listed(entry, "methods"))]
+    has_lead_times = any(isinstance(owner, dict) and owner.get("lead_time") for owner in owners)
+    has_lead_times |= any(field == "lead_time" for _, field in overrides)
+    return Items(source.name, names, build, is_catalogue, list(labels), has_lead_times)

@@ -24,11 +24,13 @@ from lotsizing.io.tables.timeline import Slots
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput, InvalidPlan
+from lotsizing.model.formats import format_problem
 from lotsizing.model.instance import Instance
 from lotsizing.model.text import counted, printable
 
 # What `write` puts beside the lots. The audit works these out for itself.
-_DERIVED = ("demand", "stock", "backlog", "safety_deficit", "status", "total_cost", "message")
+_DERIVED = {"demand", "arrivals", "stock", "backlog", "safety_deficit"}
+_DERIVED |= {"status", "total_cost", "message"}
 
 _NAMING = Naming(TableOptions(), "plan")
 
@@ -113,6 +115,8 @@ def _json_plans(source: Source) -> dict[str | None, _LotsOf]:
 
 
 def _json_lots(instance: Instance, value: Any) -> Floats:
+    if isinstance(value, dict) and (problem := format_problem(value.get("format"))):
+        raise InvalidInput([Fault(problem, "format")])
     if isinstance(value, dict) and value.get("status") and not value.get("plan"):
         raise InvalidInput(f"there is no plan in this result, whose status is {value['status']}")
     return as_lots(instance, value)

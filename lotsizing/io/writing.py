@@ -10,7 +10,7 @@ from typing import Any
 from lotsizing.io.files.atomic import atomic_path
 from lotsizing.io.files.sheets import Block, write_delimited, write_workbook
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES
+from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES
 from lotsizing.model.instance import Instance
 from lotsizing.model.result import Result
 from lotsizing.model.text import plain
@@ -18,7 +18,7 @@ from lotsizing.model.text import plain
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx")
 SUFFIXES = (*TABLE_SUFFIXES, ".json", ".jsonl")
-_SINGLES = ("initial_stock", "lot_multiple", "serve_demand_first", "description")
+_SINGLES = tuple(field for field in ITEM_SINGLES if field != "name")
 
 FilePath = str | os.PathLike[str]
 
@@ -44,6 +44,7 @@ def write(
             list(methods),
             is_catalogue=is_catalogue,
             is_named=is_catalogue or bool(entries[0].name),
+            has_lead_times=any(r.plan.instance.lead_times.any() for r in entries if r.plan),
         )
     elif all(isinstance(entry, Instance) for entry in entries):
         write_instances(entries, path, entries, is_catalogue=is_catalogue)
@@ -122,6 +123,7 @@ def write_plans(
     *,
     is_catalogue: bool,
     is_named: bool,
+    has_lead_times: bool,
 ) -> None:
     """Write results as they arrive. `methods` names the columns of lots, for all the items."""
     if _is_json(path):
@@ -131,7 +133,7 @@ def write_plans(
     def blocks() -> Iterator[Block]:
         for number, result in enumerate(results, 1):
             plan = result.plan
-            columns: list[Any] = [()] * (len(methods) + 5)
+            columns: list[Any] = [()] * (len(methods) + has_lead_times + 5)
             if plan is not None:
                 instance = plan.instance
                 lots = dict(zip(instance.method_labels, plan.production, strict=True))
@@ -140,6 +142,7 @@ def write_plans(
                     instance.demand,
                     *(lots.get(label, ()) for label in methods),
                 ]
+                columns += [plan.arrivals.sum(axis=0)] if has_lead_times else []
                 columns += [plan.stock, plan.backlog, plan.safety_deficit]
             names = [[result.name or str(number)] * (len(columns[0]) or 1)] if is_named else []
             cost = "" if result.cost is None else plain(result.cost)
@@ -150,6 +153,7 @@ def write_plans(
         "period",
         "demand",
         *lots,
+        *["arrivals"] * has_lead_times,
         "stock",
         "backlog",
         "safety_deficit",
@@ -171,6 +175,8 @@ def _instance_columns(instance: Instance) -> dict[str, Any]:
             prefix
         )
         columns |= {prefix + field: instance.series(field)[j] for field in stated}
+        if "lead_time" in method:
+            columns[f"{prefix}lead_time"] = [method["lead_time"]]
     return columns | {
         field: ["true" if data[field] is True else data[field]]
         for field in _SINGLES

@@ -35,6 +35,7 @@ STOCK_FIELDS = ("initial_stock", "initial_backlog", "ending_stock")
 ITEM_SINGLES = (*STOCK_FIELDS, "lot_multiple", "backlog_periods", *TEXT_FIELDS)
 # Whole numbers of periods. Each one's default is also its least value.
 DURATIONS = {"lead_time": 0, "backlog_periods": 1}
+TIMING_FIELDS = ("lead_time", "backlog_periods", "initial_backlog", "ending_stock")
 
 ITEM_KEYS = (*ITEM_SERIES, *ITEM_SINGLES)
 METHOD_FIELDS = (*METHOD_SERIES, "lead_time")

@@ -6,9 +6,11 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
+from lotsizing.model.fields import TIMING_FIELDS
+
 LATEST_FORMAT = 2
 
-_SINCE_FORMAT_2 = {"lead_time", "backlog_periods", "initial_backlog", "ending_stock", "arrivals"}
+_SINCE_FORMAT_2 = {*TIMING_FIELDS, "arrivals"}
 
 
 def format_of(document: Mapping[str, Any]) -> int:

@@ -8,7 +8,16 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats
 from lotsizing.model.instance import Instance, by_arrival
-from lotsizing.model.text import html_table, plain, show, text_table
+from lotsizing.model.text import (
+    counted,
+    html_lines,
+    html_table,
+    listed,
+    plain,
+    printable,
+    show,
+    text_table,
+)
 
 _SERIES = ("production", "stock", "backlog", "safety_deficit")
 
@@ -56,6 +65,12 @@ class Plan:
         """The lots of `production`, by the period in which they arrive."""
         return by_arrival(self.instance, self.production)
 
+    @property
+    def safety_stock_holding(self) -> float:
+        """holding_cost on the safety stock that is on hand. The model does not charge it."""
+        held = self.instance.safety_stock - self.safety_deficit
+        return tidy_cost(float(self.instance.holding_cost @ held))
+
     def to_dict(self) -> dict[str, Any]:
         """The plan as `solve --json` prints it."""
         names = ["production", *["arrivals"] * bool(self.instance.lead_times.any()), *_SERIES[1:]]
@@ -67,16 +82,41 @@ class Plan:
         )
 
     def __repr__(self) -> str:
-        return text_table(*plan_table(self))
+        notes = [*lead_time_notes(self), *holding_notes(self.safety_stock_holding)]
+        return "\n".join([text_table(*plan_table(self)), *map(printable, notes)])
 
     def _repr_html_(self) -> str:
-        return html_table(*plan_table(self))
+        notes = [*lead_time_notes(self), *holding_notes(self.safety_stock_holding)]
+        return html_table(*plan_table(self)) + (html_lines(notes) if notes else "")
 
 
 def _plain_list(values: Floats) -> list[Any]:
     if values.ndim > 1:
         return [_plain_list(row) for row in values]
     return [plain(value) for value in values.tolist()]
+
+
+def lead_time_notes(plan: Plan) -> list[str]:
+    """How to read the table of a plan with lead times."""
+    instance = plan.instance
+    leads = [
+        counted(lead, "period") + f" for {label}" * (instance.n_methods > 1)
+        for label, lead in zip(instance.method_labels, instance.lead_times.tolist(), strict=True)
+        if lead
+    ]
+    return [f"Lots stand where they start. Lead time: {listed(leads)}."] * bool(leads)
+
+
+def holding_notes(amount: float) -> list[str]:
+    """Why a planner's own total, with holding on all the stock, is higher than ours."""
+    note = f"Not in the cost: {show(amount, 12)} for holding the safety stock."
+    return [note] * bool(amount)
+
+
+def holding_entry(plan: Plan | None) -> dict[str, float]:
+    """That amount as JSON gives it, which is only where there is any."""
+    amount = plan.safety_stock_holding if plan else 0
+    return {"safety_stock_holding": plain(amount)} if amount else {}
 
 
 def plan_table(plan: Plan, *, row_a_lot: bool = False) -> tuple[list[str], list[list[str]]]:
@@ -93,10 +133,11 @@ def plan_table(plan: Plan, *, row_a_lot: bool = False) -> tuple[list[str], list[
         return {name.replace("_", " "): cells(xs, "-") for name, xs in series.items() if xs.any()}
 
     before = {"period": list(instance.period_labels), "demand": cells(instance.demand, "0")}
-    before |= unless_empty(receipts=instance.receipts)
-    after = {"stock": cells(plan.stock, "0")} | unless_empty(
-        backlog=plan.backlog, safety_deficit=plan.safety_deficit
-    )
+    past_due = np.append(instance.initial_backlog, np.zeros(instance.n_periods - 1))
+    before |= unless_empty(past_due=past_due, receipts=instance.receipts)
+    after = unless_empty(arrivals=plan.arrivals.sum(axis=0)) if instance.lead_times.any() else {}
+    after["stock"] = cells(plan.stock, "0")
+    after |= unless_empty(backlog=plan.backlog, safety_deficit=plan.safety_deficit)
     rows = []
     for t, lots in enumerate(plan.production.T):
         parts = [cells(lots, "-")]

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from lotsizing.model.formats import stamped
-from lotsizing.model.plan import CostBreakdown, Plan
+from lotsizing.model.plan import CostBreakdown, Plan, holding_entry
 from lotsizing.model.text import html_lines, plain, printable, show
 
 # Two costs that differ by at most this share of the larger are one cost.
@@ -67,6 +67,7 @@ class Result:
             **({} if self.message is None else {"message": self.message}),
             "plan": None if self.plan is None else self.plan.to_dict(),
             "cost_breakdown": self.cost_breakdown and self.cost_breakdown.to_dict(),
+            **holding_entry(self.plan),
         }
         return stamped(document)
 

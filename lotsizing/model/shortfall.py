@@ -7,7 +7,7 @@ intervals, followed here exactly from the first period until none is left.
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, islice
@@ -24,17 +24,21 @@ from lotsizing.model.exact import (
     round_up,
 )
 from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES
-from lotsizing.model.instance import Instance, period_name, precision_of
+from lotsizing.model.instance import Instance, leads_on_capacity, period_name, precision_of
 from lotsizing.model.precision import DOUBT
-from lotsizing.model.text import show
+from lotsizing.model.text import counted, listed, show
 
 _WORK_BUDGET = 50_000  # sets of methods and intervals, beyond a steady allowance for each period
 _WORK_A_PERIOD = 200
-_LIMITS = ("capacity", "max_lot", "max_stock", "min_lot", "lot_multiple")
+_TIMING = ("lead_time", "initial_backlog", "ending_stock")
+_LIMITS = ("capacity", "max_lot", "max_stock", "min_lot", "lot_multiple", *_TIMING)
 
 
 class TooIntricate(Exception):
     """The totals that can be made are too many to follow."""
+
+    def __init__(self, cause: str = "the lot limits") -> None:
+        super().__init__(f"{cause} are too intricate")
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class Shortfall:
     t: int
     amount: float
     is_overflow: bool  # too much stock rather than too little
+    is_exact: bool = True  # or else the amount may be larger, and an earlier period may fail
 
 
 def _merged(
@@ -81,13 +86,35 @@ def _known(instance: Instance, high: Limit, low: Limit, window: Window) -> float
     return (doubt and round(gap, -math.ceil(math.log10(30 * doubt)))) or gap
 
 
-def first_shortfall(
-    instance: Instance, has_time: Callable[[], bool], horizon: int | None = None
-) -> Shortfall | None:
-    """Where the first `horizon` periods stop being feasible; None if they are feasible.
+def first_shortfall(instance: Instance, has_time: Callable[[], bool]) -> Shortfall | None:
+    """Where the periods stop being feasible; None if they are feasible.
 
     Raises TooIntricate instead of taking long, or once `has_time` says no.
     """
+    found = _proven_shortfall(instance, has_time, instance.n_periods)
+    if found is None and len(leads_on_capacity(instance)) > 1:
+        raise TooIntricate("different lead times on one capacity")
+    return found
+
+
+def _proven_shortfall(
+    instance: Instance, has_time: Callable[[], bool], horizon: int
+) -> Shortfall | None:
+    """Two lead times on one capacity cannot be followed, but a laxer problem's shortfall stands.
+
+    In one, each method has all the capacity. In the other, all are as quick as the quickest.
+    """
+    quickest, *others = leads_on_capacity(instance)
+    if not others:
+        return _followed(instance, has_time, horizon)
+    methods = [m.to_dict() | {"lead_time": min(m.lead_time, quickest)} for m in instance.methods]
+    laxer = (instance, instance.replace(methods=methods, max_stock=None))
+    found = [shortfall for each in laxer if (shortfall := _followed(each, has_time, horizon))]
+    first = min(found, key=lambda shortfall: (shortfall.t, -shortfall.amount), default=None)
+    return first and replace(first, is_exact=first.t < quickest)
+
+
+def _followed(instance: Instance, has_time: Callable[[], bool], horizon: int) -> Shortfall | None:
     step = lot_step(instance)
     budget = _WORK_BUDGET
 
@@ -130,41 +157,69 @@ def first_shortfall(
 
 def explain(instance: Instance, shortfall: Shortfall, has_time: Callable[[], bool]) -> str:
     """The period, the amount and the limits in the way, in a planner's words."""
-    t, amount = shortfall.t, show(shortfall.amount, 10)
+    t, is_last = shortfall.t, shortfall.t == instance.n_periods - 1
+    amount = "at least " * (not shortfall.is_exact) + show(shortfall.amount, 10)
     opening = f"{period_name(instance, t)} cannot be served"
     if shortfall.is_overflow:
         return f"{opening}: even the least stock possible is {amount} above max_stock"
 
-    def without(field: str) -> Shortfall | None:
+    def changed(horizon: int, **changes: float | None) -> Shortfall | None:
         with suppress(TooIntricate):
             if has_time():
-                return first_shortfall(instance.replace(**{field: None}), has_time, t + 1)
+                return _proven_shortfall(instance.replace(**changes), has_time, horizon)
         return shortfall
 
-    stated = [field for field in _LIMITS if _is_stated(instance, field)]
-    outcomes = {field: without(field) for field in stated}
-    cures = [field for field in stated if outcomes[field] is None]
-    helps = [field for field in stated if outcomes[field] != shortfall]
-    culprits = cures or helps or stated
-    verb = "is" if len(culprits) == 1 else "are"
-    message = f"{opening}: the best plan is {amount} short; {_listed(culprits)} {verb} in the way"
+    if t < instance.lead_times.min():
+        message = _too_soon(instance, shortfall, changed)
+    else:
+        stated = [
+            f for f in _LIMITS if _is_stated(instance, f) and (is_last or f != "ending_stock")
+        ]
+        outcomes = {field: changed(t + 1, **{field: None}) for field in stated}
+        cures = [field for field in stated if outcomes[field] is None]
+        helps = [field for field in stated if outcomes[field] != shortfall]
+        culprits = cures or helps or stated
+        verb = "is" if len(culprits) == 1 else "are"
+        message = (
+            f"{opening}: the best plan is {amount} short; {listed(culprits)} {verb} in the way"
+        )
     if instance.safety_deficit_cost is None and instance.safety_stock[t] > 0:
         message += ". The safety stock is a hard floor, as there is no safety_deficit_cost"
-    if instance.backlog_cost is not None:
-        is_last = t == instance.n_periods - 1
-        message += (
-            ". No backlog may remain at the end"
-            if is_last
-            else ". Backlog waits one period at most"
-        )
+    if instance.backlog_cost is not None and is_last:
+        message += ". No backlog may remain at the end"
+    elif instance.backlog_cost is not None and (patience := instance.backlog_periods) <= t:
+        wait = "one period" if patience == 1 else counted(patience, "period")
+        message += f". Backlog waits {wait} at most, unless backlog_periods is raised"
     return message
 
 
+def _too_soon(
+    instance: Instance, shortfall: Shortfall, changed: Callable[..., Shortfall | None]
+) -> str:
+    """The words for a need before the first arrival, with what would last until then."""
+    t, first = shortfall.t, min(int(instance.lead_times.min()), instance.n_periods)
+    windows = [window for _, _, window in islice(arrival_limits(instance), first)]
+    worst = max(windows, key=lambda window: window.floor)
+    lacking = show(_known(instance, worst.floor, 0, worst), 10)
+    remedies = [f"{lacking} more in initial_stock or receipts", "a shorter lead_time"]
+    # The oldest demand that is not met must wait for the first arrival.
+    may_wait = instance.backlog_cost is not None
+    patience = min(first - t + instance.backlog_periods * may_wait, first)
+    if changed(first, backlog_cost=0, backlog_periods=patience) is None:
+        fields = ["a backlog_cost"] * (not may_wait)
+        fields += [f"backlog_periods of {patience}"] * (patience > instance.backlog_periods)
+        remedies.append(listed(fields))
+    if t == instance.n_periods - 1 and changed(first, ending_stock=None) is None:
+        remedies.append("less ending_stock")
+    is_ever = first < instance.n_periods
+    when = f"before {period_name(instance, first)}" if is_ever else "by the last period"
+    return (
+        f"{period_name(instance, t)} is {show(shortfall.amount, 10)} short, and nothing started "
+        f"can arrive {when}. To last until then takes {', or '.join(remedies)}"
+    )
+
+
 def _is_stated(instance: Instance, field: str) -> bool:
-    if field == "lot_multiple":
-        return instance.lot_multiple is not None
-    return bool((instance.series(field) != (ITEM_SERIES | METHOD_SERIES)[field]).any())
-
-
-def _listed(words: list[str]) -> str:
-    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+    if field in (defaults := ITEM_SERIES | METHOD_SERIES):
+        return bool((instance.series(field) != defaults[field]).any())
+    return bool(instance.lead_times.any() if field == "lead_time" else getattr(instance, field))

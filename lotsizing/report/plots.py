@@ -107,14 +107,25 @@ def _steps(ax: Any, values: Floats, colour: str, style: str = "-") -> Any:
 
 
 def _lots(ax: Any, plan: Plan) -> list[tuple[str, Any]]:
-    ax.set_ylabel("made")
-    below = np.cumsum(plan.production, axis=0) - plan.production
-    drawn = [
-        (label, _bars(ax, plan.production[j], below[j], _METHOD_COLOURS[j % len(_METHOD_COLOURS)]))
-        for j, label in enumerate(plan.instance.method_labels)
-        if plan.production[j].any()
-    ]
-    return [*drawn, ("demand", _steps(ax, plan.instance.demand, _INK))]
+    """Lots stand beside the demand that they serve, and a mark shows when they were started."""
+    instance, lots = plan.instance, plan.arrivals
+    ax.set_ylabel("arriving" if instance.lead_times.any() else "made")
+    below, drawn = np.cumsum(lots, axis=0) - lots, []
+    for j, label in enumerate(instance.method_labels):
+        if not lots[j].any():
+            continue
+        colour = _METHOD_COLOURS[j % len(_METHOD_COLOURS)]
+        drawn.append((label, _bars(ax, lots[j], below[j], colour)))
+        if instance.lead_times[j]:
+            starts = np.flatnonzero(plan.production[j])
+            style = {"color": colour, "markeredgecolor": _INK, "zorder": 4}
+            (marks,) = ax.plot(starts, plan.production[j, starts], ">", **style)
+            drawn.append((f"start of {label}", marks))
+    drawn.append(("demand", _steps(ax, instance.demand, _INK)))
+    if owed := instance.initial_backlog:
+        (mark,) = ax.plot(0, instance.demand[0] + owed, "x", color=_SHORT, zorder=4)
+        drawn.append(("demand with past due", mark))
+    return drawn
 
 
 def _stock(ax: Any, plan: Plan) -> list[tuple[str, Any]]:
@@ -125,6 +136,9 @@ def _stock(ax: Any, plan: Plan) -> list[tuple[str, Any]]:
         drawn.append(("backlog", _bars(ax, -plan.backlog, 0, _SHORT)))
     if plan.instance.safety_stock.any():
         drawn.append(("safety stock", _steps(ax, plan.instance.safety_stock, _SAFETY, "--")))
+    if ending := plan.instance.ending_stock:
+        (mark,) = ax.plot(len(plan.stock) - 1, ending, "D", color=_SAFETY, zorder=4)
+        drawn.append(("ending stock", mark))
     return drawn
 
 

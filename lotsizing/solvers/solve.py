@@ -236,10 +236,8 @@ def _infeasibility(instance: Instance, claim: Claim, run: Run, solver: str) -> d
     try:
         shortfall = first_shortfall(instance, run.has_time)
         message = None if shortfall is None else explain(instance, shortfall, run.has_time)
-    except TooIntricate:
-        reason = (
-            "the lot limits are too intricate" if run.has_time() else "the time limit left no time"
-        )
+    except TooIntricate as error:
+        reason = str(error) if run.has_time() else "the time limit left no time"
         # A DP's word is a proof. HiGHS's is taken only where no more time would confirm it.
         if solver not in OWN_SOLVERS or (solver == "milp" and not run.has_time()):
             return {"message": f"the solver found no plan, but {reason} to confirm that"}

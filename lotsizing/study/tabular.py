@@ -17,9 +17,10 @@ import numpy as np
 
 from lotsizing.model.decimals import typed
 from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.fields import TIMING_FIELDS
 from lotsizing.model.instance import Instance, precision_of
 from lotsizing.model.precision import QUANTITY_SERIES, SINGLE_QUANTITIES, doubt_of
-from lotsizing.model.text import show
+from lotsizing.model.text import listed, show
 
 _MOST_CELLS = 2_000_000
 _MOST_COLUMNS = 10_000
@@ -187,6 +188,12 @@ def _empty_tables(
 
 def _in_whole_units(instance: Instance) -> Instance:
     """The instance, with each quantity that is whole to within its doubt made so."""
+    data = instance.to_dict()
+    stated = {*data, *(field for method in data.get("methods", ()) for field in method)}
+    if later := [field for field in TIMING_FIELDS if field in stated]:
+        raise InvalidInput(f"the paper's tables have no {listed(later)}; use `solve`")
+    if not instance.series("unit_time").all():
+        raise InvalidInput("the paper's tables have no unit_time of 0; use `solve`")
 
     def whole(name: str, value: Any) -> Any:
         if name == "methods":
@@ -204,4 +211,4 @@ def _in_whole_units(instance: Instance) -> Instance:
 
     if precision_of(instance).places == 0:
         return instance
-    return Instance(**{name: whole(name, value) for name, value in instance.to_dict().items()})
+    return Instance(**{name: whole(name, value) for name, value in data.items()})

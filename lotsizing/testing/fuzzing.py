@@ -9,14 +9,16 @@ import hypothesis
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky, Unsatisfiable
 
-from lotsizing.checking.verify import Report, Verdict, verify
-from lotsizing.model.instance import Instance
+from lotsizing.checking.verify import Report, verify
+from lotsizing.model.instance import Instance, leads_on_capacity
+from lotsizing.model.result import Status
 from lotsizing.solvers import external
 from lotsizing.solvers.external import Solver
-from lotsizing.solvers.protocol import OWN_SOLVERS
+from lotsizing.solvers.protocol import OWN_SOLVERS, SOLVER_NAMES
 from lotsizing.solvers.solve import check_options
 from lotsizing.testing.strategies import instances
 
+_DPS = ("forward", "backward")
 _EXAMPLES = 1000
 _SHORT_ENOUGH = 3
 
@@ -45,11 +47,11 @@ def fuzz(
 ) -> FuzzOutcome:
     """Verify `solver` against our DPs on random instances, and shrink the first that fails.
 
-    With no solver, our three are checked against one another. `progress` is called after each
-    example. The same seed tries the same instances.
+    With no solver, our three are checked against one another, on the timing fields too. `progress`
+    is called after each example. The same seed tries the same instances.
     """
     check_options(solver or "auto", None)
-    strategy = instances() if strategy is None else strategy
+    strategy = instances(timing=is_ours(solver)) if strategy is None else strategy
     outcome = _hunt(solver, strategy, examples, seed, progress)
     # Shrinking stalls where a period can go only if several numbers change with it.
     while outcome.instance and outcome.instance.n_periods > _SHORT_ENOUGH:
@@ -64,6 +66,21 @@ def fuzz(
     return outcome
 
 
+def is_ours(solver: str | Solver | None) -> bool:
+    """Whether only our own solvers are under test, which know every field."""
+    return solver is None or solver in SOLVER_NAMES
+
+
+def _verified(instance: Instance, solver: str | Solver | None) -> tuple[Report, bool]:
+    """The report, and whether every solver that takes such an instance gave an answer."""
+    is_for_milp = len(leads_on_capacity(instance)) > 1
+    declining = _DPS if is_for_milp else ()
+    against = OWN_SOLVERS if solver is None or solver in OWN_SOLVERS or is_for_milp else _DPS
+    report = verify(instance, solver, against=against)
+    statuses = {result.status for result in report.results if result.solver not in declining}
+    return report, statuses in ({Status.OPTIMAL}, {Status.INFEASIBLE})
+
+
 def _is_shorter(periods: int, instance: Instance) -> bool:
     return instance.n_periods < periods
 
@@ -75,7 +92,6 @@ def _hunt(
     seed: int,
     progress: Callable[[], None] | None,
 ) -> FuzzOutcome:
-    against = OWN_SOLVERS if solver is None or solver in OWN_SOLVERS else ("forward", "backward")
     tried = undecided = 0
     failure: tuple[Instance, Report] | None = None
 
@@ -93,12 +109,12 @@ def _hunt(
     @hypothesis.given(strategy)
     def check(instance: Instance) -> None:
         nonlocal tried, undecided, failure
-        report = verify(instance, solver, against=against)
+        report, is_decided = _verified(instance, solver)
         if report.interrupted:
             raise KeyboardInterrupt
         if failure is None:
             tried += 1
-            undecided += report.verdict == Verdict.INCONCLUSIVE and not report.findings
+            undecided += not (is_decided or report.findings)
             if progress:
                 progress()
         if report.findings:

@@ -7,15 +7,24 @@ from typing import Any
 from hypothesis import strategies as st
 
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import COST_FIELDS, ITEM_SERIES, METHOD_SERIES, suggestion
+from lotsizing.model.fields import (
+    COST_FIELDS,
+    ITEM_SERIES,
+    METHOD_SERIES,
+    TIMING_FIELDS,
+    suggestion,
+)
 from lotsizing.model.instance import Instance
 
 _ITEM_FIELDS = tuple(field for field in ITEM_SERIES if field != "demand")
 FIELDS = (*_ITEM_FIELDS, *METHOD_SERIES, "initial_stock", "lot_multiple", "serve_demand_first")
+# A solver may have been written before the timing fields, so they are drawn only on request.
+_ALL_FIELDS = (*FIELDS, *TIMING_FIELDS)
 
 # In how many instances out of four a field is stated. Limits are rarer, or few would be feasible.
-_FREQUENCY = dict.fromkeys(FIELDS, 1) | dict.fromkeys((*COST_FIELDS, "capacity"), 3)
+_FREQUENCY = dict.fromkeys(_ALL_FIELDS, 1) | dict.fromkeys((*COST_FIELDS, "capacity"), 3)
 _FREQUENCY |= dict.fromkeys(("safety_stock", "setup_time", "unit_time", "max_lot"), 2)
+_FREQUENCY |= dict.fromkeys(("lead_time", "backlog_periods"), 2)
 # A field's largest value, as a multiple of the largest demand.
 _REACH = {"capacity": 3, "max_stock": 2, "max_lot": 2, "setup_time": 0.5, "lot_multiple": 0.5}
 _ABOVE = {"max_stock": "safety_stock", "max_lot": "min_lot"}
@@ -31,23 +40,28 @@ def instances(
     whole_numbers: bool = False,
     constant: bool = False,
     magnitudes: bool = False,
+    timing: bool = False,
 ) -> st.SearchStrategy[Instance]:
     """Instances that state `demand` and any of `fields`, except those in `without`.
 
     `whole_numbers` leaves out decimals. With `constant`, only demand varies by period.
-    `magnitudes` adds tiny and huge quantities, and mixes sizes a million apart.
+    `magnitudes` adds tiny and huge quantities, and mixes sizes a million apart. `timing` adds
+    lead_time, backlog_periods, initial_backlog, ending_stock and a unit_time of 0; the first four
+    can also be named in `fields`.
     """
-    allowed = _known(fields) - _known(without)
+    allowed = (_known(fields) | set(TIMING_FIELDS if timing else ())) - _known(without)
     if max_periods < 1 or max_methods < 1:
         raise InvalidInput("max_periods and max_methods must be 1 or more")
-    ordered = [field for field in FIELDS if field in allowed]
-    return _instances(ordered, max_periods, max_methods, whole_numbers, constant, magnitudes)
+    ordered = [field for field in _ALL_FIELDS if field in allowed]
+    return _instances(
+        ordered, max_periods, max_methods, whole_numbers, constant, magnitudes, timing
+    )
 
 
 def _known(fields: Iterable[str]) -> set[str]:
     names = {fields} if isinstance(fields, str) else set(fields)
-    for name in sorted(names - {*FIELDS, "demand"}):
-        raise InvalidInput(f"there is no field {name!r}; {suggestion(name, FIELDS)}")
+    for name in sorted(names - {*_ALL_FIELDS, "demand"}):
+        raise InvalidInput(f"there is no field {name!r}; {suggestion(name, _ALL_FIELDS)}")
     return names
 
 
@@ -60,6 +74,7 @@ def _instances(
     whole_numbers: bool,
     constant: bool,
     magnitudes: bool,
+    timing: bool,
 ) -> Instance:
     def one_of(*choices: Any) -> Any:
         return choices[draw(st.integers(0, len(choices) - 1))]
@@ -76,6 +91,12 @@ def _instances(
     is_mixed = magnitudes and sometimes(2)
 
     def value(field: str) -> Decimal:
+        if field == "backlog_periods":
+            return Decimal(one_of(2, 3, 99))
+        if field == "lead_time":
+            return Decimal(one_of(0, 1, 1, 2, 3))
+        if field == "unit_time" and timing and sometimes(1):
+            return Decimal(0)
         if field == "unit_time":
             return Decimal(one_of(*_UNIT_TIMES[: 3 if whole_numbers else None]))
         if field == "setup_cost":
@@ -95,9 +116,15 @@ def _instances(
     owners += [owner(METHOD_SERIES) for _ in range(max_methods - 1) if sometimes(2)]
     singles = {
         field: field == "serve_demand_first" or value(field)
-        for field in ("initial_stock", "lot_multiple", "serve_demand_first")
+        for field in ("initial_stock", "lot_multiple", "serve_demand_first", *TIMING_FIELDS)
         if field in fields and sometimes(_FREQUENCY[field])
     }
+    # Methods mostly share a lead time. Only stock or backlog can bridge the periods before it.
+    usual = singles.pop("lead_time", None)
+    has_own = ["lead_time" in fields and sometimes(1) for _ in owners[1:]]
+    leads = [value("lead_time") if own else usual for own in has_own]
+    if usual and "initial_stock" in fields and sometimes(3):
+        singles["initial_stock"] = (usual + 1) * value("initial_stock")
 
     def period() -> list[dict[str, Decimal]]:
         return [
@@ -116,4 +143,5 @@ def _instances(
         }
         for k, each in enumerate(owners)
     )
-    return Instance(**item, **singles, methods=methods)
+    timed = [{**each, "lead_time": lead} for each, lead in zip(methods, leads, strict=True)]
+    return Instance(**item, **singles, methods=timed)

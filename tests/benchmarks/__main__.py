@@ -20,6 +20,7 @@ SECTIONS = {
         solves.highs,
         solves.horizons,
         solves.variants,
+        solves.timing,
         solves.solving_again,
         solves.stockpyl,
         commands.catalogues,

@@ -6,6 +6,7 @@ from statistics import geometric_mean
 import numpy as np
 
 import lotsizing as ls
+from lotsizing.model.fields import ITEM_SERIES
 from lotsizing.report.plots import new_figure, save_figure
 from lotsizing.solvers.dp import forward
 from lotsizing.solvers.dp.search import prepare
@@ -133,6 +134,57 @@ def variants(options):
             times = np.array(time_baseline(firsts, options["baseline"]))[:, 0]
             old = typical(times[::2] / times[1::2], ".1f")
         row(label, typical(ratios.ravel(), ".2f"), pair(by_family.max(axis=0), ".2f"), old)
+
+
+def _with_lead_time(instance, lead=4):
+    """The same problem, with demand and the stock's rates `lead` periods later."""
+    data = instance.to_dict()
+
+    def padded(values, *, is_late):
+        is_series = isinstance(values, list)
+        return np.pad(values, (lead, 0) if is_late else (0, lead), "edge") if is_series else values
+
+    later = {
+        field: padded(data[field], is_late=field != "capacity")
+        for field in ITEM_SERIES.keys() & data
+    }
+    for field in ("demand", "safety_stock"):  # nothing is needed before the first arrival
+        later[field] = np.pad(instance.series(field), (lead, 0))
+    methods = [
+        {field: padded(x, is_late=False) for field, x in method.to_dict().items()}
+        | {"lead_time": lead}
+        for method in instance.methods
+    ]
+    return instance.replace(**later, methods=methods, periods=None)
+
+
+def _with_any_age(instance, share=1):
+    """The instance with backlog of any age, and with backlog of one period."""
+    rate = 4 * instance.holding_cost if instance.backlog_cost is None else instance.backlog_cost
+    twin = instance.replace(backlog_cost=(share * rate).round(2))
+    return twin.replace(backlog_periods=instance.n_periods), twin
+
+
+_TIMINGS = {
+    "`lead_time: 4`, 52 periods": (52, lambda x: (_with_lead_time(x), x)),
+    "`lead_time: 4`, 365 periods": (365, lambda x: (_with_lead_time(x), x)),
+    "backlog of any age, 365 periods": (365, _with_any_age),
+    "the same, with a tenth of the backlog_cost": (365, lambda x: _with_any_age(x, 0.1)),
+}
+
+
+def timing(options):
+    head("change", "time ÷ the time without it", "worst family", "which")
+    for label, (periods, change) in _TIMINGS.items():
+        ratios = []
+        for instance in (x for each in FAMILIES for x in draws(each, periods, options["draws"])):
+            times, costs = time_both(change(instance))
+            if "lead_time" in label:
+                check_same(*costs)
+            ratios.append(np.divide(*times.T))
+        by_family = np.exp(np.log(ratios).reshape(len(FAMILIES), -1, 2).mean(axis=1))
+        worst = pair([FAMILIES[k] for k in by_family.argmax(axis=0)], "")
+        row(label, typical(np.ravel(ratios), ".2f"), pair(by_family.max(axis=0), ".2f"), worst)
 
 
 def solving_again(_):

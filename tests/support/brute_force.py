@@ -10,20 +10,24 @@ from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES
 def brute_force(instance):
     """The optimum in whole units, or inf. The data must be whole numbers, and small."""
     series = {field: instance.series(field).tolist() for field in (*ITEM_SERIES, *METHOD_SERIES)}
-    step = int(instance.lot_multiple or 1)
+    series["demand"][0] += instance.initial_backlog
+    step, leads = int(instance.lot_multiple or 1), [m.lead_time for m in instance.methods]
     largest = (
         int(sum(series["demand"]) + max(series["safety_stock"]) + max(map(max, series["min_lot"])))
+        + int(instance.ending_stock)
         + step
     )
 
     def making(t):
-        """The least cost of each total."""
+        """The least cost of each way to add to what arrives in this period and the later ones."""
         costs = {}
         for lots in itertools.product(range(0, largest + 1, step), repeat=instance.n_methods):
             running = [(j, lot) for j, lot in enumerate(lots) if lot]
             time = sum(
                 series["setup_time"][j][t] + series["unit_time"][j][t] * lot for j, lot in running
             )
+            if any(t + leads[j] >= instance.n_periods for j, _ in running):
+                continue
             if time <= series["capacity"][t] and all(
                 series["min_lot"][j][t] <= lot <= series["max_lot"][j][t] for j, lot in running
             ):
@@ -31,17 +35,25 @@ def brute_force(instance):
                     series["setup_cost"][j][t] + series["unit_cost"][j][t] * lot
                     for j, lot in running
                 )
-                costs[sum(lots)] = min(cost, costs.get(sum(lots), math.inf))
+                due = tuple(
+                    sum(lot for j, lot in running if leads[j] == wait)
+                    for wait in range(max(leads) + 1)
+                )
+                costs[due] = min(cost, costs.get(due, math.inf))
         return costs
 
+    @cache
     def ending(t, net):
         safety, best = series["safety_stock"][t], math.inf
-        most_backlog = series["demand"][t] if t < instance.n_periods - 1 else 0
+        is_last = t == instance.n_periods - 1
+        most_backlog = 0 if is_last else sum(series["demand"][: t + 1][-instance.backlog_periods :])
         for backlog, deficit in itertools.product(
             range(int(most_backlog) + 1), range(int(safety) + 1)
         ):
             surplus = net - safety + deficit + backlog
             if surplus < 0 or safety + surplus - deficit > series["max_stock"][t]:
+                continue
+            if is_last and safety + surplus - deficit < instance.ending_stock:
                 continue
             if instance.serve_demand_first and backlog and deficit < safety:
                 continue
@@ -58,15 +70,15 @@ def brute_force(instance):
     totals = [making(t) for t in range(instance.n_periods)]
 
     @cache
-    def rest(t, net):
+    def rest(t, net, under_way):
         if t == instance.n_periods:
             return 0
-        closings = {
-            net + total + series["receipts"][t] - series["demand"][t]: cost
-            for total, cost in totals[t].items()
-        }
-        return min(
-            cost + ending(t, closing) + rest(t + 1, closing) for closing, cost in closings.items()
-        )
+        best = math.inf
+        for due, cost in totals[t].items():
+            now, *later = map(sum, zip(due, (*under_way, 0), strict=True))
+            closing = net + now + series["receipts"][t] - series["demand"][t]
+            if (cost := cost + ending(t, closing)) < best:
+                best = min(best, cost + rest(t + 1, closing, tuple(later)))
+        return best
 
-    return rest(0, instance.initial_stock)
+    return rest(0, instance.initial_stock, (0,) * max(leads))

@@ -14,7 +14,7 @@ QUANTITIES = (
     "initial_stock",
     "lot_multiple",
 )
-QUANTITIES += ("setup_time", "min_lot", "max_lot")
+QUANTITIES += ("setup_time", "min_lot", "max_lot", "initial_backlog", "ending_stock")
 
 
 def changed(instance, change):

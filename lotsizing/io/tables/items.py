@@ -24,6 +24,7 @@ class Items:
     build: Callable[[int], Instance]
     is_catalogue: bool
     method_labels: Sequence[str]  # of every item
+    has_lead_times: bool = False  # any item may have one
 
     def __len__(self) -> int:
         return len(self.names)

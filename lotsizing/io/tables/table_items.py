@@ -48,6 +48,7 @@ def table_items(
         builder.instance,
         is_catalogue=bool(demand.columns.item),
         method_labels=builder.method_labels(),
+        has_lead_times=any(field == "lead_time" for _, field in (*builder.keys, *overrides)),
     )
 
 
