@@ -160,10 +160,10 @@ def _excess_stock(
     terms[-2:] *= -1
 
     def running(values: Floats) -> Floats:
-        if any(leads):  # a lot counts from its arrival
-            values = values.copy()
-            for row, lead in zip(values, leads, strict=False):
-                row[:] = np.append(np.zeros(lead), row)[: len(row)]
+        values = values.copy() if any(leads) else values
+        for j, lead in enumerate(leads):
+            if lead:  # a lot counts from its arrival
+                values[j, lead:], values[j, :lead] = values[j, :-lead], 0
         return values[:-1].sum(axis=0).cumsum() + values[-1]
 
     whole = np.rint(terms * scale)
@@ -227,8 +227,8 @@ def _overruns(
     series, doubt = instance.series, precision_of(instance).doubt
     runs = lots > 0
     yield "(9)", "the lot is {} below zero", -lots, 0.0
-    if (leads := instance.lead_times).any():
-        is_late = np.arange(instance.n_periods) + leads[:, None] >= instance.n_periods
+    if np.count_nonzero(leads := instance.lead_times):
+        is_late = np.arange(instance.n_periods, 0, -1) <= leads[:, None]
         yield "lead_time", "the lot of {} would arrive after the last period", lots * is_late, 0.0
     if (capacity := instance.capacity) is not None:
         making, setting_up = series("unit_time") * lots * runs, series("setup_time") * runs

@@ -178,10 +178,12 @@ class Instance:
         """J, the number of methods."""
         return len(self._data.method_names)
 
-    @property
+    @cached_property
     def lead_times(self) -> Numbers:
         """Each method's lead_time, as an array of J integers."""
-        return np.array(self._data.lead_times)
+        leads = np.array(self._data.lead_times)
+        leads.flags.writeable = False
+        return leads
 
     @cached_property
     def methods(self) -> tuple[Method, ...]:

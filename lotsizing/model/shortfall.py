@@ -169,7 +169,7 @@ def explain(instance: Instance, shortfall: Shortfall, has_time: Callable[[], boo
                 return _proven_shortfall(instance.replace(**changes), has_time, horizon)
         return shortfall
 
-    if t < instance.lead_times.min():
+    if is_too_soon := t < instance.lead_times.min():
         message = _too_soon(instance, shortfall, changed)
     else:
         stated = [
@@ -185,9 +185,10 @@ def explain(instance: Instance, shortfall: Shortfall, has_time: Callable[[], boo
         )
     if instance.safety_deficit_cost is None and instance.safety_stock[t] > 0:
         message += ". The safety stock is a hard floor, as there is no safety_deficit_cost"
+    patience = instance.backlog_periods
     if instance.backlog_cost is not None and is_last:
         message += ". No backlog may remain at the end"
-    elif instance.backlog_cost is not None and (patience := instance.backlog_periods) <= t:
+    elif instance.backlog_cost is not None and patience <= t and not is_too_soon:
         wait = "one period" if patience == 1 else counted(patience, "period")
         message += f". Backlog waits {wait} at most, unless backlog_periods is raised"
     return message

@@ -85,7 +85,7 @@ def report(grid: Grid, columns: Columns, measures: Measures | None = None) -> No
     if usual := [f"{each.text!r} as {part}" for each, part in taken if each.rank >= USUAL]:
         table.origin.warn(f"read {listed(usual, len(usual))}")
     for each, part in taken:
-        if each.note and each.rank != NAMED and part not in ("item", "period"):
+        if each.note and not each.unit and each.rank != NAMED and part not in ("item", "period"):
             table.origin.warn(f"the note in {each.text!r} converts nothing")
     if rows := [repr(each.text[:40]) for each in measures.unused if not each.is_ignored]:
         table.origin.warn(f"skipped the rows of {listed(rows)}")
@@ -108,7 +108,7 @@ def report_blanks(
 ) -> None:
     """Warn of a cost or limit that some items have and others lack, unless it is `spared`."""
     for (method, name), index in columns.fields.items():
-        if method or name in spared or name not in (*COST_FIELDS, *LIMIT_FIELDS):
+        if method or name in spared or name not in (*COST_FIELDS, *LIMIT_FIELDS, "lead_time"):
             continue
         is_blank = np.isnan(grid.numbers[index])
         if is_blank.all() or not is_blank.any():

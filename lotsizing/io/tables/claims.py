@@ -10,6 +10,7 @@ from lotsizing.io.tables.headings import (
     Heading,
     misspelt_field,
     resembles_field,
+    squeezed,
 )
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.numbers import what_to_write
@@ -59,7 +60,7 @@ def unclear(heading: Heading) -> tuple[str, list[tuple[str, ...]]] | None:
         if "%" in heading.note and heading.word not in ("name", "description"):
             return f"is a percentage; {what_to_write(heading.word)}", [ignore_option(text)]
     elif text and not heading.word and not heading.is_ignored and resembles_field(text):
-        nearest = misspelt_field(text)
+        nearest = "lead_time" if "leadtime" in squeezed(text) else misspelt_field(text)
         if "%" in text:
             return f"is a percentage; {what_to_write(nearest)}", [ignore_option(text)]
         if nearest:

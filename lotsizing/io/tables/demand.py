@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from lotsizing.io.tables import doubts
+from lotsizing.io.tables import doubts, stocks
 from lotsizing.io.tables.account import Account, column_cells, read_grid, report
 from lotsizing.io.tables.columns import demand_columns
 from lotsizing.io.tables.headings import FieldKey
@@ -48,6 +48,8 @@ class DemandTable:
         if options.fill_down:
             grid.fill_down(*columns.item, *columns.period)
         self.groups = doubts.without_sums(grid, columns, grid.groups())
+        if stocks.drop_planned_stock(grid, columns, self.measures, self.groups):
+            account.add(table, columns, self.measures)
         doubts.check_key(grid, columns, is_summed=bool(options.bucket))
         self.timeline: Timeline | None = None
         if columns.period or columns.wide:
@@ -131,9 +133,11 @@ class DemandTable:
                     key,
                     Cells(grid, records[is_its], values, own, self.measures.headings[code].text),
                 )
-        yield from (
-            (key, replace(cells, slots=None)) for key, cells in stated if key[1] != "demand"
-        )
+        for key, cells in stated:
+            if key[1] == "initial_backlog" and columns.wide:
+                yield key, stocks.past_due_demand(cells, columns, self.measures)
+            elif key[1] != "demand":
+                yield key, replace(cells, slots=None)
 
     def cells(self, records: Indices) -> list[tuple[FieldKey, Cells]]:
         """The cells that state each field of an item, demand first. Raises InvalidInput."""

@@ -11,7 +11,14 @@ from lotsizing.io.files.cells import Cell, column_letters, text_of
 from lotsizing.io.tables import names
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import ITEM_KEYS, METHOD_FIELDS, TEXT_FIELDS, nearest_name, suggestion
+from lotsizing.model.fields import (
+    DURATIONS,
+    ITEM_KEYS,
+    METHOD_FIELDS,
+    TEXT_FIELDS,
+    nearest_name,
+    suggestion,
+)
 
 FieldKey = tuple[str | None, str]  # the method's name, and the field
 
@@ -30,6 +37,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
+_DURATION = re.compile(r"lead[\s_-]*time|backlog[\s_-]*periods")
 _LONGEST = 300
 
 
@@ -44,6 +52,7 @@ class Heading:
     rank: int = OWN
     key: tuple[str, ...] = ()  # the squeezed headings of a key of several columns
     is_ignored: bool = False
+    unit: str | None = None  # of a duration: "day" and the like, or "other"
 
 
 def plain_letters(text: str) -> str:
@@ -70,6 +79,9 @@ def _spellings(word: str, name: str, rank: int) -> Iterator[tuple[str, int]]:
         yield from ((name + ending, rank) for ending in names.DEMAND_ENDINGS)
     elif word.endswith("_cost"):
         yield from ((name + ending, rank) for ending in ("s", *names.COST_ENDINGS))
+    elif word == "lead_time":
+        units = [unit for listed in names.DURATION_UNITS.values() for unit in listed]
+        yield from ((name + joint + unit, rank) for joint in ("", "in") for unit in units)
 
 
 @cache
@@ -80,7 +92,7 @@ def _vocabulary(kind: str) -> dict[str, tuple[str, int]]:
         for word, listed in names.OWN_LABELS.items()
         for k, name in enumerate(listed)
     ]
-    own += [(word, word, OWN) for word in ("method", "resource")]
+    own += [(word, word, OWN) for word in ("method", "resource", "lead_time")]
     only = [
         (word, name, OWN if kind == "plan" else USUAL)
         for word, listed in names.ONLY_IN.get(kind, {}).items()
@@ -115,7 +127,19 @@ def heading(text: str, kind: str = "demand") -> Heading:
     is_takings = word == "demand" and rank >= USUAL and _MONEY.search(note)
     if is_takings or (method and (is_label or (rank >= USUAL and word not in METHOD_FIELDS))):
         word = None
-    return Heading(text, word, method.strip() or None, note if word else "", rank)
+    unit = _unit_in(name + note) if word in DURATIONS else None
+    return Heading(text, word, method.strip() or None, note if word else "", rank, unit=unit)
+
+
+def _unit_in(text: str) -> str | None:
+    """The unit that a duration's heading states. A note that states none may hide one."""
+    rest = _DURATION.sub(" ", plain_letters(re.sub("(?<=[a-z])(?=[A-Z])", " ", text)))
+    # A lone letter is a unit only at the end: "supplier D lead time" names none.
+    words = {*re.findall(r"[a-z]{2,}|[a-z](?=[])]?$)", re.sub(r"(?<= )in(?=[a-z]{3})", "", rest))}
+    units = [unit for unit, listed in names.DURATION_UNITS.items() if words.intersection(listed)]
+    if len(units) > 1 or words.intersection(names.ODD_DURATIONS):
+        return "other"
+    return units[0] if units else "other" if _NOTE.search(text) else None
 
 
 def field_key(name: str, action: str, words: Sequence[str] = FIELDS) -> FieldKey:
@@ -143,7 +167,8 @@ class Naming:
                 continue
             parts = key_parts(word, text)
             self._named |= {part: Heading("", word, rank=NAMED, key=parts) for part in parts}
-            self._named[squeezed(text)] = Heading("", word, method, rank=NAMED)
+            unit = (heading(name.strip()).unit or _unit_in(text)) if word in DURATIONS else None
+            self._named[squeezed(text)] = Heading("", word, method, rank=NAMED, unit=unit)
         self._named |= {squeezed(text): Heading("", is_ignored=True) for text in options.ignore}
 
     def heading(self, cell: Cell, column: int | None = None) -> Heading:
@@ -201,6 +226,8 @@ def resembles_field(text: str) -> bool:
     name = squeezed(_bare(text))
     fields = [squeezed(field) for field in FIELDS if field not in ("name", "description")]
     is_stem = name != "unit" and f"{name}cost" in fields
+    if "leadtime" in name:  # a supplier's, or its variance: only the user can tell
+        return True
     return is_stem or bool(misspelt_field(text) or get_close_matches(name, fields, 1, 0.8))
 
 

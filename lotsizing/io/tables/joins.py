@@ -22,7 +22,7 @@ from lotsizing.io.tables.periods import Indices
 from lotsizing.io.tables.timeline import Slots
 from lotsizing.io.tables.values import Cells
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import METHOD_FIELDS
+from lotsizing.model.fields import METHOD_FIELDS, STOCK_FIELDS
 from lotsizing.model.text import counted, listed
 
 Stated = Iterator[tuple[FieldKey, Cells]]
@@ -95,7 +95,7 @@ class Joined:
         if not 0 < len(shared) < len(theirs):
             return None
         for (_, field), index in self.columns.fields.items():
-            if field in ("initial_stock", "receipts"):
+            if field in (*STOCK_FIELDS, "receipts"):
                 lacking = listed(
                     [repr(self.demand.table.title(k)) for k in theirs if k not in shared]
                 )

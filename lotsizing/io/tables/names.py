@@ -58,6 +58,19 @@ USUAL = {
             starting stock, starting inventory, beginning inventory, current stock"""
         )
     ],
+    "initial_backlog": [
+        _names(
+            """past due, past due demand, past due qty, past due quantity, overdue demand,
+            opening backlog, opening backorders, initial backorders"""
+        )
+    ],
+    # Not "closing stock": that is what a plan, or the last stocktaking, left.
+    "ending_stock": [
+        _names(
+            """target ending stock, target ending inventory, target closing stock,
+            desired ending inventory, required ending stock, required ending inventory"""
+        )
+    ],
     "receipts": [_names("scheduled receipts, scheduled receipt, firm receipts")],
     "min_lot": [
         _names(
@@ -76,6 +89,20 @@ USUAL = {
 LABEL_ENDINGS = _names("id, no, nr, num, number, nummer, code, codigo, codice")
 DEMAND_ENDINGS = _names("qty, quantity, units")
 COST_ENDINGS = _names("per unit, per order, per setup, per period, per unit per period")
+
+# The units of a lead time, in its heading. The odd ones have no fixed length in periods.
+DURATION_UNITS = {
+    "day": _names("d, day, days, dias, jours, tage, giorni"),
+    "week": _names("w, wk, wks, week, weeks, semanas, semaines, wochen, settimane"),
+    "month": _names("mo, mth, mths, month, months, meses, mois, monate, mesi"),
+    "quarter": _names("qtr, qtrs, quarter, quarters"),
+    "period": _names("period, periods, buckets"),
+}
+ODD_DURATIONS = _names(
+    """working, work, business, workdays, workingdays, weekdays, wd, h, hr, hrs, hour, hours,
+    min, mins, minutes, shifts, years, habiles, laborables, uteis, ouvres, ouvrables, lavorativi,
+    arbeitstage, werktage, stunden, horas, heures, ore"""
+)
 
 # Headings that have another meaning in some kinds of table.
 ONLY_IN = {

@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from lotsizing.io.tables.headings import FieldKey, field_key
+from lotsizing.io.tables.headings import FieldKey, field_key, heading
 from lotsizing.io.tables.numbers import (
     decimal_mark,
     is_percentage,
@@ -28,6 +28,9 @@ def flag_of(text: str) -> bool | str:
 
 def by_field(overrides: Mapping[str, Any] | None) -> Overrides:
     """The overrides under their method and field."""
+    for name in overrides or ():
+        if (found := heading(name.strip())).unit not in (None, "period"):
+            raise InvalidInput(f"cannot set {name!r}: give {found.word} in periods, with no unit")
     return {field_key(name, "set"): value for name, value in (overrides or {}).items()}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from lotsizing.io.files.cells import warn
 from lotsizing.io.tables.account import Account, report_blanks
 from lotsizing.io.tables.demand import DemandTable
+from lotsizing.io.tables.durations import in_periods
 from lotsizing.io.tables.gathering import check_named
 from lotsizing.io.tables.headings import FieldKey
 from lotsizing.io.tables.items import Items
@@ -19,7 +20,7 @@ from lotsizing.io.tables.overrides import Overrides, overridden
 from lotsizing.io.tables.periods import Indices
 from lotsizing.io.tables.values import Cells, Values
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import METHOD_FIELDS
+from lotsizing.model.fields import DURATIONS, METHOD_FIELDS
 from lotsizing.model.instance import Instance
 
 _MOST_REMARKS = 5
@@ -117,8 +118,8 @@ class _Builder:
         values = Values(self.demand.options, lambda text: self._remark(text, name))
         values.faults += self.demand.grid.row_faults(records)
         stated: _Stated = {}
-        told = None
-        for (method, field), cells in self._cells(name, records):
+        told, found = None, self._cells(name, records)
+        for (method, field), cells in found:
             if cells.slots is not None and cells.slots is not told:
                 told = cells.slots
                 for remark in told.remarks:
@@ -127,6 +128,10 @@ class _Builder:
             is_replaced = (None, field) in self.overrides or key in self.overrides
             known = len(values.faults)
             value = values.of(field, cells) if len(cells.records) else None
+            if value is not None and field in DURATIONS and not is_replaced:
+                slots = found[0][1].slots
+                assert slots is not None
+                value = in_periods(field, value, cells, slots, self.demand.timeline, values)
             if value is not None:
                 values.faults += _state(stated, key, value, cells)
             if is_replaced:

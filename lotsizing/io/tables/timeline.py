@@ -107,6 +107,12 @@ class Timeline:
         return self.reading.remark if self.reading else None
 
     @cached_property
+    def time_of(self) -> dict[str, float]:
+        """Each label's time, if the labels carry an order."""
+        times = self.reading.times.tolist() if self.reading else []
+        return dict(zip(self.labels.texts, times, strict=False))
+
+    @cached_property
     def gaps(self) -> Indices:
         """The slots of the periods that a gap follows."""
         return np.flatnonzero(self.reading.gaps() if self.reading else [])

@@ -14,7 +14,14 @@ from lotsizing.solvers.dp import search
 from lotsizing.solvers.dp.period_costs import stock_cost
 from lotsizing.solvers.dp.pieces import add, first_reaching, mirror, value_at
 from lotsizing.solvers.dp.prepared import Direction
-from lotsizing.solvers.dp.tables import Tables, convolved, production_of, store, values_of
+from lotsizing.solvers.dp.tables import (
+    Tables,
+    convolved,
+    production_of,
+    store,
+    values_of,
+    widen_caps,
+)
 from lotsizing.solvers.protocol import Claim, Run
 
 
@@ -43,7 +50,7 @@ def sweep(tables: Tables) -> None:
 
 
 def trace(tables: Tables) -> bool:
-    """Walk forward from nothing made. False if the best path is above a cap."""
+    """Walk forward from nothing made. False if the best path is past a cap."""
     job, stages = tables.jobs[0], tables.stages
     opening = values_of(tables, 0)
     job.cost = opening[0].min_cost if len(opening) else math.inf
@@ -62,7 +69,7 @@ def trace(tables: Tables) -> bool:
                 if cost < best:
                     best, goal = cost, end
                 i += 1
-        if goal > stages[t].exact_until:
+        if widen_caps(tables, t, goal):
             return False
         x = stages[t].output = goal
     return True

@@ -14,7 +14,14 @@ from lotsizing.solvers.dp import search
 from lotsizing.solvers.dp.period_costs import stock_cost
 from lotsizing.solvers.dp.pieces import add, append, first_reaching, value_at
 from lotsizing.solvers.dp.prepared import Direction
-from lotsizing.solvers.dp.tables import Tables, convolved, production_of, store, values_of
+from lotsizing.solvers.dp.tables import (
+    Tables,
+    convolved,
+    production_of,
+    store,
+    values_of,
+    widen_caps,
+)
 from lotsizing.solvers.protocol import Claim, Run
 
 
@@ -37,7 +44,7 @@ def sweep(tables: Tables) -> None:
 
 
 def trace(tables: Tables) -> bool:
-    """Find the best final output and walk back from it. False if the path is above a cap."""
+    """Find the best final output and walk back from it. False if the path is past a cap."""
     job, stages = tables.jobs[0], tables.stages
     job.cost, x = math.inf, 0
     for piece in values_of(tables, len(stages) - 1):
@@ -46,7 +53,7 @@ def trace(tables: Tables) -> bool:
     if job.cost == math.inf:
         return True
     for t in range(len(stages) - 1, 0, -1):
-        if x > stages[t].exact_until:
+        if widen_caps(tables, t, x):
             return False
         stages[t].output = x
         before, best, origin = values_of(tables, t - 1), math.inf, x

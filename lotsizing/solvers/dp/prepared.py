@@ -142,14 +142,14 @@ class Prepared:
         engine.set(jobs, "charges_play", charges_play)
         self._finish(tabulate, horizon, "costing")
         if cap is not None:
-            self._set_cap(cap)
+            for side in ("cap", "backlog_cap"):
+                engine.set(jobs, side, min(cap, engine.get(jobs, "most_cap")))
         while True:
             engine.set(jobs, "stored", 0)
             self._finish(direction.sweep, horizon + 1, "solving")
-            is_under_cap = self._call(direction.trace, self.tables)
+            is_within_caps = self._call(direction.trace, self.tables)
             self.bound = bound = float(engine.get(jobs, "cost") - engine.get(jobs, "overcharge"))
-            if not is_under_cap:
-                self._set_cap(2 * engine.get(jobs, "cap") + 1)
+            if not is_within_caps:  # one of them has been doubled
                 continue
             if bound == math.inf:
                 return bound
@@ -164,8 +164,8 @@ class Prepared:
         out = np.empty(steps.shape) if out is None else out
         out[:] = steps
         for j, lead in enumerate(self.instance.lead_times.tolist()):
-            if lead:  # nothing arrives in the first periods, so it is zeros that roll to the end
-                out[j] = np.roll(out[j], -lead)
+            if lead:
+                out[j, :-lead], out[j, -lead:] = steps[j, lead:], 0
         out *= float(self.lattice.ticks_per_step)
         out /= self.lattice.ticks_per_unit
         return out
@@ -177,10 +177,6 @@ class Prepared:
 
     def _by_method(self, records: Any, field: str) -> Floats:
         return self.engine.floats(records, field).reshape(self.instance.n_periods, -1).T
-
-    def _set_cap(self, cap: int) -> None:
-        jobs = self.tables.jobs
-        self.engine.set(jobs, "cap", min(cap, self.engine.get(jobs, "most_cap")))
 
     def _store_size(self, wanted: int) -> int:
         """Compiled, unused room is free, while growing a large store would hold it twice."""

@@ -8,7 +8,7 @@ from lotsizing.solvers.dp.limits import Given, set_options, set_rates, set_stock
 from lotsizing.solvers.dp.multiples import Branch, corrected, is_met, split_whole
 from lotsizing.solvers.dp.period_costs import SEGMENT_WORK, ChainRoom, Lot, chains, production_cost
 from lotsizing.solvers.dp.pieces import copy
-from lotsizing.solvers.dp.stock_cap import first_cap
+from lotsizing.solvers.dp.stock_cap import first_caps
 from lotsizing.solvers.dp.tables import Tables, production_of
 
 
@@ -46,9 +46,11 @@ def tabulate(tables: Tables, shop: Shop) -> None:
     """Set each period's rates and production cost, from the last period to the first."""
     job, periods, lattice = tables.jobs[0], tables.periods, shop.given.lattice[0]
     if job.done == 0:
-        cap = first_cap(shop.given) * lattice.ticks_per_unit / lattice.ticks_per_step
-        job.stored_production, job.lines_done, job.cap = 0, 0, int(min(cap, job.most_cap))
-        job.overcharge = 0.0
+        steps = lattice.ticks_per_unit / lattice.ticks_per_step
+        surplus, backlog = first_caps(shop.given)
+        job.cap = int(min(surplus * steps, job.most_cap))
+        job.backlog_cap = int(min(backlog * steps, job.most_cap))
+        job.stored_production, job.lines_done, job.overcharge = 0, 0, 0.0
     while job.done < len(periods) and job.work > 0:
         t = len(periods) - 1 - job.done
         period = periods[t]

@@ -1,7 +1,8 @@
 """Above a stock cap, a value function gives way to a lower bound with few pieces.
 
 The optimum over such functions is a lower bound on the true one. A best path that never stands
-above a cap has met only true values, so it is optimal. Otherwise the caller doubles the cap.
+above a cap has met only true values, so it is optimal. Otherwise the cap is doubled. Backlog that
+may wait long has a cap of its own, to which all this applies in mirror image.
 """
 
 import math
@@ -23,10 +24,10 @@ _THINNING = 2
 
 
 @kernel
-def first_cap(given: Given) -> float:
-    """A guess at the most surplus that an optimal plan holds. Only speed depends on it."""
+def first_caps(given: Given) -> tuple[float, float]:
+    """Guesses at the most surplus and backlog of an optimal plan. Only speed depends on them."""
     horizon, methods = len(given.item), len(given.methods) // len(given.item)
-    demand = holding = setups = least_lot = output = 0.0
+    demand = holding = waiting = setups = least_lot = output = spike = 0.0
     for t in range(horizon):
         data, setup, most = given.item[t], math.inf, 0.0
         for method in given.methods[t * methods : (t + 1) * methods]:
@@ -35,13 +36,25 @@ def first_cap(given: Given) -> float:
             most = max(most, min(method.max_lot, fits))
         demand += data.demand / horizon
         output += most / horizon
+        spike = max(spike, data.demand)
         holding += data.holding_cost
+        waiting += data.backlog_cost
         setups += setup
-    lot = min(math.sqrt(2 * setups * demand / holding) if holding else math.inf, 32 * demand)
+    # By the economic order quantity with backorders, they are as deep as a lot at this rate.
+    waiting *= 1 + waiting / holding if holding else 1
+    return (
+        max(_peak(demand, setups, holding, output, horizon), 3 * demand, least_lot),
+        max(_peak(demand, setups, waiting, output, horizon), 2 * demand, least_lot, spike),
+    )
+
+
+@kernel
+def _peak(demand: float, setups: float, rate: float, output: float, horizon: int) -> float:
+    lot = min(math.sqrt(2 * setups * demand / rate) if rate else math.inf, 32 * demand)
     # A lot that takes several periods to make is partly used up by then.
     lot = lot ** (2 / 3) * min(lot, output) ** (1 / 3)
     # A longer horizon has a higher peak somewhere, and more to lose by a second sweep.
-    return max((0.5 + math.log(horizon) / 7) * lot, 3 * demand, least_lot)
+    return (0.5 + math.log(horizon) / 7) * lot
 
 
 @kernel

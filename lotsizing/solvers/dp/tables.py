@@ -13,6 +13,7 @@ from lotsizing.solvers.dp.pieces import (
     convolve,
     copy,
     first_reaching,
+    mirror,
 )
 from lotsizing.solvers.dp.stock_cap import relax_above
 
@@ -29,7 +30,8 @@ class Stage:
 
     pieces_start: int = 0
     pieces_stop: int = 0
-    exact_until: int = 0  # beyond this output, the stored function is only a lower bound
+    exact_from: int = 0  # outside these outputs, the stored function is only a lower bound
+    exact_until: int = 0
     output: int = 0  # since the start, on the best path
 
 
@@ -46,8 +48,9 @@ class Job:
     most_work: int = 0
     ticks_per_step: int = 0
     cap: int = 0
-    most_cap: int = 0  # with this cap, every function is exact
-    spared_pieces: int = 0  # so few pieces above the cap are kept exact
+    backlog_cap: int = 0
+    most_cap: int = 0  # with caps of this size, every function is exact
+    spared_pieces: int = 0  # so few pieces past a cap are kept exact
     cost: float = 0.0
     charges_play: bool = False  # holding is paid from the low end of the play, which saves pieces
     overcharge: float = 0.0  # the most that this adds to any plan's cost
@@ -103,15 +106,31 @@ def convolved(tables: Tables, f: Function, g: Function, lo: int, hi: int) -> int
 def store(tables: Tables, k: int, f: Function) -> None:
     """Keep f, which lies in `scratch.second`, as the function of stage k, capped."""
     job, stage = tables.jobs[0], tables.stages[k]
-    stage.exact_until = f[-1].hi if len(f) else 0
-    if k > 0:
-        period = tables.periods[k - 1]
-        cap = max(period.lowest, period.target // job.ticks_per_step) + job.cap
+    spare, held, corners = tables.scratch
+    stage.exact_from, stage.exact_until = 0, f[-1].hi if len(f) else 0
+    if k > 0 and len(f):
+        period, step = tables.periods[k - 1], job.ticks_per_step
+        cap = max(period.lowest, period.target // step) + job.cap
         if len(f) - first_reaching(f, cap + 1) > job.spared_pieces:
-            n = relax_above(f, cap, tables.scratch.third, tables.scratch.first)
-            f, stage.exact_until = tables.scratch.first[:n], cap
+            n = relax_above(f, cap, corners, spare)
+            f, stage.exact_until, spare, held = spare[:n], cap, held, spare
+        cap = min(f[-1].hi, (period.target - period.deficit_room) // step) - job.backlog_cap
+        if first_reaching(f, cap) > job.spared_pieces:
+            n = relax_above(spare[: mirror(f, spare)], -cap, corners, held)
+            f, stage.exact_from = spare[: mirror(held[:n], spare)], cap
     if job.stored + len(f) > len(tables.values):
         raise StoreFull
     stage.pieces_start, stage.pieces_stop = job.stored, job.stored + len(f)
     job.stored += copy(f, values_of(tables, k))
     job.done += 1
+
+
+@kernel
+def widen_caps(tables: Tables, k: int, output: int) -> bool:
+    """Double the cap that this output at stage k lies past, and say whether there is one."""
+    job, stage = tables.jobs[0], tables.stages[k]
+    if output > stage.exact_until:
+        job.cap = min(2 * job.cap + 1, job.most_cap)
+    elif output < stage.exact_from:
+        job.backlog_cap = min(2 * job.backlog_cap + 1, job.most_cap)
+    return not stage.exact_from <= output <= stage.exact_until
