@@ -21,6 +21,17 @@ def test_the_panels_show_lots_stock_and_capacity():
     assert [heights(bars) for bars in capacity.containers] == [[2, 4], [1, 1]]
 
 
+def test_lots_stand_at_their_arrival_and_take_capacity_at_their_start():
+    instance = ls.Instance(
+        demand=[1, 2, 3], lead_time=1, capacity=9, holding_cost=1, initial_stock=5
+    ).replace(initial_backlog=4, ending_stock=6)
+    lots, stock, capacity = ls.plot(ls.solve(instance), Figure().subplots(3))
+    assert (lots.get_ylabel(), heights(lots.containers[0])) == ("arriving", [0, 2, 9])
+    assert heights(capacity.containers[0]) == [2, 9, 0]
+    marks = {line.get_marker(): line.get_xydata().tolist() for line in (*lots.lines, *stock.lines)}
+    assert [marks[each] for each in ">xD"] == [[[0, 2], [1, 9]], [[0, 5]], [[2, 6]]]
+
+
 def test_names_are_drawn_as_typed(tmp_path):
     name = r"_a $\nothing$"
     figure = Figure()

@@ -1,9 +1,11 @@
 import statistics
+from collections import Counter
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import lotsizing as ls
+from lotsizing.model.fields import TIMING_FIELDS
 from lotsizing.testing import FIELDS, assert_optimal, fuzz, instances
 from tests.support import faulty_solvers
 
@@ -77,3 +79,57 @@ def test_the_default_strategy_reaches_every_field_and_both_outcomes():
     fuzz(record, examples=300)
     assert fields >= set(FIELDS)
     assert 0.1 < statuses.count("infeasible") / len(statuses) < 0.5
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """The timing fields of the instances that are fuzzed."""
+    fields = set()
+
+    def verify(instance, *arguments, **options):
+        data = instance.to_dict()
+        fields.update({*data}.union(*data.get("methods", [])).intersection(TIMING_FIELDS))
+        fields.update([] if instance.series("unit_time").all() else ["unit_time"])
+        return ls.verify(instance, *arguments, **options)
+
+    monkeypatch.setattr("lotsizing.testing.fuzzing.verify", verify)
+    return fields
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("", {*TIMING_FIELDS, "unit_time"}),
+        ("--without lead_time,unit_time", {*TIMING_FIELDS} - {"lead_time"}),
+        ("--fields setup_cost", set()),
+        ("--solver lotsizing:solve", set()),
+        ("--solver lotsizing:solve --timing", {*TIMING_FIELDS, "unit_time"}),
+        ("--solver lotsizing:solve --fields ending_stock,unit_time", {"ending_stock"}),
+    ],
+)
+def test_a_users_solver_meets_the_timing_fields_only_on_request(cli, drawn, options, expected):
+    assert cli("fuzz", "--examples", 40, *options.split()).exit_code == 0
+    assert drawn == expected
+
+
+def test_so_it_is_from_python(drawn):
+    assert_optimal(ls.solve, examples=40)
+    assert drawn == set()
+    outcome = fuzz(examples=40)
+    assert (outcome.instance, outcome.undecided) == (None, 0)
+    assert drawn == {*TIMING_FIELDS, "unit_time"}
+
+
+def test_each_timing_field_often_decides_the_optimum():
+    decided = Counter()
+
+    @settings(max_examples=200)
+    @given(instances(timing=True))
+    def record(instance):
+        result = ls.solve(instance, "forward")
+        for field in TIMING_FIELDS if result.plan else ():
+            without = ls.solve(instance.replace(**{field: None}), "forward")
+            decided[field] += without.cost != result.cost
+
+    record()
+    assert min(decided[field] for field in TIMING_FIELDS) >= 5

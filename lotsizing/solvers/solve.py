@@ -247,5 +247,5 @@ def _infeasibility(instance: Instance, claim: Claim, run: Run, solver: str) -> d
             return {"message": "the solver says that no plan exists, but one does"}
     return {
         "status": Status.INFEASIBLE,
-        "message": ". ".join(filter(None, [message, claim.message])),
+        "message": "; ".join(filter(None, [message, claim.message])),
     }

@@ -20,7 +20,7 @@ pytestmark = [
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
 @settings(max_examples=40)
-@given(instance=instances())
+@given(instance=instances(timing=True))
 def test_instances_and_plans_come_back_as_written(suffix, instance):
     methods = [
         method.to_dict() | {"name": f"line {j}"} for j, method in enumerate(instance.methods)

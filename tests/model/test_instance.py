@@ -89,7 +89,7 @@ def test_numbers_are_kept_as_given_and_a_float32_as_it_was_typed():
     assert instance.demand.tolist() == [0.1 + 0.2, 0.1, 1 / 3]
 
 
-@given(instances(magnitudes=True))
+@given(instances(magnitudes=True, timing=True))
 def test_an_instance_survives_a_dict_and_a_pickle(instance):
     assert (
         ls.Instance.from_dict(instance.to_dict())

@@ -90,8 +90,8 @@ def test_the_callers_own_thread_count_does_no_harm(paper):
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
-@settings(max_examples=60)
-@given(instance=instances())
+@settings(max_examples=120)
+@given(instance=instances() | instances(timing=True))
 def test_an_exported_model_has_the_same_optimum(tmp_path_factory, suffix, instance):
     path = tmp_path_factory.getbasetemp() / f"model{suffix}"
     ls.export(instance, path)
