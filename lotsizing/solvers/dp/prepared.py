@@ -149,7 +149,7 @@ class Prepared:
             self._finish(direction.sweep, horizon + 1, "solving")
             is_within_caps = self._call(direction.trace, self.tables)
             self.bound = bound = float(engine.get(jobs, "cost") - engine.get(jobs, "overcharge"))
-            if not is_within_caps:  # one of them has been doubled
+            if not is_within_caps:  # they have been doubled
                 continue
             if bound == math.inf:
                 return bound

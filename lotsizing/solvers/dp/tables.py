@@ -127,10 +127,13 @@ def store(tables: Tables, k: int, f: Function) -> None:
 
 @kernel
 def widen_caps(tables: Tables, k: int, output: int) -> bool:
-    """Double the cap that this output at stage k lies past, and say whether there is one."""
+    """Double the caps if this output at stage k lies past one, and say whether it does.
+
+    A path that gains by one side's lower bound mostly gains by the other's next, so both grow.
+    """
     job, stage = tables.jobs[0], tables.stages[k]
-    if output > stage.exact_until:
-        job.cap = min(2 * job.cap + 1, job.most_cap)
-    elif output < stage.exact_from:
-        job.backlog_cap = min(2 * job.backlog_cap + 1, job.most_cap)
-    return not stage.exact_from <= output <= stage.exact_until
+    if stage.exact_from <= output <= stage.exact_until:
+        return False
+    job.cap = min(2 * job.cap + 1, job.most_cap)
+    job.backlog_cap = min(2 * job.backlog_cap + 1, job.most_cap)
+    return True
