@@ -19,6 +19,7 @@ def test_the_result_dict_has_the_documented_shape(paper):
             "backlog": [0, 0, 0],
             "safety_deficit": [0, 0, 1],
         },
+        "safety_stock_holding": 20,
         "cost_breakdown": {
             "production": 490,
             "setup": 40000,
