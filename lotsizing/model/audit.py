@@ -12,16 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Floats, typed_array
 from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance, period_name, precision_of, stacked
 from lotsizing.model.plan import CostBreakdown, Plan, tidy_cost
-from lotsizing.model.precision import DOUBT, TIME_ROUNDING
+from lotsizing.model.precision import DOUBT, TIME_ROUNDING, doubt_of
 from lotsizing.model.text import counted, plain, printable, show
 from lotsizing.model.validation import as_sequence, is_number
 
 _ROUNDING = 1e-15  # the share of its terms that a sum of floats can lose
+_LAST_BIT = 2.0**-52
 _RATES = ("unit_cost", "setup_cost", "holding_cost", "backlog_cost", "safety_deficit_cost")
 
 
@@ -170,15 +171,22 @@ def _excess_stock(
     remainder = terms - whole / scale
     if not precision.doubts and not np.count_nonzero(remainder) and np.abs(whole).sum() < 2**53:
         return running(whole), 0.0, None
+    sizes, doubts = np.abs(terms), np.zeros(terms.shape)
     is_rounded = (remainder != 0) | (np.abs(whole) >= 2**52)
-    shares = is_rounded * _ROUNDING
-    lot_doubt = np.maximum(is_rounded[:methods] * DOUBT, precision.doubt("lot_multiple"))
-    shares[:methods] += lot_doubt
+    doubts[:methods] = np.maximum(is_rounded[:methods] * DOUBT, precision.doubt("lot_multiple"))
     stated = ("initial_backlog", "initial_stock", "receipts", "demand", "safety_stock")
     for row, field in enumerate(stated, methods):
-        shares[row] += precision.doubt(field)
-    excess = running(whole) + running(remainder) * scale
-    return excess, lot_doubt, running(np.abs(terms) * shares)
+        doubts[row] = precision.doubt(field)
+    slack, rounding = running(sizes * doubts), running(sizes * is_rounded) * _ROUNDING
+    if (rounding <= slack).all() and np.abs(whole).sum() < 2**53:
+        return running(whole) + running(remainder) * scale, doubts[:methods], slack + rounding
+    # Here floats would add more slack than the numbers have, so they are summed as they were typed.
+    # A short lot may still be the nearest float to one that has more digits.
+    lot_doubt = np.maximum(doubt_of(sizes[:methods]), precision.doubt("lot_multiple"))
+    doubts[:methods] = lot_doubt = np.maximum(lot_doubt, is_rounded[:methods] * _LAST_BIT)
+    excess = (running(typed_array(terms)) * int(scale)).astype(np.float64)
+    slack = running(sizes * doubts) * (1 + _ROUNDING / DOUBT)
+    return excess, lot_doubt, slack + _ROUNDING * np.abs(excess) / scale
 
 
 def _split_shortage(
@@ -255,7 +263,7 @@ def _overruns(
         under = np.append(0 * stock[1:], ending - stock[-1])
         words = "stock is {} below the ending stock"
         yield "ending_stock", words, under, slack + ending * doubt("ending_stock")
-    yield "shortage", "{}", unmet, slack
+    yield "shortage", "{}", unmet, 0.0 if stock_slack is None else stock_slack
 
 
 def _shortage(instance: Instance, t: int, amount: float) -> tuple[str, str]:

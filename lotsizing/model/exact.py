@@ -13,7 +13,6 @@ import numpy as np
 
 from lotsizing.model.decimals import typed
 from lotsizing.model.instance import Instance, leads_on_capacity, precision_of
-from lotsizing.model.precision import TIME_ROUNDING
 
 Limit = Fraction | float  # the only float is infinity
 Interval = tuple[Fraction, Limit]
@@ -126,15 +125,6 @@ def _lot_ranges(instance: Instance) -> Iterator[tuple[LotRange, ...]]:
         yield tuple(each if t < end else _CLOSED for each, end in ranges)
 
 
-def _capacities(instance: Instance) -> Iterator[Limit]:
-    """Where a period's time takes over 15 digits to write, only those count, as in floats."""
-    precision = precision_of(instance)
-    places = (precision.places or 0) + (precision.time_places or 0)
-    for capacity in _moved(instance, "capacity", 1):
-        is_too_long = places and capacity * 10**places > 10**14
-        yield capacity * (1 + Fraction(TIME_ROUNDING)) if is_too_long else capacity
-
-
 def _windows(instance: Instance) -> Iterator[Window]:
     opening, opening_doubt = typed(instance.initial_stock), _single_doubt(instance, "initial_stock")
     pack_doubt = _single_doubt(instance, "lot_multiple")
@@ -171,7 +161,8 @@ def _windows(instance: Instance) -> Iterator[Window]:
 
 def period_limits(instance: Instance) -> Iterator[tuple[tuple[LotRange, ...], Limit, Window]]:
     """Each period's limits on the lots that start in it, and its window, as they are asked for."""
-    return zip(_lot_ranges(instance), _capacities(instance), _windows(instance), strict=True)
+    capacities = _moved(instance, "capacity", 1)
+    return zip(_lot_ranges(instance), capacities, _windows(instance), strict=True)
 
 
 def arrival_limits(instance: Instance) -> Iterator[tuple[tuple[LotRange, ...], Limit, Window]]:

@@ -15,6 +15,7 @@ from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.shortfall import TooIntricate, explain, first_shortfall
 from lotsizing.model.text import printable, show
 from lotsizing.solvers import external
+from lotsizing.solvers.close_calls import is_close_call
 from lotsizing.solvers.external import Solver
 from lotsizing.solvers.protocol import INTERRUPTED, OWN_SOLVERS, SOLVER_NAMES, Claim, Progress, Run
 from lotsizing.solvers.tidy import cost_doubt, tidy
@@ -110,7 +111,12 @@ def claim_of(solver: str | Solver, instance: Instance, run: Run) -> Claim:
             return external.claim_of(solver, instance)
         with run.paused():
             module = _module(solver)
-        return module.solve(instance, run)
+        claim = module.solve(instance, run)
+        if solver == "milp" or not is_close_call(instance, claim):
+            return claim
+        again = module.solve(instance, run, module.search.Settings(rational=True))
+        # Rounding only ever widens a limit, so the first bound stands.
+        return replace(again, bound=claim.bound) if again.status == Status.UNKNOWN else again
     except KeyboardInterrupt:
         if run.seconds < _QUICK_SECONDS:
             raise

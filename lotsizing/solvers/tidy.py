@@ -25,14 +25,18 @@ def play_of(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
     return 4 * _uncertainty(instance, lots) + periods
 
 
-def _uncertainty(instance: Instance, lots: Floats) -> Floats:
+def gross_flow(instance: Instance, lots: Floats) -> Floats:
+    """The sum of all the quantities that bear on each period's stock, whatever their sign."""
     flows = by_arrival(instance, lots).sum(axis=0) + instance.demand + instance.receipts
     if instance.capacity is not None:
         setups = instance.series("setup_time") / paces_of(instance)
         flows += by_arrival(instance, setups * (lots > 0)).sum(axis=0)
     flows[0] += instance.initial_backlog
-    gross = flows.cumsum() + instance.initial_stock + instance.safety_stock
-    return gross * (DOUBT if precision_of(instance).doubts else TIME_ROUNDING)
+    return flows.cumsum() + instance.initial_stock + instance.safety_stock
+
+
+def _uncertainty(instance: Instance, lots: Floats) -> Floats:
+    return gross_flow(instance, lots) * (DOUBT if precision_of(instance).doubts else TIME_ROUNDING)
 
 
 def cost_doubt(plan: Plan, rounding: float = 0.0) -> float:

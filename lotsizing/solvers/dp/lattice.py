@@ -6,14 +6,19 @@ breakpoints. The same holds if long numbers stand for simple fractions, such as 
 then met or missed by a whole tick, which no doubt can bridge. Otherwise a tick is as small as 64
 bits allow, and each limit is rounded outward, so that no plan is lost. That is second best, as
 breakpoints that ought to coincide then lie a few ticks apart, with a sliver of a piece between.
+
+Where that rounding could decide the answer, the kernels run uncompiled on a rational lattice. Its
+tick divides every number as it was typed, however many digits that takes.
 """
 
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
+from lotsizing.model.decimals import Floats, typed
 from lotsizing.model.fields import STOCK_FIELDS
 from lotsizing.model.instance import Instance, paces_of, precision_of, stacked
 from lotsizing.model.precision import QUANTITY_SERIES, TIME_SERIES
@@ -26,11 +31,16 @@ _MACHINE_BITS = 60
 # Past this ratio of the span to the least quantity, 64 bits would blur that quantity.
 _WIDEST_RANGE = 2.0**40
 _MOST_BITS = 900  # a tick, and a cost per tick, must still be floats
+_DOUBT_BITS = 60  # below a long number's last digit, so that its doubt is many ticks
+
+
+class TooFine(Exception):
+    """No tick that floats can price divides all the quantities."""
 
 
 @dataclass(slots=True)
 class Lattice:
-    """A step is one lot_multiple, or else one tick."""
+    """A step is one lot_multiple, or else one tick. Past machine integers, it is rational."""
 
     ticks_per_unit: float = 1.0
     ticks_per_step: int = 1
@@ -40,7 +50,10 @@ class Lattice:
 
 
 def to_lattice(instance: Instance, *, for_any_capacity: bool = False) -> Lattice:
-    """The exact lattice if there is one that fits, and else one of fixed point."""
+    """The exact lattice if there is one that fits, and else one of fixed point.
+
+    If neither fits machine integers, the result says only that: use `rational_lattice`.
+    """
     span = _span(instance)
     ticks_per_unit = None if for_any_capacity else _exact_ticks_per_unit(instance, span)
     if ticks_per_unit is None:
@@ -120,16 +133,40 @@ def _dividing_times(instance: Instance, ticks_per_unit: int) -> int | None:
 
 
 def _fixed_point(instance: Instance, span: float) -> Lattice:
-    span, least = span or 1.0, _least_quantity(instance)
-    fits = span < _WIDEST_RANGE * least
+    span = span or 1.0
+    if span >= _WIDEST_RANGE * _least_quantity(instance):
+        return Lattice(fits_machine_integers=False)
     # A power of two of ticks to the unit, or to the multiple, changes no digit of a float.
     unit = instance.lot_multiple or 1.0
-    bits = _MACHINE_BITS - math.ceil(math.log2(span if fits else least) - math.log2(unit))
+    bits = _MACHINE_BITS - math.ceil(math.log2(span) - math.log2(unit))
     bits = min(bits, _MOST_BITS + math.floor(math.log2(unit) - math.log2(max(span, 1.0))))
     if not instance.lot_multiple:
-        return Lattice(2.0**bits, fits_machine_integers=fits)
+        return Lattice(2.0**bits)
     bits = max(bits, 0)
-    return Lattice(2.0**bits / unit, 2**bits, has_multiples=True, fits_machine_integers=fits)
+    return Lattice(2.0**bits / unit, 2**bits, has_multiples=True)
+
+
+def rational_lattice(instance: Instance) -> Lattice:
+    """The lattice on which nothing exact is rounded. Raises TooFine."""
+
+    def distinct(*arrays: Floats | list[float]) -> list[Fraction]:
+        return [typed(x) for x in np.unique(np.concatenate(arrays, axis=None)) if x < np.inf]
+
+    step = instance.lot_multiple or 0
+    quantities = distinct(stacked(instance, QUANTITY_SERIES), [*_stocks(instance), step])
+    ticks = math.lcm(*(quantity.denominator for quantity in quantities))
+    ticks <<= _DOUBT_BITS if precision_of(instance).doubts else 0
+    room = 2**_MOST_BITS // (ticks * math.ceil(max(_span(instance), 1)))
+    if not room:
+        raise TooFine("the quantities span too many digits")
+    if instance.capacity is not None and not step:
+        factor = math.lcm(*(time.denominator for time in distinct(stacked(instance, TIME_SERIES))))
+        refinement = 1
+        for pace in distinct(paces_of(instance)):
+            refinement = min(math.lcm(refinement, int(pace * factor)), room)
+        ticks *= refinement
+    per_unit: Any = Fraction(ticks)
+    return Lattice(per_unit, int(typed(step) * ticks) or 1, bool(step), fits_machine_integers=False)
 
 
 def _least_quantity(instance: Instance) -> float:

@@ -1,6 +1,7 @@
 """An item's numbers as they were given, and the limits and rates that they set on the lattice.
 
 Each limit is moved outward by the doubt in its numbers, and by what the lattice rounds away.
+On a rational lattice the numbers are Fractions, so no float may enter a sum of lots or of time.
 """
 
 import math
@@ -115,13 +116,13 @@ class Option:
 
 @kernel
 def _ticks(lattice: Lattice, amount: float) -> int:
-    return math.floor(amount * lattice.ticks_per_unit + 0.5)
+    return round(amount * lattice.ticks_per_unit)
 
 
 @kernel
 def _margin(lattice: Lattice, amount: float, doubt: float) -> int:
     """The most ticks by which `_ticks` can miss the amount's true value."""
-    if lattice.is_exact or amount == 0:
+    if lattice.is_exact or amount == 0 or (doubt == 0 and not lattice.fits_machine_integers):
         return 0
     return math.ceil(amount * lattice.ticks_per_unit * (doubt + _ROUNDING) + 0.5)
 
@@ -188,7 +189,9 @@ def set_rates(given: Given, t: int, period: Period) -> None:
     """Set the capacity that the period's arrivals were made with, and the rates of its stock."""
     data, per_tick = given.item[t], 1 / given.lattice[0].ticks_per_unit
     start = max(t - given.singles[0].capacity_lead, 0)
-    allowance = 1 + given.item_doubts[start].capacity + TIME_ROUNDING
+    allowance = 1 + given.item_doubts[start].capacity
+    if given.lattice[0].fits_machine_integers:
+        allowance += TIME_ROUNDING
     period.capacity = given.item[start].capacity * allowance
     period.holding_rate = data.holding_cost * per_tick
     deficit_rate = data.safety_deficit_cost * per_tick if period.deficit_room else 0.0
@@ -206,18 +209,18 @@ def set_options(given: Given, t: int, period: Period, options: Sequence[Option])
     """Set each method's option to deliver in the period, from the period in which it must start."""
     lattice, multiple_doubt = given.lattice[0], given.singles[0].multiple_doubt
     step = lattice.ticks_per_step
-    units_per_step, plenty = step / lattice.ticks_per_unit, 2.0 * max(period.highest, 0)
+    units_per_step, plenty = step / lattice.ticks_per_unit, 2 * max(period.highest, 0)
     for j in range(len(options)):
         option, start = options[j], t - int(given.method_singles[j].lead_time)
         at = max(start, 0) * len(options) + j
         data, doubt = given.methods[at], given.method_doubts[at]
         least = _ticks(lattice, data.min_lot)
         least -= _margin(lattice, data.min_lot, doubt.min_lot + multiple_doubt)
-        option.min_lot, option.max_lot = float(max(-(-least // step), 0)), plenty
+        option.min_lot, option.max_lot = max(-(-least // step), 0), plenty
         if data.max_lot < plenty * units_per_step:
             most = _ticks(lattice, data.max_lot)
             most += _margin(lattice, data.max_lot, doubt.max_lot + multiple_doubt)
-            option.max_lot = float(most // step)
+            option.max_lot = most // step
         if start < 0:
             option.min_lot, option.max_lot = 1.0, 0.0
         option.setup_time = data.setup_time * (1 - doubt.setup_time)

@@ -65,7 +65,7 @@ def split_whole(
             if j >= 0:
                 branch, option = branches[depth], room.options[j]
                 branch.method, branch.min_lot, branch.max_lot = j, option.min_lot, option.max_lot
-                option.min_lot = branch.size = float(math.ceil(room.lots[j].size))
+                option.min_lot = branch.size = math.ceil(room.lots[j].size)
                 depth += 1
                 continue
             best = cost

@@ -161,7 +161,8 @@ def _write_lots(members: Sequence[Member], more: float, length: float, lots: Seq
 def _chain(room: ChainRoom, period: Period, count: int, wanted: int, tally: Tally) -> Tally:
     """Add the segments from the least lots on: the cheapest method first, then trades of time."""
     options, members, (n, least) = room.options, room.members[:count], tally
-    spare, end = period.capacity, 0.0
+    spare = period.capacity
+    end: float = 0  # 0.0 would turn a sum of Fractions into a float
     for member in members:
         option = options[member.method]
         member.next_lot = option.min_lot
@@ -182,7 +183,7 @@ def _chain(room: ChainRoom, period: Period, count: int, wanted: int, tally: Tall
             spare = _fill(room, members[raised], spare)
         elif not is_first:
             break
-        is_first, end = False, 0.0
+        is_first, end = False, 0
         for member in members:
             end += member.next_lot
 
@@ -199,7 +200,7 @@ def _chain(room: ChainRoom, period: Period, count: int, wanted: int, tally: Tall
             raise TooManyCombinations
         put(room.segments[n], lo, hi, cost + slope * max(lo - start, 0.0), slope)
         n += 1
-        more = max(wanted - start, 0.0)
+        more = max(wanted - start, 0)
         if lo <= wanted <= hi and cost + slope * more < least:
             least = cost + slope * more
             _write_lots(members, more, end - start, room.lots)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Floats, typed, typed_array
 from lotsizing.model.instance import Instance, leads_on_capacity, period_name, precision_of, stacked
 from lotsizing.solvers.dp.engine import Compiled, Engine
 from lotsizing.solvers.dp.lattice import Lattice
@@ -161,19 +162,25 @@ class Prepared:
     def lots(self, out: Floats | None = None) -> Floats:
         """The last optimum's J × T lots by their start, within `rounding` and their doubt."""
         steps = self._by_method(self.shop.lots, "size")
+        step, per_unit = float(self.lattice.ticks_per_step), self.lattice.ticks_per_unit
+        if not self.lattice.fits_machine_integers:  # each lot is rounded once, to the nearest float
+            unit = self.lattice.ticks_per_step / Fraction(per_unit)
+            lots = np.array([float(Fraction(lot.size) * unit) for lot in self.shop.lots])
+            steps, step, per_unit = lots.reshape(steps.T.shape).T, 1.0, 1.0
         out = np.empty(steps.shape) if out is None else out
         out[:] = steps
         for j, lead in enumerate(self.instance.lead_times.tolist()):
             if lead:
                 out[j, :-lead], out[j, -lead:] = steps[j, lead:], 0
-        out *= float(self.lattice.ticks_per_step)
-        out /= self.lattice.ticks_per_unit
+        out *= step
+        out /= per_unit
         return out
 
     @property
     def rounding(self) -> float:
         """The most by which the lattice moves a period's limits, in the user's units."""
-        return 0.0 if self.lattice.is_exact else 8 / self.lattice.ticks_per_unit
+        is_rounded = self.lattice.fits_machine_integers and not self.lattice.is_exact
+        return 8 / self.lattice.ticks_per_unit if is_rounded else 0.0
 
     def _by_method(self, records: Any, field: str) -> Floats:
         return self.engine.floats(records, field).reshape(self.instance.n_periods, -1).T
@@ -258,26 +265,30 @@ def _larger(room: Any, limit: int, reason: Stopped) -> int:
 
 
 def _given(instance: Instance, lattice: Lattice, engine: Engine) -> Given:
-    doubts = precision_of(instance).doubts
+    doubts, is_rational = precision_of(instance).doubts, not lattice.fits_machine_integers
+    number: Callable[[float], Any] = typed if is_rational else float
 
     def records(kind: type, names: tuple[str, ...]) -> tuple[Any, Any]:
         values = stacked(instance, names).reshape(len(names), -1, instance.n_periods).T.copy()
         shares = np.zeros(values.shape)
         for name in doubts.keys() & names:
             shares.T[names.index(name)] = doubts[name]
+        if is_rational:
+            is_cost = [name.endswith("_cost") for name in names]
+            values, shares = np.where(is_cost, values, typed_array(values)), typed_array(shares)
         return engine.rows(kind, values), engine.rows(kind, shares)
 
     def doubt(name: str) -> float:
-        return float(doubts[name][0]) if name in doubts else 0.0
+        return number(doubts[name][0] if name in doubts else 0)
 
     singles = Singles(
-        instance.initial_stock,
+        number(instance.initial_stock),
         doubt("initial_stock"),
         doubt("lot_multiple"),
         instance.serve_demand_first,
-        instance.initial_backlog,
+        number(instance.initial_backlog),
         doubt("initial_backlog"),
-        instance.ending_stock,
+        number(instance.ending_stock),
         doubt("ending_stock"),
         backlog_periods=min(instance.backlog_periods, instance.n_periods),
         capacity_lead=leads_on_capacity(instance)[0],

@@ -14,7 +14,7 @@ from lotsizing.solvers.dp.engine import (
     is_cached,
     is_loaded,
 )
-from lotsizing.solvers.dp.lattice import Lattice, to_lattice
+from lotsizing.solvers.dp.lattice import Lattice, TooFine, rational_lattice, to_lattice
 from lotsizing.solvers.dp.prepared import (
     SPARED_PIECES,
     Budget,
@@ -52,11 +52,12 @@ _LEAST_WORK_A_LOT = 40
 
 @dataclass(frozen=True)
 class Settings:
-    """Choices that change the work done, and never the optimum."""
+    """Choices that change the work done, and the optimum by rounding at most."""
 
     compiled: bool | None = None  # None: whichever answers sooner
     cap: int | None = None
     spared_pieces: int = SPARED_PIECES
+    rational: bool = False  # round nothing, at a hundredth of the speed
 
 
 USUAL = Settings()
@@ -90,6 +91,11 @@ def solve(instance: Instance, run: Run, direction: Direction, settings: Settings
     lattice = to_lattice(instance)
     engine: Engine = Compiled()
     budget = _COMPILED
+    if settings.rational or not lattice.fits_machine_integers:
+        try:
+            lattice = rational_lattice(instance)
+        except TooFine as reason:
+            return Claim(Status.UNKNOWN, message=str(reason))
     if settings.compiled is False or not lattice.fits_machine_integers:
         engine, budget = Interpreted(), _UNCOMPILED
     elif settings.compiled is None and not is_loaded(direction.sweep):
@@ -120,7 +126,7 @@ def _without_waiting(
     budget = replace(_UNCOMPILED, total_work=work, stage_work=min(work, 50_000))
     item = Prepared(instance, lattice, Interpreted(), budget, run)
     claim = _answer(item, direction, settings)
-    if claim.status == Status.UNKNOWN:
+    if claim.status == Status.UNKNOWN and run.has_time():  # it was the work that stopped it
         run.refund(run.seconds - began)  # it was part of the wait for the compiled code
         return None
     if must_compile and item.work_done > _WORTH_LOADING and not run.is_only_solve:
