@@ -112,6 +112,16 @@ def test_an_audit_never_hides_a_plan_that_beats_the_solver(monkeypatch, claim, w
     found = ls.audit(ITEM, BEST)
     assert (found.feasible, found.excess) == (True, excess)
     assert words in repr(found)
+    assert words in found.to_dict()["message"]
+
+
+def test_an_audit_as_json_says_that_its_plan_refutes_infeasibility(monkeypatch):
+    assert "message" not in ls.audit(ITEM, BEST).to_dict()
+    none = ls.solve(ITEM.replace(capacity=1))
+    monkeypatch.setattr("lotsizing.checking.user_plan.solve", lambda *_, **__: none)
+    data = ls.audit(ITEM, BEST).to_dict()
+    assert (data["feasible"], data["optimum"]) == (True, None)
+    assert "the solver found that no plan exists; that is a fault" in data["message"]
 
 
 def test_one_solver_cannot_agree_with_itself():

@@ -61,6 +61,8 @@ class Audit:
     def to_dict(self) -> dict[str, Any]:
         """The audit as `audit --json` prints it."""
         name, figures = self.plan.instance.name, ("cost", "optimum", "excess")
+        # The figures alone cannot tell a solver that was refuted from one that ran out of time.
+        needs_words = self.feasible and (self.excess is None or self.excess < 0)
         document = {
             **({} if name is None else {"name": name}),
             "feasible": self.feasible,
@@ -68,6 +70,7 @@ class Audit:
                 key: None if getattr(self, key) is None else plain(getattr(self, key))
                 for key in figures
             },
+            **({"message": audit_lines(self)[0]} if needs_words else {}),
             "violations": [violation.to_dict() for violation in self.violations],
             "cost_breakdown": self.cost_breakdown.to_dict(),
             "plan": self.plan.to_dict(),

@@ -8,11 +8,12 @@ import math
 import reprlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import MAX_PREC, Decimal, localcontext
 from typing import Any
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats, typed_array
+from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance, period_name, precision_of, stacked
@@ -184,7 +185,10 @@ def _excess_stock(
     # A short lot may still be the nearest float to one that has more digits.
     lot_doubt = np.maximum(doubt_of(sizes[:methods]), precision.doubt("lot_multiple"))
     doubts[:methods] = lot_doubt = np.maximum(lot_doubt, is_rounded[:methods] * _LAST_BIT)
-    excess = (running(typed_array(terms)) * int(scale)).astype(np.float64)
+    distinct, index = np.unique(terms, return_inverse=True)
+    typed = np.fromiter(map(Decimal, map(repr, distinct.tolist())), object)
+    with localcontext(prec=MAX_PREC):
+        excess = (running(typed[index].reshape(terms.shape)) * int(scale)).astype(np.float64)
     slack = running(sizes * doubts) * (1 + _ROUNDING / DOUBT)
     return excess, lot_doubt, slack + _ROUNDING * np.abs(excess) / scale
 

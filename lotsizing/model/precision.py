@@ -22,7 +22,7 @@ QUANTITY_SERIES = ("demand", "safety_stock", "receipts", "max_stock", "min_lot",
 SINGLE_QUANTITIES = (*STOCK_FIELDS, "lot_multiple")
 TIME_SERIES = ("capacity", "setup_time", "unit_time")
 
-_DIGITS = 13
+EXACT_DIGITS = 13
 
 
 @dataclass(frozen=True)
@@ -43,12 +43,12 @@ class Precision:
 
 def doubt_of(values: Floats) -> Floats:
     """DOUBT for each value of over 13 digits, and 0 for the others."""
-    is_usual = (values >= 1e-10) & (values < 10**_DIGITS)
+    is_usual = (values >= 1e-10) & (values < 10**EXACT_DIGITS)
     usual = np.where(is_usual, values, 1.0)
-    scale = POWERS_OF_TEN[(_DIGITS - 1 - np.floor(np.log10(usual))).astype(np.intp)]
+    scale = POWERS_OF_TEN[(EXACT_DIGITS - 1 - np.floor(np.log10(usual))).astype(np.intp)]
     is_long = np.rint(usual * scale) / scale != usual
     for value in set(values[~is_usual].tolist()):  # no float holds the power of ten for these
-        if float(f"{value:.{_DIGITS}g}") != value:
+        if float(f"{value:.{EXACT_DIGITS}g}") != value:
             is_long |= values == value
     return is_long * DOUBT
 
@@ -60,7 +60,7 @@ def measure(quantities: Floats, times: Floats, values_of: Callable[[str], Floats
     def places_of(values: Floats, fields: tuple[str, ...]) -> int | None:
         values = values[values < np.inf]
         places = decimal_places(values)
-        if places is not None and values.max() * 10**places < 10**_DIGITS:
+        if places is not None and values.max() * 10**places < 10**EXACT_DIGITS:
             return places
         found = {field: share for field in fields if (share := doubt_of(values_of(field))).any()}
         doubts.update(found)

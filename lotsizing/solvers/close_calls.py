@@ -10,12 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers, decimal_places
-from lotsizing.model.instance import Instance, by_arrival, leads_on_capacity, precision_of
-from lotsizing.model.precision import TIME_ROUNDING
+from lotsizing.model.instance import Instance, by_arrival, leads_on_capacity, precision_of, stacked
+from lotsizing.model.precision import (
+    QUANTITY_SERIES,
+    SINGLE_QUANTITIES,
+    TIME_ROUNDING,
+    TIME_SERIES,
+)
 from lotsizing.model.result import is_cheaper
 from lotsizing.solvers.protocol import Claim
 from lotsizing.solvers.tidy import gross_flow, play_of, stock_kinks
 
+_LOT_LIMITS = ("min_lot", "max_lot")
 _TIME_DIGITS = 14  # floats tell apart any two sums of time that are this short
 
 
@@ -39,13 +45,16 @@ def is_close_call(instance: Instance, claim: Claim) -> bool:
 
 
 def _has_long_times(instance: Instance) -> bool:
-    """Whether floats can fit least lots, or whole multiples, into a capacity that they overrun."""
+    """Whether floats can fit lots of a stated size into a capacity that they overrun."""
     precision = precision_of(instance)
     if instance.capacity is None or precision.time_places is None:
         return False
     places = precision.places
-    if places is None and not precision.doubts.keys() & {"min_lot", "lot_multiple"}:
-        places = decimal_places(np.append(instance.series("min_lot"), instance.lot_multiple or 0))
+    limits, step = stacked(instance, _LOT_LIMITS), instance.lot_multiple or 0
+    if not (step or limits[limits < np.inf].any()):
+        return False
+    if places is None and not precision.doubts.keys() & {*_LOT_LIMITS, "lot_multiple"}:
+        places = decimal_places(np.append(limits, step))
     digits = (places or 0) + precision.time_places
     return bool(instance.capacity.max() > 10.0 ** (_TIME_DIGITS - digits))
 
@@ -64,21 +73,53 @@ def _hangs_on_stock(instance: Instance, claim: Claim, lots: Floats) -> bool:
     if is_cheaper(bound, bound + float(rates @ (blur * is_blurred))):
         return True
 
-    kinks, freedom = stock_kinks(instance), _freedom(instance, lots, play)
-    is_tight = (np.abs(kinks - stock) <= play).any(axis=0)
-    stretch = is_tight.cumsum() - is_tight  # each runs up to a tight period
+    kinks = stock_kinks(instance)
+    is_near = np.abs(kinks - stock) <= play
+    is_tight = is_near.any(axis=0)
+    if not (is_tight & is_blurred).any():
+        return False
+    freedom, stretch = _freedom(instance, lots, play), is_tight.cumsum() - is_tight
 
     def ever(happens: Numbers) -> Numbers:
+        """Whether it happens between the tight period before and the next, which counts too."""
         return np.bincount(stretch, happens)[stretch] > 0
 
-    places = precision_of(instance).places
-    if places is not None and 8 * blur[-1] < 10.0**-places:
-        # The quantities tie, or differ by a whole last digit. What a capacity allows has no such.
-        is_new = freedom.is_full & freedom.has_free_lot
-    else:
-        levels = np.diff(kinks[:2], prepend=0.0).any(axis=0)
-        is_new = (flows != 0) | (instance.demand > 0) | levels
-    return bool((is_tight & is_blurred & ever(is_new) & ~ever(freedom.can_move)).any())
+    is_stuck = is_tight & is_blurred & ~ever(freedom.can_move)
+    if not is_stuck.any():
+        return False
+    if _is_coarse(instance, 8 * blur[-1]):
+        # What a capacity allows is a fraction, whose denominator is known if there is one speed.
+        pace, time_places = instance.series("unit_time"), precision_of(instance).time_places
+        is_simple = time_places is not None and pace.min() == pace.max()
+        denominator = max(pace.max(), 1) * 10.0 ** (time_places or 0)
+        if is_simple and _is_coarse(instance, 8 * blur[-1] * denominator):
+            return False
+        return bool((is_stuck & ever(freedom.is_full & freedom.has_free_lot)).any())
+    # A period in which nothing arrives is as tight as the one before, if its demand just waits.
+    has_arrivals = by_arrival(instance, lots).any(axis=0) | (instance.receipts > 0)
+    levels = np.diff(kinks[:2], prepend=0.0).any(axis=0)
+    is_idle = ~has_arrivals & ~levels & (flows == -instance.demand)
+    is_on_level = is_near[:2].any(axis=0)
+    waits = is_near[2:4].any(axis=0) & ~is_on_level & np.append(True, is_on_level[:-1])
+    is_same = is_idle & ((instance.demand == 0) | (waits & (instance.backlog_periods == 1)))
+    return bool((is_stuck & ever(~is_same)).any())
+
+
+def _is_coarse(instance: Instance, blur: float) -> bool:
+    """Whether quantities that differ at all differ by more than `blur`."""
+    precision, safety = precision_of(instance), instance.safety_stock
+    places = precision.places
+    if precision.doubts.keys() - set(TIME_SERIES) == {
+        "safety_stock"
+    }:  # often all that was computed
+        others = stacked(instance, tuple(f for f in QUANTITY_SERIES if f != "safety_stock"))
+        singles = [getattr(instance, field) or 0 for field in SINGLE_QUANTITIES]
+        places = decimal_places(np.append(others, singles))
+        scale = 10.0 ** (places or 0)
+        off = np.abs(safety - np.rint(safety * scale) / scale)
+        if ((off > safety * precision.doubt("safety_stock")) & (off <= blur)).any():
+            return False
+    return places is not None and blur < 10.0**-places
 
 
 def _stock_doubt(instance: Instance) -> Floats:

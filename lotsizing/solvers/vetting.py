@@ -5,6 +5,7 @@ import numpy as np
 from lotsizing.model.audit import Checked, check_plan
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.instance import Instance, precision_of
+from lotsizing.model.precision import DOUBT, EXACT_DIGITS, doubt_of
 from lotsizing.model.settling import settle
 from lotsizing.solvers.tidy import play_of
 
@@ -24,7 +25,17 @@ def exact_plan_beside(instance: Instance, lots: Floats) -> Numbers | None:
 
 def vet(instance: Instance, lots: Floats) -> Checked:
     """The audit of `lots`, or of the feasible plan beside them if they miss only by noise."""
-    checked = check_plan(instance, lots)
-    if checked.violations and (exact := exact_plan_beside(instance, lots)) is not None:
+    checked, precision = check_plan(instance, lots), precision_of(instance)
+    # The doubt in long lots is not the data's, so it must not add up to a digit of exact data.
+    is_vague = (
+        precision.places is not None
+        and 2 * DOUBT * lots.sum() > 10.0**-precision.places
+        and doubt_of(lots).any()
+    )
+    if not (checked.violations or is_vague):
+        return checked
+    if (exact := exact_plan_beside(instance, lots)) is not None:
         return check_plan(instance, exact.astype(np.float64))
-    return checked
+    if checked.violations:
+        return checked
+    return check_plan(instance, np.char.mod(f"%.{EXACT_DIGITS}g", lots).astype(np.float64))

@@ -182,7 +182,11 @@ def test_one_amount_is_not_given_to_each_of_several_sites(save):
 def test_what_we_write_reads_back(folder, suffix):
     labels = ["1", "2", "3", "4"]
     lone = ls.Instance(name="clasp", demand=[0, 1, 2, 3], lead_time=1, periods=labels)
-    items = [TIMED.replace(periods=labels), lone, lone.replace(name="pin", lead_time=None, unit_cost=1)]
+    items = [
+        TIMED.replace(periods=labels),
+        lone,
+        lone.replace(name="pin", lead_time=None, unit_cost=1),
+    ]
     for item in items:
         ls.write(item, f"item.{suffix}")
         assert (ls.read(f"item.{suffix}"), told(f"item.{suffix}")) == (item, "")

@@ -44,6 +44,12 @@ def test_a_tiny_stock_cap_still_gives_the_optimum(dp, instance):
     assert answer(dp, instance, TINY_CAP) == same(answer(dp, instance, NO_CAP))
 
 
+@settings(max_examples=100)
+@given(instances(max_periods=8))
+def test_the_rational_lattice_gives_the_same_optimum(dp, instance):
+    assert answer(dp, instance, Settings(rational=True)) == same(answer(dp, instance, NO_CAP))
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("change", [{}, {"holding_cost": 0}], ids=["as drawn", "free holding"])
 def test_a_tiny_stock_cap_on_realistic_families(dp, family, change):

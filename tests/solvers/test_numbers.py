@@ -7,7 +7,10 @@ from hypothesis import strategies as st
 
 import lotsizing as ls
 from lotsizing.model.precision import doubt_of
+from lotsizing.solvers.dp import backward, forward
 from lotsizing.solvers.dp.lattice import to_lattice
+from lotsizing.solvers.protocol import Run
+from lotsizing.solvers.tidy import play_of, tidy
 from lotsizing.study import tabular
 from lotsizing.testing import instances
 from tests.support.scaling import in_other_units
@@ -136,6 +139,30 @@ def test_a_trace_of_stock_at_a_prohibitive_rate_does_not_excuse_itself():
     found = ls.audit(ls.Instance(demand=[THIRD], holding_cost=1e15), [THIRD + 3e-12])
     assert found.optimum == 0
     assert found.excess == pytest.approx(3000, rel=0.01)
+
+
+def test_a_plan_is_excused_no_more_than_its_doubt():
+    # A ten-billionth of the stock is 7,000 times its doubt.
+    instance = ls.Instance(demand=[THIRD, THIRD], setup_cost=[1, 1e6], holding_cost=[0, 1e6])
+    assert ls.audit(instance, [2 * THIRD + 1e-8, 0]).excess == pytest.approx(0.01, rel=1e-3)
+    lots = np.array([[THIRD, 0]])
+    assert 0 < play_of(instance, lots)[0] < 1e-12 * THIRD
+    assert tidy(instance, lots + [1e-8, THIRD])[0, 0] == pytest.approx(THIRD + 1e-8, rel=1e-14)
+
+
+@pytest.mark.parametrize("dp", [forward, backward])
+@pytest.mark.parametrize("holding_cost", [1e3, 1e12])
+def test_holding_of_the_doubt_never_raises_a_bound(compiled, dp, holding_cost):
+    # Each receipt is a little more than its demand, but within the doubt, so no stock is held.
+    demand = np.pi * np.arange(1, 9)
+    instance = ls.Instance(
+        demand=[*demand, 1],
+        receipts=[*(demand * (1 + 1e-14)), 0],
+        holding_cost=holding_cost,
+        setup_cost=[9e9] * 8 + [300],
+    )
+    assert not to_lattice(instance).is_exact
+    assert 300 * (1 - 1e-9) < dp.solve(instance, Run()).bound <= 300
 
 
 def test_the_papers_tables_follow_the_rule():

@@ -3,8 +3,10 @@
 import itertools
 import json
 import os
+import runpy
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -69,6 +71,53 @@ def test_the_background_compiler_leaves_a_cache_that_is_found(compiled):
     assert engine.compile_in_background.__wrapped__("forward").wait() == 0
     assert engine.is_cached(search.split_outputs)
     assert not engine.is_cached(search.prepare)
+
+
+def test_a_short_limit_does_not_bring_on_the_compiler(compiled, engines, clock):
+    result = ls.solve(generate("plant", periods=52, seed=1), "forward", 8)
+    assert (result.status, engines) == ("optimal", ["Interpreted", "forward"])
+    assert result.seconds < 8
+
+
+def test_the_background_compiler_can_be_declined(monkeypatch):
+    monkeypatch.setenv("LOTSIZING_NO_BACKGROUND_COMPILER", "1")
+    assert engine.compile_in_background.__wrapped__("forward") is None
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the pipe must be inherited")
+def test_the_background_compiler_ends_with_a_worker_that_skips_atexit(tmp_path):
+    # The compiler inherits the pipe on which `run` waits, so `run` returns once both have ended.
+    worker = (
+        "import os, subprocess; subprocess.DEVNULL = None; "
+        "from lotsizing.solvers.dp import engine; "
+        "print(engine.compile_in_background('forward').pid, flush=True); os._exit(0)"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    ran = subprocess.run([sys.executable, "-c", worker], env=environment, capture_output=True)
+    assert int(ran.stdout) > 0
+    assert not list(tmp_path.glob("*/production.split_outputs*"))
+
+
+@pytest.mark.parametrize("blocked", range(4))
+def test_the_cache_is_sought_where_numba_puts_it(tmp_path, monkeypatch, blocked):
+    import numba
+
+    source = tmp_path / "package" / "kernels.py"
+    source.parent.mkdir()
+    source.write_text("def double(x):\n    return 2 * x\n")
+    chosen, home = tmp_path / "chosen", tmp_path / "home"
+    for folder in (chosen, source.parent / "__pycache__", home)[:blocked]:
+        folder.touch()  # a file in a folder's place stops even the superuser
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(chosen))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(chosen))
+    for name in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(home))
+    double = runpy.run_path(str(source), run_name=__name__)["double"]
+    double.__module__, double.__qualname__ = "kernels", engine._cache_name(double)
+    assert not engine.is_cached(double)
+    with suppress(RuntimeError):
+        numba.njit("int64(int64)", cache=True)(double)
+    assert engine.is_cached(double) == (blocked < 3)
 
 
 @pytest.mark.parametrize("dp", DPS)

@@ -118,12 +118,36 @@ def is_cached(function: Callable[..., Any]) -> bool:
     """Whether numba has the compiled `function` on disk. Asking numba would take half a second."""
     module = function.__module__.rpartition(".")[2]
     index = f"{module}.{_cache_name(function)}-*.py{sys.version_info[0]}{sys.version_info[1]}*.nbi"
-    if folder := os.environ.get("NUMBA_CACHE_DIR"):
-        return any(Path(folder).glob(f"*/{index}"))
-    for_user = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "numba")
-    return any(Path(__file__).parent.glob(f"__pycache__/{index}")) or any(
-        for_user.glob(f"*/{index}")
-    )
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    return folder is not None and any(folder.glob(index))
+
+
+def _cache_folder(sources: Path) -> Path | None:
+    """Where numba caches these sources: it takes the first of three folders that it can write."""
+    for_user = {
+        "win32": os.path.expandvars("%LOCALAPPDATA%/numba/Cache"),
+        "darwin": "~/Library/Caches/numba",
+    }.get(sys.platform, os.environ.get("XDG_CACHE_HOME", "~/.cache") + "/numba")
+    name = f"{sources.name}_{hashlib.sha1(os.path.abspath(sources).encode()).hexdigest()}"
+    folders = [sources / "__pycache__", Path(os.path.expanduser(for_user), name)]
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        folders.insert(0, Path(chosen, name))
+    for folder in folders:
+        existing = next(filter(os.path.exists, (folder, *folder.absolute().parents)), folder)
+        if os.path.isdir(existing) and os.access(existing, os.W_OK):
+            return folder
+    return None
+
+
+# The script's input ends when this process does, even by a signal or as a forked worker.
+_COMPILER = """
+import os, sys, threading
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+hasattr(os, "nice") and os.nice(10)
+sys.path[:] = sys.argv[2:]
+from lotsizing.solvers.solve import warm_up
+warm_up([sys.argv[1]])
+"""
 
 
 @cache
@@ -131,17 +155,15 @@ def compile_in_background(solver: str) -> Any:
     """Have another process fill the cache. It is started once, and ends with this one."""
     import subprocess
 
-    if getattr(sys, "frozen", False) or not sys.executable:  # it would not be a Python
+    is_python = sys.executable and not getattr(sys, "frozen", False)
+    is_wanted = not os.environ.get("LOTSIZING_NO_BACKGROUND_COMPILER")
+    if not (is_python and is_wanted and _cache_folder(Path(__file__).parent)):
         return None
-    script = (
-        f"import os, sys; sys.path[:] = {[str(folder) for folder in sys.path]!r}; "
-        "hasattr(os, 'nice') and os.nice(10); "
-        f"from lotsizing.solvers.solve import warm_up; warm_up([{solver!r}])"
-    )
-    silent: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    command = [sys.executable, "-c", _COMPILER, solver, *map(str, sys.path)]
+    silent: Any = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
     with suppress(OSError):
-        compiler = subprocess.Popen([sys.executable, "-c", script], **silent)
-        atexit.register(compiler.wait)
+        compiler = subprocess.Popen(command, stdin=subprocess.PIPE, **silent)
+        atexit.register(compiler.communicate)
         atexit.register(compiler.kill)
         return compiler
     return None

@@ -125,9 +125,11 @@ def _without_waiting(
         return None
     budget = replace(_UNCOMPILED, total_work=work, stage_work=min(work, 50_000))
     item = Prepared(instance, lattice, Interpreted(), budget, run)
-    claim = _answer(item, direction, settings)
-    if claim.status == Status.UNKNOWN and run.has_time():  # it was the work that stopped it
-        run.refund(run.seconds - began)  # it was part of the wait for the compiled code
+    with run.limited(math.inf):  # the work decides, or a short limit would bring on the long wait
+        claim = _answer(item, direction, settings)
+    if claim.status == Status.UNKNOWN or not run.has_time():
+        run.refund(run.seconds - began)  # it was part of the wait, or took its place
+    if claim.status == Status.UNKNOWN:
         return None
     if must_compile and item.work_done > _WORTH_LOADING and not run.is_only_solve:
         compile_in_background(direction.name)  # or a loop of such solves would stay slow for ever

@@ -1,0 +1,190 @@
+"""Exact numbers are honoured to their last digit, however large the numbers beside them are."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lotsizing as ls
+from lotsizing.model.shortfall import first_shortfall
+from lotsizing.solvers.dp import forward, search
+from lotsizing.solvers.protocol import Run
+
+pytestmark = pytest.mark.usefixtures("compiled")
+
+DPS = ("forward", "backward")
+A_MILLIONTH_OVER = {"demand": [9e6] * 103 + [9000000.000001], "capacity": 9e6}
+ONE_OVER = {"demand": [9999999999998] * 51 + [9999999999999], "capacity": 9999999999998}
+# 1.00000001 squared is 1e-16 more than the capacity.
+LONG_TIME = {"unit_time": 1.00000001, "capacity": 1.00000002}
+
+# Each has its optimum, and a cheaper plan that misses by the last digit.
+OPTIMA = {
+    "a millionth needs a second method": (
+        A_MILLIONTH_OVER | {"methods": [{}, {"setup_cost": 1000, "unit_time": 0.5}]},
+        1000,
+        [[9e6] * 104, [0] * 104],
+    ),
+    "a trace beside the stock": (
+        {"demand": [1e12, 0.0005], "initial_stock": 1e12, "setup_cost": 100},
+        100,
+        [0, 0],
+    ),
+    "a millionth after a year": (
+        {"demand": [5e6] * 364 + [5000000.000001], "initial_stock": 1825e6, "setup_cost": 100},
+        100,
+        [0] * 365,
+    ),
+    "one beside 1e15": (
+        {"demand": [1e15, 1], "initial_stock": 1e15, "setup_cost": 100},
+        100,
+        [0, 0],
+    ),
+    "a trace of safety stock": (
+        {"demand": [1e-4], "initial_stock": 1e12, "safety_stock": 1e12, "setup_cost": 3},
+        3,
+        [0],
+    ),
+    "long numbers lend no doubt to exact ones": (
+        {"demand": [1e9, 1 / 3 + 1e-8], "receipts": [0, 1 / 3], "initial_stock": 1e9}
+        | {"setup_cost": 100},
+        100,
+        [0, 0],
+    ),
+}
+NO_PLAN = {
+    "a millionth": (A_MILLIONTH_OVER | {"setup_cost": 1}, "1e-06 short"),
+    "a millionth before a third": (
+        A_MILLIONTH_OVER | {"demand": [*A_MILLIONTH_OVER["demand"], 1 / 3]},
+        "1e-06 short",
+    ),
+    "one unit": (ONE_OVER, "is 1 short"),
+    "a trace after a full period": ({"demand": [9e9, 1e-6], "capacity": [9e9, 0]}, "1e-06 short"),
+    "time for a lot": (LONG_TIME | {"demand": [1.00000001]}, "capacity is in the way"),
+    "time for a least lot": (LONG_TIME | {"demand": [1], "min_lot": 1.00000001}, "is 1 short"),
+    "time for a pack": (LONG_TIME | {"demand": [1], "lot_multiple": 1.00000001}, "is 1 short"),
+    "time for a pack, beside a third": (
+        LONG_TIME | {"demand": [1 / 3], "lot_multiple": 1.00000001},
+        "0.3333333333 short",
+    ),
+}
+
+
+@pytest.mark.parametrize("dp", DPS)
+@pytest.mark.parametrize("case", OPTIMA)
+def test_the_last_digit_is_paid_for(case, dp):
+    data, optimum, _ = OPTIMA[case]
+    result = ls.solve(ls.Instance(**data), dp)
+    assert (result.status, result.cost) == ("optimal", optimum)
+
+
+@pytest.mark.parametrize("case", OPTIMA)
+def test_the_audit_sees_the_last_digit(case):
+    data, _, lots = OPTIMA[case]
+    assert not ls.audit(ls.Instance(**data), lots).feasible
+
+
+@pytest.mark.parametrize("dp", DPS)
+@pytest.mark.parametrize("case", NO_PLAN)
+def test_the_last_digit_can_leave_no_plan(case, dp):
+    data, words = NO_PLAN[case]
+    result = ls.solve(ls.Instance(**data), dp)
+    assert result.status == "infeasible"
+    assert words in result.message
+
+
+@pytest.mark.parametrize("case", NO_PLAN)
+def test_the_milp_passes_off_no_plan_there(case):
+    assert ls.solve(ls.Instance(**NO_PLAN[case][0]), "milp").plan is None
+
+
+@pytest.mark.parametrize(
+    ("data", "lots"),
+    [(A_MILLIONTH_OVER, [9000000.00000001] * 104), (ONE_OVER, [9999999999998.02] * 52)],
+)
+def test_long_lots_cannot_spread_a_shortage_over_their_doubt(data, lots):
+    (violation,) = ls.audit(ls.Instance(**data), lots).violations
+    assert (violation.equation, violation.period) == ("(4)", len(lots))
+
+
+@pytest.mark.parametrize("dp", DPS)
+@pytest.mark.parametrize(
+    ("data", "optimum"),
+    [
+        (
+            {"demand": [5e14, 1e9, 1e9 / 6], "initial_stock": 5e14, "backlog_cost": 1e9}
+            | {"unit_cost": 1e-8, "holding_cost": 1},
+            70 / 6,
+        ),
+        (
+            {"demand": [1e12, 0.0005, 0], "initial_stock": 1e12, "backlog_cost": 1e6}
+            | {"setup_cost": [900, 900, 1]},
+            501,
+        ),
+        (
+            {"demand": [1000000000.001], "initial_stock": 1e9, "unit_cost": 1000}
+            | {"capacity": 1, "unit_time": 0.1234567},
+            1,
+        ),
+    ],
+)
+def test_rounding_of_a_large_stock_does_not_reach_the_cost(data, optimum, dp):
+    result = ls.solve(ls.Instance(**data), dp)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=1e-12))
+
+
+def test_quantities_past_all_ticks_are_declined():
+    result = ls.solve(ls.Instance(demand=[1e-300, 1e100], setup_cost=3), "forward")
+    assert (result.status, result.message) == ("unknown", "the quantities span too many digits")
+
+
+@st.composite
+def near_ties(draw):
+    """Items of 13-digit numbers whose sums tie, but for their last digits."""
+    periods = draw(st.integers(20, 40))
+
+    def amount(size):
+        return float(f"{size * 2 * 10**12 + draw(st.sampled_from([0, 0, 0, 1]))}e-6")
+
+    demand = [amount(4) if t % 10 == 9 else 8e6 for t in range(periods)]
+    extras = {
+        "capacity": amount(4),
+        "max_lot": amount(4),
+        "min_lot": amount(4),
+        "max_stock": amount(4),
+        "safety_stock": amount(0),
+        "initial_stock": 8e6 * draw(st.integers(0, periods)),
+        "backlog_cost": draw(st.sampled_from([1e-6, 1e6])),
+        "lot_multiple": 4e6,
+    }
+    chosen = draw(st.sets(st.sampled_from(sorted(extras)), min_size=1, max_size=4))
+    data = {field: extras[field] for field in chosen}
+    return ls.Instance(demand=demand, setup_cost=100, holding_cost=1e-5, **data)
+
+
+@settings(max_examples=100)
+@given(near_ties(), st.sampled_from(DPS))
+def test_near_ties_come_out_as_in_rational_arithmetic(instance, dp):
+    result = ls.solve(instance, dp)
+    if first_shortfall(instance, lambda: True) is not None:
+        assert result.status == "infeasible"
+    else:
+        optimum = forward.solve(instance, Run(), search.Settings(rational=True)).bound
+        assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=2e-9))
+
+
+@pytest.mark.parametrize("kind", ["forecast", "ten decimals", "safety stock", "speeds", "packs"])
+def test_ordinary_items_need_no_rational_arithmetic(monkeypatch, kind):
+    monkeypatch.delattr(search, "rational_lattice")
+    draw = np.random.default_rng(1)
+    for _ in range(10):
+        forecast, whole = draw.uniform(20, 180, 52), draw.integers(0, 20, 52) * 10
+        data = {
+            "forecast": {"demand": forecast, "initial_stock": 1200.5},
+            "ten decimals": {"demand": (3 * forecast).round(10), "capacity": 900},
+            "safety stock": {"safety_stock": forecast[0] / 3, "safety_deficit_cost": 2},
+            "speeds": {"unit_time": draw.uniform(0.8, 1.1, 52).round(2) + 0.001},
+            "packs": {"demand": forecast, "lot_multiple": 20},
+        }[kind]
+        usual = {"demand": whole, "capacity": 260, "setup_cost": 500, "holding_cost": 1.5}
+        assert ls.solve(ls.Instance(**usual | data, backlog_cost=1)).status == "optimal"
