@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance, period_name, precision_of, stacked
@@ -132,6 +132,13 @@ def _counted(values: Floats, scale: float) -> Floats:
     return values if scale == 1 else np.rint(values * scale)
 
 
+def _decimals(values: Floats) -> Numbers:
+    """The values as they were typed. Decimals are summed far sooner than Fractions."""
+    distinct, index = np.unique(values, return_inverse=True)
+    typed = np.fromiter(map(Decimal, map(repr, distinct.tolist())), object)
+    return typed[index].reshape(values.shape)
+
+
 def _recent_demand(instance: Instance, demand: Floats, scale: float) -> Floats:
     """The right side of (7): the last backlog_periods' demand. What is past due is period 1's."""
     patience = min(instance.backlog_periods, instance.n_periods)
@@ -185,10 +192,8 @@ def _excess_stock(
     # A short lot may still be the nearest float to one that has more digits.
     lot_doubt = np.maximum(doubt_of(sizes[:methods]), precision.doubt("lot_multiple"))
     doubts[:methods] = lot_doubt = np.maximum(lot_doubt, is_rounded[:methods] * _LAST_BIT)
-    distinct, index = np.unique(terms, return_inverse=True)
-    typed = np.fromiter(map(Decimal, map(repr, distinct.tolist())), object)
     with localcontext(prec=MAX_PREC):
-        excess = (running(typed[index].reshape(terms.shape)) * int(scale)).astype(np.float64)
+        excess = (running(_decimals(terms)) * int(scale)).astype(np.float64)
     slack = running(sizes * doubts) * (1 + _ROUNDING / DOUBT)
     return excess, lot_doubt, slack + _ROUNDING * np.abs(excess) / scale
 
@@ -236,7 +241,8 @@ def _overruns(
     stock_slack: Floats | None,
 ) -> Iterator[_Overrun]:
     """Each family of constraints: its name, its words, by how much it is missed, and the slack."""
-    series, doubt = instance.series, precision_of(instance).doubt
+    series, precision = instance.series, precision_of(instance)
+    doubt, places = precision.doubt, (precision.places or 0) + (precision.time_places or 0)
     runs = lots > 0
     yield "(9)", "the lot is {} below zero", -lots, 0.0
     if np.count_nonzero(leads := instance.lead_times):
@@ -249,6 +255,12 @@ def _overruns(
             unsure = making * (doubt("unit_time") + lot_doubt) + setting_up * doubt("setup_time")
             slack += unsure.sum(axis=0)
         over = (making + setting_up).sum(axis=0) - capacity
+        if stock_slack is None and capacity.max() * 10.0**places > 1e14:  # too long for floats
+            times = _decimals(np.array([series("unit_time"), lots * runs, setting_up]))
+            with localcontext(prec=MAX_PREC):
+                used = (times[0] * times[1] + times[2]).sum(axis=0)
+                over = (used - _decimals(capacity)).astype(np.float64)
+            slack = (making * doubt_of(np.abs(lots))).sum(axis=0)
         yield "(5)", "capacity is exceeded by {}", over, slack
     for field, words, sign in (("min_lot", "small", -1), ("max_lot", "large", 1)):
         over = sign * (lots - series(field))

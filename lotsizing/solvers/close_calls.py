@@ -145,15 +145,15 @@ def _freedom(instance: Instance, lots: Floats, play: Floats) -> _Freedom:
     reach, pace, runs = play[-1], series("unit_time"), lots > 0
     is_free = (lots > series("min_lot") + reach) & (lots < series("max_lot") - reach)
     is_free &= not instance.lot_multiple
-    can_move = by_arrival(instance, is_free).any(axis=0)
     if (capacity := instance.capacity) is None:
+        can_move: Numbers = by_arrival(instance, is_free).sum(axis=0) > 0
         return _Freedom(np.zeros_like(can_move), can_move, can_move)
     spare = capacity - (pace * lots + series("setup_time") * runs).sum(axis=0)
     is_full = spare <= reach * (pace * runs).max(axis=0) + 4 * TIME_ROUNDING * capacity
     slowest, fastest = (is_free * pace).max(axis=0), np.where(is_free, pace, np.inf).min(axis=0)
     # A full period makes more only by trading time from a slow method to a fast one.
     is_held = is_full & (fastest >= slowest * (1 - 1e-3))
-    can_move = by_arrival(instance, is_free & ((pace == 0) | ~is_held)).any(axis=0)
+    can_move = by_arrival(instance, is_free & ((pace == 0) | ~is_held)).sum(axis=0) > 0
     is_full &= runs.any(axis=0) & ((runs * doubt("unit_time")).max(axis=0) + doubt("capacity") == 0)
     shift = leads_on_capacity(instance)[0]
     return _Freedom(np.roll(is_full, shift), np.roll(slowest > 0, shift), can_move)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lotsizing.model.audit import Checked, check_plan
-from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.decimals import Floats, Numbers, typed_array
 from lotsizing.model.instance import Instance, precision_of
 from lotsizing.model.precision import DOUBT, EXACT_DIGITS, doubt_of
 from lotsizing.model.settling import settle
@@ -23,6 +23,13 @@ def exact_plan_beside(instance: Instance, lots: Floats) -> Numbers | None:
     return None if (lots < -reach).any() else settle(instance, np.maximum(lots, 0), reach)
 
 
+def _as_floats(exact: Numbers) -> Floats:
+    """The nearest floats, but never a short one for a long lot: it would be read as exact."""
+    lots = exact.astype(np.float64)
+    lost = np.sign(exact - typed_array(lots)).astype(np.float64) * (doubt_of(lots) == 0)
+    return np.nextafter(lots, lots * (1 + lost))
+
+
 def vet(instance: Instance, lots: Floats) -> Checked:
     """The audit of `lots`, or of the feasible plan beside them if they miss only by noise."""
     checked, precision = check_plan(instance, lots), precision_of(instance)
@@ -35,7 +42,7 @@ def vet(instance: Instance, lots: Floats) -> Checked:
     if not (checked.violations or is_vague):
         return checked
     if (exact := exact_plan_beside(instance, lots)) is not None:
-        return check_plan(instance, exact.astype(np.float64))
+        return check_plan(instance, _as_floats(exact))
     if checked.violations:
         return checked
     return check_plan(instance, np.char.mod(f"%.{EXACT_DIGITS}g", lots).astype(np.float64))

@@ -93,6 +93,13 @@ def test_the_last_digit_can_leave_no_plan(case, dp):
     assert words in result.message
 
 
+def test_the_audit_adds_up_time_to_its_last_digit():
+    instance = ls.Instance(**NO_PLAN["time for a lot"][0])
+    (violation,) = ls.audit(instance, [1.00000001]).violations
+    assert (violation.equation, violation.amount) == ("(5)", 1e-16)
+    assert ls.audit(instance.replace(unit_time=1.0000000099999), [1.00000001]).feasible
+
+
 @pytest.mark.parametrize("case", NO_PLAN)
 def test_the_milp_passes_off_no_plan_there(case):
     assert ls.solve(ls.Instance(**NO_PLAN[case][0]), "milp").plan is None
@@ -131,6 +138,26 @@ def test_long_lots_cannot_spread_a_shortage_over_their_doubt(data, lots):
 def test_rounding_of_a_large_stock_does_not_reach_the_cost(data, optimum, dp):
     result = ls.solve(ls.Instance(**data), dp)
     assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=1e-12))
+
+
+@pytest.mark.parametrize("dp", DPS)
+def test_a_lot_whose_nearest_float_is_short_is_not_taken_for_exact(dp):
+    # The first method can make 7999999999993.000000000007 in a period.
+    instance = ls.Instance(
+        demand=[8e12] * 11,
+        capacity=8000000000001,
+        initial_stock=16e12,
+        max_stock=8e12,
+        holding_cost=5e-12,
+        backlog_cost=5e-13,
+        methods=[
+            {"setup_cost": 100, "unit_cost": 2.5e-12, "unit_time": 1.000000000001},
+            {"setup_cost": 1000, "unit_cost": 3e-12, "setup_time": 2e12},
+        ],
+    )
+    result = ls.solve(instance, dp)
+    # Ten setups, all that is made, and the 8e12 held through the first period.
+    assert (result.status, result.cost) == ("optimal", pytest.approx(1000 + 180 + 40, rel=1e-9))
 
 
 def test_quantities_past_all_ticks_are_declined():

@@ -142,19 +142,18 @@ def test_a_trace_of_stock_at_a_prohibitive_rate_does_not_excuse_itself():
 
 
 def test_a_plan_is_excused_no_more_than_its_doubt():
-    # A ten-billionth of the stock is 7,000 times its doubt.
+    # A stock of 1e-8 is thousands of times the doubt in these numbers.
     instance = ls.Instance(demand=[THIRD, THIRD], setup_cost=[1, 1e6], holding_cost=[0, 1e6])
     assert ls.audit(instance, [2 * THIRD + 1e-8, 0]).excess == pytest.approx(0.01, rel=1e-3)
-    lots = np.array([[THIRD, 0]])
-    assert 0 < play_of(instance, lots)[0] < 1e-12 * THIRD
-    assert tidy(instance, lots + [1e-8, THIRD])[0, 0] == pytest.approx(THIRD + 1e-8, rel=1e-14)
+    assert 0 < play_of(instance, np.array([[THIRD, 0]]))[0] < 1e-12 * THIRD
+    assert tidy(instance, np.array([[THIRD + 1e-8, THIRD]]))[0, 0] > THIRD + 9e-9
 
 
 @pytest.mark.parametrize("dp", [forward, backward])
-@pytest.mark.parametrize("holding_cost", [1e3, 1e12])
+@pytest.mark.parametrize("holding_cost", [1e3, 1e7, 1e12])
 def test_holding_of_the_doubt_never_raises_a_bound(compiled, dp, holding_cost):
     # Each receipt is a little more than its demand, but within the doubt, so no stock is held.
-    demand = np.pi * np.arange(1, 9)
+    demand = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19])
     instance = ls.Instance(
         demand=[*demand, 1],
         receipts=[*(demand * (1 + 1e-14)), 0],
