@@ -8,20 +8,22 @@ import math
 import reprlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import MAX_PREC, Decimal, localcontext
 from typing import Any
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance, period_name, precision_of, stacked
 from lotsizing.model.plan import CostBreakdown, Plan, tidy_cost
-from lotsizing.model.precision import DOUBT, TIME_ROUNDING
+from lotsizing.model.precision import DOUBT, TIME_ROUNDING, doubt_of
 from lotsizing.model.text import counted, plain, printable, show
 from lotsizing.model.validation import as_sequence, is_number
 
 _ROUNDING = 1e-15  # the share of its terms that a sum of floats can lose
+_LAST_BIT = 2.0**-52
 _RATES = ("unit_cost", "setup_cost", "holding_cost", "backlog_cost", "safety_deficit_cost")
 
 
@@ -130,6 +132,13 @@ def _counted(values: Floats, scale: float) -> Floats:
     return values if scale == 1 else np.rint(values * scale)
 
 
+def _decimals(values: Floats) -> Numbers:
+    """The values as they were typed. Decimals are summed far sooner than Fractions."""
+    distinct, index = np.unique(values, return_inverse=True)
+    typed = np.fromiter(map(Decimal, map(repr, distinct.tolist())), object)
+    return typed[index].reshape(values.shape)
+
+
 def _recent_demand(instance: Instance, demand: Floats, scale: float) -> Floats:
     """The right side of (7): the last backlog_periods' demand. What is past due is period 1's."""
     patience = min(instance.backlog_periods, instance.n_periods)
@@ -170,15 +179,23 @@ def _excess_stock(
     remainder = terms - whole / scale
     if not precision.doubts and not np.count_nonzero(remainder) and np.abs(whole).sum() < 2**53:
         return running(whole), 0.0, None
+    sizes, doubts = np.abs(terms), np.zeros(terms.shape)
     is_rounded = (remainder != 0) | (np.abs(whole) >= 2**52)
-    shares = is_rounded * _ROUNDING
-    lot_doubt = np.maximum(is_rounded[:methods] * DOUBT, precision.doubt("lot_multiple"))
-    shares[:methods] += lot_doubt
+    doubts[:methods] = np.maximum(is_rounded[:methods] * DOUBT, precision.doubt("lot_multiple"))
     stated = ("initial_backlog", "initial_stock", "receipts", "demand", "safety_stock")
     for row, field in enumerate(stated, methods):
-        shares[row] += precision.doubt(field)
-    excess = running(whole) + running(remainder) * scale
-    return excess, lot_doubt, running(np.abs(terms) * shares)
+        doubts[row] = precision.doubt(field)
+    slack, rounding = running(sizes * doubts), running(sizes * is_rounded) * _ROUNDING
+    if (rounding <= slack).all() and np.abs(whole).sum() < 2**53:
+        return running(whole) + running(remainder) * scale, doubts[:methods], slack + rounding
+    # Here floats would add more slack than the numbers have, so they are summed as they were typed.
+    # A short lot may still be the nearest float to one that has more digits.
+    lot_doubt = np.maximum(doubt_of(sizes[:methods]), precision.doubt("lot_multiple"))
+    doubts[:methods] = lot_doubt = np.maximum(lot_doubt, is_rounded[:methods] * _LAST_BIT)
+    with localcontext(prec=MAX_PREC):
+        excess = (running(_decimals(terms)) * int(scale)).astype(np.float64)
+    slack = running(sizes * doubts) * (1 + _ROUNDING / DOUBT)
+    return excess, lot_doubt, slack + _ROUNDING * np.abs(excess) / scale
 
 
 def _split_shortage(
@@ -224,7 +241,8 @@ def _overruns(
     stock_slack: Floats | None,
 ) -> Iterator[_Overrun]:
     """Each family of constraints: its name, its words, by how much it is missed, and the slack."""
-    series, doubt = instance.series, precision_of(instance).doubt
+    series, precision = instance.series, precision_of(instance)
+    doubt, places = precision.doubt, (precision.places or 0) + (precision.time_places or 0)
     runs = lots > 0
     yield "(9)", "the lot is {} below zero", -lots, 0.0
     if np.count_nonzero(leads := instance.lead_times):
@@ -237,6 +255,12 @@ def _overruns(
             unsure = making * (doubt("unit_time") + lot_doubt) + setting_up * doubt("setup_time")
             slack += unsure.sum(axis=0)
         over = (making + setting_up).sum(axis=0) - capacity
+        if stock_slack is None and capacity.max() * 10.0**places > 1e14:  # too long for floats
+            times = _decimals(np.array([series("unit_time"), lots * runs, setting_up]))
+            with localcontext(prec=MAX_PREC):
+                used = (times[0] * times[1] + times[2]).sum(axis=0)
+                over = (used - _decimals(capacity)).astype(np.float64)
+            slack = (making * doubt_of(np.abs(lots))).sum(axis=0)
         yield "(5)", "capacity is exceeded by {}", over, slack
     for field, words, sign in (("min_lot", "small", -1), ("max_lot", "large", 1)):
         over = sign * (lots - series(field))
@@ -255,7 +279,7 @@ def _overruns(
         under = np.append(0 * stock[1:], ending - stock[-1])
         words = "stock is {} below the ending stock"
         yield "ending_stock", words, under, slack + ending * doubt("ending_stock")
-    yield "shortage", "{}", unmet, slack
+    yield "shortage", "{}", unmet, 0.0 if stock_slack is None else stock_slack
 
 
 def _shortage(instance: Instance, t: int, amount: float) -> tuple[str, str]:
