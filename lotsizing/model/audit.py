@@ -31,7 +31,8 @@ _RATES = ("unit_cost", "setup_cost", "holding_cost", "backlog_cost", "safety_def
 class Violation:
     """A broken constraint: `equation` is the paper's number, or the field that sets the limit.
 
-    `period` counts from 1, and `method` is None where the constraint is the item's.
+    `period` counts from 1, and `method` is None where the constraint is the item's. In a plant,
+    it has an `item` or a `resource`.
     """
 
     equation: str
@@ -39,10 +40,14 @@ class Violation:
     amount: float
     method: str | None
     message: str
+    item: str | None = None
+    resource: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The violation as `audit --json` prints it."""
-        return {**vars(self), "amount": plain(self.amount)}
+        absent = {key for key in ("item", "resource") if getattr(self, key) is None}
+        data = {key: value for key, value in vars(self).items() if key not in absent}
+        return data | {"amount": plain(self.amount)}
 
     def __str__(self) -> str:
         return printable(f"{self.equation} {self.message}")
@@ -181,7 +186,10 @@ def _excess_stock(
         return running(whole), 0.0, None
     sizes, doubts = np.abs(terms), np.zeros(terms.shape)
     is_rounded = (remainder != 0) | (np.abs(whole) >= 2**52)
-    doubts[:methods] = np.maximum(is_rounded[:methods] * DOUBT, precision.doubt("lot_multiple"))
+    # A short lot may be the nearest float to one with more digits, such as 100 + 5e-17.
+    is_coarse = is_rounded[:methods] | (precision.places is None)
+    least_doubt = np.maximum(is_coarse * _LAST_BIT, precision.doubt("lot_multiple"))
+    doubts[:methods] = np.maximum(is_rounded[:methods] * DOUBT, least_doubt)
     stated = ("initial_backlog", "initial_stock", "receipts", "demand", "safety_stock")
     for row, field in enumerate(stated, methods):
         doubts[row] = precision.doubt(field)
@@ -189,9 +197,7 @@ def _excess_stock(
     if (rounding <= slack).all() and np.abs(whole).sum() < 2**53:
         return running(whole) + running(remainder) * scale, doubts[:methods], slack + rounding
     # Here floats would add more slack than the numbers have, so they are summed as they were typed.
-    # A short lot may still be the nearest float to one that has more digits.
-    lot_doubt = np.maximum(doubt_of(sizes[:methods]), precision.doubt("lot_multiple"))
-    doubts[:methods] = lot_doubt = np.maximum(lot_doubt, is_rounded[:methods] * _LAST_BIT)
+    doubts[:methods] = lot_doubt = np.maximum(doubt_of(sizes[:methods]), least_doubt)
     with localcontext(prec=MAX_PREC):
         excess = (running(_decimals(terms)) * int(scale)).astype(np.float64)
     slack = running(sizes * doubts) * (1 + _ROUNDING / DOUBT)

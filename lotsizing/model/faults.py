@@ -13,6 +13,7 @@ class Fault:
     """One thing wrong with the input. `period` and `method` count from 1.
 
     `table` names a sheet or a joined file, and `options` are arguments that would settle the fault.
+    `owner` is a plant's item or resource.
     """
 
     problem: str
@@ -22,9 +23,11 @@ class Fault:
     cell: str | None = None
     table: str | None = None
     options: tuple[str, ...] = ()
+    owner: str | None = None
 
     def __str__(self) -> str:
         place = [
+            self.owner,
             self.table,
             f"cell {self.cell}" if self.cell else None,
             f"method {self.method}" if self.method else None,

@@ -9,6 +9,8 @@ from operator import eq
 MAX_PERIODS = 100_000
 MAX_METHODS = 100
 MAX_LOTS = 1_000_000  # periods × methods
+MAX_PLANT_LOTS = 5_000_000  # periods × the methods of all items
+MAX_PLANT_LIMITS = 20_000  # periods × resources
 MAX_NUMBER = 1e100  # keeps every product of a rate and a quantity finite
 
 # Infinity stands for an absent field: a limit that never binds, or a price nobody can pay.
@@ -30,15 +32,17 @@ METHOD_SERIES = {
     "min_lot": 0.0,
     "max_lot": math.inf,
 }
-TEXT_FIELDS = ("serve_demand_first", "name", "description")
+RESOURCE_SERIES = {"capacity": math.inf, "overtime_cost": math.inf, "max_overtime": math.inf}
+ITEM_TEXTS = ("serve_demand_first", "name", "description")
+TEXT_FIELDS = (*ITEM_TEXTS, "resource")
 STOCK_FIELDS = ("initial_stock", "initial_backlog", "ending_stock")
-ITEM_SINGLES = (*STOCK_FIELDS, "lot_multiple", "backlog_periods", *TEXT_FIELDS)
+ITEM_SINGLES = (*STOCK_FIELDS, "lot_multiple", "backlog_periods", *ITEM_TEXTS)
 # Whole numbers of periods. Each one's default is also its least value.
 DURATIONS = {"lead_time": 0, "backlog_periods": 1}
 TIMING_FIELDS = ("lead_time", "backlog_periods", "initial_backlog", "ending_stock")
 
 ITEM_KEYS = (*ITEM_SERIES, *ITEM_SINGLES)
-METHOD_FIELDS = (*METHOD_SERIES, "lead_time")
+METHOD_FIELDS = (*METHOD_SERIES, "lead_time", "resource")
 INSTANCE_KEYS = (*ITEM_KEYS, *METHOD_FIELDS, "methods", "periods", "format")
 METHOD_KEYS = (*METHOD_FIELDS, "name")
 COST_FIELDS = tuple(field for field in (*ITEM_SERIES, *METHOD_SERIES) if field.endswith("_cost"))

@@ -10,7 +10,7 @@ from lotsizing.model.fields import TIMING_FIELDS
 
 LATEST_FORMAT = 2
 
-_SINCE_FORMAT_2 = {*TIMING_FIELDS, "arrivals"}
+_SINCE_FORMAT_2 = {*TIMING_FIELDS, "arrivals", "resource", "resources"}
 
 
 def format_of(document: Mapping[str, Any]) -> int:

@@ -28,7 +28,9 @@ def _unless_absent(values: Floats) -> Floats | None:
     return None if values[0] == math.inf else values
 
 
-def _stated(series: Mapping[str, Floats | None], defaults: Mapping[str, float]) -> dict[str, Any]:
+def stated_series(
+    series: Mapping[str, Floats | None], defaults: Mapping[str, float]
+) -> dict[str, Any]:
     """The series that differ from their defaults, a constant one as a single number."""
     stated: dict[str, Any] = {}
     for field, values in series.items():
@@ -53,12 +55,16 @@ class Method:
     min_lot: Floats
     max_lot: Floats | None
     lead_time: int = 0
+    resource: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The method as it stands in a JSON file."""
         series = {field: getattr(self, field) for field in fields.METHOD_SERIES}
-        data = ({"name": self.name} if self.name else {}) | _stated(series, fields.METHOD_SERIES)
-        return data | ({"lead_time": self.lead_time} if self.lead_time else {})
+        data = ({"name": self.name} if self.name else {}) | stated_series(
+            series, fields.METHOD_SERIES
+        )
+        singles = {"lead_time": self.lead_time, "resource": self.resource}
+        return data | {field: value for field, value in singles.items() if value}
 
 
 class _Field(Generic[_Value]):
@@ -93,6 +99,7 @@ class Instance:
     backlog_periods, lot_multiple, serve_demand_first, name, description, periods. `methods` is a
     list of dicts with a name, a lead_time and the series unit_cost, setup_cost, setup_time,
     unit_time, min_lot and max_lot; a lone method's fields may stand at the top level instead.
+    A method's `resource` counts only within a `Plant`.
 
     >>> Instance(demand=[90, 120], setup_cost=500).setup_cost
     array([500., 500.])
@@ -117,6 +124,7 @@ class Instance:
     min_lot = _Field[Floats]()
     max_lot = _Field[Floats | None]()
     lead_time = _Field[int]()
+    resource = _Field[str | None]()
     initial_stock = _Field[float]()
     initial_backlog = _Field[float]()
     ending_stock = _Field[float]()
@@ -144,7 +152,7 @@ class Instance:
         }
         if self.periods:
             data["periods"] = list(self.periods)
-        data |= _stated({k: getattr(self, k) for k in fields.ITEM_SERIES}, fields.ITEM_SERIES)
+        data |= stated_series({k: getattr(self, k) for k in fields.ITEM_SERIES}, fields.ITEM_SERIES)
         data |= {k: plain(getattr(self, k)) for k in SINGLE_QUANTITIES if getattr(self, k)}
         if self.backlog_periods > 1:
             data["backlog_periods"] = plain(self.backlog_periods)
@@ -204,7 +212,11 @@ class Instance:
         series: dict[str, Any] = {
             field: _unless_absent(self.series(field)[j]) for field in fields.METHOD_SERIES
         }
-        return Method(self._data.method_names[j], **series, lead_time=self._data.lead_times[j])
+        singles: dict[str, Any] = {
+            "lead_time": self._data.lead_times[j],
+            "resource": self._data.resources[j],
+        }
+        return Method(self._data.method_names[j], **series, **singles)
 
     @property
     def period_labels(self) -> tuple[str, ...]:
@@ -253,6 +265,11 @@ def stacked(instance: Instance, series: tuple[str, ...]) -> Floats:
 @cache
 def _rows(series: tuple[str, ...], n_methods: int) -> Numbers:
     return np.r_[tuple(rows_of(field, n_methods) for field in series)]
+
+
+def resources_of(instance: Instance) -> tuple[str | None, ...]:
+    """The resource that each method names."""
+    return instance._data.resources
 
 
 def by_arrival(instance: Instance, rows: Numbers) -> Numbers:

@@ -113,9 +113,9 @@ def holding_notes(amount: float) -> list[str]:
     return [note] * bool(amount)
 
 
-def holding_entry(plan: Plan | None) -> dict[str, float]:
+def holding_entry(*plans: Plan | None) -> dict[str, float]:
     """That amount as JSON gives it, which is only where there is any."""
-    amount = plan.safety_stock_holding if plan else 0
+    amount = math.fsum(plan.safety_stock_holding for plan in plans if plan)
     return {"safety_stock_holding": plain(amount)} if amount else {}
 
 

@@ -29,6 +29,7 @@ class CleanData:
 
     table: Floats
     method_names: tuple[str | None, ...]
+    resources: tuple[str | None, ...]
     initial_stock: float
     lot_multiple: float | None
     serve_demand_first: bool
@@ -112,7 +113,7 @@ def _as_float(value: Any) -> float:
     return float(str(value) if isinstance(value, np.float32) else value)
 
 
-class _Validator:
+class Validator:
     """Collects every fault, so that the user can mend them all at once."""
 
     def __init__(self) -> None:
@@ -294,7 +295,7 @@ def _doubtful_rows(table: Floats, stated: dict[int, Any]) -> list[int]:
 
 
 def _series_table(
-    check: _Validator, data: Mapping[str, Any], methods: list[Mapping[str, Any]], horizon: int
+    check: Validator, data: Mapping[str, Any], methods: list[Mapping[str, Any]], horizon: int
 ) -> Floats:
     numbered = data.get("methods") is not None
     sources = [(field, data.get(field), None) for field in fields.ITEM_SERIES] + [
@@ -330,7 +331,7 @@ def validate(data: Any) -> CleanData:
     """Clean data from a mapping of fields, or InvalidInstance with every fault in it."""
     if not isinstance(data, Mapping):
         raise InvalidInstance(f"an instance is an object of fields, not {reprlib.repr(data)}")
-    check = _Validator()
+    check = Validator()
     if problem := format_problem(data.get("format")):
         check.refuse(problem, "format")
     check.keys(data, fields.INSTANCE_KEYS, None)
@@ -348,6 +349,9 @@ def validate(data: Any) -> CleanData:
     clean = CleanData(
         table=_series_table(check, data, methods, horizon),
         method_names=tuple(name or None for name in names),
+        resources=tuple(
+            check.text(method.get("resource"), "resource") or None for method in methods
+        ),
         initial_stock=check.number(data.get("initial_stock"), "initial_stock") or 0.0,
         lot_multiple=check.number(data.get("lot_multiple"), "lot_multiple"),
         serve_demand_first=check.flag(data.get("serve_demand_first"), "serve_demand_first"),

@@ -1,0 +1,103 @@
+"""The audit of a plant's plan: each item's by (2)–(9), and each resource's load by (P)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lotsizing.model.audit import Checked, Violation, check_plan
+from lotsizing.model.decimals import Floats
+from lotsizing.model.instance import period_name
+from lotsizing.model.plan import tidy_cost
+from lotsizing.model.plant import Plant, labelled_item, routes_of
+from lotsizing.model.plant_result import ItemPlan, Load, PlantCosts
+from lotsizing.model.precision import TIME_ROUNDING, doubt_of
+from lotsizing.model.text import show
+
+
+@dataclass(frozen=True)
+class CheckedPlant:
+    """A plan with the stock and the loads that follow from it, its cost, and whatever it breaks."""
+
+    items: tuple[ItemPlan, ...]
+    resources: tuple[Load, ...]
+    cost_breakdown: PlantCosts
+    violations: tuple[Violation, ...]
+
+    @property
+    def lots(self) -> Floats:
+        """M × T."""
+        return np.concatenate([item.plan.production for item in self.items])
+
+
+def check_plant(plant: Plant, lots: Floats) -> CheckedPlant:
+    """Audit an M × T array of lots: a row for each method, item by item."""
+    routes = routes_of(plant)
+    checked = list(map(check_plan, routes.apart, routes.by_item(lots)))
+    loads, overloads = zip(
+        *(_load(plant, k, lots) for k in range(len(plant.resources))), strict=True
+    )
+    terms = np.array([list(vars(each.cost_breakdown).values()) for each in checked]).T
+    overtime = routes.overtime_cost * [load.overtime for load in loads]
+    violations = [*_named(checked), *(each for found in overloads for each in found)]
+    return CheckedPlant(
+        tuple(
+            ItemPlan(str(item.name), replace(each.plan, instance=item), each.cost_breakdown)
+            for item, each in zip(plant.items, checked, strict=True)
+        ),
+        loads,
+        PlantCosts(*(tidy_cost(math.fsum(term)) for term in (*terms, overtime.ravel()))),
+        tuple(sorted(violations, key=lambda violation: violation.period)),
+    )
+
+
+def _named(checked: list[Checked]) -> Iterator[Violation]:
+    for each in checked:
+        name = each.plan.instance.name
+        for found in each.violations:
+            yield replace(found, item=name, message=f"{name}, {found.message}")
+
+
+def _load(plant: Plant, k: int, lots: Floats) -> tuple[Load, list[Violation]]:
+    """(P) for one resource. Each long number gets the benefit of its doubt, lots included."""
+    routes, name = routes_of(plant), plant.resources[k].name
+    rows = routes.resource == k
+    lots, pace, setup = np.maximum(lots[rows], 0), routes.unit_time[rows], routes.setup_time[rows]
+    making, setting_up = pace * lots, setup * (lots > 0)
+    used = np.array([math.fsum(times) for times in np.concatenate([making, setting_up]).T.tolist()])
+    unsure = making * (doubt_of(pace) + doubt_of(lots)) + setting_up * doubt_of(setup)
+    slack = unsure.sum(axis=0) + 2 * TIME_ROUNDING * used
+
+    def excess(*limits: Floats) -> Floats:
+        """The load beyond the sum of these limits; 0 where that is within the doubt."""
+        over = used - sum(limits)
+        doubt = sum(np.where(each < np.inf, each, 0) * doubt_of(each) for each in limits)
+        return _shown(np.where(over > slack + doubt, over, 0.0), used)
+
+    capacity, most = routes.capacity[k], routes.max_overtime[k]
+    beyond = excess(capacity, most)
+    limit = "its capacity" + " and max_overtime" * (plant.resources[k].overtime_cost is not None)
+    violations = [
+        Violation(
+            "(P)",
+            t + 1,
+            amount,
+            None,
+            f"{name}, {period_name(labelled_item(plant), t)}: the load is {show(amount, 7)} "
+            f"beyond {limit}",
+            resource=name,
+        )
+        for t, amount in enumerate(beyond.tolist())
+        if amount
+    ]
+    overtime = np.minimum(excess(capacity), most)
+    return Load(name, capacity, _shown(used, used), overtime), violations
+
+
+def _shown(amounts: Floats, scale: Floats) -> Floats:
+    """Amounts without the digits that are noise beside `scale`; none above 0 becomes 0."""
+    places = 13 - np.floor(np.log10(np.where(scale > 0, scale, 1))).astype(int)
+    return np.array(
+        [round(x, p) or x for x, p in zip(amounts.tolist(), places.tolist(), strict=True)]
+    )

@@ -1,0 +1,110 @@
+"""What a solver found for a plant: each item's plan, each resource's load, and the proof."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.plan import CostBreakdown, Plan, holding_entry
+from lotsizing.model.plant import Plant
+from lotsizing.model.result import Result
+from lotsizing.model.text import html_lines, html_table, plain, printable, show, text_table
+
+
+@dataclass(frozen=True)
+class PlantCosts(CostBreakdown):
+    """The items' terms, each summed over the plant, and the cost of overtime."""
+
+    overtime: float
+
+
+@dataclass(frozen=True)
+class ItemPlan:
+    """One item's part of a plant's plan."""
+
+    name: str
+    plan: Plan
+    cost_breakdown: CostBreakdown
+
+    @property
+    def cost(self) -> float:
+        """The item's cost, without any overtime."""
+        return self.cost_breakdown.total
+
+    def to_dict(self) -> dict[str, Any]:
+        """The item as `solve --json` prints it."""
+        return {"name": self.name, "cost": plain(self.cost), "plan": self.plan.to_dict()}
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """A resource in each period. `price` is what one more unit of its time is worth, if known."""
+
+    name: str
+    capacity: Floats
+    used: Floats
+    overtime: Floats
+    price: Floats | None = None
+
+    def __post_init__(self) -> None:
+        for values in vars(self).values():
+            if isinstance(values, np.ndarray):
+                values.flags.writeable = False
+
+    def to_dict(self) -> dict[str, Any]:
+        """The resource as `solve --json` prints it."""
+        series = {key: getattr(self, key) for key in ("used", "overtime", "price")}
+        lists = {key: x if x is None else list(map(plain, x.tolist())) for key, x in series.items()}
+        return {"name": self.name} | lists
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class PlantResult(Result):
+    """The outcome of solving a plant. In place of one `plan`, each of `items` has its own.
+
+    `items` and `resources` are empty if there is no plan.
+    """
+
+    plant: Plant = field(compare=False)
+    items: tuple[ItemPlan, ...] = ()
+    resources: tuple[Load, ...] = field(default=(), compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `solve --json` prints it."""
+        data = {key: value for key, value in super().to_dict().items() if key != "plan"}
+        return data | {
+            "format": 2,
+            "gap": None if self.gap is None else plain(self.gap),
+            **holding_entry(*(item.plan for item in self.items)),
+            "items": [item.to_dict() for item in self.items],
+            "resources": [load.to_dict() for load in self.resources],
+        }
+
+    def __repr__(self) -> str:
+        lines = [super().__repr__()]
+        for load in self.resources:
+            lines += [printable(load.name), text_table(*load_table(self.plant, load))]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + "".join(
+            html_lines([load.name]) + html_table(*load_table(self.plant, load))
+            for load in self.resources
+        )
+
+
+def load_table(plant: Plant, load: Load) -> tuple[list[str], list[list[str]]]:
+    """The header and rows of a resource's load for people; empty columns are left out."""
+    columns = {
+        "period": list(plant.period_labels),
+        "capacity": [show(x, 8) for x in load.capacity],
+        "used": [show(x, 8) for x in load.used],
+        "share": [
+            f"{x / c:.0%}" if c else "-" for x, c in zip(load.used, load.capacity, strict=True)
+        ],
+    }
+    for name, values, digits in (("overtime", load.overtime, 8), ("price", load.price, 4)):
+        if values is not None and values.any():
+            columns[name] = [show(x, digits) if x else "-" for x in values]
+    return list(columns), list(map(list, zip(*columns.values(), strict=True)))
