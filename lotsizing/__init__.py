@@ -1,4 +1,4 @@
-"""The provably cheapest production plan for an item.
+"""The provably cheapest production plan for an item, or for a plant of them.
 
 >>> import lotsizing as ls
 >>> ls.solve(ls.Instance(demand=[90, 120, 80, 70], setup_cost=500, holding_cost=2)).cost
@@ -14,17 +14,21 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from lotsizing.batch.many import solve_many, verify_many
+    from lotsizing.checking.report import Finding, Report, Verdict
     from lotsizing.checking.user_plan import Audit, audit
-    from lotsizing.checking.verify import Finding, Report, Verdict, verify
+    from lotsizing.checking.verify import verify
     from lotsizing.io.export import export
     from lotsizing.io.files.cells import InputWarning
     from lotsizing.io.plans import read_plan
-    from lotsizing.io.reading import read, read_many
+    from lotsizing.io.reading import read, read_many, read_plant
     from lotsizing.io.writing import write
     from lotsizing.model.audit import Violation
     from lotsizing.model.faults import InvalidInstance, InvalidPlan
     from lotsizing.model.instance import Instance, Method
     from lotsizing.model.plan import CostBreakdown, Plan
+    from lotsizing.model.plant import Plant
+    from lotsizing.model.plant_result import PlantResult
+    from lotsizing.model.resource import Resource
     from lotsizing.model.result import Result, Status
     from lotsizing.report.plots import plot
     from lotsizing.solvers.solve import solve
@@ -39,7 +43,10 @@ __all__ = [
     "InvalidPlan",
     "Method",
     "Plan",
+    "Plant",
+    "PlantResult",
     "Report",
+    "Resource",
     "Result",
     "Status",
     "Verdict",
@@ -50,6 +57,7 @@ __all__ = [
     "read",
     "read_many",
     "read_plan",
+    "read_plant",
     "solve",
     "solve_many",
     "verify",
@@ -63,17 +71,21 @@ _EXPORTS = {
     "batch.many": ("solve_many", "verify_many"),
     "io.files.cells": ("InputWarning",),
     "io.plans": ("read_plan",),
-    "io.reading": ("read", "read_many"),
+    "io.reading": ("read", "read_many", "read_plant"),
     "io.writing": ("write",),
     "model.audit": ("Violation",),
     "model.faults": ("InvalidInstance", "InvalidPlan"),
     "model.instance": ("Instance", "Method"),
     "model.plan": ("CostBreakdown", "Plan"),
+    "model.plant": ("Plant",),
+    "model.plant_result": ("PlantResult",),
+    "model.resource": ("Resource",),
     "model.result": ("Result", "Status"),
     "report.plots": ("plot",),
     "io.export": ("export",),
     "solvers.solve": ("solve",),
-    "checking.verify": ("Finding", "Report", "Verdict", "verify"),
+    "checking.report": ("Finding", "Report", "Verdict"),
+    "checking.verify": ("verify",),
 }
 
 if not TYPE_CHECKING:

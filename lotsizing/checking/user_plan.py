@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
+from lotsizing.checking.user_plant import OUR_FAULT, PlantAudit, audit_plant
 from lotsizing.model.audit import Violation, as_lots
 from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import CostBreakdown, Plan, holding_entry
+from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import counted, html_lines, plain, show
 from lotsizing.solvers.solve import check_instance, check_options, solve
 from lotsizing.solvers.tidy import cost_doubt
 from lotsizing.solvers.vetting import vet
-
-_OUR_FAULT = "that is a fault in lotsizing, so please report it"
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,28 +94,37 @@ def audit_lines(found: Audit) -> list[str]:
         ]
     opening = f"feasible, cost {show(found.cost, 12)}"
     if found.best.status == Status.INFEASIBLE:
-        return [f"{opening}, though the solver found that no plan exists; {_OUR_FAULT}"]
+        return [f"{opening}, though the solver found that no plan exists; {OUR_FAULT}"]
     if found.optimum is None:
         return [f"{opening}; the optimum is not known ({found.best.message})"]
     if not found.excess:
         return [f"{opening}, which is optimal"]
     if found.excess < 0:
         below = f"{show(-found.excess)} below the solver's optimum of {show(found.optimum, 12)}"
-        return [f"{opening}, which is {below}; {_OUR_FAULT}"]
+        return [f"{opening}, which is {below}; {OUR_FAULT}"]
     excess = show(found.excess)
     excess += f" ({found.excess / found.optimum:.2%})" if found.optimum else ""
     return [f"{opening}, which is {excess} above the optimum of {show(found.optimum, 12)}"]
 
 
-def audit(instance: Instance, production: Any, *, time_limit: float | None = None) -> Audit:
+@overload
+def audit(instance: Instance, production: Any, *, time_limit: float | None = ...) -> Audit: ...
+@overload
+def audit(instance: Plant, production: Any, *, time_limit: float | None = ...) -> PlantAudit: ...
+def audit(
+    instance: Instance | Plant, production: Any, *, time_limit: float | None = None
+) -> Audit | PlantAudit:
     """Check a plan: a row of lots for each method, one method's lots, a Plan or a Result.
 
+    A plant's plan is its result, or one of those for each item, by name or in order.
     `time_limit` bounds the search for the optimum. Raises InvalidPlan for the wrong shape.
 
     >>> audit(Instance(demand=[90, 120], setup_cost=500, holding_cost=2), [90, 120])
     feasible, cost 1000, which is 260 (35.14%) above the optimum of 740
     """
-    check_instance(instance)
     check_options("auto", time_limit)
+    if isinstance(instance, Plant):
+        return audit_plant(instance, production, time_limit)
+    check_instance(instance)
     checked = vet(instance, as_lots(instance, production))
     return Audit(checked.plan, checked.cost_breakdown, checked.violations, time_limit)

@@ -2,102 +2,28 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from enum import StrEnum
-from typing import Any
 
+from lotsizing.checking.report import Finding, Report, Verdict
 from lotsizing.model.audit import check_plan
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import Plan
+from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result, Status, is_cheaper
-from lotsizing.model.text import html_lines, html_table, printable, show, text_table
+from lotsizing.model.text import show
 from lotsizing.solvers import external
 from lotsizing.solvers.external import Solver
 from lotsizing.solvers.protocol import OWN_SOLVERS, Claim, Progress, Run
-from lotsizing.solvers.solve import audited, check_instance, check_options, claim_of
+from lotsizing.solvers.solve import (
+    audited,
+    check_instance,
+    check_options,
+    check_plant_options,
+    check_search_options,
+    claim_of,
+)
 from lotsizing.solvers.tidy import cost_doubt
 from lotsizing.solvers.vetting import exact_plan_beside
-
-
-class Verdict(StrEnum):
-    """How a verification ended. Each member compares equal to its string."""
-
-    AGREE = "agree"  # every solver reached the same optimum, or every one found no plan
-    DISAGREE = "disagree"  # a claim is refuted
-    INCONCLUSIVE = "inconclusive"  # nothing is refuted, but a solver did not finish
-
-    def __repr__(self) -> str:
-        return repr(self.value)
-
-
-@dataclass(frozen=True)
-class Finding:
-    """What is wrong with one solver's answer.
-
-    `kind` is "broken constraint", "wrong cost", "cheaper plan", "plan exists" or "crash".
-    """
-
-    solver: str
-    kind: str
-    message: str
-
-    def __str__(self) -> str:
-        return printable(self.message)
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Report:
-    """The verdict on an instance, each solver's audited result, and the claims that fell."""
-
-    verdict: Verdict
-    message: str
-    results: tuple[Result, ...]
-    findings: tuple[Finding, ...] = ()
-    name: str | None = None
-
-    @property
-    def interrupted(self) -> bool:
-        """Whether Ctrl-C ended the verification."""
-        return any(result.interrupted for result in self.results)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The report as `verify --json` prints it."""
-        document = {
-            **({} if self.name is None else {"name": self.name}),
-            "verdict": str(self.verdict),
-            "message": self.message,
-            "findings": [vars(finding).copy() for finding in self.findings],
-            "results": [result.to_dict() for result in self.results],
-        }
-        return stamped(document)
-
-    def __repr__(self) -> str:
-        return "\n".join([text_table(*report_table(self)), *map(printable, report_lines(self))])
-
-    def _repr_html_(self) -> str:
-        return html_table(*report_table(self)) + html_lines(report_lines(self))
-
-
-def report_table(report: Report) -> tuple[list[str], list[list[str]]]:
-    """The results side by side."""
-
-    def figure(value: float | None) -> str:
-        return "-" if value is None else show(value, 12)
-
-    rows = [
-        [r.solver, str(r.status), figure(r.cost), figure(r.bound), f"{r.seconds:.4f}"]
-        for r in report.results
-    ]
-    return ["solver", "status", "cost", "bound", "seconds"], rows
-
-
-def report_lines(report: Report) -> list[str]:
-    """The verdict, then each finding."""
-    return [
-        f"{report.verdict}: {report.message}",
-        *(finding.message for finding in report.findings),
-    ]
 
 
 @dataclass(frozen=True)
@@ -116,20 +42,32 @@ class _Entry:
 
 
 def verify(
-    instance: Instance,
+    instance: Instance | Plant,
     solver: str | Solver | None = None,
     *,
     against: Sequence[str] = OWN_SOLVERS,
     time_limit: float | None = None,
     progress: Progress | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
 ) -> Report:
     """Solve with each solver in `against`, and with your own `solver` if given, and compare.
 
     `time_limit` is in seconds, for each of our solvers.
 
+    For a plant, "forward" is the decomposition, and "backward" works out its bound again from its
+    prices. They agree once a plan is proven to be within `gap` of the optimum.
+
     >>> verify(Instance(demand=[90, 120, 80, 70], setup_cost=500, holding_cost=2)).verdict
     'agree'
     """
+    check_search_options(gap, seed)
+    if isinstance(instance, Plant):
+        from lotsizing.checking.verify_plant import verify_plant
+
+        check_plant_options(solver or "auto", time_limit)
+        names = [str(name) for name in _solvers("milp" if solver == "milp" else "forward", against)]
+        return verify_plant(instance, names, time_limit, progress, gap, seed)
     check_instance(instance)
     check_options(solver or "auto", time_limit)
     solvers = _solvers(solver, against)

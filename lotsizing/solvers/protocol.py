@@ -1,6 +1,7 @@
 """What every solver is given and gives back: `solve(instance, run) -> Claim`."""
 
 import math
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +14,12 @@ Progress = Callable[[str], None]
 
 OWN_SOLVERS = ("forward", "backward", "milp")
 SOLVER_NAMES = ("auto", *OWN_SOLVERS)
+PLANT_SOLVERS = ("auto", "decomposition", "milp")
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Run:
@@ -29,6 +36,7 @@ class Run:
         self.time_limit = math.inf if time_limit is None else time_limit
         self.has_stated_limit = time_limit is not None
         self.progress = progress
+        self.is_ended = False  # by another thread, ahead of the limit
         self._started = time.perf_counter()
 
     @property
@@ -39,7 +47,7 @@ class Run:
     @property
     def remaining(self) -> float:
         """The seconds left, which are inf without a limit and below 0 once it has passed."""
-        return self.time_limit - self.seconds
+        return -1.0 if self.is_ended else self.time_limit - self.seconds
 
     def has_time(self) -> bool:
         """Whether the limit is still ahead."""
@@ -54,6 +62,12 @@ class Run:
         """Tell a watcher, if there is one, how far the solve has come."""
         if self.progress:
             self.progress(text)
+
+    def branch(self, time_limit: float) -> "Run":
+        """A run on the same clock for another thread, which nobody watches."""
+        other = Run(time_limit)
+        other._started = self._started
+        return other
 
     @contextmanager
     def limited(self, seconds: float) -> Iterator[None]:

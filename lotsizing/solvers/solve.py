@@ -6,18 +6,28 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, overload
 
 from lotsizing.model.audit import Checked, check_plan
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance, precision_of
+from lotsizing.model.plant import Plant
+from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.shortfall import TooIntricate, explain, first_shortfall
 from lotsizing.model.text import printable, show
 from lotsizing.solvers import external
 from lotsizing.solvers.close_calls import is_close_call
 from lotsizing.solvers.external import Solver
-from lotsizing.solvers.protocol import INTERRUPTED, OWN_SOLVERS, SOLVER_NAMES, Claim, Progress, Run
+from lotsizing.solvers.protocol import (
+    INTERRUPTED,
+    OWN_SOLVERS,
+    PLANT_SOLVERS,
+    SOLVER_NAMES,
+    Claim,
+    Progress,
+    Run,
+)
 from lotsizing.solvers.tidy import cost_doubt, tidy
 from lotsizing.solvers.vetting import vet
 
@@ -30,24 +40,56 @@ _CURB_SECONDS = 20
 _FIRST_REMINDER_SECONDS = 3
 
 
+@overload
+def solve(
+    instance: Plant,
+    solver: str = ...,
+    time_limit: float | None = ...,
+    *,
+    progress: Progress | None = ...,
+    gap: float = ...,
+    seed: int = ...,
+) -> PlantResult: ...
+@overload
 def solve(
     instance: Instance,
+    solver: str | Solver = ...,
+    time_limit: float | None = ...,
+    *,
+    progress: Progress | None = ...,
+    gap: float = ...,
+    seed: int = ...,
+) -> Result: ...
+def solve(
+    instance: Instance | Plant,
     solver: str | Solver = "auto",
     time_limit: float | None = None,
     *,
     progress: Progress | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
 ) -> Result:
-    """The cheapest plan, audited.
+    """The cheapest plan of an item or a plant, audited.
 
     `solver` is "auto", "forward", "backward", "milp", or your own: a function, or its name as
     "module:function". `time_limit` is in seconds. `progress` is called now and then with a line of
     text. Ctrl-C ends a long solve with what is known by then, and with `interrupted` set.
+
+    A plant takes "auto", "decomposition" or "milp". Its solve ends once the plan is proven to be
+    within `gap` of the optimum (0.01 is 1%), and without a time limit, within a minute. `seed`
+    starts its random search. An item is always solved to its optimum.
 
     >>> from lotsizing import Instance
     >>> result = solve(Instance(demand=[90, 120, 80, 70], setup_cost=500, holding_cost=2))
     >>> result.status, result.cost, result.plan.production
     ('optimal', 1380.0, array([[210.,   0., 150.,   0.]]))
     """
+    check_search_options(gap, seed)
+    if isinstance(instance, Plant):
+        check_plant_options(solver, time_limit)
+        from lotsizing.solvers.plants.solve import solve_plant
+
+        return solve_plant(Run(time_limit, progress), instance, str(solver), gap, seed)
     check_instance(instance)
     check_options(solver, time_limit)
     return solve_in(Run(time_limit, progress), instance, solver)
@@ -77,10 +119,28 @@ def check_instance(instance: Instance) -> Instance:
 
 def check_options(solver: str | Solver, time_limit: float | None) -> None:
     """Refuse, before any work, a solver that cannot be found and a limit that is not a time."""
+    if solver == "decomposition":
+        raise InvalidInput("the decomposition solver is for a plant, whose items share resources")
     if solver not in SOLVER_NAMES:
         external.load(solver)
     if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
         raise InvalidInput(f"time_limit must be 0 or more seconds, not {time_limit!r}")
+
+
+def check_plant_options(solver: str | Solver, time_limit: float | None) -> None:
+    """`check_options` for a plant."""
+    if solver not in PLANT_SOLVERS:
+        name = external.name_of(solver)
+        raise InvalidInput(f"{name} cannot solve a plant; use one of {', '.join(PLANT_SOLVERS)}")
+    check_options("auto", time_limit)
+
+
+def check_search_options(gap: float, seed: int = 0) -> None:
+    """Refuse a gap that is not a share, and a seed that is not a count."""
+    if not (isinstance(gap, numbers.Real) and 0 <= gap < 1):
+        raise InvalidInput(f"gap is a share from 0 up to 1, such as 0.01 for 1%, not {gap!r}")
+    if not (isinstance(seed, numbers.Integral) and seed >= 0):
+        raise InvalidInput(f"seed must be a whole number, 0 or more, not {seed!r}")
 
 
 def warm_up(solvers: Iterable[str]) -> None:

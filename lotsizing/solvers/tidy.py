@@ -63,7 +63,7 @@ def tidy(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
     uncertainty = _uncertainty(instance, lots) / 2
     if step := instance.lot_multiple:
         lots = np.rint(lots / step) * step
-        return _shortened(lots, lots * (precision_of(instance).doubt("lot_multiple") + 2.0**-51))
+        return shortened(lots, lots * (precision_of(instance).doubt("lot_multiple") + 2.0**-51))
     lots = by_arrival(instance, lots)  # as in all the functions below
     is_free: Numbers = np.full(lots.shape, True)
     for limit in (_arriving(instance, "max_lot"), _arriving(instance, "min_lot"), 0.0):
@@ -71,7 +71,7 @@ def tidy(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
         lots, is_free = np.where(is_near, limit, lots), is_free & ~is_near
     lots, moves = _at_capacity(instance, lots, is_free, play)
     lots = lots + moves * _corrections(instance, lots, (moves != 0).sum(axis=0), play)
-    lots = np.where(is_free, _shortened(lots, uncertainty * np.maximum(np.abs(moves), 1)), lots)
+    lots = np.where(is_free, shortened(lots, uncertainty * np.maximum(np.abs(moves), 1)), lots)
     return by_arrival(instance, lots[:, ::-1])[:, ::-1].copy()  # in reverse, a delay leads back
 
 
@@ -125,7 +125,7 @@ def _corrections(instance: Instance, lots: Floats, may_move: Numbers, play: Floa
     return corrections
 
 
-def _shortened(lots: Floats, reach: Floats) -> Floats:
+def shortened(lots: Floats, reach: Floats) -> Floats:
     """Each lot as the short decimal within its reach, if there is one."""
     places = np.floor(-np.log10(np.maximum(reach * _ODDS, 1e-22)))
     scale = 10.0 ** np.abs(places)

@@ -24,7 +24,7 @@ _SEASON = np.array([round(1000 - 400 * math.cos(2 * math.pi * week / 52)) for we
 
 
 @dataclass(frozen=True)
-class _Draws:
+class Draws:
     """Uniform draws, with a stream of its own for each name.
 
     A stream is the SHAKE-128 digest of the seed and the name. A standard fixes those bytes, and
@@ -56,7 +56,7 @@ class _Draws:
 
 
 def _paper(
-    draw: _Draws, methods: int, *, longest_setup: int = 6, least_backlog_cost: int = 1
+    draw: Draws, methods: int, *, longest_setup: int = 6, least_backlog_cost: int = 1
 ) -> _Data:
     return {
         "demand": draw.whole("demand", 1, 3),
@@ -76,7 +76,7 @@ def _paper(
     }
 
 
-def _seasonal_item(draw: _Draws) -> _Data:
+def _seasonal_item(draw: Draws) -> _Data:
     return {
         "demand": draw.seasonal_demand(),
         "holding_cost": draw.cents("holding_cost", 0.8, 1.2),
@@ -86,7 +86,7 @@ def _seasonal_item(draw: _Draws) -> _Data:
     }
 
 
-def _plant(draw: _Draws, methods: int, *, capacity: int = 3000, setup_cost: int = 8000) -> _Data:
+def _plant(draw: Draws, methods: int, *, capacity: int = 3000, setup_cost: int = 8000) -> _Data:
     return _seasonal_item(draw) | {
         "capacity": draw.whole("capacity", capacity * 3 // 4, capacity * 5 // 4),
         "methods": [
@@ -100,7 +100,7 @@ def _plant(draw: _Draws, methods: int, *, capacity: int = 3000, setup_cost: int 
     }
 
 
-def _speeds(draw: _Draws, methods: int) -> _Data:
+def _speeds(draw: Draws, methods: int) -> _Data:
     data = _plant(draw, methods) | {
         "demand": draw.seasonal_demand(parts=100),
         "capacity": draw.cents("capacity", 1500, 2500),
@@ -113,7 +113,7 @@ def _speeds(draw: _Draws, methods: int) -> _Data:
     return data
 
 
-def _uncapacitated(draw: _Draws, methods: int) -> _Data:
+def _uncapacitated(draw: Draws, methods: int) -> _Data:
     return {
         "demand": draw.seasonal_demand(),
         "holding_cost": 1,
@@ -121,11 +121,11 @@ def _uncapacitated(draw: _Draws, methods: int) -> _Data:
     }
 
 
-def _whole_units(draw: _Draws, methods: int) -> _Data:
+def _whole_units(draw: Draws, methods: int) -> _Data:
     return _plant(draw, methods) | {"lot_multiple": 1}
 
 
-def _overtime(draw: _Draws, methods: int) -> _Data:
+def _overtime(draw: Draws, methods: int) -> _Data:
     return _seasonal_item(draw) | {
         "methods": [
             {
@@ -148,7 +148,7 @@ def _overtime(draw: _Draws, methods: int) -> _Data:
 class Family:
     """A kind of instance, with its usual number of methods and whether that can be changed."""
 
-    draw: Callable[[_Draws, int], _Data]
+    draw: Callable[[Draws, int], _Data]
     methods: int = 3
     has_fixed_methods: bool = False
 
@@ -193,7 +193,7 @@ def generate(
     Instance(name='paper-1-1', demand=[...], capacity=8, ...)
     """
     count = _methods_for(family, periods, methods)
-    data = FAMILIES[family].draw(_Draws(f"{seed}/{item}", periods), count)
+    data = FAMILIES[family].draw(Draws(f"{seed}/{item}", periods), count)
     return Instance(name=f"{family}-{seed}-{item}", **data)
 
 

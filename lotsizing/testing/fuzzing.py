@@ -9,7 +9,8 @@ import hypothesis
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky, Unsatisfiable
 
-from lotsizing.checking.verify import Report, verify
+from lotsizing.checking.report import Report
+from lotsizing.checking.verify import verify
 from lotsizing.model.instance import Instance, leads_on_capacity
 from lotsizing.model.result import Status
 from lotsizing.solvers import external

@@ -87,8 +87,8 @@ def _run_script(python, script, data, environment=None):
     return json.loads(ran.stdout)
 
 
-def time_highs(instance, limit=600):
-    """Plain HiGHS at gap 0 on one thread: the seconds of its run alone, and its optimum or None."""
+def run_highs(instance, limit):
+    """Plain HiGHS on our exported model, at gap 0 on one thread, and the seconds of its run."""
     highs = highspy.Highs()
     highs.silent()
     for option, value in {"mip_rel_gap": 0.0, "threads": 1, "time_limit": float(limit)}.items():
@@ -98,7 +98,12 @@ def time_highs(instance, limit=600):
         highs.readModel(str(Path(folder, "model.mps")))
     began = time.perf_counter()
     highs.run()
-    seconds = time.perf_counter() - began
+    return highs, time.perf_counter() - began
+
+
+def time_highs(instance, limit=600):
+    """The seconds of HiGHS's run alone, and its optimum or None."""
+    highs, seconds = run_highs(instance, limit)
     is_proven = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return seconds, highs.getObjectiveValue() if is_proven else None
 

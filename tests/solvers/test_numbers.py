@@ -223,3 +223,11 @@ def test_other_units_over_longer_horizons(lattice, instance, change, dp):
     expected, result = ls.solve(instance), ls.solve(in_other_units(instance, **change), dp)
     assert result.status == expected.status in ("optimal", "infeasible")
     assert (result.cost or 0) == pytest.approx(expected.cost or 0, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("dp", ["forward", "backward"])
+@pytest.mark.parametrize("residue", [0.1 + 0.2 - 0.3, 1.4210854715202e-14, 1e-20, 1e-30])
+def test_the_residue_of_a_formula_goes_into_the_lot_before_it(dp, residue):
+    result = ls.solve(ls.Instance(demand=[100, residue, 50], setup_cost=7, holding_cost=1), dp)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(14, rel=1e-12))
+    assert result.plan.production[0] == pytest.approx([100, 0, 50], rel=1e-15)

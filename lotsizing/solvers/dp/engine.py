@@ -118,7 +118,7 @@ def is_cached(function: Callable[..., Any]) -> bool:
     """Whether numba has the compiled `function` on disk. Asking numba would take half a second."""
     module = function.__module__.rpartition(".")[2]
     index = f"{module}.{_cache_name(function)}-*.py{sys.version_info[0]}{sys.version_info[1]}*.nbi"
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    folder = _cache_folder(_folder(function))
     return folder is not None and any(folder.glob(index))
 
 
@@ -171,7 +171,11 @@ def compile_in_background(solver: str) -> Any:
 
 def _cache_name(function: Callable[..., Any]) -> str:
     """numba's cache watches only the caller's own file, so the name carries the others' state."""
-    return f"{function.__name__}_{_source_digest()}"
+    return f"{function.__name__}_{_source_digest(_folder(function))}"
+
+
+def _folder(function: Callable[..., Any]) -> Path:
+    return Path(function.__code__.co_filename).parent
 
 
 @cache
@@ -180,8 +184,9 @@ def _dtype(record: type) -> np.dtype[Any]:
 
 
 @cache
-def _source_digest() -> str:
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(precision.__file__)]
+def _source_digest(folder: Path) -> str:
+    sources = sorted({*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")})
+    sources.append(Path(precision.__file__))
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
 

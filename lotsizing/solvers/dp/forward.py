@@ -11,6 +11,7 @@ import math
 
 from lotsizing.model.instance import Instance
 from lotsizing.solvers.dp import search
+from lotsizing.solvers.dp.engine import kernel
 from lotsizing.solvers.dp.period_costs import stock_cost
 from lotsizing.solvers.dp.pieces import add, append, first_reaching, value_at
 from lotsizing.solvers.dp.prepared import Direction
@@ -25,6 +26,7 @@ from lotsizing.solvers.dp.tables import (
 from lotsizing.solvers.protocol import Claim, Run
 
 
+@kernel
 def sweep(tables: Tables) -> None:
     """Fill the stages from the first to the last."""
     job, scratch = tables.jobs[0], tables.scratch
@@ -43,6 +45,7 @@ def sweep(tables: Tables) -> None:
         store(tables, t, scratch.second[:n])
 
 
+@kernel
 def trace(tables: Tables) -> bool:
     """Find the best final output and walk back from it. False if the path is past a cap."""
     job, stages = tables.jobs[0], tables.stages

@@ -56,11 +56,24 @@ def to_lattice(instance: Instance, *, for_any_capacity: bool = False) -> Lattice
     """
     span = _span(instance)
     ticks_per_unit = None if for_any_capacity else _exact_ticks_per_unit(instance, span)
+    if ticks_per_unit is None and span >= _WIDEST_RANGE * _least_quantity(instance):
+        return Lattice(fits_machine_integers=False)
     if ticks_per_unit is None:
         return _fixed_point(instance, span)
     step = instance.lot_multiple
     ticks_per_step = round(step * ticks_per_unit) if step else 1
     return Lattice(float(ticks_per_unit), ticks_per_step, bool(step), is_exact=True)
+
+
+def fine_lattice(instance: Instance) -> Lattice:
+    """A lattice for any capacity, which keeps the stock's limits exact if they can be."""
+    span, places = _span(instance), precision_of(instance).places
+    if places is None or 10**places * max(span, 1) >= _EXACT_TICKS / 2:
+        return _fixed_point(instance, span)
+    if step := instance.lot_multiple:
+        return Lattice(10.0**places, round(step * 10**places), has_multiples=True, is_exact=True)
+    bits = math.floor(math.log2(4 * _EXACT_TICKS / (10**places * max(span, 1))))
+    return Lattice(10.0**places * 2.0**bits, is_exact=True)
 
 
 def _stocks(instance: Instance) -> list[float]:
@@ -134,15 +147,14 @@ def _dividing_times(instance: Instance, ticks_per_unit: int) -> int | None:
 
 def _fixed_point(instance: Instance, span: float) -> Lattice:
     span = span or 1.0
-    if span >= _WIDEST_RANGE * _least_quantity(instance):
-        return Lattice(fits_machine_integers=False)
     # A power of two of ticks to the unit, or to the multiple, changes no digit of a float.
     unit = instance.lot_multiple or 1.0
     bits = _MACHINE_BITS - math.ceil(math.log2(span) - math.log2(unit))
     bits = min(bits, _MOST_BITS + math.floor(math.log2(unit) - math.log2(max(span, 1.0))))
     if not instance.lot_multiple:
         return Lattice(2.0**bits)
-    bits = max(bits, 0)
+    if bits < 0:
+        return Lattice(fits_machine_integers=False)
     return Lattice(2.0**bits / unit, 2**bits, has_multiples=True)
 
 

@@ -84,7 +84,7 @@ class Prepared:
         horizon, methods, room = instance.n_periods, instance.n_methods, budget.first_room
         # Uncompiled, room takes time to make, so a long horizon gets it as the need shows.
         stages = horizon + 1 if isinstance(engine, Compiled) else min(horizon + 1, 500)
-        given = _given(instance, lattice, engine)
+        given = given_of(instance, lattice, engine)
         self.shop = Shop(
             given,
             ChainRoom(
@@ -264,7 +264,8 @@ def _larger(room: Any, limit: int, reason: Stopped) -> int:
     return min(4 * len(room), limit)
 
 
-def _given(instance: Instance, lattice: Lattice, engine: Engine) -> Given:
+def given_of(instance: Instance, lattice: Lattice, engine: Engine) -> Given:
+    """The item's numbers and their doubts, as the kernels read them."""
     doubts, is_rational = precision_of(instance).doubts, not lattice.fits_machine_integers
     number: Callable[[float], Any] = typed if is_rational else float
 

@@ -1,16 +1,26 @@
 """The paper's equations (2)–(9) in PuLP. Each constraint is named after its equation."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+import numpy as np
 import pulp
 
+from lotsizing.model.decimals import Floats
 from lotsizing.model.exact import LotRange, lot_step, output_in, period_limits, round_down, round_up
 from lotsizing.model.instance import Instance
+
+
+class Balance(NamedTuple):
+    """What a period adds to the output needed, and how far the output is above and below that."""
+
+    need: float
+    above: Any
+    below: Any
 
 
 @dataclass(frozen=True)
@@ -20,7 +30,8 @@ class Model:
     problem: Any
     lots: list[list[Any]]
     setups: list[list[Any]]
-    unit: float
+    unit: Any  # in a plant, a column with each method's
+    balances: Sequence[Balance] = ()
 
 
 class _Limits(NamedTuple):
@@ -80,10 +91,14 @@ def formulate(
     scale_to: float | None = None,
     whole_multiples: bool = True,
     check_time: Callable[[], None] = lambda: None,
+    problem: Any = None,
+    prefix: str = "",
+    fitting: Floats | None = None,
 ) -> Model:
     """The MILP, in the instance's own units unless quantities are to be counted in `scale_to`.
 
-    Without `whole_multiples`, lot_multiple only tightens M, and the model is a relaxation.
+    Without `whole_multiples`, lot_multiple only tightens M, and the model is a relaxation. A
+    plant gives its `problem`, a `prefix` for the names, and the J × T lots `fitting` its resources.
     """
     unit = scale_to or 1.0
     J, T = range(instance.n_methods), range(instance.n_periods)
@@ -98,15 +113,18 @@ def formulate(
     alpha, beta = rates("unit_cost"), instance.series("setup_cost").tolist()
     phi, y_plus, y_minus = map(rates, ("backlog_cost", "holding_cost", "safety_deficit_cost"))
 
-    problem = pulp.LpProblem("lotsizing", pulp.LpMinimize)
+    if problem is None:
+        problem = pulp.LpProblem("lotsizing", pulp.LpMinimize)
     x: list[list[Any]] = [[] for _ in J]
     y: list[list[Any]] = [[] for _ in J]
-    costs = []
+    costs, balances = [], []
     carried = 0  # s⁺ − s⁻ − r of the period before
 
     for t, limits in enumerate(_limits(instance, check_time)):
         check_time()
         C, M = limits.capacity / unit, [most / unit for most in limits.largest_lots]
+        if fitting is not None:
+            M = np.minimum(M, fitting[:, t] / unit).tolist()
         f = [float(method.setup_time) / unit for method in limits.methods]
         v = [float(method.unit_time) for method in limits.methods]
         min_lot = [float(method.least) / unit for method in limits.methods]
@@ -114,10 +132,10 @@ def formulate(
         def variable(
             name: str, most: float | None = None, kind: str = "Continuous", t: int = t
         ) -> Any:
-            return problem.add_variable(f"{name}_{t + 1}", 0, most, kind)  # (9)
+            return problem.add_variable(f"{prefix}{name}_{t + 1}", 0, most, kind)  # (9)
 
         def require(name: str, constraint: Any, t: int = t) -> None:
-            problem.addConstraint(constraint, f"{name}_{t + 1}")
+            problem.addConstraint(constraint, f"{prefix}{name}_{t + 1}")
 
         for j in J:
             x[j].append(variable(f"lot_{j + 1}", M[j]))
@@ -161,8 +179,9 @@ def formulate(
         balance = carried + r + made - s_plus - doubt + s_minus == limits.need / unit
         require("eq3_balance" if t < T[-1] else "eq4_balance", balance)
         carried = s_plus + doubt - s_minus - r
+        balances.append(Balance(limits.need / unit, s_plus + doubt, s_minus + r))
         if instance.ending_stock and t == T[-1]:
             require("ending_stock", carried >= limits.least_surplus / unit)
 
     problem.setObjective(pulp.lpSum(rate * decision for decision, rate in costs))  # (2)
-    return Model(problem, x, y, unit)
+    return Model(problem, x, y, unit, balances)

@@ -11,16 +11,23 @@ from typing import Any
 import highspy
 import numpy as np
 
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Floats, Numbers
 
 _EXACTING = {
-    "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-9,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
     "threads": 1,
+}
+# From a good plan, the time that HiGHS spends looking for better ones is mostly lost.
+_WITHOUT_HEURISTICS: dict[str, Any] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
 }
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 0.5
@@ -52,6 +59,7 @@ class Outcome:
     values: Floats | None = None
     objective: float = math.inf
     bound: float = 0.0
+    duals: Floats | None = None  # of a linear program's rows
 
 
 class Matrix:
@@ -123,15 +131,24 @@ def run_highs(
     *,
     presolve: bool,
     seconds: float,
-    watch: Callable[[Outcome], None],
+    watch: Callable[[Outcome], bool],
+    gap: float = 0.0,
+    start: tuple[Numbers, Numbers] | None = None,
 ) -> Outcome:
-    """Solve at gap 0. `watch` is shown the state several times a second."""
+    """Solve to within `gap`, from the values of some columns if there is a `start`.
+
+    `watch` is shown the state several times a second, and may end the time by returning True.
+    """
     if seconds <= 0:
         return Outcome(Ending.TIME_LIMIT)
-    options = _EXACTING | {"presolve": "on" if presolve else "off", "time_limit": seconds}
+    options = _EXACTING | ({} if start is None else _WITHOUT_HEURISTICS)
+    options |= {"presolve": "on" if presolve else "off", "time_limit": seconds}
+    options |= {"mip_rel_gap": float(gap)}
     highs = matrix.load(options, costs, *limits)
     if highs is None:
         return Outcome(Ending.FAILED)
+    if start is not None:
+        highs.setSolution(start[0].size, start[0].ravel().astype(np.int32), start[1].ravel() * 1.0)
     live, stop, done = Outcome(), threading.Event(), threading.Event()
 
     def on_solution(event: Any) -> None:
@@ -157,9 +174,8 @@ def run_highs(
     try:
         worker.start()
         while not done.wait(_POLL_SECONDS):
-            watch(live)
             waited += _POLL_SECONDS
-            if waited > seconds + _GRACE_SECONDS:
+            if watch(live) or waited > seconds + _GRACE_SECONDS:
                 return Outcome(Ending.TIME_LIMIT, live.values, live.objective, live.bound)
     except KeyboardInterrupt:
         return Outcome(Ending.INTERRUPTED, live.values, live.objective, live.bound)
@@ -175,6 +191,7 @@ def run_highs(
     ):
         outcome.values = np.array(highs.getSolution().col_value)
         outcome.objective = info.objective_function_value
+        outcome.duals = np.array(highs.getSolution().row_dual)
     if outcome.ending in (Ending.SOLVED, Ending.TIME_LIMIT) and math.isfinite(info.mip_dual_bound):
         outcome.bound = max(info.mip_dual_bound, 0.0)
     return outcome

@@ -6,6 +6,7 @@ import numpy as np
 
 from lotsizing.model.fields import STOCK_FIELDS
 from lotsizing.model.instance import Instance, paces_of
+from lotsizing.model.plant import Plant, routes_of
 
 # Powers of two change no digit. docs/milp.md gives the reasons for these figures.
 _LARGEST_QUANTITY = 2.0**13
@@ -16,6 +17,7 @@ _OPTIMUM_RANGE = (2.0**11, 2.0**19)
 RATE_CAPS = (2.0**20, 2.0**25, 2.0**30, 2.0**36, 2.0**44)
 _WIDEST_QUANTITIES = 1e8
 _WIDEST_SPEEDS = 1e4
+_WIDEST_TIMES = 1e6
 _MOST_MULTIPLES = 1e6
 
 
@@ -81,4 +83,23 @@ def past_resolution(instance: Instance) -> str | None:
         and (speeds.max(axis=0) > _WIDEST_SPEEDS * speeds.min(axis=0)).any()
     ):
         return f"unit times differ by a factor of over {_WIDEST_SPEEDS:,.0f}"
+    return None
+
+
+def time_unit(longest: float) -> float:
+    """The time of a resource that HiGHS counts as 1, given the longest that a lot can take."""
+    return _unit_for(longest, _LARGEST_QUANTITY)
+
+
+def times_past_resolution(plant: Plant) -> str | None:
+    """`past_resolution` for the times that a plant's resources hold side by side."""
+    routes = routes_of(plant)
+    largest = np.repeat([*map(_largest_quantity, plant.items)], np.diff(routes.starts))
+    lot_times = routes.unit_time * largest[:, None]
+    for k, resource in enumerate(plant.resources):
+        rows = routes.resource == k
+        times = np.concatenate([lot_times[rows], routes.setup_time[rows]])
+        stated = np.append(times, routes.capacity[k])
+        if times.max(initial=0) > _WIDEST_TIMES * stated[stated > 0].min(initial=math.inf):
+            return f"the times on {resource.name} differ by a factor of over {_WIDEST_TIMES:,.0f}"
     return None

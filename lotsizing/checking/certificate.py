@@ -1,0 +1,95 @@
+"""A plant's bound from its prices, worked out again with none of the decomposition's code.
+
+    L(λ) = Σ_i z_i(λ) − Σ λ C − Σ max(λ − overtime_cost, 0) × max_overtime
+
+Each item is written out with the prices in its costs, and solved by the backward DP.
+"""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.instance import Instance
+from lotsizing.model.plant import Plant, routes_of
+from lotsizing.model.precision import DOUBT
+from lotsizing.model.resource import Resource
+from lotsizing.model.result import Status
+from lotsizing.solvers.plants.solve import solve_plant
+from lotsizing.solvers.protocol import Run
+from lotsizing.solvers.solve import claim_of
+
+
+def recomputed_bound(plant: Plant, prices: Floats, run: Run) -> tuple[float, float] | None:
+    """L for K × T prices, and the sum of its terms' sizes. None if an item took too long."""
+    routes, terms = routes_of(plant), []
+    most = routes.capacity + routes.max_overtime
+    for i, item in enumerate(plant.items):
+        run.report(f"item {i + 1:,} of {len(plant.items):,}")
+        resources = routes.resource[routes.starts[i] : routes.starts[i + 1]].tolist()
+        if (optimum := _optimum(item, resources, prices, most, run)) is None:
+            return None
+        terms.append(optimum)
+    is_bought = prices > routes.overtime_cost
+    terms += (-prices * routes.capacity).ravel().tolist()
+    terms += ((routes.overtime_cost - prices)[is_bought] * routes.max_overtime[is_bought]).tolist()
+    return math.fsum(terms), math.fsum(map(abs, terms))
+
+
+def _optimum(
+    item: Instance, resources: list[int], prices: Floats, most: Floats, run: Run
+) -> float | None:
+    """z for one item. Where two limits each hold several of its methods, it takes the MILP."""
+    methods = [
+        method.to_dict()
+        | {
+            "resource": str(k) if k >= 0 else None,
+            "unit_cost": method.unit_cost + (k >= 0) * prices[k] * method.unit_time,
+            "setup_cost": method.setup_cost + (k >= 0) * prices[k] * method.setup_time,
+        }
+        for method, k in zip(item.methods, resources, strict=True)
+    ]
+    limits = np.vstack([most, item.series("capacity")])  # the item's own is at −1
+    limits = np.minimum(limits, 1e99)
+    shared = [k for k, count in Counter(resources).items() if count > 1 and limits[k].min() < 1e99]
+    if len(shared) < 2:
+        alone = [
+            method | {"resource": None} | ({} if k in shared else _as_lot_limit(item, j, limits[k]))
+            for j, (method, k) in enumerate(zip(methods, resources, strict=True))
+        ]
+        capacity = limits[shared[0]] if shared else None
+        claim = claim_of("backward", item.replace(methods=alone, capacity=capacity), run)
+        if claim.interrupted:
+            raise KeyboardInterrupt
+        if claim.status != Status.UNKNOWN:
+            return math.inf if claim.bound is None else claim.bound
+    spare = [Resource(str(k), limits[k]) for k in sorted(set(resources) - {-1})]
+    priced = item.replace(methods=methods)
+    if not spare:
+        claim = claim_of("milp", priced, run)
+        return claim.bound if claim.status == Status.OPTIMAL else None
+    result = solve_plant(run.branch(run.time_limit), Plant([priced], spare), "milp")
+    if result.interrupted:
+        raise KeyboardInterrupt
+    return result.bound if result.status == Status.OPTIMAL else None
+
+
+def _as_lot_limit(item: Instance, j: int, time: Floats) -> dict[str, Floats | float | None]:
+    """The fields with which method j, alone in this much time, needs no capacity."""
+    least, largest, pace, setup = (
+        item.series(key)[j] for key in ("min_lot", "max_lot", "unit_time", "setup_time")
+    )
+    left = time * (1 + 4 * DOUBT) - setup
+    fits = np.divide(left, pace, out=np.full(len(left), math.inf), where=pace > 0)
+    # A limit beyond all need is lowered, or its size alone would cost the DP its speed.
+    flows = item.demand.sum() + item.safety_stock.max() + least.max() + (item.lot_multiple or 0)
+    flows += item.initial_backlog + item.ending_stock
+    largest = np.minimum(np.minimum(largest, fits), 2 * flows)
+    can_run = (left >= 0) & (largest >= least)
+    return {
+        "min_lot": least * can_run,
+        "max_lot": np.where(can_run, largest, 0),
+        "unit_time": 0.0,
+        "setup_time": 0.0,
+    }

@@ -1,0 +1,187 @@
+"""One line of the search: a schedule that is annealed in short rounds, under penalties that adapt.
+
+An overload is allowed at a penalty, which rises while a slot stays overloaded and falls otherwise.
+So the schedule stays near feasibility, and is pushed on from wherever it would get stuck.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.solvers.decomposition.annealing import MOST_TAKEN, Walk, Walker, anneal
+from lotsizing.solvers.decomposition.crew import Crew
+from lotsizing.solvers.decomposition.floor import ENGINE, Schedule
+from lotsizing.solvers.decomposition.offers import Bench
+from lotsizing.solvers.decomposition.polish import polished
+from lotsizing.solvers.decomposition.prices import Pricing
+from lotsizing.solvers.decomposition.replanning import TOO_INTRICATE
+
+_NOISE = 1e-10  # a load within this share of its limit fits
+_MOST_POLISHED = 1500  # items
+_LONGEST_ROUND = 0.25  # seconds
+_REPAIRS_SHARE = 0.3  # of a cooling's time, for schedules on the way that nearly fit
+_MOST_REPAIRS, _MOST_REPAIRS_ON_THE_WAY = 40, 4
+
+
+@dataclass(frozen=True)
+class Style:
+    """The settings of a search. Temperatures are shares of a usual setup's cost."""
+
+    walk: Walk
+    hottest: float
+    coldest: float
+    last_share: float  # of the prices, which is charged for the time within capacity
+    first_penalty: float  # above the price, as a share of a usual price
+    moves_an_item: float  # in a round
+
+
+class Weighed(NamedTuple):
+    """A schedule, its cost, and its overloads."""
+
+    schedule: Schedule
+    cost: float
+    overload: Floats
+
+
+class Chain:
+    """It works on `bench`, or if that is None, splits its items among `hands` of the crew.
+
+    Each feasible schedule that it meets goes to `offer`, which returns the least cost so far.
+    """
+
+    def __init__(
+        self,
+        crew: Crew,
+        pricing: Pricing,
+        style: Style,
+        random: np.random.Generator,
+        offer: Callable[[Weighed], float],
+        bench: Bench | None = None,
+        hands: int = 1,
+    ) -> None:
+        self.crew, self.works, self.style, self.unit = crew, crew.works, style, pricing.unit
+        self.random, self.offer, self.bench, self.hands = random, offer, bench, hands
+        self.prices = np.zeros(self.works.capacity.shape)
+        self.prices[: self.works.n_resources] = pricing.prices
+        self._slots = self.works.slots()
+        self._count = len(self.works.plant.items)
+        self._moves = math.ceil(style.moves_an_item * self._count) + 30
+        self._least = math.inf
+
+    def cool(
+        self, start: Schedule, progress: Callable[[int], float], heat: float = 1.0
+    ) -> Schedule:
+        """Anneal until `progress` of the rounds so far reaches 1. Returns the last schedule."""
+        works, style, now = self.works, self.style, start.copy()
+        setups = works.floor.options[now.lots > 0]
+        usual = (setups["setup_cost"] + self.prices.mean() * setups["setup_time"]).mean()
+        usual = usual or self.unit * 0.1 * works.times(now.lots)[2].mean()
+        usual *= min(1, 20 / self._count)  # many items leave finer gaps to fill
+        extra = style.first_penalty * (self.unit + 2 * self.prices)
+        streak, rounds, began, aside = 0 * extra, 0, time.perf_counter(), 0.0
+        temperature = usual * style.coldest
+        while (done := progress(rounds)) < 1 and self.crew.run.has_time():
+            warmth = (heat * style.hottest / style.coldest) ** (1 - done)
+            temperature = usual * style.coldest * warmth
+            best = self._round(now, temperature, 1 - (1 - style.last_share) * done, extra)
+            is_over = self._overload(now) > 0
+            streak, rounds = (streak + 1) * is_over, rounds + 1
+            extra *= np.where(is_over, np.minimum(0.98 + 0.05 * streak, 1.5), 0.97)
+            extra = extra.clip(0.01 * self.unit, 1e6 * self.unit)
+            if self.bench is not None:
+                found, since = self.weigh(best), time.perf_counter()
+                hope = found.cost + (found.overload * self.prices).sum()
+                if hope < self._least + usual and aside < _REPAIRS_SHARE * (since - began):
+                    self._repair(best, temperature, extra, self._least + usual)
+                    aside += time.perf_counter() - since
+        return self._repair(now, temperature, extra, math.inf)
+
+    def _repair(self, now: Schedule, temperature: float, extra: Floats, enough: float) -> Schedule:
+        """Raise the penalties until the schedule fits, or costs more than `enough`."""
+        now = now.copy()
+        for attempt in range(1, _MOST_REPAIRS + 1):
+            is_over = self._overload(now) > 0
+            # Among many items the linear program costs more than a round does.
+            if self.bench is not None or not is_over.any() or (attempt > 6 and attempt % 3 == 1):
+                found = self.weigh(self._polished(now))
+                if not found.overload.any() or found.cost > enough:
+                    return found.schedule
+            is_last = enough < math.inf and attempt == _MOST_REPAIRS_ON_THE_WAY
+            if is_last or not self.crew.run.has_time():
+                break
+            extra = np.minimum(extra * np.where(is_over, 3, 1.5), 1e6 * self.unit)
+            now = self._round(now, temperature / 2, self.style.last_share, extra)
+        return self.weigh(now).schedule
+
+    def _polished(self, schedule: Schedule) -> Schedule:
+        items = self.random.permutation(self._count)[:_MOST_POLISHED]
+        return polished(self.works, schedule, items, 1e3 * self.unit, self.crew.run)
+
+    def _overload(self, schedule: Schedule) -> Floats:
+        load = self.works.load(schedule.lots)
+        return np.where(load > self.works.most * (1 + _NOISE), load - self.works.most, 0.0)
+
+    def weigh(self, schedule: Schedule) -> Weighed:
+        """The schedule's true cost and overloads. It is offered if it has none."""
+        works, load = self.works, self.works.load(schedule.lots)
+        overtime = np.maximum(load - works.capacity, 0) * works.overtime_cost
+        found = Weighed(
+            schedule, self.crew.costs(schedule).sum() + overtime.sum(), self._overload(schedule)
+        )
+        if not found.overload.any():
+            self._least = self.offer(found)
+        return found
+
+    def _round(self, now: Schedule, temperature: float, share: float, extra: Floats) -> Schedule:
+        """Move `now` on, and return the best schedule on the way."""
+        works, slots, hands = self.works, self._slots, self.hands
+        slots["price"] = np.minimum(
+            share * self.prices, np.where(works.max_overtime, works.overtime_cost, math.inf)
+        )
+        slots["penalty"] = np.maximum(self.prices, works.overtime_cost) + extra
+        load = works.load(now.lots)
+        posted = np.zeros((hands + 1, works.n_resources, works.horizon))
+        posted[-1] = load[: works.n_resources]
+        best, parts = now.copy(), np.array_split(self.random.permutation(self._count), hands)
+        seeds, began = self.random.integers(2**31, size=hands).tolist(), self.crew.run.seconds
+        walk = replace(self.style.walk, moves=self._moves // hands + 1, temperature=temperature)
+
+        def work(k: int, bench: Bench) -> None:
+            bench = bench._replace(slots=slots, load=load.copy())
+            own = replace(walk, seed=seeds[k], hand=k)
+            with suppress(*TOO_INTRICATE):  # the rest of the round is left out
+                self.crew.call(anneal, bench, new_walker(bench, own, parts[k], now, best, posted))
+
+        if self.bench:
+            work(0, self.bench)
+        else:
+            self.crew.each(work, hands)
+        if self.crew.run.seconds - began > _LONGEST_ROUND:
+            self._moves //= 2
+        return best if hands == 1 else now
+
+
+def new_walker(
+    bench: Bench, walk: Walk, items: Numbers, now: Schedule, best: Schedule, posted: Floats
+) -> Walker:
+    """What `anneal` needs to move these items."""
+    horizon, methods = bench.unmet.shape
+    trial = np.zeros((MOST_TAKEN, horizon), np.int64), np.zeros((MOST_TAKEN * methods, horizon))
+    is_changed, taken = np.zeros(len(now.made), bool), np.zeros(MOST_TAKEN, np.int64)
+    return Walker(
+        ENGINE.single(walk),
+        items,
+        now,
+        best,
+        is_changed,
+        taken,
+        Schedule(*trial),
+        posted,
+        posted[-1].copy(),
+    )

@@ -1,0 +1,108 @@
+"""The best lot sizes for a schedule's setups, from a linear program over small changes.
+
+A move of the search re-plans a few items, and this shifts time among all of them at once. Each
+lot's stock may change only up to the next point where its rate does.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.solvers.decomposition.floor import Schedule, Works
+from lotsizing.solvers.decomposition.simplex import Program
+from lotsizing.solvers.protocol import Run
+
+_NOISE = 1e-10  # of an item's usual lot
+
+
+def polished(
+    works: Works, schedule: Schedule, items: Numbers, penalty: float, run: Run
+) -> Schedule:
+    """The schedule with other lots for these items. An overload costs `penalty` a unit."""
+    lattices: Any = works.floor.lattices
+    is_free = np.zeros(len(schedule.made), bool)
+    is_free[items] = ~lattices["has_multiples"][items]
+    route, t = np.nonzero(schedule.lots * is_free[works.owner, None])
+    if not len(route):
+        return schedule
+    order = np.lexsort((t, works.owner[route]))
+    route, t = route[order], t[order]
+    item, size, option = works.owner[route], schedule.lots[route, t], works.floor.options[route, t]
+    unit = (np.bincount(item, size) / np.maximum(np.bincount(item), 1))[item]
+    pace = option["unit_time"] * unit
+    time_unit = float(pace.mean()) or 1.0
+    slots, slot = np.unique(
+        works.station[route] * works.horizon + t - works.lead[route], return_inverse=True
+    )
+    spare = ((works.capacity - works.load(schedule.lots)).ravel() / time_unit)[slots]
+
+    # The columns change the stock that follows a lot, and so that lot and the next. With a row for
+    # each lot's limits, no change at all is a basis, from which few pivots are needed.
+    lots, limits = np.arange(len(route)), len(route) + np.arange(len(slots))
+    follows = np.append(False, item[1:] == item[:-1])
+    least, most = np.minimum(option["min_lot"] - size, 0), np.maximum(option["max_lot"] - size, 0)
+    program = Program(np.r_[least / unit, -math.inf * limits], np.r_[most / unit, spare])
+    ways, after = _ways(works, schedule, item, t, unit), lots[follows]
+    making = option["unit_cost"] - np.roll(option["unit_cost"] * follows, -1)
+    cost_unit = float(np.mean([np.abs(rate * unit) for rate, _ in ways])) or penalty * time_unit
+    for sign, (rate, room) in zip((1, -1), ways, strict=True):
+        time = sign * pace / time_unit
+        own = (lots, lots, sign), (lots, limits[slot], time)
+        later = (after - 1, after, -sign), (after - 1, limits[slot[after]], -time[after])
+        program.add((rate + sign * making) * unit / cost_unit, 0, room / unit, *own, *later)
+    extra = np.arange(len(slots)), limits, -1
+    rates = works.overtime_cost.ravel()[slots] * time_unit / cost_unit
+    program.add(rates, 0, works.max_overtime.ravel()[slots] / time_unit, extra)
+    program.add(rates + penalty * time_unit / cost_unit, 0, math.inf, extra)
+    if (solved := program.solve(run)) is None:
+        return schedule
+
+    up, down = solved[1][: 2 * len(lots)].reshape(2, -1) * unit
+    result, shift = schedule.copy(), np.rint(up - down).astype(np.int64)
+    change = shift - np.roll(shift, 1) * follows
+    result.lots[route, t] = np.where(size + change > _NOISE * unit, size + change, 0)
+    steps = np.zeros_like(schedule.made)
+    np.add.at(steps, (item, t), change)
+    periods = works.floor.periods
+    result.made[:] = (schedule.made + steps.cumsum(axis=1)).clip(
+        periods["floor"], periods["highest"]
+    )
+    return result
+
+
+def _ways(
+    works: Works, schedule: Schedule, item: Numbers, t: Numbers, unit: Floats
+) -> list[tuple[Floats, Floats]]:
+    """For more stock and for less, from each lot to the next: the rate, and how far it holds."""
+    periods, made = works.floor.periods, schedule.made
+    near = np.zeros((len(made), 1))
+    near[item, 0] = _NOISE * unit
+    short, first = (periods["target"] - made).astype(float), periods["first_room"]
+    holding, first_rate, second_rate = (
+        periods[f"{each}_rate"] for each in ("holding", "first", "second")
+    )
+    is_short, is_past = short > near, short > first + near
+    up = np.where(is_past, -second_rate, np.where(is_short, -first_rate, holding))
+    up_room = np.where(is_past, short - first, np.where(is_short, short, math.inf))
+    has_surplus, has_first = short < -near, short < first - near
+    down = np.where(has_surplus, -holding, np.where(has_first, first_rate, second_rate))
+    down_room = np.where(has_surplus, -short, np.where(has_first, first - short, math.inf))
+    starts = item * works.horizon + t
+    stops = np.minimum(np.append(starts[1:], made.size), (item + 1) * works.horizon)
+    edges, is_empty = np.column_stack([starts, stops]).ravel(), starts == stops
+
+    def over_spans(how: np.ufunc, values: Floats, empty: float) -> Floats:
+        return np.where(is_empty, empty, how.reduceat(np.append(values, 0.0), edges)[::2])
+
+    return [
+        (
+            over_spans(np.add, rate, 0),
+            over_spans(np.minimum, np.minimum(room, limit), math.inf).clip(0),
+        )
+        for rate, room, limit in (
+            (up, up_room, periods["highest"] - made),
+            (down, down_room, made - periods["floor"]),
+        )
+    ]

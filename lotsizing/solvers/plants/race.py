@@ -1,0 +1,130 @@
+"""Runs a plant's solvers on threads of their own, and ends each when it has done enough.
+
+The calling thread only watches. So Ctrl-C is felt at once, and progress is reported from there.
+"""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from typing import Any
+
+from lotsizing.model.plant import Plant, routes_of
+from lotsizing.model.result import is_cheaper
+from lotsizing.model.text import show
+from lotsizing.solvers.decomposition.solve import Decomposition, is_compiled, warm_up
+from lotsizing.solvers.milp.plant import Milp
+from lotsizing.solvers.protocol import Run, available_cores
+
+Runner = Decomposition | Milp
+
+_POLL_SECONDS = 0.05
+_AUDIT_SECONDS_A_LOT = 1e-5  # are kept back from the limit, up to a fifth of it
+# The search stops after this many times the work that its last gain took.
+_PATIENCE, _PATIENCE_WITH_LIMIT = 2, 6
+
+# By the number of setups to decide, `auto` tries the MILP first, beside the search, or never.
+_TINY, _MIDDLING = 150, 2000
+_HEAD_START_SECONDS, _HEAD_START_ON_COMPILER = 1.0, 10.0
+_COOLINGS_BEFORE_MILP = 4
+_LEAST_MILP_SECONDS = 10.0  # its bound can stand still at the root for nearly this long
+
+
+class Race:
+    """One solve of a plant. `runners` has each solver that ran, with what it found."""
+
+    def __init__(self, plant: Plant, run: Run, gap: float, seed: int) -> None:
+        self.plant, self.run, self.gap, self.seed = plant, run, gap, seed
+        self.runners: list[Runner] = []
+        self.is_interrupted = self.is_out_of_time = False
+        self._size, self._cores = routes_of(plant).unit_time.size, available_cores()
+        self._limit = run.time_limit - min(_AUDIT_SECONDS_A_LOT * self._size, run.time_limit / 5)
+        self._jobs: dict[Runner, Future[None]] = {}
+        self._pool = ThreadPoolExecutor(2, "lotsizing")
+        self._milp: Milp | None = None
+        self._decomposition: Decomposition | None = None
+        self._milp_bounds: list[tuple[float, float]] = []  # by the time of the look
+
+    def hold(self, solver: str) -> None:
+        """Run "milp", "decomposition", or both as "auto"."""
+        may_prove = solver == "auto" and self._size <= _MIDDLING
+        try:
+            if solver == "milp" or (may_prove and (self._size <= _TINY or not is_compiled())):
+                self._start_milp()
+            if solver != "milp":
+                seconds = _HEAD_START_SECONDS if is_compiled() else _HEAD_START_ON_COMPILER
+                until = self.run.seconds + min(seconds, self.run.remaining / 3)
+                self._watch(lambda: self.run.seconds < until)
+                if self.run.has_time() and not self._is_over():
+                    self._search(adds_milp=may_prove and not self._milp)
+            self._watch()
+        except KeyboardInterrupt:
+            self.is_interrupted = True
+        finally:
+            self.is_out_of_time = self.run.seconds >= self._limit * 0.9
+            for runner in self.runners:
+                runner.run.is_ended = True
+            self._pool.shutdown()
+
+    @property
+    def cost(self) -> float:
+        """That of the best plan so far, before the audit."""
+        return min((runner.cost for runner in self.runners), default=math.inf)
+
+    def _is_over(self, hoped_bound: float = 0.0) -> bool:
+        bound, cost = max([hoped_bound, *(runner.bound for runner in self.runners)]), self.cost
+        return bound == math.inf or (
+            cost < math.inf and not is_cheaper(bound, cost * (1 - self.gap))
+        )
+
+    def _start(self, runner: Runner, *arguments: Any) -> None:
+        self.runners.append(runner)
+        self._jobs[runner] = self._pool.submit(runner.work, *arguments)
+
+    def _start_milp(self) -> None:
+        """Start it from the best plan so far. Ahead of the search, it gives the prices too."""
+        plans = self._decomposition.plans() if self._decomposition else []
+        self._milp = Milp(self.plant, self.run.branch(self._limit), self.gap)
+        self._start(self._milp, plans[0] if plans else None, not self._decomposition)
+
+    def _search(self, *, adds_milp: bool) -> None:
+        with self.run.paused():
+            warm_up()
+        run = self.run.branch(self._limit)
+        self._decomposition = search = Decomposition(self.plant, run, self._cores, self.seed)
+        patience = _PATIENCE_WITH_LIMIT if self.run.has_stated_limit else _PATIENCE
+        self._start(search, self._is_over, patience)
+        if adds_milp:
+            self._watch(lambda: search.coolings < _COOLINGS_BEFORE_MILP)
+            if not self._is_over():
+                self._start_milp()
+
+    def _watch(self, goes_on: Callable[[], bool] = lambda: True) -> None:
+        while self._jobs and goes_on():
+            wait(self._jobs.values(), _POLL_SECONDS, FIRST_COMPLETED)
+            for runner in [runner for runner, job in self._jobs.items() if job.done()]:
+                self._jobs.pop(runner).result()
+            milp = self._milp if self._milp in self._jobs else None
+            if self._decomposition:
+                self._decomposition.threads = max(self._cores - bool(milp), 1)
+                if milp and (self._is_over(milp.live[0]) or self._is_hopeless(milp)):
+                    milp.run.is_ended = True
+            self._report([milp.live] if milp else [])
+
+    def _is_hopeless(self, milp: Milp) -> bool:
+        """Without a stated limit, the MILP must gain fast enough to close the gap in the end."""
+        now, bound = self.run.seconds, milp.live[0]
+        self._milp_bounds.append((now, bound))
+        half = (now - self._milp_bounds[0][0]) / 2
+        if self.run.has_stated_limit or 2 * half < _LEAST_MILP_SECONDS or self.cost == math.inf:
+            return False
+        earlier = next(then for seconds, then in self._milp_bounds if seconds >= now - half)
+        return not self._is_over(bound + (bound - earlier) * milp.run.remaining / half)
+
+    def _report(self, unchecked: list[tuple[float, float]]) -> None:
+        states = [(runner.bound, runner.cost) for runner in self.runners] + unchecked
+        bound, cost = max(bound for bound, _ in states), min(cost for _, cost in states)
+        state = f"no plan yet, bound {show(bound, 8)}"
+        if cost < math.inf:
+            gap = max(1 - bound / cost, 0) if cost else 0
+            state = f"plan {show(cost, 8)}, bound {show(bound, 8)}, gap {gap:.3%}"
+        self.run.report(f"{self.run.seconds:.0f} s: {state}")

@@ -1,0 +1,90 @@
+"""Why a plant has no plan, in a planner's words."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from lotsizing.model import shortfall
+from lotsizing.model.instance import Instance, period_name
+from lotsizing.model.plant import Plant, labelled_item, routes_of
+from lotsizing.model.plant_result import Load, PlantResult
+from lotsizing.model.resource import Resource
+from lotsizing.model.result import Status
+from lotsizing.model.text import listed, show
+
+_NOISE = 1e-9  # of a resource's largest load
+_MOST_NAMED = 5
+
+
+def none_found(plant: Plant, reason: str) -> str:
+    """The message where there is neither a plan nor a proof that none exists."""
+    limited = [each.name for each in plant.resources if each.overtime_cost is None]
+    capped = [each.name for each in plant.resources if each.max_overtime is not None]
+    advice = [f"give {listed(limited)} an overtime_cost"] if limited else []
+    advice += (
+        [f"drop the max_overtime of {listed(capped)}, and keep its overtime_cost"] if capped else []
+    )
+    message = f"no plan was found, though one may exist ({reason})"
+    return message + (f". To see where time is short, {', or '.join(advice)}" if advice else "")
+
+
+def explain(
+    plant: Plant, has_time: Callable[[], bool], solve: Callable[[Plant], PlantResult]
+) -> str | None:
+    """The item or the resources at fault; None if it could not be shown that any is."""
+    for item in routes_of(plant).apart:
+        with suppress(shortfall.TooIntricate):
+            if has_time() and (first := shortfall.first_shortfall(item, has_time)):
+                reason = shortfall.explain(item, first, has_time)
+                return f"{item.name} has no plan, whatever time the resources have: {reason}"
+    least = solve(_elastic(plant))
+    largest = max((load.used.max() for load in least.resources), default=0.0)
+    if not _NOISE * largest < (least.bound or 0.0) < math.inf:
+        return None
+    missing = f"at least {show(least.bound or 0.0, 7)} more time is needed in all"
+    if least.cost is None:
+        return f"no plan exists: {missing}"
+    pairs = zip(least.resources, least.plant.resources, strict=True)
+    lacks = [
+        _lack(plant, load) for load, each in pairs if (load.overtime * each.overtime_cost).any()
+    ]
+    if least.status == Status.OPTIMAL:
+        return f"no plan exists: {'. '.join(lacks)}"
+    return f"no plan exists: {missing}. In the nearest plan found, {'. '.join(lacks)}"
+
+
+def _elastic(plant: Plant) -> Plant:
+    """The plant in which only the time beyond the resources' limits costs anything, at 1 a unit."""
+
+    def free(item: Instance) -> Instance:
+        allowed = [
+            key for key in ("backlog_cost", "safety_deficit_cost") if getattr(item, key) is not None
+        ]
+        return item.replace(
+            **dict.fromkeys(("holding_cost", "setup_cost", "unit_cost", *allowed), 0)
+        )
+
+    routes = routes_of(plant)
+    resources = [
+        Resource(each.name, most, 1) if most.max() < math.inf else Resource(each.name, 0, 0)
+        for each, most in zip(plant.resources, routes.capacity + routes.max_overtime, strict=True)
+    ]
+    return Plant(list(map(free, plant.items)), resources)
+
+
+def _lack(plant: Plant, load: Load) -> str:
+    """The time that a resource lacks, over the periods in which more of it would help."""
+    is_tight = load.overtime > 0
+    if load.price is not None:
+        is_tight |= load.price > 0.5
+    first, last = (period_name(labelled_item(plant), t) for t in np.flatnonzero(is_tight)[[0, -1]])
+    text = f"{load.name} is {show(load.overtime.sum(), 7)} short of time "
+    if first == last:
+        return f"{text}in {first}"
+    extra = [
+        f"{show(load.overtime[t], 7)} more in {period_name(labelled_item(plant), t)}"
+        for t in np.flatnonzero(load.overtime).tolist()
+    ]
+    return f"{text}from {first} to {last}; {listed(extra, _MOST_NAMED)} would do"

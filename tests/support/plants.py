@@ -1,0 +1,114 @@
+"""Small random plants, and a witness that tries every plan of the smallest."""
+
+import itertools
+import math
+
+import numpy as np
+from hypothesis import strategies as st
+
+import lotsizing as ls
+from lotsizing.model.audit import check_plan
+from lotsizing.testing import instances
+from tests.support.scaling import changed
+
+# An item with these often has no plan even alone, and one such item decides the whole plant.
+_HARD_LIMITS = ("capacity", "max_stock", "max_lot", "lead_time", "receipts")
+
+
+@st.composite
+def plants(draw, max_items=4, max_periods=6, max_methods=3, **options):
+    """Items with any fields, on resources that are about as large as the items need."""
+
+    def one_of(*choices):
+        return draw(st.sampled_from(choices))
+
+    def item():
+        without = one_of(_HARD_LIMITS, _HARD_LIMITS, _HARD_LIMITS[1:3], ())
+        sizes = {"max_periods": max_periods, "max_methods": max_methods}
+        return draw(instances(**sizes, timing=True, without=without, **options))
+
+    items = [item() for _ in range(one_of(*range(2, max_items + 1), 1))]
+    horizon = one_of(*(each.n_periods for each in items))
+    names = ["press", "oven"][: one_of(1, 2)]
+    items = [
+        changed(each, lambda _, x: (x * horizon)[:horizon] if isinstance(x, list) else x)
+        for each in items
+    ]
+    on = [[one_of(*names, *names, None) for _ in each.methods] for each in items]
+    on[0][0] = names[0]
+    items = [
+        each.replace(
+            methods=[m.to_dict() | {"resource": k} for m, k in zip(each.methods, own, strict=True)]
+        )
+        for each, own in zip(items, on, strict=True)
+    ]
+    need = sum(
+        each.demand.mean() * each.series("unit_time").mean() + each.series("setup_time").mean()
+        for each in items
+    )
+
+    def series(*shares, of=need):
+        count = one_of(1, horizon)
+        return ([math.ceil(one_of(*shares) * of) for _ in range(count)] * horizon)[:horizon]
+
+    def resource(name):
+        overtime = {"overtime_cost": series(2, 9, 0, of=1), "max_overtime": series(0.3, 1, 0)}
+        stated = dict(list(overtime.items())[: one_of(0, 1, 1, 2)])
+        return ls.Resource(name, series(1.3, 1, 2, 0.7, 3, 0), **stated)
+
+    return ls.Plant(items, list(map(resource, names)))
+
+
+def brute_force_plant(plant, largest):
+    """The optimum over all lots in whole units up to `largest`, or inf."""
+    horizon, names = plant.n_periods, [resource.name for resource in plant.resources]
+    cheapest = {(0.0,) * (len(names) * horizon): 0.0}  # by the load of the items so far
+    for item in plant.items:
+        cheapest = _joined(cheapest, _plans_by_load(item, names, largest))
+
+    def overtime_cost(load):
+        cost = 0.0
+        for resource, used in zip(plant.resources, np.reshape(load, (-1, horizon)), strict=True):
+            extra = np.maximum(used - resource.capacity, 0)
+            is_capped = resource.max_overtime is not None
+            if extra.any() and resource.overtime_cost is None:
+                return math.inf
+            if is_capped and (extra > resource.max_overtime).any():
+                return math.inf
+            cost += (extra * resource.overtime_cost).sum() if extra.any() else 0
+        return cost
+
+    return min((cost + overtime_cost(load) for load, cost in cheapest.items()), default=math.inf)
+
+
+def _plans_by_load(item, names, largest):
+    timeless = {"unit_time": 0, "setup_time": 0}
+    alone = item.replace(
+        methods=[m.to_dict() | (timeless if m.resource else {}) for m in item.methods]
+    )
+    is_on = np.array([[m.resource == name for m in item.methods] for name in names])
+    cheapest = {}
+    for lots in itertools.product(range(largest + 1), repeat=item.n_methods * item.n_periods):
+        lots = np.reshape(lots, (item.n_methods, -1)).astype(float)
+        checked = check_plan(alone, lots)
+        if not checked.violations:
+            times = lots * item.series("unit_time") + (lots > 0) * item.series("setup_time")
+            load = tuple((is_on @ times).ravel().tolist())
+            cheapest[load] = min(checked.cost_breakdown.total, cheapest.get(load, math.inf))
+    return cheapest
+
+
+def _joined(ones, others):
+    cheapest = {}
+    for (one, cost), (other, more) in itertools.product(ones.items(), others.items()):
+        load = tuple(map(sum, zip(one, other, strict=True)))
+        cheapest[load] = min(cost + more, cheapest.get(load, math.inf))
+    return cheapest
+
+
+def press_shop(*resource, **changes):
+    """Two items on one press. Alone they cost 220 and 180, and need at least 145 in period 1."""
+    hinge = {"name": "hinge", "demand": [40, 40, 40], "setup_cost": 100, "holding_cost": 1}
+    latch = {"name": "latch", "demand": [10, 30, 70], "setup_cost": 60, "holding_cost": 2}
+    items = [hinge | {"setup_time": 10} | changes, latch | {"setup_time": 5}]
+    return ls.Plant(items, [ls.Resource("press", *resource)])
