@@ -58,3 +58,15 @@ def test_a_missing_matplotlib_gives_the_install_command(cli, monkeypatch):
     run = cli("solve", "instances/paper-example.json", "--plot", "plan.png")
     assert run.exit_code == 2
     assert 'pip install ".[plot]"' in run.stderr
+
+
+def test_a_plant_shows_load_overtime_and_price_of_its_busiest_resources():
+    item = {"demand": [4, 9], "setup_time": 2, "holding_cost": 9, "resource": "press"}
+    plant = ls.Plant([item], [ls.Resource("idle", 5), ls.Resource("press", 10, overtime_cost=3)])
+    result = ls.solve(plant, "milp")
+    load, price = ls.plot(result, Figure().subplots(2))
+    assert load.get_title("left") == "press"
+    assert [heights(bars) for bars in load.containers] == [[4, 8], [2, 2], [0, 1]]
+    assert heights(price.containers[0]) == result.resources[1].price.tolist()
+    with pytest.raises(ValueError, match="1 to 4 axes"):
+        ls.plot(result, Figure().subplots(5))

@@ -1,7 +1,6 @@
 """`solve_many()` and `verify_many()`: a catalogue's items, each on its own."""
 
 import math
-import os
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
@@ -9,12 +8,14 @@ from itertools import chain, islice
 from typing import Any
 
 from lotsizing.batch.workers import LocalPool, Task, run_here, run_on
-from lotsizing.checking.verify import Report, Verdict, verify
+from lotsizing.checking.report import Report, Verdict
+from lotsizing.checking.verify import verify
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
+from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result, Status
 from lotsizing.solvers.external import Solver, name_of
-from lotsizing.solvers.protocol import INTERRUPTED
+from lotsizing.solvers.protocol import INTERRUPTED, available_cores
 from lotsizing.solvers.solve import check_instance, check_options, is_compiled, solve, warm_up
 
 # Starting processes takes about a second, which a short list of quick items never repays.
@@ -86,7 +87,12 @@ def verifying(
 
 
 def _checked(instances: Iterable[Instance]) -> Iterator[Instance]:
-    return (check_instance(instance) for instance in instances)
+    def checked(instance: Any) -> Instance:
+        if isinstance(instance, Plant):
+            raise TypeError("a plant's items are not planned apart: give it to solve or verify")
+        return check_instance(instance)
+
+    return map(checked, [checked(instances)] if isinstance(instances, Plant) else instances)
 
 
 def _checked_jobs(jobs: int | None) -> int | None:
@@ -109,10 +115,6 @@ def _unverified(instance: Instance, reason: str) -> Report:
     return Report(verdict=Verdict.INCONCLUSIVE, message=reason, results=(), name=instance.name)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _spread(
     task: Task[Any],
     items: Iterator[Any],
@@ -125,7 +127,7 @@ def _spread(
     if executor is not None:
         yield from run_on(executor, jobs or _UNKNOWN_WORKERS, task, items)
         return
-    jobs = jobs or _cores()
+    jobs = jobs or available_cores()
     first = list(islice(items, 1))
     items = chain(first, items)
     if not (uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)):

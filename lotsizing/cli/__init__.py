@@ -62,7 +62,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="lotsizing")
 def main() -> None:
-    """Find the provably cheapest production plan for an item.
+    """Find the provably cheapest production plan for an item or a plant.
 
     \b
     Exit status: 0 done, 1 the answer is no (infeasible, disagreement, a

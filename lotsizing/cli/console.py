@@ -55,6 +55,24 @@ def print_table(
     emit(body)
 
 
+def print_columns(
+    labels: Sequence[str], columns: Sequence[Sequence[str]], whole: bool = True
+) -> None:
+    """Print columns beside their labels, in as many slices as the terminal's width needs.
+
+    The first cell of each is its heading.
+    """
+    while columns:
+        count, used = 0, max(map(len, labels))
+        while (
+            count < len(columns) and (used := used + 2 + max(map(len, columns[count]))) <= width()
+        ):
+            count += 1
+        header, *rows = zip(labels, *columns[: count or 1], strict=True)
+        print_table(header, rows, whole=whole)
+        columns = columns[count or 1 :]
+
+
 def _log_lines() -> Callable[[str], None]:
     """Progress for a log file: a line now and then, and none for a quick job."""
     due = time.monotonic() + _LOG_SECONDS

@@ -52,7 +52,8 @@ def experiment(
     plot: str | None,
 ) -> None:
     """Time the paper's DPs, the fast DPs and the MILP on the paper's sizes, and compare."""
-    from lotsizing.io.writing import TABLE_SUFFIXES, check_output, write_table
+    from lotsizing.io.files.sheets import Page
+    from lotsizing.io.writing import TABLE_SUFFIXES, check_output, write_pages
     from lotsizing.report import plots
     from lotsizing.study import analysis
     from lotsizing.study import experiment as study
@@ -68,9 +69,8 @@ def experiment(
             trials.append(trial)
             advance()
     if output is not None:
-        write_table(
-            output, "Timings", study.RAW_HEADER, [list(zip(*study.raw_rows(trials), strict=True))]
-        )
+        columns = list(zip(*study.raw_rows(trials), strict=True))
+        write_pages(output, Page("Timings", study.RAW_HEADER, [columns]))
 
     _print_times(trials, repetitions)
     samples = {kind: study.paired_times(trials, kind) for kind in study.KINDS}

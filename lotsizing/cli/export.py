@@ -12,9 +12,11 @@ from lotsizing.cli import options
 )
 @options.reads_instances
 def export(file: str, output: str, reader: options.Reader) -> None:
-    """Write the model (2)–(9) for the item in FILE as an LP or MPS file."""
+    """Write the model of the item or the plant in FILE as an LP or MPS file."""
     from lotsizing.io.export import MODEL_SUFFIXES, export
+    from lotsizing.io.plants import plant_of
     from lotsizing.io.writing import check_output
 
     check_output(output, MODEL_SUFFIXES, reader.inputs(file))
-    export(reader.items(file).only("export takes one"), output)
+    items = reader.items(file)
+    export(plant_of(items) if items.shared else items.only("export takes one, or a plant"), output)

@@ -16,6 +16,7 @@ from lotsizing.model.text import counted, printable, show
 
 if TYPE_CHECKING:
     from lotsizing.io.tables.account import Account
+    from lotsizing.model.plant import Plant
 
 _MOST_TRIES = 12
 _MOST_SHOWN = 10
@@ -29,6 +30,7 @@ class _Attempt:
     items: list[tuple[str, int, str, str, float]] = field(default_factory=list)
     errors: list[InvalidInput] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    plant: "Plant | None" = None
 
 
 @click.command(short_help="Show how a file is read, and solve nothing.")
@@ -62,13 +64,16 @@ def inspect(file: str, reader: options.Reader) -> None:
 
 
 def _read(file: str, reader: options.Reader) -> _Attempt:
+    from lotsizing.io.plants import plant_of
     from lotsizing.io.tables.account import Account
     from lotsizing.io.tables.items import BadItem
 
     attempt = _Attempt(Account())
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
-            for item in reader.items(file, attempt.account):
+            items = reader.items(file, attempt.account)
+            attempt.plant = plant_of(items) if items.shared else None
+            for item in attempt.plant.items if attempt.plant else items:
                 if isinstance(item, BadItem):
                     attempt.errors.append(item.error)
                     continue
@@ -100,6 +105,11 @@ def _print(attempt: _Attempt) -> None:
         periods = f"{least:,} to " * (least < most) + counted(most, "period")
         total = show(math.fsum(item[4] for item in items), 12)
         say(f"{counted(len(items), 'item')}, {periods}, total demand {total}", bold=True)
+    if attempt.plant:
+        from lotsizing.cli.render_plant import print_resources
+
+        say()
+        print_resources(attempt.plant)
     for remark in attempt.remarks:
         say(f"Warning: {remark}")
     for error in attempt.errors[:_MOST_SHOWN]:

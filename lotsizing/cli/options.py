@@ -1,6 +1,8 @@
 """The options that several commands share."""
 
+import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Any
@@ -26,6 +28,36 @@ def time_limit(default: float | None, meaning: str) -> Callable[[_Command], _Com
         metavar="SEC",
         help=meaning,
     )
+
+
+def _share(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    number, percent, rest = text.replace(",", ".").partition("%")
+    with suppress(ValueError):
+        if not rest and 0 <= (share := float(number) / (100 if percent else 1)) < 1:
+            return share
+    raise click.BadParameter(f"write a share under 1, as 0.5% or 0.005, not {text!r}")
+
+
+def searches(gap_meaning: str) -> Callable[[_Command], _Command]:
+    """--gap and --seed, which are None unless they are given."""
+    gap = click.option("--gap", metavar="SHARE", callback=_share, help=gap_meaning)
+    seed = click.option(
+        "--seed", type=click.IntRange(min=0), metavar="N", help="Start a plant's search otherwise."
+    )
+    return lambda command: gap(seed(command))
+
+
+def warn_unused(reason: str, **given: Any) -> None:
+    """Warn of each of these options that was given."""
+    for name, value in given.items():
+        if value is not None:
+            warnings.warn(f"--{name} has no effect: {reason}", stacklevel=1)
+
+
+NO_SEARCH = "it is for a plant, and items that share nothing are each solved to their optimum"
+NO_WORKERS = "it is for a catalogue, and a plant is solved on all of this machine's cores"
 
 
 def in_parallel(command: _Command) -> _Command:
@@ -86,8 +118,11 @@ _READING = (
         "--with",
         "with_tables",
         metavar="KIND=FILE",
-        meaning="Join a table of items, methods or receipts.",
+        meaning="Join a table of items, methods, receipts or resources.",
         callback=_pairs,
+    ),
+    click.Option(
+        ["--shared-capacity"], metavar="N", help="Put all the items on one resource with this time."
     ),
     _flag("--day-first", "3/4/2027 is 3 April."),
     _flag("--month-first", "3/4/2027 is 4 March."),
@@ -115,13 +150,23 @@ class Reader:
 
     def items(self, path: str, account: "Account | None" = None) -> "Items":
         """The file's items."""
+        from lotsizing.io.files.cells import warn
         from lotsizing.io.reading import read_items
         from lotsizing.io.tables.options import TableOptions
-        from lotsizing.io.tables.overrides import parse_settings
+        from lotsizing.io.tables.overrides import by_field, parse_settings, shared_capacity
 
         given = dict(self.given)
         overrides = parse_settings(given.pop("settings"), given["decimal"])
-        return read_items(path, TableOptions(**given), overrides, account)
+        given["shared_capacity"] = shared_capacity(given["shared_capacity"], given["decimal"])
+        items = read_items(path, TableOptions(**given), overrides, account)
+        has_own = by_field(overrides).get((None, "capacity")) is not None
+        if has_own and len(items) > 1 and not items.shared:
+            warn(
+                items.source,
+                "--set capacity gives each item that capacity for itself, and it is not shared; "
+                "--shared-capacity N makes the items share one",
+            )
+        return items
 
     def inputs(self, path: str) -> list[str]:
         """Every file that is read, and so must not be written."""

@@ -1,7 +1,10 @@
 """Results, reports and audits as a planner reads them."""
 
+import math
+from collections.abc import Iterable
+
+from lotsizing.checking.report import Report, report_lines, report_table
 from lotsizing.checking.user_plan import Audit, audit_lines
-from lotsizing.checking.verify import Report, report_lines, report_table
 from lotsizing.cli.console import print_table, say, width
 from lotsizing.model.plan import CostBreakdown, Plan, holding_notes, lead_time_notes, plan_table
 from lotsizing.model.result import Result, headline
@@ -10,20 +13,25 @@ from lotsizing.model.text import show, text_table
 _COLOURS = {"optimal": "green", "agree": "green", "infeasible": "red", "disagree": "red"}
 
 
-def print_result(result: Result, *, whole: bool) -> None:
-    """The status, the plan and the cost by term."""
+def print_outcome(result: Result, figures: str = "") -> None:
+    """The answer in a line, and why it is no better."""
     say(
-        f"{headline(result)} ({result.solver}, {result.seconds:.3f} s)",
+        f"{headline(result)}{figures} ({result.solver}, {result.seconds:.3f} s)",
         bold=True,
         fg=_COLOURS.get(result.status, "yellow"),
     )
     if result.message:
         say(result.message)
+
+
+def print_result(result: Result, *, whole: bool) -> None:
+    """The status, the plan and the cost by term."""
+    print_outcome(result)
     if result.plan and result.cost_breakdown:
         say()
         _print_plan(result.plan, whole=whole)
         say()
-        _print_costs(result.cost_breakdown, result.plan)
+        print_costs(result.cost_breakdown, [result.plan])
 
 
 def _print_plan(plan: Plan, *, whole: bool) -> None:
@@ -38,11 +46,12 @@ def _print_plan(plan: Plan, *, whole: bool) -> None:
         say(note)
 
 
-def _print_costs(costs: CostBreakdown, plan: Plan) -> None:
+def print_costs(costs: CostBreakdown, plans: Iterable[Plan]) -> None:
+    """The cost by term, and what it leaves out."""
     terms = [(term.replace("_", " "), amount) for term, amount in costs.to_dict().items() if amount]
     rows = [[term, show(amount, 12), f"{amount / costs.total:.1%}"] for term, amount in terms]
     print_table(["cost", "amount", "share"], [*rows, ["total", show(costs.total, 12), ""]])
-    for note in holding_notes(plan.safety_stock_holding):
+    for note in holding_notes(math.fsum(plan.safety_stock_holding for plan in plans)):
         say(note)
 
 
@@ -62,7 +71,7 @@ def print_audit(audit: Audit) -> None:
     for violation in violations:
         say(violation)
     say()
-    _print_costs(audit.cost_breakdown, audit.plan)
+    print_costs(audit.cost_breakdown, [audit.plan])
 
 
 def result_line(result: Result) -> str:

@@ -4,7 +4,7 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext, suppress
 from typing import TYPE_CHECKING
 
@@ -19,17 +19,21 @@ from lotsizing.model.text import show
 if TYPE_CHECKING:
     from lotsizing.io.tables.items import Items
     from lotsizing.model.instance import Instance
+    from lotsizing.model.plant import Plant
+    from lotsizing.model.result import Result
 
 
-@click.command(short_help="Find the cheapest plan for an item or a catalogue.")
+@click.command(short_help="Find the cheapest plan for an item, a catalogue or a plant.")
 @click.argument("file")
 @click.option(
     "--solver",
     default="auto",
     show_default=True,
-    help="auto, forward, backward, milp or MODULE:FUNCTION.",
+    help="auto, milp, forward, backward or MODULE:FUNCTION; for a plant, auto, milp "
+    "or decomposition.",
 )
-@options.time_limit(None, "Stop after this long, for each item.")
+@options.time_limit(None, "Stop after this long, for the plant or for each item.")
+@options.searches("Stop once a plant's plan is proven this near the optimum, as 0.5% or 0.005.")
 @options.as_json
 @click.option("-o", "--output", metavar="OUT", help="Write the plan as .csv, .tsv, .xlsx or .json.")
 @click.option("--plot", metavar="PNG", help="Draw the plan as .png, .svg or .pdf.")
@@ -39,6 +43,8 @@ def solve(
     file: str,
     solver: str,
     time_limit: float | None,
+    gap: float | None,
+    seed: int | None,
     as_json: bool,
     output: str | None,
     plot: str | None,
@@ -46,7 +52,11 @@ def solve(
     scheduler: str | None,
     reader: options.Reader,
 ) -> None:
-    """Find the cheapest plan for the item, or each item, in FILE (JSON, CSV, TSV or xlsx)."""
+    """Find the cheapest plan for the item, each item, or the plant in FILE.
+
+    FILE is JSON, CSV, TSV or xlsx.
+    """
+    from lotsizing.io.plants import plant_of
     from lotsizing.io.writing import SUFFIXES, check_output
 
     if output is not None:
@@ -54,18 +64,25 @@ def solve(
     if plot is not None:
         options.check_plot(plot, *reader.inputs(file))
     items = reader.items(file)
+    if items.shared:
+        options.warn_unused(options.NO_WORKERS, jobs=jobs, scheduler=scheduler)
+        result = _solve_plant(plant_of(items), solver, time_limit, gap or 0.0, seed or 0)
+        sys.exit(_hand_over(result, as_json, output, plot))
+    options.warn_unused(options.NO_SEARCH, gap=gap, seed=seed)
     # A catalogue of one is shown as a plan, unless a program may be counting on a catalogue's form.
     if items.is_catalogue and plot is None and (len(items) > 1 or as_json or output or scheduler):
         sys.exit(_solve_catalogue(items, solver, time_limit, as_json, output, jobs, scheduler))
     if len(items) > 1:
-        raise BadInput(f"--plot draws one item, and {file} has {len(items):,}")
-    sys.exit(_solve_one(next(items.instances()), solver, time_limit, as_json, output, plot))
+        raise BadInput(f"--plot draws one item or a plant, and {file} has {len(items):,}")
+    result = _solve_one(next(items.instances()), solver, time_limit)
+    sys.exit(_hand_over(result, as_json, output, plot))
 
 
-def _warn_if_free(instance: "Instance") -> bool:
-    is_free = not any(0 < instance.series(field).max() < math.inf for field in COST_FIELDS)
+def _warn_if_free(name: str | None, instances: Sequence["Instance"]) -> bool:
+    rates = (each.series(field).max() for each in instances for field in COST_FIELDS)
+    is_free = not any(0 < rate < math.inf for rate in rates)
     if is_free:
-        subject = f"{instance.name} has" if instance.name else "there are"
+        subject = f"{name} has" if name else "there are"
         remedy = "add columns, or use --set setup_cost=500 --set holding_cost=2"
         warnings.warn(
             f"{subject} no costs, so any feasible plan is optimal; {remedy}", stacklevel=1
@@ -73,33 +90,44 @@ def _warn_if_free(instance: "Instance") -> bool:
     return is_free
 
 
-def _solve_one(
-    instance: "Instance",
-    solver: str,
-    time_limit: float | None,
-    as_json: bool,
-    output: str | None,
-    plot: str | None,
-) -> Exit:
-    from lotsizing import write
-    from lotsizing.cli.render import print_result
-    from lotsizing.report.plots import save_plot
+def _solve_one(instance: "Instance", solver: str, time_limit: float | None) -> "Result":
     from lotsizing.solvers.protocol import Run
     from lotsizing.solvers.solve import check_options, solve_in
 
-    _warn_if_free(instance)
+    _warn_if_free(instance.name, [instance])
     check_options(solver, time_limit)
     with progress_line("solving") as progress:
-        result = solve_in(Run(time_limit, progress, is_only_solve=True), instance, solver)
+        return solve_in(Run(time_limit, progress, is_only_solve=True), instance, solver)
+
+
+def _solve_plant(
+    plant: "Plant", solver: str, time_limit: float | None, gap: float, seed: int
+) -> "Result":
+    from lotsizing import solve
+
+    if all(resource.overtime_cost is None for resource in plant.resources):
+        _warn_if_free(plant.name, plant.items)
+    with progress_line("solving") as progress:
+        return solve(plant, solver, time_limit, progress=progress, gap=gap, seed=seed)
+
+
+def _hand_over(result: "Result", as_json: bool, output: str | None, plot: str | None) -> Exit:
+    from lotsizing import PlantResult, write
+    from lotsizing.cli.render import print_result
+    from lotsizing.cli.render_plant import print_plant_result
+    from lotsizing.report.plots import save_plot
+
     try:  # the files come first, since a reader such as `head` can cut the printing short
         for path, save in ((output, write), (plot, save_plot)):
-            if path is not None and result.plan is None:
+            if path is not None and result.cost is None:
                 note(f"There is no plan, so {path} is not written.")
             elif path is not None:
                 save(result, path)
     finally:
         if as_json:
             emit(json.dumps(result.to_dict()))
+        elif isinstance(result, PlantResult):
+            print_plant_result(result, whole=output is None)
         else:
             print_result(result, whole=output is None)
     return exit_for([result.status])
@@ -139,7 +167,7 @@ def _solve_catalogue(
             costs.append(outcome.cost or 0)
             uncharged.append(outcome.plan.safety_stock_holding if outcome.plan else 0)
             if outcome.plan and not outcome.cost and not has_warned:
-                has_warned = _warn_if_free(outcome.plan.instance)
+                has_warned = _warn_if_free(outcome.plan.instance.name, [outcome.plan.instance])
             with suppress(BrokenPipeError) if output else nullcontext():  # the file is still wanted
                 if as_json:
                     emit(json.dumps(outcome.to_dict()))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from lotsizing.cli import options
-from lotsizing.cli.console import print_table, say, width
+from lotsizing.cli.console import print_columns, say
 from lotsizing.cli.exits import Exit
 from lotsizing.model.text import show
 
@@ -77,8 +77,6 @@ def _cost(cost: float) -> str:
 
 
 def _print_stage(stage: "Stage") -> None:
-    """The table, in as many slices as the terminal's width needs."""
-    stocks = [str(stock) for stock in stage.rows]
     columns = [
         [",".join(map(str, lots))]
         + [
@@ -87,13 +85,4 @@ def _print_stage(stage: "Stage") -> None:
         ]
         for lots in stage.columns
     ]
-    margin = max(map(len, ["stock", *stocks]))
-    while columns:
-        count, used = 0, margin
-        while (
-            count < len(columns) and (used := used + 2 + max(map(len, columns[count]))) <= width()
-        ):
-            count += 1
-        header, *rows = zip(["stock", *stocks], *columns[: count or 1], strict=True)
-        print_table(header, rows)
-        columns = columns[count or 1 :]
+    print_columns(["stock", *map(str, stage.rows)], columns)

@@ -2,9 +2,12 @@
 
 import json
 import sys
+from collections.abc import Callable, Generator
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,13 +16,17 @@ from lotsizing.cli.console import emit, progress_line, say
 from lotsizing.cli.exits import Exit, exit_for
 
 if TYPE_CHECKING:
+    from lotsizing.checking.report import Report
     from lotsizing.io.tables.items import Items
+
+_PLANT = "plant"  # keeps a plant's place among the items
 
 
 @click.command(short_help="Solve three independent ways, and compare.")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--solver", metavar="MODULE:FUNCTION", help="Put your own solver beside ours.")
 @options.time_limit(30, "Stop each solver after this long; inf for no limit.")
+@options.searches("Agree once a plant's plan is proven this near the optimum, as 0.5% or 0.005.")
 @options.as_json
 @options.in_parallel
 @options.reads_instances
@@ -27,23 +34,35 @@ def verify(
     files: tuple[str, ...],
     solver: str | None,
     time_limit: float,
+    gap: float | None,
+    seed: int | None,
     as_json: bool,
     jobs: int | None,
     scheduler: str | None,
     reader: options.Reader,
 ) -> None:
-    """Solve each FILE with the forward DP, the backward DP and the MILP, and give a verdict."""
+    """Solve each FILE with the forward DP, the backward DP and the MILP, and give a verdict.
+
+    For a plant, they are the decomposition, its bound worked out again, and the MILP.
+    """
     from lotsizing import verify
     from lotsizing.cli.render import print_report
+    from lotsizing.io.plants import plant_of
 
     sources = (
         [reader.items(files[0])] if len(files) == 1 else [_items(reader, file) for file in files]
     )
-    if len(sources) > 1 or sources[0].is_catalogue:
-        sys.exit(_verify_all(sources, solver, time_limit, as_json, jobs, scheduler))
-    instance = next(sources[0].instances())
+    check = partial(verify, solver=solver, time_limit=time_limit, gap=gap or 0.0, seed=seed or 0)
+    if not any(items.shared for items in sources):
+        options.warn_unused(options.NO_SEARCH, gap=gap, seed=seed)
+    first, *others = sources
+    if others or (first.is_catalogue and not first.shared):
+        sys.exit(_verify_all(sources, check, solver, time_limit, as_json, jobs, scheduler))
+    if first.shared:
+        options.warn_unused(options.NO_WORKERS, jobs=jobs, scheduler=scheduler)
+    problem = plant_of(first) if first.shared else next(first.instances())
     with progress_line("verifying") as progress:
-        report = verify(instance, solver, time_limit=time_limit, progress=progress)
+        report = check(problem, progress=progress)
     if as_json:
         emit(json.dumps(report.to_dict()))
     else:
@@ -69,8 +88,33 @@ def _items(reader: options.Reader, file: str) -> "Items":
     return Items(file, [file], refuse, is_catalogue=False, method_labels=())
 
 
+def _with_plants(
+    outcomes: Generator[Any, None, None], plants: list["Items"], check: Callable[..., "Report"]
+) -> Generator[Any, None, None]:
+    """The outcomes, with the next plant verified in place of each marker."""
+    from lotsizing.io.plants import plant_of
+    from lotsizing.io.tables.items import BadItem
+    from lotsizing.model.faults import InvalidInput
+
+    with closing(outcomes):
+        for outcome in outcomes:
+            if outcome != _PLANT:
+                yield outcome
+                continue
+            items = plants.pop(0)
+            try:
+                report = check(plant_of(items))
+            except InvalidInput as error:
+                yield BadItem(items.source, InvalidInput(error.faults, items.source))
+                continue
+            yield report
+            if report.interrupted:
+                return
+
+
 def _verify_all(
     sources: list["Items"],
+    check: Callable[..., "Report"],
     solver: str | None,
     time_limit: float,
     as_json: bool,
@@ -82,10 +126,13 @@ def _verify_all(
     from lotsizing.cli.catalogue import Tally, cluster
     from lotsizing.cli.render import print_report, report_line
 
-    tally = Tally(sum(map(len, sources)), as_json=as_json)
-    origins = (items for items in sources for _ in range(len(items)))
+    parts = [[_PLANT] if items.shared else items for items in sources]
+    tally = Tally(sum(map(len, parts)), as_json=as_json)
+    origins = (items for items, part in zip(sources, parts, strict=True) for _ in range(len(part)))
     with cluster(scheduler, jobs) as (workers, executor):
-        outcomes = verifying(chain(*sources), solver, time_limit, workers, executor)
+        outcomes = verifying(chain(*parts), solver, time_limit, workers, executor)
+        if plants := [items for items in sources if items.shared]:
+            outcomes = _with_plants(outcomes, plants, check)
         for outcome, origin in zip(tally.follow("verifying", outcomes), origins, strict=False):
             if not isinstance(outcome, Report):
                 tally.add_bad(outcome)
@@ -93,7 +140,7 @@ def _verify_all(
             tally.counts[outcome.verdict] += 1
             if as_json:
                 emit(json.dumps(replace(outcome, name=outcome.name or origin.source).to_dict()))
-            elif origin.is_catalogue:
+            elif origin.is_catalogue and not origin.shared:
                 say(report_line(outcome))
             else:
                 say(origin.source)

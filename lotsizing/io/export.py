@@ -10,6 +10,7 @@ import numpy as np
 from lotsizing.io.files.atomic import atomic_path
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
+from lotsizing.model.plant import Plant
 
 MODEL_SUFFIXES = (".lp", ".mps")
 
@@ -31,16 +32,18 @@ _LP_SECTIONS = {
 }
 
 
-def export(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Write the model (2)–(9), in the instance's own units, as a .lp or .mps file."""
+def export(instance: Instance | Plant, path: str | os.PathLike[str]) -> None:
+    """Write the model of an item or a plant, in its own units, as a .lp or .mps file."""
     import highspy
 
     from lotsizing.solvers.milp.formulation import formulate
     from lotsizing.solvers.milp.highs import Matrix
+    from lotsizing.solvers.milp.plant_formulation import formulate_plant
 
     if Path(path).suffix.lower() not in MODEL_SUFFIXES:
         raise InvalidInput("a model's file name must end in .lp or .mps", os.fspath(path))
-    matrix = Matrix(formulate(instance).problem)
+    model = formulate_plant(instance) if isinstance(instance, Plant) else formulate(instance)
+    matrix = Matrix(model.problem)
     highs = matrix.load(_AS_STATED, matrix.costs, np.zeros(len(matrix.costs)), matrix.upper)
     if highs is None:
         raise InvalidInput("a quantity or time is under 1e-12: state the instance in smaller units")
@@ -48,11 +51,11 @@ def export(instance: Instance, path: str | os.PathLike[str]) -> None:
         if highs.writeModel(str(temporary)) == highspy.HighsStatus.kError:
             raise OSError(0, "HiGHS could not write the model", os.fspath(path))
         if temporary.suffix == ".lp":
-            temporary.write_text(_spelt_out(temporary.read_text()))
+            temporary.write_text(_spelt_out(temporary.read_text(), model.lots[0][0].name))
 
 
-def _spelt_out(model: str) -> str:
+def _spelt_out(model: str, variable: str) -> str:
     """An LP file with its empty sections left out, and the others' names in full."""
     model = re.sub(r"^(bounds|bin|gen|semi)\n(?! )", "", model, flags=re.MULTILINE)
-    model = model.replace(" obj: \n", " obj: 0 lot_1_1\n")  # GLPK refuses an empty objective
+    model = model.replace(" obj: \n", f" obj: 0 {variable}\n")  # GLPK refuses an empty objective
     return re.sub(r"^[a-z]+$", lambda line: _LP_SECTIONS[line[0]], model, flags=re.MULTILINE)

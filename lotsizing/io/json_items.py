@@ -69,6 +69,9 @@ def json_items(source: Source, overrides: Overrides) -> Items:
     is_list = len(entries) == 1 and isinstance(entries[0], list)
     is_catalogue = is_list or len(entries) > 1
     entries = entries[0] if is_list else entries
+    plant = _plant(entries)
+    if plant is not None:
+        entries, is_catalogue = plant["items"], True
     if is_catalogue and not any(isinstance(entry, dict) for entry in entries):
         raise InvalidInput(
             'an instance is an object such as {"demand": [90, 120]}, and the file has none'
@@ -103,4 +106,38 @@ def json_items(source: Source, overrides: Overrides) -> Items:
     owners = [owner for entry in entries for owner in (entry, *_listed(entry, "methods"))]
     has_lead_times = any(isinstance(owner, dict) and owner.get("lead_time") for owner in owners)
     has_lead_times |= any(field == "lead_time" for _, field in overrides)
-    return Items(source.name, names, build, is_catalogue, list(labels), has_lead_times)
+    names_resources = any(isinstance(owner, dict) and owner.get("resource") for owner in owners)
+    names_resources |= any(field == "resource" and x for (_, field), x in overrides.items())
+    return Items(
+        source.name,
+        names,
+        build,
+        is_catalogue,
+        list(labels),
+        has_lead_times,
+        shared=None if plant is None else lambda _: plant,
+        names_resources=names_resources,
+    )
+
+
+def _plant(entries: list[Any]) -> dict[str, Any] | None:
+    """The file's plant, if that is what it holds."""
+    objects = (each for each in entries if isinstance(each, dict) and "demand" not in each)
+    plant = next((each for each in objects if each.keys() & {"items", "resources"}), None)
+    if plant is None:
+        return None
+    if len(entries) > 1:
+        raise InvalidInput(
+            f"a plant needs a file of its own, and this has {len(entries):,} entries"
+        )
+    owners = [(f"resource {_name(each)}", each) for each in _listed(plant, "resources")]
+    faults = [
+        Fault("the key is repeated", key, owner=name)
+        for name, owner in [(None, plant), *owners]
+        for key in getattr(owner, "repeated", ())
+    ]
+    if not _listed(plant, "items"):
+        faults.append(Fault("must be a list of one or more items", "items"))
+    if faults:
+        raise InvalidInput(faults)
+    return plant

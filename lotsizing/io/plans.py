@@ -4,7 +4,8 @@ import math
 import os
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
-from typing import Any, NoReturn
+from dataclasses import replace
+from typing import Any, NoReturn, overload
 
 import numpy as np
 
@@ -12,11 +13,12 @@ from lotsizing.io.files.cells import is_blank, text_of, warn
 from lotsizing.io.files.delimited import text_rows
 from lotsizing.io.files.sources import Options, Source, opened
 from lotsizing.io.json_items import json_values
+from lotsizing.io.plan_tables import LOAD_HEADER, LOAD_TITLE
 from lotsizing.io.tables.columns import label_columns
 from lotsizing.io.tables.finding import Finder
 from lotsizing.io.tables.grid import Grid
 from lotsizing.io.tables.headings import Heading, Naming
-from lotsizing.io.tables.layout import NoTable
+from lotsizing.io.tables.layout import NoTable, Table
 from lotsizing.io.tables.numbers import NumberReader, decimal_mark, readings, two_readings
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.periods import Indices, LabelFault, ordered
@@ -24,31 +26,57 @@ from lotsizing.io.tables.timeline import Slots
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput, InvalidPlan
+from lotsizing.model.fields import nearest_name
 from lotsizing.model.formats import format_problem
 from lotsizing.model.instance import Instance
-from lotsizing.model.text import counted, printable
+from lotsizing.model.plant import Plant
+from lotsizing.model.text import counted, listed, printable
 
 # What `write` puts beside the lots. The audit works these out for itself.
 _DERIVED = {"demand", "arrivals", "stock", "backlog", "safety_deficit"}
 _DERIVED |= {"status", "total_cost", "message"}
+_OF_A_PLANT = {"item_cost", "bound", "gap", *LOAD_HEADER}
 
 _NAMING = Naming(TableOptions(), "plan")
 
 _LotsOf = Callable[[Instance], Floats]
 
 
+@overload
 def read_plan(
     path: str | os.PathLike[str],
     instance: Instance,
     *,
+    sheet: str | None = ...,
+    decimal: str | None = ...,
+    encoding: str | None = ...,
+) -> Floats: ...
+@overload
+def read_plan(
+    path: str | os.PathLike[str],
+    instance: Plant,
+    *,
+    sheet: str | None = ...,
+    decimal: str | None = ...,
+    encoding: str | None = ...,
+) -> dict[str, Floats]: ...
+def read_plan(
+    path: str | os.PathLike[str],
+    instance: Instance | Plant,
+    *,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-) -> Floats:
-    """The J × T lots that a file gives for `instance`, ready for `audit`. Raises InvalidPlan."""
-    return PlanFile(path, instance.method_labels, Options(sheet, decimal, encoding)).lots_for(
-        instance
-    )
+) -> Floats | dict[str, Floats]:
+    """The J × T lots that a file gives for `instance`, ready for `audit`. Raises InvalidPlan.
+
+    For a plant, they are each item's lots by its name.
+    """
+    options = Options(sheet, decimal, encoding)
+    if isinstance(instance, Plant):
+        methods = {label for item in instance.items for label in item.method_labels}
+        return PlanFile(path, methods, options).lots_for_plant(instance)
+    return PlanFile(path, instance.method_labels, options).lots_for(instance)
 
 
 def _as_resaved(label: str) -> str:
@@ -74,11 +102,7 @@ class PlanFile:
 
     def lots_for(self, instance: Instance, *, is_alone: bool = True) -> Floats:
         """The plan under the instance's name or, for an instance on its own, the only plan."""
-        names = (
-            [instance.name]
-            if instance.name in self._plans
-            else self._resaved.get(_as_resaved(instance.name or ""), [])
-        )
+        names = self._names_for(instance)
         if not names and is_alone and len(self._plans) == 1:
             names = list(self._plans)
             if names[0] and instance.name:
@@ -96,9 +120,56 @@ class PlanFile:
         except InvalidInput as error:
             raise InvalidPlan(error.faults, self.source) from None
 
+    def lots_for_plant(self, plant: Plant) -> dict[str, Floats]:
+        """Each item's lots. A plan for an unknown item is refused, since it would take time."""
+        first = plant.items[0]
+        if list(self._plans) == [None]:
+            if len(plant.items) == 1:
+                return {str(first.name): self.lots_for(first)}
+            forms = "a table needs a column 'item', and JSON a 'name' beside each 'production'"
+            raise InvalidPlan(f"the plan names no items; {forms}", self.source)
+        exact = {item.name for item in plant.items}
+        owners: dict[str | None, Instance] = {}
+        for item in plant.items:
+            for name in self._names_for(item):
+                is_free = name == item.name or name not in exact
+                if is_free and owners.setdefault(name, item) is not item:
+                    both = f"{owners[name].name!r} or {item.name!r}"
+                    raise InvalidPlan(f"the item {name!r} could be {both}", self.source)
+        if strangers := [str(name) for name in self._plans if name not in owners]:
+            nearest = nearest_name(strangers[0], map(str, exact))
+            hint = f"; did you mean {nearest!r}?" if nearest else ""
+            problem = f"the plant has no item {listed(list(map(repr, strangers)), 5)}{hint}"
+            raise InvalidPlan(problem, self.source)
+        lots, faults = {}, list[Fault]()
+        for name, item in owners.items():
+            try:
+                if item.name in lots:
+                    raise InvalidInput(f"it has a second plan as {name!r}; spell the name alike")
+                lots[str(item.name)] = self._plans[name](item)
+            except InvalidInput as error:
+                faults += [replace(fault, owner=f"item {item.name}") for fault in error.faults]
+        if faults:
+            raise InvalidPlan(faults, self.source)
+        if unmade := [str(item.name) for item in plant.items if item.name not in lots]:
+            left_out = f"{counted(len(unmade), 'item')} ({listed(unmade, 3)})"
+            warn(self.source, f"the plan leaves out {left_out}, of which nothing is made")
+        return {
+            str(item.name): lots.get(str(item.name), np.zeros((item.n_methods, item.n_periods)))
+            for item in plant.items
+        }
+
+    def _names_for(self, instance: Instance) -> list[str | None]:
+        if instance.name in self._plans:
+            return [instance.name]
+        return self._resaved.get(_as_resaved(instance.name or ""), [])
+
 
 def _json_plans(source: Source) -> dict[str | None, _LotsOf]:
     values = json_values(source)
+    if len(values) == 1 and isinstance(values[0], dict) and "items" in values[0]:  # a plant's
+        _check_result(values[0], "items")
+        values = [values[0]["items"]]
     if (
         len(values) == 1
         and isinstance(values[0], list)
@@ -114,11 +185,16 @@ def _json_plans(source: Source) -> dict[str | None, _LotsOf]:
     return plans
 
 
-def _json_lots(instance: Instance, value: Any) -> Floats:
-    if isinstance(value, dict) and (problem := format_problem(value.get("format"))):
+def _check_result(value: dict[str, Any], key: str) -> None:
+    if problem := format_problem(value.get("format")):
         raise InvalidInput([Fault(problem, "format")])
-    if isinstance(value, dict) and value.get("status") and not value.get("plan"):
+    if value.get("status") and not value.get(key):
         raise InvalidInput(f"there is no plan in this result, whose status is {value['status']}")
+
+
+def _json_lots(instance: Instance, value: Any) -> Floats:
+    if isinstance(value, dict):
+        _check_result(value, "plan")
     return as_lots(instance, value)
 
 
@@ -133,15 +209,23 @@ def _table_plans(source: Source, methods: Collection[str]) -> dict[str | None, _
 
     try:
         table = Finder(source).find(
-            _NAMING, lambda heading: method_of(heading) is not None, "production"
+            _NAMING,
+            lambda heading: method_of(heading) is not None,
+            "production",
+            [LOAD_TITLE.lower()],
         )
     except NoTable:
         if lots := source.kind == "table" and _bare_lots(source):
             return {None: lambda instance: as_lots(instance, lots)}
         raise
     item, period = label_columns(table, "item"), label_columns(table, "period")
+    # In a plant's file, "overtime" is a resource's, even if a method is called that too.
+    titles = {heading.text.casefold() for heading in table.headings}
+    derived = _OF_A_PLANT if "item_cost" in titles or {*LOAD_HEADER} <= titles else set()
     columns: dict[str, int] = {}
     for index, heading in enumerate(table.headings):
+        if heading.text.casefold() in derived:
+            continue
         if method := method_of(heading):
             if columns.setdefault(method, index) != index:
                 raise InvalidInput([table.heading_fault(index, "the heading is repeated")])
@@ -151,13 +235,30 @@ def _table_plans(source: Source, methods: Collection[str]) -> dict[str | None, _
             and heading.text.casefold() not in _DERIVED
         ):
             table.origin.warn(f"skipped the column {heading.text[:40]!r}")
+    if not columns:
+        raise InvalidInput(
+            "no column is headed 'production' or by a method's name; a plan has a row for each "
+            "item and period"
+        )
     indices = list(columns.values())
+    if derived and item:
+        table = _without_loads(table, [*item, *indices])
     grid = Grid(table, item=item, period=period, numeric=indices, dash_is_zero=indices)
     grid.require_data()
     return {
         name: lambda instance, records=records: _table_lots(instance, grid, columns, records)  # type: ignore[misc]
         for name, records in grid.groups()
     }
+
+
+def _without_loads(table: Table, needed: Sequence[int]) -> Table:
+    """The table without its resources' rows, which have neither an item nor lots."""
+    records = (
+        (line, cells)
+        for line, cells in table.records
+        if not all(is_blank(cells[k]) for k in needed if k < len(cells))
+    )
+    return replace(table, records=records)
 
 
 def _bare_lots(source: Source) -> list[float]:

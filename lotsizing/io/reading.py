@@ -1,21 +1,29 @@
-"""`read()` and `read_many()`."""
+"""`read()`, `read_many()` and `read_plant()`."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
+
 from lotsizing.io.files.cells import warn
-from lotsizing.io.files.sources import opened
+from lotsizing.io.files.sources import Source, opened
 from lotsizing.io.json_items import json_items
+from lotsizing.io.plants import plant_of
 from lotsizing.io.tables.account import Account
-from lotsizing.io.tables.gathering import gather
+from lotsizing.io.tables.gathering import check_named, gather, joined_table
+from lotsizing.io.tables.headings import Naming
 from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.options import TableOptions
-from lotsizing.io.tables.overrides import by_field
+from lotsizing.io.tables.overrides import Overrides, by_field, is_of_resource
+from lotsizing.io.tables.resources import ResourceTable
 from lotsizing.io.tables.table_items import table_items
+from lotsizing.io.tables.timeline import Slots
 from lotsizing.model.faults import InvalidInput, InvalidInstance
 from lotsizing.model.instance import Instance
+from lotsizing.model.plant import Plant
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -32,15 +40,71 @@ def read_items(
 ) -> Items:
     """The items of a file. Raises InvalidInstance only for a fault of the whole file."""
     with opened(path, options, InvalidInstance) as source, ExitStack() as joined:
-        if source.kind == "json":
-            if given := options.given():
-                raise InvalidInput(f"{given[0]} is for tables, and this is JSON")
-            return json_items(source, by_field(overrides))
         try:
-            tables = gather(source, options, joined)
-            return table_items(tables, options, by_field(overrides), account or Account())
+            stated = by_field(overrides)
+            of_resources = {key: stated.pop(key) for key in list(stated) if is_of_resource(key)}
+            if source.kind == "json":
+                items = _json_items(source, options, stated, joined, account or Account())
+            else:
+                tables = gather(source, options, joined)
+                items = table_items(tables, options, stated, account or Account())
+            return _sharing(items, options, of_resources)
         except InvalidInput as error:  # or the last file opened would take the blame
             raise InvalidInput(error.faults, error.source or source.name) from None
+
+
+def _json_items(
+    source: Source, options: TableOptions, overrides: Overrides, stack: ExitStack, account: Account
+) -> Items:
+    """Of the tables, JSON can take only that of resources, which then replaces its own."""
+    has_table = "resources" in dict(options.with_tables)
+    if given := [x for x in options.given() if not (has_table and x in ("--column", "--ignore"))]:
+        raise InvalidInput(f"{given[0]} is for tables, and this is JSON")
+    items = json_items(source, overrides)
+    if not has_table:
+        return items
+    found = joined_table(source, options, Naming(options, "resources"), stack)
+    check_named([found], options)
+    table = ResourceTable(found, options, account)
+
+    def shared(instances: Sequence[Instance]) -> dict[str, Any]:
+        labels = next((item for item in instances if item.periods), instances[0]).period_labels
+        own = items.shared(instances) if items.shared else table.about()
+        return {**own, "resources": table.resources(None, Slots(labels, np.arange(len(labels))))}
+
+    return replace(items, shared=shared)
+
+
+def _sharing(items: Items, options: TableOptions, overrides: Overrides) -> Items:
+    """The items with --shared-capacity, and with what --set says of resources."""
+    if (capacity := options.shared_capacity) is not None:
+
+        def shared(instances: Sequence[Instance]) -> dict[str, Any]:
+            own = items.shared(instances) if items.shared else {}
+            if own.get("resources"):
+                raise InvalidInput(
+                    "--shared-capacity is for items with no resources, and these have some; "
+                    "change one with --set RESOURCE:capacity=N"
+                )
+            return {**own, "resources": [{"name": None, "capacity": capacity}]}
+
+        return replace(items, shared=shared, resource_overrides=overrides)
+    if items.shared:
+        return replace(items, resource_overrides=overrides)
+    for owner, field in overrides:
+        whose = "the item, not to a method, or to " * (field == "capacity")
+        name = ":".join(filter(None, (owner, field)))
+        raise InvalidInput(
+            f"cannot set {name!r}: {field} belongs to {whose}a resource, and there are none; "
+            "give --with resources=FILE or --shared-capacity N"
+        )
+    if items.names_resources:
+        warn(
+            items.source,
+            "resources are named, but none is given, so the items are planned apart; "
+            "--with resources=FILE makes them share",
+        )
+    return items
 
 
 def _items(path: Readable, keywords: dict[str, Any]) -> Items:
@@ -99,7 +163,9 @@ def read(
     Raises InvalidInstance, and warns with InputWarning of anything skipped.
     """
     keywords = dict(locals())
-    return _items(keywords.pop("path"), keywords).only("use read_many")
+    items = _items(keywords.pop("path"), keywords)
+    items.check_apart("use read_plant")
+    return items.only("use read_many")
 
 
 def read_many(
@@ -128,6 +194,7 @@ def read_many(
     keywords = dict(locals())
     del keywords["skip_invalid"]
     items = _items(keywords.pop("path"), keywords)
+    items.check_apart("use read_plant")
     if not skip_invalid:
         return list(items.instances())
     good = []
@@ -137,3 +204,36 @@ def read_many(
         else:
             warn(item.error.source or "", "skipped: " + "; ".join(map(str, item.error.faults[:3])))
     return good
+
+
+def read_plant(
+    path: Readable,
+    *,
+    sheet: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    columns: ColumnNames | None = None,
+    ignore: str | Iterable[str] = (),
+    bucket: str | None = None,
+    day_first: bool = False,
+    month_first: bool = False,
+    blank_is_zero: bool = False,
+    negative_is_zero: bool = False,
+    fill_down: bool = False,
+    items_across: bool = False,
+    with_tables: Mapping[str, Readable] | None = None,
+    shared_capacity: float | Sequence[float] | None = None,
+) -> Plant:
+    """The plant in a JSON file or a workbook, or in tables. The other options are those of `read`.
+
+    A table's resources are its workbook's sheet "resources", or `with_tables={"resources": ...}`.
+    Or `shared_capacity` puts all the items on one resource. Among the `overrides`, "overtime_cost"
+    and "max_overtime" are set in every resource, and "press:capacity" in one.
+    """
+    keywords = dict(locals())
+    items = _items(keywords.pop("path"), keywords)
+    if items.shared is None:
+        remedy = 'give with_tables={"resources": FILE} or shared_capacity, or use read_many'
+        raise InvalidInstance(f"there are no resources; {remedy}", items.source)
+    return plant_of(items)

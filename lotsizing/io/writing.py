@@ -1,55 +1,72 @@
-"""`write()`: plans and instances as JSON, CSV, TSV or xlsx."""
+"""`write()`: plans, instances and plants as JSON, CSV, TSV or xlsx."""
 
 import errno
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from lotsizing.io.data_tables import items_page, resources_page
 from lotsizing.io.files.atomic import atomic_path
-from lotsizing.io.files.sheets import Block, write_delimited, write_workbook
+from lotsizing.io.files.sheets import Page, write_delimited, write_workbook
+from lotsizing.io.plan_tables import methods_of, plans_page, plant_pages
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES
 from lotsizing.model.instance import Instance
+from lotsizing.model.plant import Plant
+from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Result
-from lotsizing.model.text import plain
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx")
 SUFFIXES = (*TABLE_SUFFIXES, ".json", ".jsonl")
-_SINGLES = tuple(field for field in ITEM_SINGLES if field != "name")
 
 FilePath = str | os.PathLike[str]
 
 
 def write(
-    content: Result | Instance | Iterable[Result] | Iterable[Instance], path: FilePath
+    content: Result | Instance | Plant | Iterable[Result] | Iterable[Instance], path: FilePath
 ) -> None:
-    """Write a result's plan, an instance, or many of either. The file's suffix picks the format.
+    """Write a result's plan, an instance, many of either, or a plant. The suffix picks the format.
 
-    The file is written whole or not at all. `read_plan` reads plans back, and `read` and
-    `read_many` read instances.
+    The file is written whole or not at all. `read_plan` reads plans back, and `read`, `read_many`
+    and `read_plant` read the others. A plant is two tables, so it takes .xlsx or .json.
     """
     check_output(path, SUFFIXES)
+    if isinstance(content, Plant | PlantResult):
+        _write_plant(content, path)
+        return
     is_catalogue = not isinstance(content, Result | Instance)
     entries: list[Any] = list(content) if is_catalogue else [content]  # type: ignore[arg-type]
+    if any(isinstance(entry, Plant | PlantResult) for entry in entries):
+        raise TypeError("a plant or its result needs a file of its own")
     if all(isinstance(entry, Result) for entry in entries):
-        methods = {
-            label: None for r in entries if r.plan for label in r.plan.instance.method_labels
-        }
+        methods, has_lead_times = methods_of([each.plan.instance for each in entries if each.plan])
         write_plans(
             entries,
             path,
-            list(methods),
+            methods,
             is_catalogue=is_catalogue,
             is_named=is_catalogue or bool(entries[0].name),
-            has_lead_times=any(r.plan.instance.lead_times.any() for r in entries if r.plan),
+            has_lead_times=has_lead_times,
         )
     elif all(isinstance(entry, Instance) for entry in entries):
         write_instances(entries, path, entries, is_catalogue=is_catalogue)
     else:
-        raise TypeError("write takes a Result, an Instance, or several of one kind")
+        raise TypeError("write takes a Result, an Instance, several of one kind, or a Plant")
+
+
+def _write_plant(content: Plant | PlantResult, path: FilePath) -> None:
+    if _is_json(path):
+        _write_json([content], path, is_catalogue=False)
+    elif isinstance(content, PlantResult):
+        write_pages(path, *plant_pages(content))
+    elif Path(path).suffix.lower() == ".xlsx":
+        items = items_page(content.items, content.items, is_catalogue=True)
+        write_pages(path, items, resources_page(content))
+    else:
+        problem = "a plant is two tables, its items and its resources; write it as .xlsx or .json"
+        raise InvalidInput(problem, os.fspath(path))
 
 
 def check_output(path: FilePath, suffixes: Sequence[str], inputs: Iterable[FilePath] = ()) -> None:
@@ -70,7 +87,7 @@ def check_output(path: FilePath, suffixes: Sequence[str], inputs: Iterable[FileP
 
 
 def to_json(data: dict[str, Any]) -> str:
-    """An object for people to read: a line a key, and a line a method."""
+    """An object for people to read: a line for each key, and for each method or item."""
 
     def value(content: Any) -> str:
         if isinstance(content, list) and content and isinstance(content[0], dict):
@@ -85,7 +102,7 @@ def to_json(data: dict[str, Any]) -> str:
 
 
 def _write_json(
-    entries: Iterable[Result | Instance], path: FilePath, *, is_catalogue: bool
+    entries: Iterable[Result | Instance | Plant], path: FilePath, *, is_catalogue: bool
 ) -> None:
     is_lines = Path(path).suffix.lower() == ".jsonl"
     with atomic_path(path) as temporary, temporary.open("w", encoding="utf-8") as file:
@@ -102,14 +119,14 @@ def _write_json(
             file.write("\n]\n")
 
 
-def write_table(path: FilePath, title: str, header: Sequence[str], blocks: Iterable[Block]) -> None:
-    """Write a table in the format of the suffix; `title` names a workbook's sheet."""
+def write_pages(path: FilePath, *pages: Page) -> None:
+    """Write tables in the format of the suffix."""
     suffix = Path(path).suffix.lower()
     with atomic_path(path) as temporary:
         if suffix == ".xlsx":
-            write_workbook(temporary, title, header, blocks)
+            write_workbook(temporary, pages)
         else:
-            write_delimited(temporary, _DELIMITERS[suffix], header, blocks)
+            write_delimited(temporary, _DELIMITERS[suffix], pages)
 
 
 def _is_json(path: FilePath) -> bool:
@@ -128,60 +145,9 @@ def write_plans(
     """Write results as they arrive. `methods` names the columns of lots, for all the items."""
     if _is_json(path):
         _write_json(results, path, is_catalogue=is_catalogue)
-        return
-
-    def blocks() -> Iterator[Block]:
-        for number, result in enumerate(results, 1):
-            plan = result.plan
-            columns: list[Any] = [()] * (len(methods) + has_lead_times + 5)
-            if plan is not None:
-                instance = plan.instance
-                lots = dict(zip(instance.method_labels, plan.production, strict=True))
-                columns = [
-                    instance.period_labels,
-                    instance.demand,
-                    *(lots.get(label, ()) for label in methods),
-                ]
-                columns += [plan.arrivals.sum(axis=0)] if has_lead_times else []
-                columns += [plan.stock, plan.backlog, plan.safety_deficit]
-            names = [[result.name or str(number)] * (len(columns[0]) or 1)] if is_named else []
-            cost = "" if result.cost is None else plain(result.cost)
-            yield [*names, *columns, [str(result.status)], [cost], [result.message or ""]]
-
-    lots = [label if label == "production" else f"{label}:production" for label in methods]
-    header = [
-        "period",
-        "demand",
-        *lots,
-        *["arrivals"] * has_lead_times,
-        "stock",
-        "backlog",
-        "safety_deficit",
-        "status",
-        "total_cost",
-        "message",
-    ]
-    write_table(path, "Plan", ["item", *header] if is_named else header, blocks())
-
-
-def _instance_columns(instance: Instance) -> dict[str, Any]:
-    data = instance.to_dict()
-    columns: dict[str, Any] = {
-        field: instance.series(field) for field in ITEM_SERIES if field in data
-    }
-    for j, method in enumerate(data.get("methods", [data])):
-        prefix = f"{instance.method_labels[j]}:" if "methods" in data else ""
-        stated = [field for field in METHOD_SERIES if field in method] or ["unit_cost"] * bool(
-            prefix
-        )
-        columns |= {prefix + field: instance.series(field)[j] for field in stated}
-        if "lead_time" in method:
-            columns[f"{prefix}lead_time"] = [method["lead_time"]]
-    return columns | {
-        field: ["true" if data[field] is True else data[field]]
-        for field in _SINGLES
-        if field in data
-    }
+    else:
+        page = plans_page(results, methods, is_named=is_named, has_lead_times=has_lead_times)
+        write_pages(path, page)
 
 
 def write_instances(
@@ -194,17 +160,5 @@ def write_instances(
     """Write instances as they arrive. Between them, `samples` state every field that is needed."""
     if _is_json(path):
         _write_json(instances, path, is_catalogue=is_catalogue)
-        return
-    fields = list({field: None for sample in samples for field in _instance_columns(sample)})
-
-    def blocks() -> Iterator[Block]:
-        for number, instance in enumerate(instances, 1):
-            columns = _instance_columns(instance)
-            name = (
-                [instance.name or str(number)] * instance.n_periods
-                if is_catalogue
-                else [instance.name or ""]
-            )
-            yield [name, instance.period_labels, *(columns.get(field, ()) for field in fields)]
-
-    write_table(path, "Data", ["item" if is_catalogue else "name", "period", *fields], blocks())
+    else:
+        write_pages(path, items_page(instances, samples, is_catalogue=is_catalogue))

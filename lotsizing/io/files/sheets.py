@@ -7,12 +7,12 @@ import re
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
 from itertools import chain
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,14 @@ _NO_TIME = datetime(2000, 1, 1)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # XML reads a carriage return as a line feed, and a spreadsheet reads _x000D_ as a character.
 _MISTAKABLE = re.compile(r"\r|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+class Page(NamedTuple):
+    """A table to write. `title` names its sheet in a workbook."""
+
+    title: str
+    header: Sequence[str]
+    blocks: Iterable[Block]
 
 
 class _TimelessZip(zipfile.ZipFile):
@@ -52,10 +60,20 @@ def _rows(columns: list[Sequence[Any]]) -> Iterable[tuple[Any, ...]]:
     return zip(*([*column, *[""] * (height - len(column))] for column in columns), strict=True)
 
 
-def write_delimited(
-    path: Path, delimiter: str, header: Sequence[str], blocks: Iterable[Block]
-) -> None:
-    """Write UTF-8, with a byte-order mark only if Excel would need one."""
+def _under(header: Sequence[str], page: Page) -> Iterator[Block]:
+    for block in page.blocks:
+        columns = dict(zip(page.header, block, strict=True))
+        yield [columns.get(heading, ()) for heading in header]
+
+
+def write_delimited(path: Path, delimiter: str, pages: Sequence[Page]) -> None:
+    """Write UTF-8, with a byte-order mark only if Excel would need one.
+
+    The pages make one table under all their headings, so that any program can read it.
+    """
+    header = list(pages[0].header)
+    header += [each for page in pages[1:] for each in page.header if each not in header]
+    blocks = chain(pages[0].blocks, *(_under(header, page) for page in pages[1:]))
     is_ascii = True
 
     @lru_cache(maxsize=4096, typed=True)
@@ -85,8 +103,8 @@ def write_delimited(
             shutil.copyfileobj(body, file)
 
 
-def write_workbook(path: Path, title: str, header: Sequence[str], blocks: Iterable[Block]) -> None:
-    """Write a workbook. Rows past a sheet's limit go on to further sheets."""
+def write_workbook(path: Path, pages: Sequence[Page]) -> None:
+    """Write a sheet for each page. Rows past a sheet's limit go on to further sheets."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
@@ -105,7 +123,7 @@ def write_workbook(path: Path, title: str, header: Sequence[str], blocks: Iterab
             text.font = font
         return text
 
-    def new_sheet() -> Any:
+    def new_sheet(title: str, header: Sequence[str]) -> Any:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for number, heading in enumerate(header, 1):
@@ -115,14 +133,15 @@ def write_workbook(path: Path, title: str, header: Sequence[str], blocks: Iterab
         sheet.append([cell(sheet, heading, Font(bold=True)) for heading in header])
         return sheet
 
-    sheet, used = new_sheet(), 1
-    for block in blocks:
-        rows = list(_rows([_listed(column) for column in block]))
-        if used + len(rows) > MAX_SHEET_ROWS:
-            sheet, used = new_sheet(), 1
-        for row in rows:
-            sheet.append([cell(sheet, value) for value in row])
-        used += len(rows)
+    for title, header, blocks in pages:
+        sheet, used = new_sheet(title, header), 1
+        for block in blocks:
+            rows = list(_rows([_listed(column) for column in block]))
+            if used + len(rows) > MAX_SHEET_ROWS:
+                sheet, used = new_sheet(title, header), 1
+            for row in rows:
+                sheet.append([cell(sheet, value) for value in row])
+            used += len(rows)
     book.properties.created = book.properties.modified = _NO_TIME
     with _TimelessZip(path, "w", zipfile.ZIP_DEFLATED) as archive:
         ExcelWriter(book, archive).save()

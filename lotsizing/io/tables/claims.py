@@ -43,7 +43,7 @@ def best(table: Table, word: str, found: Sequence[int]) -> int:
     """The heading of the lowest rank. Of `sku id` and `sku name`, the first will do."""
     rank = min(table.headings[index].rank for index in found)
     first, *others = (index for index in found if table.headings[index].rank == rank)
-    if not others or (word in ("item", "period") and NAMED < rank < USUAL):
+    if not others or (word in ("item", "period", "resource") and NAMED < rank < USUAL):
         return first
     titles = [table.title(index) for index in (first, *others)]
     if NAMED < rank < USUAL or len({title.casefold() for title in titles}) < len(titles):

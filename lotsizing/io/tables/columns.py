@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NoReturn
 
 from lotsizing.io.files.cells import is_blank, text_of
-from lotsizing.io.tables.claims import best, claims_of, field_columns, rivals
+from lotsizing.io.tables.claims import Claims, best, claims_of, field_columns, rivals
 from lotsizing.io.tables.dates import is_period_shape, shape, unit_named
 from lotsizing.io.tables.guesses import Look, guessed_columns, look_of
 from lotsizing.io.tables.headings import FIELDS, NAMED, OWN, USUAL, FieldKey, is_total, squeezed
@@ -28,10 +28,11 @@ class Columns:
     measure: int | None = None
     fields: dict[FieldKey, int] = field(default_factory=dict)
     wide: list[int] = field(default_factory=list)
+    key: str = "item"  # what the columns of `item` name
 
     def parts(self) -> dict[int, str]:
         """What each column in use is taken for."""
-        parts = dict.fromkeys(self.item, "item") | dict.fromkeys(self.period, "period")
+        parts = dict.fromkeys(self.item, self.key) | dict.fromkeys(self.period, "period")
         labels = {"method": self.method, "measure": self.measure}
         parts |= {index: word for word, index in labels.items() if index is not None}
         parts |= {index: ":".join(filter(None, key)) for key, index in self.fields.items()}
@@ -104,6 +105,7 @@ def demand_columns(table: Table, *, is_bucketed: bool) -> Columns:
     columns = Columns(label_columns(table, "item"))
     claims = claims_of(headings, has_item=bool(columns.item))
     _drop_texts(table, claims.get((None, "demand"), []))
+    _drop_line_numbers(table, claims)
     demand = min((headings[k].rank for k in claims.get((None, "demand"), ())), default=None)
     periods = [each.rank for each in headings if each.word == "period"]
     unknown = [k for k, each in enumerate(headings) if each.text and not each.word]
@@ -149,6 +151,19 @@ def _drop_texts(table: Table, claimants: list[int]) -> None:
     for k in [k for k in claimants if table.headings[k].rank >= USUAL]:
         if len(claimants) > 1 and look_of(table.sampled(k)) == Look.NAMES:
             claimants.remove(k)
+
+
+def _drop_line_numbers(table: Table, claims: Claims) -> None:
+    """Among orders, a `line` of whole numbers counts an order's lines."""
+    kept = [
+        k
+        for k in claims.pop((None, "resource"), [])
+        if table.headings[k].rank < USUAL
+        or "line" not in squeezed(table.title(k))
+        or look_of(table.sampled(k)) != Look.WHOLE
+    ]
+    if kept:
+        claims[None, "resource"] = kept
 
 
 def _check_no_takings(table: Table, columns: Columns) -> None:
@@ -243,7 +258,7 @@ def _unnamed_measure(table: Table, columns: Columns, *, is_bucketed: bool) -> in
             cell for cell in table.sampled(index) if isinstance(cell, str) and not is_blank(cell)
         }
         named = {each.word: each.rank for each in map(table.naming.heading, cells)}
-        fields = named.keys() & {*FIELDS} - {"name", "description"}
+        fields = named.keys() & {*FIELDS} - {"name", "description", "resource"}
         may_vary = columns.wide or (is_bucketed and len(cells) > 1)
         is_plain = may_vary and index not in columns.item and named.get("demand", USUAL) < USUAL
         if "demand" in fields and (len(fields) > 1 or is_plain):

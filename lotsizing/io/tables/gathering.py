@@ -1,25 +1,24 @@
 """The tables that make up one reading: the demand, the sheets beside it, and `--with`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 from lotsizing.io.files.sources import Options, Source, opened
 from lotsizing.io.tables.finding import Finder
 from lotsizing.io.tables.heading_row import IsKey
-from lotsizing.io.tables.headings import FIELDS, LABELS, Heading, Naming, field_key, squeezed
+from lotsizing.io.tables.headings import FIELDS, NAMEABLE, Heading, Naming, field_key, squeezed
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.options import (
     JOINED_KINDS,
     TableOptions,
     column_option,
-    ignore_option,
     pasted,
-    settled_by,
 )
-from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
-from lotsizing.model.fields import nearest_name
+from lotsizing.model.faults import InvalidInput, InvalidInstance
+from lotsizing.model.fields import RESOURCE_SERIES, nearest_name
 from lotsizing.model.text import listed
 
 # What marks each kind of table, and its name in a message.
@@ -28,6 +27,7 @@ _KEYS: dict[str, tuple[IsKey, str]] = {
     "items": (lambda each: each.word in FIELDS, "item"),
     "methods": (lambda each: each.word == "method" or each.word in FIELDS, "method"),
     "receipts": (lambda each: each.word in ("receipts", "period"), "receipts"),
+    "resources": (lambda each: each.word == "capacity", "capacity"),
 }
 
 
@@ -35,33 +35,37 @@ def gather(source: Source, options: TableOptions, stack: ExitStack) -> list[Tabl
     """The demand table, then those to join to it. `stack` keeps their files open."""
     finder, given = Finder(source), dict(options.with_tables)
     ignored = {squeezed(text) for text in options.ignore}
-    reserved = {*JOINED_KINDS, "resources", *ignored}
+    reserved = {*JOINED_KINDS, *ignored}
     for path, sheet in map(_file_and_sheet, given.values()):
         if sheet and os.path.exists(source.name) and os.path.samefile(path, source.name):
             reserved.add(squeezed(sheet))
-    main = finder.find(Naming(options, "demand"), *_KEYS["demand"], reserved)
     sheets = {squeezed(sheet.title): sheet for sheet in finder.visible_sheets()}
+    has_resources = "resources" in given.keys() | (sheets.keys() - ignored)
+    naming = partial(Naming, options, has_resources=has_resources)
+    main = finder.find(naming("demand"), *_KEYS["demand"], reserved)
     sheets = {name: sheet for name, sheet in sheets.items() if sheet is not main.origin.sheet}
-    if "resources" in sheets.keys() - ignored:
-        fault = Fault(
-            "items that share a resource cannot be planned together", table="sheet resources"
-        )
-        raise InvalidInput([settled_by(fault, (ignore_option("resources"), "to plan them apart"))])
     tables = [main]
     for kind in JOINED_KINDS:
-        naming = Naming(options, kind)
         if kind in given:
-            path, sheet = _file_and_sheet(given[kind])
-            choices = Options(sheet, options.decimal, options.encoding)
-            joined = stack.enter_context(opened(path, choices, InvalidInstance))
-            tables.append(
-                Finder(joined, source.name).find(
-                    naming, *_KEYS[kind], reserved - {kind} | {"demand"}
-                )
-            )
+            tables.append(joined_table(source, options, naming(kind), stack, reserved))
         elif kind in sheets.keys() - ignored:
-            tables.append(finder.table(sheets[kind], naming, *_KEYS[kind]))
+            tables.append(finder.table(sheets[kind], naming(kind), *_KEYS[kind]))
     return tables
+
+
+def joined_table(
+    main: Source,
+    options: TableOptions,
+    naming: Naming,
+    stack: ExitStack,
+    reserved: Collection[str] = JOINED_KINDS,
+) -> Table:
+    """The table that `--with` gives for the naming's kind."""
+    path, sheet = _file_and_sheet(dict(options.with_tables)[naming.kind])
+    choices = Options(sheet, options.decimal, options.encoding)
+    joined = stack.enter_context(opened(path, choices, InvalidInstance))
+    others = {*reserved, "demand"} - {naming.kind}
+    return Finder(joined, main.name).find(naming, *_KEYS[naming.kind], others)
 
 
 def _file_and_sheet(given: Any) -> tuple[Any, str | None]:
@@ -82,13 +86,14 @@ def check_named(
     present = set(map(squeezed, texts + letters))
     may_be_measure = measures is None and any(each.word in (None, "measure") for each in headings)
     for name, text in options.columns:
-        _, word = field_key(name, "name a column for", (*LABELS, *FIELDS))
+        _, word = field_key(name, "name a column for", NAMEABLE)
         parts = text.split("+") if word in ("item", "period") else [text]
         absent = [part for part in parts if squeezed(part) not in present]
         if (
             squeezed(text) in present
             or not absent
             or (may_be_measure and word in FIELDS and _is_cell(tables[0], text))
+            or (word in RESOURCE_SERIES and _is_resources_measure(tables[-1], text))
         ):
             continue
         nearest = nearest_name(absent[0], texts)
@@ -103,6 +108,11 @@ def check_named(
         for text in options.ignore:
             if squeezed(text) not in present and tables[0].origin.kind != "workbook":
                 tables[0].origin.warn(f"there is no heading {text!r} to ignore")
+
+
+def _is_resources_measure(table: Table, text: str) -> bool:
+    cells = (cell for _, row in table.sample for cell in row[:20] if isinstance(cell, str))
+    return table.naming.kind == "resources" and squeezed(text) in map(squeezed, cells)
 
 
 def _is_cell(table: Table, text: str) -> bool:

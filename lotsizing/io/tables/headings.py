@@ -15,6 +15,7 @@ from lotsizing.model.fields import (
     DURATIONS,
     ITEM_KEYS,
     METHOD_FIELDS,
+    RESOURCE_SERIES,
     TEXT_FIELDS,
     nearest_name,
     suggestion,
@@ -23,7 +24,9 @@ from lotsizing.model.fields import (
 FieldKey = tuple[str | None, str]  # the method's name, and the field
 
 FIELDS = (*ITEM_KEYS, *METHOD_FIELDS)
-LABELS = ("item", "period", "method", "resource", "measure")
+LABELS = ("item", "period", "method", "measure")
+OVERTIME_FIELDS = ("overtime_cost", "max_overtime")
+NAMEABLE = (*LABELS, *FIELDS, *OVERTIME_FIELDS)
 
 # Of several headings for one thing, the one with the lowest rank is taken.
 NAMED, OWN, USUAL = 0, 1, 10
@@ -39,6 +42,7 @@ _TOTAL = re.compile(
 _TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
 _DURATION = re.compile(r"lead[\s_-]*time|backlog[\s_-]*periods")
 _LONGEST = 300
+_NEVER_LIKE = ("name", "description", "resource")  # "source" is another word
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,8 @@ def _spellings(word: str, name: str, rank: int) -> Iterator[tuple[str, int]]:
         for ending in (*names.LABEL_ENDINGS, "#"):
             yield from ((name + ending, rank), (ending + name, max(rank, USUAL)))
         yield from [(f"{name}s", rank)] * (rank < USUAL)  # "days" and "parts" are amounts
-        yield f"{name}name", rank + (rank >= USUAL)  # beside "part no", "part name" only describes
+        # Beside "part no", "part name" only describes.
+        yield f"{name}name", rank + (rank >= USUAL or word == "resource")
     elif word == "demand" and len(name) > 4:
         yield from ((name + ending, rank) for ending in names.DEMAND_ENDINGS)
     elif word.endswith("_cost"):
@@ -109,7 +114,18 @@ def _vocabulary(kind: str) -> dict[str, tuple[str, int]]:
     for word, name, rank in (*own, *only, *usual):
         for spelling, spelt_rank in _spellings(word, name, rank):
             found.setdefault(squeezed(spelling), (word, spelt_rank))
-    return found
+    return _for_resources(found) if kind == "resources" else found
+
+
+def _for_resources(usual: dict[str, tuple[str, int]]) -> dict[str, tuple[str, int]]:
+    """The table of resources is keyed as others are by item, and has fields of its own."""
+    words = {"resource": "item", "period": "period", "year": "year", "measure": "measure"}
+    found = {name: (words[word], rank) for name, (word, rank) in usual.items() if word in words}
+    found |= {squeezed(field): (field, OWN) for field in RESOURCE_SERIES}
+    found |= {f"plant{field}": (field, OWN) for field in ("name", "description")}
+    for field, listed in names.OF_RESOURCES.items():
+        found |= {squeezed(name): (field, USUAL) for name in listed}
+    return found | {"name": ("item", 2 * USUAL)}
 
 
 @lru_cache(maxsize=4096)
@@ -125,6 +141,7 @@ def heading(text: str, kind: str = "demand") -> Heading:
     word, rank = _vocabulary(kind).get(squeezed(name), (None, OWN))
     is_label = word in (*LABELS, "year", "value")
     is_takings = word == "demand" and rank >= USUAL and _MONEY.search(note)
+    is_label |= kind == "resources"
     if is_takings or (method and (is_label or (rank >= USUAL and word not in METHOD_FIELDS))):
         word = None
     unit = _unit_in(name + note) if word in DURATIONS else None
@@ -155,15 +172,22 @@ def field_key(name: str, action: str, words: Sequence[str] = FIELDS) -> FieldKey
 
 
 class Naming:
-    """Reads the headings of one kind of table, with the user's --column and --ignore."""
+    """Reads the headings of one kind of table, with the user's --column and --ignore.
 
-    def __init__(self, options: TableOptions, kind: str) -> None:
-        self.kind = kind
+    A "machine" or a "line" is taken for the resource only if the reading `has_resources`.
+    """
+
+    def __init__(self, options: TableOptions, kind: str, *, has_resources: bool = False) -> None:
+        self.kind, self.has_resources = kind, has_resources
         self.has_items_across = options.items_across and kind == "demand"
         self._named: dict[str, Heading] = {}
         for name, text in options.columns:
-            method, word = field_key(name, "name a column for", (*LABELS, *FIELDS))
-            if word == "demand" and kind != "demand":
+            method, word = field_key(name, "name a column for", NAMEABLE)
+            if kind == "resources":
+                if word not in ("resource", "period", "measure", *RESOURCE_SERIES):
+                    continue
+                word = "item" if word == "resource" else word
+            elif word in OVERTIME_FIELDS or (word == "demand" and kind != "demand"):
                 continue
             parts = key_parts(word, text)
             self._named |= {part: Heading("", word, rank=NAMED, key=parts) for part in parts}
@@ -174,6 +198,8 @@ class Naming:
     def heading(self, cell: Cell, column: int | None = None) -> Heading:
         """A cell as a heading. The options know a column with no heading by its letter."""
         found = heading(text_of(cell), self.kind)
+        if found.word == "resource" and found.rank >= USUAL and not self.has_resources:
+            found = Heading(found.text)
         if self._named:
             text = found.text or ("" if column is None else column_letters(column))
             if named := self._named.get(squeezed(text[:_LONGEST])):
@@ -224,7 +250,7 @@ def misspelt_field(text: str) -> str | None:
 def resembles_field(text: str) -> bool:
     """Whether an unknown heading is too much like a field's name to be skipped."""
     name = squeezed(_bare(text))
-    fields = [squeezed(field) for field in FIELDS if field not in ("name", "description")]
+    fields = [squeezed(field) for field in FIELDS if field not in _NEVER_LIKE]
     is_stem = name != "unit" and f"{name}cost" in fields
     if "leadtime" in name:  # a supplier's, or its variance: only the user can tell
         return True

@@ -1,8 +1,10 @@
 """The items of a file, each of which can be bad without harm to the others."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
+from lotsizing.io.tables.overrides import Overrides
 from lotsizing.model.faults import InvalidInput, InvalidInstance
 from lotsizing.model.instance import Instance
 
@@ -25,6 +27,10 @@ class Items:
     is_catalogue: bool
     method_labels: Sequence[str]  # of every item
     has_lead_times: bool = False  # any item may have one
+    # For a plant: given its items, its other keys as a JSON file would have them.
+    shared: Callable[[Sequence[Instance]], Mapping[str, Any]] | None = None
+    resource_overrides: Overrides = field(default_factory=dict)
+    names_resources: bool = False
 
     def __len__(self) -> int:
         return len(self.names)
@@ -44,8 +50,15 @@ class Items:
                 raise item.error
             yield item
 
+    def check_apart(self, remedy: str) -> None:
+        """Refuse a plant, whose items alone would lose their resources."""
+        if self.shared:
+            problem = f"this is a plant, whose items share resources; {remedy}"
+            raise InvalidInstance(problem, self.source)
+
     def only(self, remedy: str) -> Instance:
         """The one item of a file that must hold just one."""
+        self.check_apart(remedy)
         if len(self) != 1:
             raise InvalidInstance(
                 f"this is a catalogue of {len(self):,} items; {remedy}", self.source

@@ -34,6 +34,8 @@ def _columns(table: Table, demand: DemandTable) -> Columns:
     claims.pop((None, "demand"), None)
     if kind == "methods":
         columns.method = next(iter(label_columns(table, "method")), None)
+        if columns.method is None and table.naming.has_resources:  # a routing: item, machine, times
+            columns.method = next(iter(label_columns(table, "resource")), None)
     if kind == "receipts":
         columns.period = period_columns(table)
         check_rival_dates(table, columns.period)

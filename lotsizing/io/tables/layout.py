@@ -127,7 +127,7 @@ def _check_title(origin: Origin, naming: Naming, number: int, cells: Sequence[Ce
     for index, cell in enumerate(cells[:LABEL_COLUMNS]):
         name, *value = _NAME_AND_VALUE.split(text_of(cell), maxsplit=1)
         field = naming.heading(name if has_numbers(value) else cell).word
-        is_value = field in FIELDS and field not in ("demand", "name", "description")
+        is_value = field in FIELDS and field not in ("demand", "name", "description", "resource")
         if is_value and has_numbers([*value, *cells[index + 1 :]]):
             problem = (
                 f"stands above the headings; give it a column, or move it to --set {field}=VALUE"

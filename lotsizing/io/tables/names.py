@@ -48,6 +48,13 @@ USUAL = {
         _names("mes, mois, monat, mese"),
         _names("quarter, qtr, trimestre, quartal"),
     ],
+    "resource": [
+        _names(
+            """work center, work centre, workcenter, machine, production line, arbeitsplatz,
+            maschine, ressource, recurso, maquina, risorsa, macchina, poste de charge"""
+        ),
+        _names("line, linie, ligne, linea, linha"),
+    ],
     "year": [_names("year, yr, fy, fiscal year, financial year, ano, anio, annee, jahr, anno")],
     "measure": [_names("measure, measure names, key figure, metric, kennzahl, variable")],
     "value": [_names("value, values, measure values, amount")],  # beside a measure
@@ -106,7 +113,9 @@ ODD_DURATIONS = _names(
 
 # Headings that have another meaning in some kinds of table.
 ONLY_IN = {
-    "plan": {"production": _names("production, lot, lots, quantity")},
+    "plan": {
+        "production": _names("production, lot, lots, quantity, qty, lot size, planned quantity")
+    },
     "receipts": {
         "receipts": _names(
             "quantity, qty, open quantity, open qty, order quantity, order qty, cantidad, "
@@ -114,6 +123,20 @@ ONLY_IN = {
         ),
         "period": _names("arrival, arrival date, receipt date, eta"),
     },
+}
+
+# The table of resources has no field of an item.
+OF_RESOURCES = {
+    "capacity": _names(
+        """available capacity, regular capacity, hours, available hours, hours available,
+        regular hours, capacity hours, available time, regular time,
+        kapazitat, capacidad, capacidade, capacite, capacita"""
+    ),
+    "overtime_cost": _names("overtime rate, overtime cost per hour, ot cost, ot rate"),
+    "max_overtime": _names(
+        """maximum overtime, overtime limit, overtime max, max overtime hours, max ot,
+        overtime capacity"""
+    ),
 }
 
 # Words that count periods, in a heading or in a label such as KW 12.

@@ -11,7 +11,7 @@ from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import suggestion
 
 BUCKETS = ("day", "week", "month", "quarter")
-JOINED_KINDS = ("items", "methods", "receipts")
+JOINED_KINDS = ("items", "methods", "receipts", "resources")
 
 Arguments = tuple[str, ...]  # as on a command line
 
@@ -30,6 +30,7 @@ class TableOptions(Options):
     fill_down: bool = False
     items_across: bool = False
     with_tables: Sequence[tuple[str, Any]] = ()
+    shared_capacity: Any = None
 
     def __post_init__(self) -> None:
         if self.bucket not in (None, *BUCKETS):
@@ -49,7 +50,9 @@ class TableOptions(Options):
         """The flags of the options in use that only a table can take."""
         flags = {"columns": "column", "with_tables": "with"}
         names = [each.name for each in fields(self)[len(fields(Options)) :]]
-        return [f"--{flags.get(n, n).replace('_', '-')}" for n in names if getattr(self, n)]
+        used = {name: getattr(self, name) for name in names if name != "shared_capacity"}
+        used["with_tables"] = dict(self.with_tables).keys() - {"resources"}
+        return [f"--{flags.get(n, n).replace('_', '-')}" for n in used if used[n]]
 
 
 def column_option(field: str, *headings: str) -> Arguments:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from lotsizing.io.tables.headings import FieldKey, field_key, heading
+from lotsizing.io.tables.headings import OVERTIME_FIELDS, FieldKey, field_key, heading
 from lotsizing.io.tables.numbers import (
     decimal_mark,
     is_percentage,
@@ -31,7 +31,20 @@ def by_field(overrides: Mapping[str, Any] | None) -> Overrides:
     for name in overrides or ():
         if (found := heading(name.strip())).unit not in (None, "period"):
             raise InvalidInput(f"cannot set {name!r}: give {found.word} in periods, with no unit")
-    return {field_key(name, "set"): value for name, value in (overrides or {}).items()}
+    return {_key(name): value for name, value in (overrides or {}).items()}
+
+
+def _key(name: str) -> FieldKey:
+    owner, _, field = name.rpartition(":")
+    word = heading(field.strip(), "resources").word
+    if word and is_of_resource(key := (owner.strip() or None, word)):
+        return key
+    return field_key(name, "set")
+
+
+def is_of_resource(key: FieldKey) -> bool:
+    """Whether an override is a resource's. A `capacity` is an item's, unless it has an owner."""
+    return key[1] in OVERTIME_FIELDS or (key[1] == "capacity" and key[0] is not None)
 
 
 def parse_settings(settings: Iterable[str], decimal: str | None) -> dict[str, Any]:
@@ -41,33 +54,39 @@ def parse_settings(settings: Iterable[str], decimal: str | None) -> dict[str, An
         name, equals, text = setting.partition("=")
         if not equals:
             raise InvalidInput(f"--set takes FIELD=VALUE, not {setting!r}")
-        values[name] = _value(field_key(name, "set")[1], text.strip(), decimal_mark(decimal))
+        field = _key(name)[1]
+        values[name] = _value(field, text.strip(), decimal_mark(decimal), f"--set {field}")
     return values
 
 
-def _value(field: str, text: str, mark: str | None) -> Any:
+def shared_capacity(text: str | None, decimal: str | None) -> Any:
+    """The value of --shared-capacity."""
+    if text is None:
+        return None
+    return _value("capacity", text.strip(), decimal_mark(decimal), "--shared-capacity")
+
+
+def _value(field: str, text: str, mark: str | None, option: str) -> Any:
     if field in ("name", "description"):
         return text
     if text.casefold() in ("none", "null"):
         return None
+    if field == "resource":
+        return text
     if field == "serve_demand_first":
         return flag_of(text)
     if text.startswith("["):
         try:
             return json.loads(text)
         except (ValueError, RecursionError):
-            raise InvalidInput(
-                f"--set {field}: {text[:40]!r} is not a list such as [8,8,6]"
-            ) from None
+            raise InvalidInput(f"{option}: {text[:40]!r} is not a list such as [8,8,6]") from None
     found = readings(text)
     if is_percentage(text):
-        raise InvalidInput(f"--set {field}: {text!r} is a percentage; {what_to_write(field)}")
+        raise InvalidInput(f"{option}: {text!r} is a percentage; {what_to_write(field)}")
     if not found:
-        raise InvalidInput(
-            f"--set {field}: {text!r} is not a number, a list such as [8,8,6], or none"
-        )
+        raise InvalidInput(f"{option}: {text!r} is not a number, a list such as [8,8,6], or none")
     if len(set(found.values())) > 1 and "," in text and not mark:
-        raise InvalidInput([two_readings(Fault(f"--set {field}: "), text)])
+        raise InvalidInput([two_readings(Fault(f"{option}: "), text)])
     return found.get(mark or ".", next(iter(found.values())))
 
 

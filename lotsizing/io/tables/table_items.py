@@ -2,26 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from lotsizing.io.files.cells import warn
+from lotsizing.io.files.cells import text_of, warn
 from lotsizing.io.tables.account import Account, report_blanks
+from lotsizing.io.tables.buckets import likely_bucket
 from lotsizing.io.tables.demand import DemandTable
+from lotsizing.io.tables.doubts import folded
 from lotsizing.io.tables.durations import in_periods
 from lotsizing.io.tables.gathering import check_named
-from lotsizing.io.tables.headings import FieldKey
+from lotsizing.io.tables.headings import USUAL, FieldKey, heading
 from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.joins import Joined, Receipts
 from lotsizing.io.tables.layout import Table
-from lotsizing.io.tables.options import TableOptions
+from lotsizing.io.tables.options import TableOptions, column_option, ignore_option, settled_by
 from lotsizing.io.tables.overrides import Overrides, overridden
 from lotsizing.io.tables.periods import Indices
+from lotsizing.io.tables.resources import ResourceTable
 from lotsizing.io.tables.values import Cells, Values
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import DURATIONS, METHOD_FIELDS
 from lotsizing.model.instance import Instance
+from lotsizing.model.text import listed
 
 _MOST_REMARKS = 5
 
@@ -37,12 +42,19 @@ def table_items(
     with main.origin.named_in_faults():
         demand = DemandTable(main, options, account)
     check_named(tables, options, demand.measures.headings)
+    resources = None
+    if others and others[-1].naming.kind == "resources":
+        resources = ResourceTable(others.pop(), options, account)
     joined = []
     for table in others:
         with table.origin.named_in_faults():
             kind = Receipts if table.naming.kind == "receipts" else Joined
             joined.append(kind(table, demand, account))
-    builder = _Builder(demand, joined, overrides)
+    is_plant = resources is not None or options.shared_capacity is not None
+    builder = _Builder(demand, joined, overrides, is_plant=is_plant)
+    names_resources = any(field == "resource" for _, field in (*builder.keys, *overrides))
+    if resources and not names_resources:
+        _check_unnamed([demand, *joined], resources)
     return Items(
         main.origin.source,
         [name for name, _ in demand.groups],
@@ -50,14 +62,38 @@ def table_items(
         is_catalogue=bool(demand.columns.item),
         method_labels=builder.method_labels(),
         has_lead_times=any(field == "lead_time" for _, field in (*builder.keys, *overrides)),
+        shared=partial(builder.shared, resources) if is_plant else None,
+        names_resources=names_resources or any(map(_may_name_resources, tables)),
     )
+
+
+def _may_name_resources(table: Table) -> bool:
+    """A "line" says too little, as orders have them too."""
+    found = (heading(each.text) for each in table.headings if not each.is_ignored)
+    return any(each.word == "resource" and each.rank <= USUAL + 1 for each in found)
+
+
+def _check_unnamed(tables: Sequence[DemandTable | Joined], resources: ResourceTable) -> None:
+    """With no column of resources all methods use the only one, so such a column must not pass."""
+    names = {folded(name) for name, _ in resources.groups if name}
+    for each in tables:
+        table = each.table
+        for k in each.columns.skipped(table):
+            if names & {folded(text_of(cell)) for cell in table.sampled(k)}:
+                title = table.title(k)
+                fault = table.heading_fault(k, "names a resource, and is not taken for it")
+                choices = column_option("resource", title), ignore_option(title)
+                raise InvalidInput([settled_by(fault, *choices)])
 
 
 class _Builder:
     """Turns each item's cells into an instance, with faults that name their cells."""
 
-    def __init__(self, demand: DemandTable, joined: list[Joined], overrides: Overrides) -> None:
+    def __init__(
+        self, demand: DemandTable, joined: list[Joined], overrides: Overrides, *, is_plant: bool
+    ) -> None:
         self.demand, self.joined, self.overrides = demand, joined, overrides
+        self.is_plant = is_plant
         self.remarks: dict[str, set[str]] = {}
         tables: list[DemandTable | Joined] = [demand, *joined]
         self.keys = [*demand.measures.codes, *(k for each in tables for k in each.columns.fields)]
@@ -75,6 +111,25 @@ class _Builder:
         """The methods that any item may have."""
         is_shared = any(method is None and field in METHOD_FIELDS for method, field in self.keys)
         return [*self.methods.values(), *["production"] * (is_shared or not self.methods)]
+
+    def shared(self, table: ResourceTable | None, items: Sequence[Instance]) -> dict[str, Any]:
+        """A plant's keys beside its items."""
+        timeline, longest = self.demand.timeline, max(items, key=lambda item: item.n_periods)
+        if short := [item for item in items if item.n_periods < longest.n_periods]:
+            first, *_, last = longest.period_labels
+            fault = Fault(
+                f"a plant's items need the same periods, and there are not all of {first} to "
+                f"{last} for {listed([str(item.name) for item in short], 3)}; add the rows"
+            )
+            if timeline and timeline.reading:
+                zeros = ("--bucket", likely_bucket(timeline.reading)), "to take 0 for them"
+                fault = settled_by(fault, zeros, lead=", or give ")
+            raise InvalidInput([fault])
+        if table is None:
+            return {}
+        slots = self.demand.cells(self.demand.groups[0][1])[0][1].slots
+        assert slots is not None
+        return {"resources": table.resources(timeline, slots), **table.about()}
 
     def _remark(self, text: str | None, item: str | None) -> None:
         if not text:
@@ -132,6 +187,8 @@ class _Builder:
                 slots = found[0][1].slots
                 assert slots is not None
                 value = in_periods(field, value, cells, slots, self.demand.timeline, values)
+            if field == "resource" and not self.is_plant and len(values.faults) > known:
+                value, is_replaced = None, True  # items that are planned apart have no use for it
             if value is not None:
                 values.faults += _state(stated, key, value, cells)
             if is_replaced:
@@ -151,6 +208,8 @@ class _Builder:
         data: dict[str, Any] = {"name": name}
         if self.demand.timeline and slots:
             data["periods"] = slots.labels
+            if self.is_plant and slots.start is not None:  # W1 and W01 are one period
+                data["periods"] = self.demand.timeline.periods[slots.start :][: len(slots.labels)]
         methods: dict[str, dict[str, Any]] = {}
         for (method, field), (value, _) in stated.items():
             (methods.setdefault(method, {"name": method}) if method else data)[field] = value

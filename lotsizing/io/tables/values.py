@@ -85,7 +85,7 @@ class Values:
             return self._single(field, cells, [x if x < np.inf else "" for x in values.tolist()])
         if field in SUMMED:
             values = values if is_clean else self._amounts(field, cells, values)
-            return _sums(values, slots)
+            return sums(values, slots)
         return self._series(field, cells, values, slots)
 
     def _amounts(self, field: str, cells: Cells, values: Floats) -> Floats:
@@ -147,7 +147,7 @@ class Values:
         return first
 
 
-def _sums(values: Floats, slots: Slots) -> Floats:
+def sums(values: Floats, slots: Slots) -> Floats:
     """Each period's total. Decimals are summed as whole numbers, so that 0.1 ten times is 1."""
     for scale in 10.0 ** np.arange(_MOST_PLACES + 1):
         whole = np.rint(values * scale)

@@ -1,0 +1,160 @@
+"""A plant, its result and its audit as a planner reads them, at any size."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from lotsizing.checking.user_plant import PlantAudit, plant_audit_lines
+from lotsizing.cli.console import print_columns, print_table, say
+from lotsizing.cli.render import print_costs, print_outcome
+from lotsizing.model.decimals import Floats
+from lotsizing.model.plant import Plant, routes_of
+from lotsizing.model.plant_result import ItemPlan, Load, PlantResult, load_table
+from lotsizing.model.result import Status
+from lotsizing.model.text import counted, listed, show
+
+_MOST_TABLES = 3  # more resources than this stand side by side
+_MOST_ITEMS = 30  # whose lots are printed
+_MOST_VIOLATIONS = 30  # of items; every overload is printed
+_SCREENFUL = 60  # periods × resources
+
+
+def print_plant_result(result: PlantResult, *, whole: bool) -> None:
+    """The answer, the cost by term, the loads, and with `whole`, a small plant's lots."""
+    is_open = result.status == Status.FEASIBLE and result.gap is not None
+    gap = f", gap {show(100 * (result.gap or 0), 3)}%" if is_open else ""
+    print_outcome(result, gap)
+    if result.cost_breakdown is None:
+        return
+    say()
+    print_costs(result.cost_breakdown, (item.plan for item in result.items))
+    _print_shortages(result.items)
+    _print_loads(result.plant, list(map(_rounded, result.resources)), whole=whole)
+    if any(load.price is not None and load.price.any() for load in result.resources):
+        say("A price is a guide to what one more unit of time is worth in that period.")
+    if whole:
+        _print_lots(result.plant, result.items)
+    if result.plant.n_periods * len(result.resources) > _SCREENFUL:
+        say()
+        print_outcome(result, gap)  # again, as the first has scrolled away
+
+
+def _rounded(load: Load) -> Load:
+    """Prices to four digits of the highest, which drops those that are only noise."""
+    if load.price is None or not load.price.any():
+        return load
+    return replace(load, price=load.price.round(3 - math.floor(math.log10(load.price.max()))))
+
+
+def _print_shortages(items: Sequence[ItemPlan]) -> None:
+    for series, what in (("backlog", "Demand is late"), ("safety_deficit", "Safety stock is used")):
+        if names := [item.name for item in items if getattr(item.plan, series).any()]:
+            say(f"{what} for {counted(len(names), 'item')}: {listed(names, 5)}.")
+
+
+def _cells(values: Floats, digits: int) -> list[str]:
+    return [show(x, digits) if x else "-" for x in values.tolist()]
+
+
+def _share(used: float, capacity: float) -> str:
+    return f"{used / capacity:.0%}" if capacity else "closed" if used else "-"
+
+
+def _print_loads(plant: Plant, loads: Sequence[Load], *, whole: bool) -> None:
+    if len(loads) <= _MOST_TABLES:
+        for load in loads:
+            say()
+            totals = f"{show(load.used.sum(), 8)} of {show(load.capacity.sum(), 8)} used"
+            extra = f", {show(load.overtime.sum(), 8)} in overtime" * bool(load.overtime.any())
+            say(f"{load.name}: {totals}{extra}", bold=True)
+            print_table(*load_table(plant, load), whole=whole)
+        return
+    say()
+    rows = [
+        [
+            load.name[:30],
+            *(show(series.sum(), 8) for series in (load.capacity, load.used)),
+            _share(load.used.sum(), load.capacity.sum()),
+            *_cells(np.array([load.overtime.sum()]), 8),
+        ]
+        for load in loads
+    ]
+    print_table(["resource", "capacity", "used", "share", "overtime"], rows)
+    prices = [load.price for load in loads if load.price is not None]
+    for title, columns in (
+        ("Load, as a share of capacity", [list(map(_share, x.used, x.capacity)) for x in loads]),
+        ("Overtime", [_cells(load.overtime, 4) for load in loads]),
+        ("Price", [_cells(price, 3) for price in prices]),
+    ):
+        names = [load.name[:20] for load in loads]
+        _print_by_period(title, plant, list(zip(names, columns, strict=False)), whole)
+
+
+def _print_by_period(
+    title: str, plant: Plant, columns: Sequence[tuple[str, list[str]]], whole: bool
+) -> None:
+    """Named columns, without the columns and the periods that have nothing in them."""
+    columns = [(name, cells) for name, cells in columns if set(cells) != {"-"}]
+    periods = [t for t in range(plant.n_periods) if any(cells[t] != "-" for _, cells in columns)]
+    if periods:
+        say()
+        say(title, bold=True)
+        labels = plant.period_labels
+        print_columns(
+            ["period", *(labels[t] for t in periods)],
+            [[name, *(cells[t] for t in periods)] for name, cells in columns],
+            whole,
+        )
+
+
+def _print_lots(plant: Plant, items: Sequence[ItemPlan]) -> None:
+    if len(items) > _MOST_ITEMS:
+        say()
+        say(f"The lots of {len(items):,} items are too many to show; -o plan.xlsx writes them.")
+        return
+    columns = [
+        (item.name[:20] + f":{label[:12]}" * (len(item.plan.production) > 1), _cells(lots, 8))
+        for item in items
+        for label, lots in zip(item.plan.instance.method_labels, item.plan.production, strict=True)
+    ]
+    _print_by_period("Lots, by the period in which they start", plant, columns, whole=True)
+
+
+def print_plant_audit(audit: PlantAudit) -> None:
+    """The outcome, each overload, the items' violations, the cost by term, and the loads."""
+    say(plant_audit_lines(audit)[0], bold=True, fg="green" if audit.feasible else "red")
+    overloads = [each for each in audit.violations if each.resource is not None]
+    others = [each for each in audit.violations if each.resource is None]
+    for violation in (*overloads, *others[:_MOST_VIOLATIONS]):
+        say(str(violation))
+    if len(others) > _MOST_VIOLATIONS:
+        say(f"and {len(others) - _MOST_VIOLATIONS:,} more in the items; --json lists them all")
+    say()
+    print_costs(audit.cost_breakdown, (item.plan for item in audit.items))
+    _print_loads(audit.plant, audit.resources, whole=True)
+
+
+def print_resources(plant: Plant) -> None:
+    """What each resource offers in a period, and how many items can use it."""
+
+    def span(values: Floats | None, absent: str) -> str:
+        if values is None:
+            return absent
+        return " to ".join(dict.fromkeys(show(x, 8) for x in (values.min(), values.max())))
+
+    routes = routes_of(plant)
+    owners = np.repeat(np.arange(len(plant.items)), np.diff(routes.starts))
+    rows = [
+        [
+            each.name[:30],
+            f"{len(np.unique(owners[routes.resource == k])):,}",
+            span(each.capacity, "-"),
+            span(each.overtime_cost, "-"),
+            span(each.max_overtime, "-" if each.overtime_cost is None else "no limit"),
+        ]
+        for k, each in enumerate(plant.resources)
+    ]
+    print_table(["resource", "items", "capacity", "overtime cost", "max overtime"], rows)
+    say(f"a plant with {counted(len(rows), 'resource')}", bold=True)

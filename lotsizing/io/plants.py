@@ -1,0 +1,105 @@
+"""A plant from a file's items, its resources, and what is set from outside."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from lotsizing.io.files.cells import warn
+from lotsizing.io.tables.items import BadItem, Items
+from lotsizing.io.tables.overrides import Overrides
+from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
+from lotsizing.model.fields import MAX_PLANT_LOTS, suggestion
+from lotsizing.model.instance import Instance, resources_of
+from lotsizing.model.plant import Plant, routes_of
+from lotsizing.model.text import counted, listed
+
+_UNNAMED = "shared"
+_MOST_FAULTS = 1000
+
+
+def plant_of(items: Items) -> Plant:
+    """The plant of a file that has one. Raises InvalidInstance, with each fault's owner."""
+    assert items.shared is not None
+    try:
+        instances = _instances(items)
+        data = dict(items.shared(instances))
+        resources = data.get("resources")
+        if isinstance(resources, list) and all(isinstance(each, dict) for each in resources):
+            named = _named(resources, instances)
+            data["resources"] = _overridden(named, items.resource_overrides)
+        plant = Plant.from_dict(data | {"items": instances})
+    except InvalidInput as error:
+        raise InvalidInstance(error.faults, items.source) from None
+    _report(plant, items.source)
+    return plant
+
+
+def _instances(items: Items) -> list[Instance]:
+    """Unlike a catalogue, a plant cannot be planned without one of its items."""
+    instances, faults = [], list[Fault]()
+    for item in items:
+        if isinstance(item, BadItem):
+            owner = item.name and f"item {item.name}"
+            faults += [replace(fault, owner=owner) for fault in item.error.faults]
+            if len(faults) >= _MOST_FAULTS:
+                break
+        elif len(items) * item.n_periods > MAX_PLANT_LOTS:  # before all of them are built
+            size = f"{len(items):,} items × {item.n_periods:,} periods"
+            raise InvalidInput(f"{size} is past the limit of {MAX_PLANT_LOTS:,} for a plant")
+        else:
+            instances.append(item)
+    if faults:
+        raise InvalidInput(faults)
+    return instances
+
+
+def _named(resources: list[dict[str, Any]], items: Sequence[Instance]) -> list[dict[str, Any]]:
+    """A lone resource that has no name is the one that the methods name, if they name any."""
+    if len(resources) != 1 or resources[0].get("name", "") is not None:
+        return resources
+    names = list({name: None for item in items for name in resources_of(item) if name})
+    if len(names) > 1:
+        raise InvalidInput(
+            f"there is one capacity, and the methods name {listed(names, 5)}; give a table of "
+            "them as --with resources=FILE, or put all on one resource with --set resource=none"
+        )
+    return [resources[0] | {"name": names[0] if names else _UNNAMED}]
+
+
+def _overridden(resources: list[dict[str, Any]], overrides: Overrides) -> list[Mapping[str, Any]]:
+    changed = [dict(each) for each in resources]
+    names = [str(each.get("name")) for each in changed]
+    for (name, field), value in sorted(overrides.items(), key=lambda each: each[0][0] is not None):
+        alike = [k for k, own in enumerate(names) if not name or own.casefold() == name.casefold()]
+        if not alike:
+            hint = suggestion(name or "", names)
+            raise InvalidInput(f"cannot set {name}:{field}: there is no resource {name!r}; {hint}")
+        for k in [names.index(name)] if name in names else alike:
+            changed[k][field] = value
+    return list(changed)
+
+
+def _report(plant: Plant, source: str) -> None:
+    """Warn of limits that are stated, and that limit nothing."""
+    routes = routes_of(plant)
+    takes = [rows >= 0 for rows in routes.by_item(routes.resource)]
+    pairs = list(zip(plant.items, takes, strict=True))
+    if idle := [str(item.name) for item, on in pairs if on.all() and item.capacity is not None]:
+        warn(
+            source,
+            f"the own capacity of {counted(len(idle), 'item')} ({listed(idle, 3)}) is not used, "
+            f"as each method takes a resource's time; --set {plant.resources[0].name}:capacity=N "
+            "sets a resource's",
+        )
+    times = routes.by_item(routes.unit_time + routes.setup_time)
+    free = [
+        str(item.name)
+        for (item, on), taken in zip(pairs, times, strict=True)
+        if taken[~on].any() and item.capacity is None
+    ]
+    if free:
+        warn(
+            source,
+            f"{counted(len(free), 'item')} ({listed(free, 3)}) can be made with no resource, and "
+            "so without limit; name the resource, or give such a method a unit_time of 0",
+        )
