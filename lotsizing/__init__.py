@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from lotsizing.checking.verify import verify
     from lotsizing.io.export import export
     from lotsizing.io.files.cells import InputWarning
+    from lotsizing.io.order_list import Orders, orders
     from lotsizing.io.plans import read_plan
     from lotsizing.io.reading import read, read_many, read_plant
-    from lotsizing.io.writing import write
     from lotsizing.model.audit import Violation
     from lotsizing.model.faults import InvalidInstance, InvalidPlan
     from lotsizing.model.instance import Instance, Method
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from lotsizing.model.resource import Resource
     from lotsizing.model.result import Result, Status
     from lotsizing.report.plots import plot
+    from lotsizing.report.writing import write
     from lotsizing.solvers.solve import solve
 
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "InvalidInstance",
     "InvalidPlan",
     "Method",
+    "Orders",
     "Plan",
     "Plant",
     "PlantResult",
@@ -53,6 +55,7 @@ __all__ = [
     "Violation",
     "audit",
     "export",
+    "orders",
     "plot",
     "read",
     "read_many",
@@ -72,7 +75,8 @@ _EXPORTS = {
     "io.files.cells": ("InputWarning",),
     "io.plans": ("read_plan",),
     "io.reading": ("read", "read_many", "read_plant"),
-    "io.writing": ("write",),
+    "io.order_list": ("Orders", "orders"),
+    "report.writing": ("write",),
     "model.audit": ("Violation",),
     "model.faults": ("InvalidInstance", "InvalidPlan"),
     "model.instance": ("Instance", "Method"),

@@ -34,7 +34,8 @@ def audit(
 ) -> None:
     """Say whether PLAN is feasible for FILE, what it costs, and how far it is from the best.
 
-    PLAN is what `solve -o` wrote, edited or not, a table of production, or a list of lots.
+    PLAN is what `solve -o` or `solve --orders` wrote, edited or not, a table of production, or a
+    list of lots.
     """
     from lotsizing import audit
     from lotsizing.cli.render import print_audit
@@ -82,6 +83,8 @@ def _audit_catalogue(items: "Items", plans: "PlanFile", time_limit: float, as_js
     from lotsizing.checking.user_plan import audit_lines
     from lotsizing.cli.catalogue import Tally
     from lotsizing.io.tables.items import BadItem
+
+    plans.check_catalogue(items.names)
 
     def audits() -> Generator[Any, None, None]:
         for item in items:

@@ -1,18 +1,20 @@
-"""Plans from files: our own output, edited or not, a table of lots, or a JSON list."""
+"""Plans from files: our own plans and orders, edited or not, a table of lots, or a JSON list."""
 
 import math
 import os
-import unicodedata
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NoReturn, overload
 
 import numpy as np
 
-from lotsizing.io.files.cells import is_blank, text_of, warn
+from lotsizing.io.files.cells import is_blank, warn
 from lotsizing.io.files.delimited import text_rows
 from lotsizing.io.files.sources import Options, Source, opened
 from lotsizing.io.json_items import json_values
+from lotsizing.io.order_list import resources_by_item
+from lotsizing.io.plan_rows import LotsOf, OrderRows, PeriodsAcross, as_resaved, order_rows
 from lotsizing.io.plan_tables import LOAD_HEADER, LOAD_TITLE
 from lotsizing.io.tables.columns import label_columns
 from lotsizing.io.tables.finding import Finder
@@ -28,7 +30,7 @@ from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput, InvalidPlan
 from lotsizing.model.fields import nearest_name
 from lotsizing.model.formats import format_problem
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, resources_of
 from lotsizing.model.plant import Plant
 from lotsizing.model.text import counted, listed, printable
 
@@ -39,7 +41,6 @@ _OF_A_PLANT = {"item_cost", "bound", "gap", *LOAD_HEADER}
 
 _NAMING = Naming(TableOptions(), "plan")
 
-_LotsOf = Callable[[Instance], Floats]
 
 
 @overload
@@ -70,19 +71,13 @@ def read_plan(
 ) -> Floats | dict[str, Floats]:
     """The J × T lots that a file gives for `instance`, ready for `audit`. Raises InvalidPlan.
 
-    For a plant, they are each item's lots by its name.
+    The file, or DataFrame, may be a list of orders. For a plant, they are each item's lots by name.
     """
     options = Options(sheet, decimal, encoding)
     if isinstance(instance, Plant):
         methods = {label for item in instance.items for label in item.method_labels}
         return PlanFile(path, methods, options).lots_for_plant(instance)
     return PlanFile(path, instance.method_labels, options).lots_for(instance)
-
-
-def _as_resaved(label: str) -> str:
-    """What is left of a label once a spreadsheet has saved it: 42 for 0042."""
-    text = printable(" ".join(unicodedata.normalize("NFKC", text_of(label)).split())).casefold()
-    return text.lstrip("0") or text if text.isdecimal() else text
 
 
 class PlanFile:
@@ -93,16 +88,25 @@ class PlanFile:
     ) -> None:
         with opened(path, options, InvalidPlan) as source:
             self.source = source.name
-            self._plans = (
-                _json_plans(source) if source.kind == "json" else _table_plans(source, methods)
+            # In a list of orders, an item with no row is one of which nothing is made.
+            self._plans, self._is_order_list = (
+                (_json_plans(source), False)
+                if source.kind == "json"
+                else _table_plans(source, methods)
             )
+        self._catalogue: set[str | None] = set()
         self._resaved: dict[str, list[str | None]] = {}
         for name in self._plans:
-            self._resaved.setdefault(_as_resaved(name or ""), []).append(name)
+            self._resaved.setdefault(as_resaved(name or ""), []).append(name)
 
     def lots_for(self, instance: Instance, *, is_alone: bool = True) -> Floats:
         """The plan under the instance's name or, for an instance on its own, the only plan."""
         names = self._names_for(instance)
+        if self._is_order_list and is_alone and instance.name:
+            self._warn_of_others(instance.name, names)
+        is_unordered = not self._plans or (instance.name and None not in self._plans)
+        if self._is_order_list and is_unordered and not names:
+            return np.zeros((instance.n_methods, instance.n_periods))
         if not names and is_alone and len(self._plans) == 1:
             names = list(self._plans)
             if names[0] and instance.name:
@@ -116,42 +120,65 @@ class PlanFile:
                     f"the item {instance.name!r}" if instance.name else "an instance with no name"
                 )
                 raise InvalidInput(f"there is no plan for {wanted}")
-            return self._plans[names[0]](instance)
+            return self._plans[names[0]](instance, resources_of(instance), instance.period_labels)
         except InvalidInput as error:
             raise InvalidPlan(error.faults, self.source) from None
 
-    def lots_for_plant(self, plant: Plant) -> dict[str, Floats]:
-        """Each item's lots. A plan for an unknown item is refused, since it would take time."""
-        first = plant.items[0]
+    def _warn_of_others(self, name: str, own: Sequence[str | None]) -> None:
+        """A slip in a name would otherwise lose an order without a word."""
+        if others := [repr(each) for each in self._plans if each and each not in own]:
+            outcome = f"the item is {name!r}" + ("" if own else ", which has none")
+            warn(self.source, f"skipped the orders for {listed(others, 3)}; {outcome}")
+
+    def check_catalogue(self, names: Sequence[str | None]) -> None:
+        """Refuse orders that would count for none of these items, or for two."""
+        self._catalogue = set(names)
+        if self._is_order_list:
+            self._owners(names, "catalogue")
+
+    def _owners(self, items: Sequence[str | None], whole: str) -> dict[str | None, int]:
+        """The index of the item that each plan is for."""
         if list(self._plans) == [None]:
-            if len(plant.items) == 1:
-                return {str(first.name): self.lots_for(first)}
+            if len(items) == 1:
+                return {None: 0}
             forms = "a table needs a column 'item', and JSON a 'name' beside each 'production'"
             raise InvalidPlan(f"the plan names no items; {forms}", self.source)
-        exact = {item.name for item in plant.items}
-        owners: dict[str | None, Instance] = {}
-        for item in plant.items:
-            for name in self._names_for(item):
-                is_free = name == item.name or name not in exact
-                if is_free and owners.setdefault(name, item) is not item:
-                    both = f"{owners[name].name!r} or {item.name!r}"
+        exact = set(items)
+        owners: dict[str | None, int] = {}
+        for k, item in enumerate(items):
+            alike = self._resaved.get(as_resaved(item or ""), [])
+            for name in alike:
+                is_free = name == item or name not in exact
+                if is_free and items[owners.setdefault(name, k)] != item:
+                    both = f"{items[owners[name]]!r} or {item!r}"
                     raise InvalidPlan(f"the item {name!r} could be {both}", self.source)
         if strangers := [str(name) for name in self._plans if name not in owners]:
             nearest = nearest_name(strangers[0], map(str, exact))
             hint = f"; did you mean {nearest!r}?" if nearest else ""
-            problem = f"the plant has no item {listed(list(map(repr, strangers)), 5)}{hint}"
+            problem = f"the {whole} has no item {listed(list(map(repr, strangers)), 5)}{hint}"
             raise InvalidPlan(problem, self.source)
-        lots, faults = {}, list[Fault]()
-        for name, item in owners.items():
+        firsts: dict[int, str | None] = {}
+        for name, k in owners.items():
+            if firsts.setdefault(k, name) != name:
+                second = firsts[k] if name == items[k] else name
+                problem = f"it has a second plan as {second!r}; spell the name alike"
+                raise InvalidPlan([Fault(problem, owner=f"item {items[k]}")], self.source)
+        return owners
+
+    def lots_for_plant(self, plant: Plant) -> dict[str, Floats]:
+        """Each item's lots. A plan for an unknown item is refused, since it would take time."""
+        lots, faults, resources = {}, list[Fault](), resources_by_item(plant)
+        labels = plant.period_labels
+        for name, k in self._owners([item.name for item in plant.items], "plant").items():
+            item = plant.items[k]
             try:
-                if item.name in lots:
-                    raise InvalidInput(f"it has a second plan as {name!r}; spell the name alike")
-                lots[str(item.name)] = self._plans[name](item)
+                lots[str(item.name)] = self._plans[name](item, resources[k], labels)
             except InvalidInput as error:
                 faults += [replace(fault, owner=f"item {item.name}") for fault in error.faults]
         if faults:
             raise InvalidPlan(faults, self.source)
-        if unmade := [str(item.name) for item in plant.items if item.name not in lots]:
+        unmade = [str(item.name) for item in plant.items if item.name not in lots]
+        if unmade and not self._is_order_list:
             left_out = f"{counted(len(unmade), 'item')} ({listed(unmade, 3)})"
             warn(self.source, f"the plan leaves out {left_out}, of which nothing is made")
         return {
@@ -162,10 +189,11 @@ class PlanFile:
     def _names_for(self, instance: Instance) -> list[str | None]:
         if instance.name in self._plans:
             return [instance.name]
-        return self._resaved.get(_as_resaved(instance.name or ""), [])
+        alike = self._resaved.get(as_resaved(instance.name or ""), [])
+        return [name for name in alike if name not in self._catalogue]
 
 
-def _json_plans(source: Source) -> dict[str | None, _LotsOf]:
+def _json_plans(source: Source) -> dict[str | None, LotsOf]:
     values = json_values(source)
     if len(values) == 1 and isinstance(values[0], dict) and "items" in values[0]:  # a plant's
         _check_result(values[0], "items")
@@ -176,12 +204,12 @@ def _json_plans(source: Source) -> dict[str | None, _LotsOf]:
         and any(isinstance(v, dict) for v in values[0])
     ):
         values = values[0]
-    plans: dict[str | None, _LotsOf] = {}
+    plans: dict[str | None, LotsOf] = {}
     for value in values:
         name = str(value["name"]) if isinstance(value, dict) and value.get("name") else None
         if name in plans:
             raise InvalidInput(f"there are two plans for {name or 'an item with no name'}")
-        plans[name] = lambda instance, value=value: _json_lots(instance, value)  # type: ignore[misc]
+        plans[name] = lambda instance, *_, value=value: _json_lots(instance, value)  # type: ignore[misc]
     return plans
 
 
@@ -198,14 +226,15 @@ def _json_lots(instance: Instance, value: Any) -> Floats:
     return as_lots(instance, value)
 
 
-def _table_plans(source: Source, methods: Collection[str]) -> dict[str | None, _LotsOf]:
-    names = {_as_resaved(method) for method in methods}
+def _table_plans(source: Source, methods: Collection[str]) -> tuple[dict[str | None, LotsOf], bool]:
+    """The plans by item, and whether the table is a list of orders."""
+    names = {as_resaved(method) for method in methods}
 
     def method_of(heading: Heading) -> str | None:
         if heading.word == "production":
-            return _as_resaved(heading.method or "production")
-        is_name = heading.text.casefold() not in _DERIVED and _as_resaved(heading.text) in names
-        return _as_resaved(heading.text) if is_name and not readings(heading.text) else None
+            return as_resaved(heading.method or "production")
+        is_name = heading.text.casefold() not in _DERIVED and as_resaved(heading.text) in names
+        return as_resaved(heading.text) if is_name and not readings(heading.text) else None
 
     try:
         table = Finder(source).find(
@@ -216,12 +245,24 @@ def _table_plans(source: Source, methods: Collection[str]) -> dict[str | None, _
         )
     except NoTable:
         if lots := source.kind == "table" and _bare_lots(source):
-            return {None: lambda instance: as_lots(instance, lots)}
+            return {None: lambda instance, *_: as_lots(instance, lots)}, False
         raise
     item, period = label_columns(table, "item"), label_columns(table, "period")
     # In a plant's file, "overtime" is a resource's, even if a method is called that too.
     titles = {heading.text.casefold() for heading in table.headings}
     derived = _OF_A_PLANT if "item_cost" in titles or {*LOAD_HEADER} <= titles else set()
+    lot_columns = [k for k, heading in enumerate(table.headings) if method_of(heading)]
+    with table.origin.named_in_faults():
+        rows: OrderRows | PeriodsAcross | None = None
+        if lot_columns and not derived:
+            rows = order_rows(table, lot_columns, has_methods=names != {"production"})
+        elif item and not period and not lot_columns:
+            rows = PeriodsAcross(table)
+    if rows:
+        for index, heading in enumerate(table.headings):
+            if index not in rows.taken and heading.text and heading.text.casefold() not in _DERIVED:
+                table.origin.warn(f"skipped the column {heading.text[:40]!r}")
+        return rows.plans(), isinstance(rows, OrderRows) and rows.is_order_list
     columns: dict[str, int] = {}
     for index, heading in enumerate(table.headings):
         if heading.text.casefold() in derived:
@@ -246,9 +287,8 @@ def _table_plans(source: Source, methods: Collection[str]) -> dict[str | None, _
     grid = Grid(table, item=item, period=period, numeric=indices, dash_is_zero=indices)
     grid.require_data()
     return {
-        name: lambda instance, records=records: _table_lots(instance, grid, columns, records)  # type: ignore[misc]
-        for name, records in grid.groups()
-    }
+        name: partial(_table_lots, grid, columns, records) for name, records in grid.groups()
+    }, False
 
 
 def _without_loads(table: Table, needed: Sequence[int]) -> Table:
@@ -280,14 +320,14 @@ def _bare_lots(source: Source) -> list[float]:
 
 
 def _table_lots(
-    instance: Instance, grid: Grid, columns: dict[str, int], records: Indices
+    grid: Grid, columns: dict[str, int], records: Indices, instance: Instance, *_: object
 ) -> Floats:
     with grid.table.origin.named_in_faults():
         return _lots(instance, grid, columns, records)
 
 
 def _lots(instance: Instance, grid: Grid, columns: dict[str, int], records: Indices) -> Floats:
-    wanted = [_as_resaved(label) for label in instance.method_labels]
+    wanted = [as_resaved(label) for label in instance.method_labels]
     if len(wanted) == 1 and wanted[0] not in columns:
         wanted = ["production"]
     faults = list(grid.row_faults(records))
@@ -330,9 +370,9 @@ def _periods_of(instance: Instance, grid: Grid, records: Indices) -> list[int]:
         if (k := Slots(labels, np.array(positions)).repeated) is not None:
             refuse(k, f"the period {labels[k]} is repeated")
 
-    known = {_as_resaved(label): t for t, label in enumerate(instance.period_labels)}
+    known = {as_resaved(label): t for t, label in enumerate(instance.period_labels)}
     known |= {label: t for t, label in enumerate(instance.period_labels)}
-    found = [known.get(label, known.get(_as_resaved(label), -1)) for label in labels]
+    found = [known.get(label, known.get(as_resaved(label), -1)) for label in labels]
     if -1 not in found:
         check_once(found)
         if missing := instance.n_periods - len(found):

@@ -1,4 +1,4 @@
-"""`write()`: plans, instances and plants as JSON, CSV, TSV or xlsx."""
+"""Writing plans, instances and plants as JSON, CSV, TSV or xlsx."""
 
 import errno
 import json
@@ -24,14 +24,10 @@ SUFFIXES = (*TABLE_SUFFIXES, ".json", ".jsonl")
 FilePath = str | os.PathLike[str]
 
 
-def write(
+def write_data(
     content: Result | Instance | Plant | Iterable[Result] | Iterable[Instance], path: FilePath
 ) -> None:
-    """Write a result's plan, an instance, many of either, or a plant. The suffix picks the format.
-
-    The file is written whole or not at all. `read_plan` reads plans back, and `read`, `read_many`
-    and `read_plant` read the others. A plant is two tables, so it takes .xlsx or .json.
-    """
+    """Write a result's plan, an instance, many of either, or a plant."""
     check_output(path, SUFFIXES)
     if isinstance(content, Plant | PlantResult):
         _write_plant(content, path)

@@ -1,1 +1,1 @@
-"""Results as pictures."""
+"""Results as pictures, and as a page for a browser."""

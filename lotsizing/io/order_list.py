@@ -1,0 +1,165 @@
+"""`orders()`: a plan as a row for each lot, ready to be keyed into another system."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from graphlib import CycleError, TopologicalSorter
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotsizing.io.files.sheets import Block, Page
+from lotsizing.io.tables.periods import LabelFault, ordered
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.instance import resources_of
+from lotsizing.model.plan import Plan
+from lotsizing.model.plant import Plant, routes_of
+from lotsizing.model.plant_result import PlantResult
+from lotsizing.model.result import Result
+from lotsizing.model.text import counted, html_table, listed, plain, printable, show, text_table
+
+_BLOCK = 4096
+
+_Timeline = tuple[str, ...]
+
+
+class Order(NamedTuple):
+    """One lot. `start` and `arrival` are the labels of periods."""
+
+    item: str | None
+    method: str
+    resource: str | None
+    start: str
+    arrival: str
+    quantity: float
+
+
+class Orders(tuple[Order, ...]):
+    """A named tuple for each lot, the earliest start first. `write` saves them as a table."""
+
+    def to_frame(self) -> Any:
+        """The orders as a pandas DataFrame."""
+        try:
+            import pandas
+        except ImportError as error:
+            problem = "this needs pandas: run `pip install pandas`"
+            raise ModuleNotFoundError(problem, name="pandas") from error
+        return pandas.DataFrame(list(self), columns=Order._fields).astype({"quantity": float})
+
+    def _cells(self) -> list[list[str]]:
+        return [[*(text or "-" for text in order[:-1]), show(order.quantity)] for order in self]
+
+    def __repr__(self) -> str:
+        return text_table(Order._fields, self._cells(), left=5)
+
+    def _repr_html_(self) -> str:
+        return html_table(Order._fields, self._cells())
+
+
+def orders(results: Result | Iterable[Result]) -> Orders:
+    """The lots of an item's result, a plant's, or a catalogue's results, the earliest first.
+
+    Each has `item`, `method`, `resource`, `start`, `arrival` and `quantity`. A lone result with no
+    plan raises a ValueError. In a catalogue, the items with no plan are named in a warning.
+
+    >>> from lotsizing import Instance, solve
+    >>> orders(solve(Instance([0, 4, 6], name="bolt", lead_time=1, setup_cost=9, holding_cost=1)))
+    item  method      resource  start  arrival  quantity
+    bolt  production  -         1      2              10
+    """
+    book = OrderBook()
+    if isinstance(results, Result):
+        if results.cost is None:
+            raise InvalidInput(f"there is no plan to order by: the status is {results.status}")
+        book.add(results, results.name)
+        return book.orders()
+    for number, result in enumerate(results, 1):
+        if not isinstance(result, Result) or isinstance(result, PlantResult):
+            raise TypeError("orders takes one result, or the results of a catalogue's items")
+        book.add(result, result.name or str(number))
+    if book.unplanned:
+        warnings.warn(book.omission(), stacklevel=2)
+    return book.orders()
+
+
+def resources_by_item(plant: Plant) -> list[list[str | None]]:
+    """The resource that each method of each item takes its time from, named by it or not."""
+    routes = routes_of(plant)
+    names = [plant.resources[k].name if k >= 0 else None for k in routes.resource.tolist()]
+    return [names[first:end] for first, end in pairwise(routes.starts.tolist())]
+
+
+def lots_of(plan: Plan) -> Iterator[tuple[int, int, float]]:
+    """Each lot's start, method and quantity, the earliest first."""
+    starts, methods = np.nonzero(plan.production.T)
+    quantities = plan.production[methods, starts]
+    return zip(starts.tolist(), methods.tolist(), quantities.tolist(), strict=True)
+
+
+class OrderBook:
+    """Gathers orders as the results arrive, so that the results need not be kept."""
+
+    def __init__(self) -> None:
+        self.unplanned: list[str] = []
+        self._timelines: dict[_Timeline, _Timeline] = {}
+        self._by_start: dict[str, list[Order]] = defaultdict(list)
+
+    def add(self, result: Result, name: str | None) -> None:
+        """Take a plant's lots, or those of the item called `name`."""
+        if isinstance(result, PlantResult) and result.items:
+            for item, resources in zip(result.items, resources_by_item(result.plant), strict=True):
+                self._add(item.name, item.plan, resources, result.plant.period_labels)
+        elif plan := result.plan:
+            self._add(name, plan, resources_of(plan.instance), plan.instance.period_labels)
+        else:
+            self.unplanned.append(str(name))
+
+    def _add(
+        self, name: str | None, plan: Plan, resources: Sequence[str | None], labels: _Timeline
+    ) -> None:
+        labels = self._timelines.setdefault(labels, labels)  # one copy of each label serves all
+        methods, leads = plan.instance.method_labels, plan.instance.lead_times.tolist()
+        for t, j, quantity in lots_of(plan):
+            order = Order(name, methods[j], resources[j], labels[t], labels[t + leads[j]], quantity)
+            self._by_start[order.start].append(order)
+
+    def orders(self) -> Orders:
+        """All so far. Those of one period stand in the order of their items."""
+        starts = _in_time(self._timelines)
+        return Orders(chain.from_iterable(self._by_start.get(label, ()) for label in starts))
+
+    def omission(self) -> str:
+        """The words for the items that have no plan."""
+        items = f"{counted(len(self.unplanned), 'item')} with no plan"
+        return printable(f"the orders leave out {items}: {listed(self.unplanned, 5)}")
+
+
+def _in_time(timelines: Collection[_Timeline]) -> list[str]:
+    """All the labels in one order, since a catalogue's items may begin in different periods."""
+    labels = list(dict.fromkeys(chain.from_iterable(timelines)))
+    if len(timelines) < 2:
+        return labels
+    steps = list(dict.fromkeys(chain.from_iterable(map(pairwise, timelines))))
+    with suppress(LabelFault, InvalidInput):
+        position = dict(zip(labels, ordered(labels)[0].tolist(), strict=True))
+        if all(position[earlier] < position[later] for earlier, later in steps):
+            return sorted(labels, key=position.__getitem__)
+    sorter = TopologicalSorter[str](dict.fromkeys(labels, ()))
+    for earlier, later in steps:
+        sorter.add(later, earlier)
+    with suppress(CycleError):  # the items disagree, so no order is the right one
+        return list(sorter.static_order())
+    return labels
+
+
+def orders_page(rows: Orders) -> Page:
+    """The orders as a table to write."""
+
+    def blocks() -> Iterator[Block]:
+        for first in range(0, len(rows), _BLOCK):
+            *texts, quantities = zip(*rows[first : first + _BLOCK], strict=True)
+            yield [*([text or "" for text in each] for each in texts), list(map(plain, quantities))]
+
+    return Page("Orders", Order._fields, blocks())

@@ -1,0 +1,310 @@
+"""Plans in which each row names its method: a list of orders, or items down and periods across."""
+
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from functools import lru_cache, partial
+from typing import NoReturn
+
+import numpy as np
+
+from lotsizing.io.files.cells import BrokenCell, text_of
+from lotsizing.io.tables.columns import label_columns
+from lotsizing.io.tables.grid import Grid
+from lotsizing.io.tables.headings import is_total, squeezed
+from lotsizing.io.tables.layout import Table
+from lotsizing.io.tables.periods import Indices
+from lotsizing.model.audit import as_lots
+from lotsizing.model.decimals import Floats
+from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.instance import Instance
+from lotsizing.model.text import counted, listed, printable
+
+# Given an item, the resource of each of its methods, and the labels of its periods.
+LotsOf = Callable[[Instance, Sequence[str | None], tuple[str, ...]], Floats]
+
+_ENDINGS = ("", "date", "period", "day", "week", "month")
+_STARTS = {word + ending for word in ("start", "release") for ending in _ENDINGS}
+_ARRIVALS = {"arrival" + ending for ending in _ENDINGS}
+
+
+def as_resaved(label: str) -> str:
+    """What is left of a label once a spreadsheet has saved it: 42 for 0042."""
+    text = printable(" ".join(unicodedata.normalize("NFKC", text_of(label)).split())).casefold()
+    return text.lstrip("0") or text if text.isdecimal() else text
+
+
+class _Labels:
+    """Finds a label as it was written or, if only one fits, as a spreadsheet has left it."""
+
+    def __init__(self, labels: tuple[str, ...]) -> None:
+        self._exact = {label: k for k, label in enumerate(labels)}
+        self._resaved: dict[str, int | None] = {}
+        for k, key in enumerate(map(as_resaved, labels)):
+            self._resaved[key] = None if key in self._resaved else k
+
+    def find(self, text: str) -> int | None:
+        return self._exact[text] if text in self._exact else self._resaved.get(as_resaved(text))
+
+
+_labels = lru_cache(maxsize=16)(_Labels)  # a catalogue's items mostly share their labels
+
+
+def _column(table: Table, what: str, found: Sequence[int]) -> int | None:
+    if len(found) > 1:
+        problem = f"a second column gives the {what}; remove or rename one"
+        raise InvalidInput([table.heading_fault(found[1], problem)])
+    return found[0] if found else None
+
+
+def _headed(table: Table, word: str) -> int | None:
+    return _column(table, word, [k for k, each in enumerate(table.headings) if each.word == word])
+
+
+def _span(labels: Sequence[str]) -> str:
+    return f"its periods are {labels[0]} to {labels[-1]}"
+
+
+class _Rows:
+    """What both layouts share: the columns of items, methods and resources."""
+
+    grid: Grid
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.item = next(iter(label_columns(table, "item")), None)
+        self.method, self.resource = _headed(table, "method"), _headed(table, "resource")
+        self.keys = [k for k in (self.item, self.method, self.resource) if k is not None]
+
+    def plans(self) -> dict[str | None, LotsOf]:
+        """Each item's plan, by its name."""
+        everything = np.arange(len(self.grid.lines))
+        if self.item is None or self.grid.distinct(self.item) == [""]:
+            return {None: partial(self.lots, everything)}
+        names, codes = self.grid.distinct(self.item), self.grid.codes[self.item]
+        if not all(names) or any(isinstance(name, BrokenCell) for name in names):
+            with self.table.origin.named_in_faults():
+                raise InvalidInput(self.grid.label_faults([self.item], everything))
+        groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+        return {name: partial(self.lots, rows) for name, rows in zip(names, groups, strict=False)}
+
+    def lots(
+        self, rows: Indices, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]
+    ) -> Floats:
+        """The J × T lots in these rows."""
+        raise NotImplementedError
+
+    def text(self, row: int, column: int | None) -> str:
+        if column is None:
+            return ""
+        text = self.grid.distinct(column)[self.grid.codes[column][row]]
+        if isinstance(text, BrokenCell):
+            self.refuse(row, column, f"holds {text}")
+        return text
+
+    def refuse(self, row: int, column: int | None, problem: str) -> NoReturn:
+        column = next(k for k in (column, self.item, 0) if k is not None)
+        raise InvalidInput([self.grid.fault(row, column, problem)])
+
+    def method_in(self, row: int, item: Instance, used: Sequence[str | None]) -> int:
+        """The method that a row names, or the only one that fits its resource."""
+        method, resource = self.text(row, self.method), self.text(row, self.resource)
+        names, fitting = item.method_labels, list(range(item.n_methods))
+        if method:
+            if (j := _labels(names).find(method)) is None:
+                problem = f"the item has no method {method!r}; it has {listed(names)}"
+                self.refuse(row, self.method, problem)
+            fitting = [j]
+        if resource and any(used):
+            fitting = [j for j in fitting if as_resaved(used[j] or "") == as_resaved(resource)]
+            if not fitting:
+                routes = [f"{n} uses {r or 'none'}" for n, r in zip(names, used, strict=True)]
+                subject = f"{method} does not use" if method else "no method of the item uses"
+                self.refuse(row, self.resource, f"{subject} {resource!r}; {listed(routes)}")
+        if len(fitting) > 1:
+            choice = listed([names[j] for j in fitting])
+            problem = f"the item has the methods {choice}; name one in a column 'method'"
+            self.refuse(row, self.method, problem)
+        return fitting[0]
+
+
+@contextmanager
+def _noted(faults: list[Fault]) -> Iterator[None]:
+    """Go on after a fault, so that one message has them all."""
+    try:
+        yield
+    except InvalidInput as error:
+        faults += error.faults
+
+
+class OrderRows(_Rows):
+    """A row for each lot, in any order. What has no row is not made."""
+
+    def __init__(self, table: Table, start: int | None, arrival: int | None, quantity: int) -> None:
+        super().__init__(table)
+        self.start, self.arrival, self.quantity = start, arrival, quantity
+        times = [k for k in (start, arrival) if k is not None]
+        self.grid = Grid(
+            table,
+            item=(),  # or an item that is called "Sum" would be skipped as a total
+            period=times,
+            numeric=[quantity],
+            textual=self.keys,
+            dash_is_zero=[quantity],
+        )
+        self.taken = {*self.keys, *times, quantity}
+
+    def lots(
+        self, rows: Indices, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]
+    ) -> Floats:
+        faults = list(self.grid.row_faults(rows))
+        sums: dict[tuple[int, int], Decimal] = {}  # as typed: 0.1 and 0.2 make 0.3
+        joined = []
+        for row in rows.tolist():
+            with _noted(faults):
+                if quantity := self._quantity(row):
+                    j = self.method_in(row, item, used)
+                    t = self._start(row, labels, int(item.lead_times[j]))
+                    if (j, t) in sums:
+                        joined.append(row)
+                    sums[j, t] = sums.get((j, t), 0) + Decimal(repr(quantity))
+        if faults:
+            raise InvalidInput(faults)
+        if joined:
+            cells = [str(self.grid.fault(row, self.quantity, "").cell) for row in joined]
+            self.table.origin.warn(
+                f"added {listed(cells, 3)} to an earlier row with the same item, method and "
+                "start; together they are one lot, with one setup"
+            )
+        lots = np.zeros((item.n_methods, item.n_periods))
+        for place, amount in sums.items():
+            lots[place] = float(amount)
+        return as_lots(item, lots)
+
+    def _quantity(self, row: int) -> float:
+        quantity = float(self.grid.numbers[self.quantity][row])
+        if np.isinf(quantity):
+            self.refuse(row, self.quantity, self.grid.problem(row, self.quantity))
+        if np.isnan(quantity) and self.is_order_list:
+            self.refuse(row, self.quantity, "is blank; give the quantity, or remove the row")
+        if quantity < 0:  # in a sum, it would hide from the audit
+            self.refuse(row, self.quantity, "is below zero; lower the order that it corrects")
+        return 0.0 if np.isnan(quantity) else quantity
+
+    @property
+    def is_order_list(self) -> bool:
+        """Whether the rows are orders, and not a row for each period and method."""
+        return self.start is None or squeezed(self.table.headings[self.start].text) in _STARTS
+
+    def _period(self, row: int, column: int | None, labels: tuple[str, ...]) -> int | None:
+        if not (text := self.text(row, column)):
+            return None
+        if (t := _labels(labels).find(text)) is None:
+            self.refuse(row, column, f"the item has no period {text!r}; {_span(labels)}")
+        return t
+
+    def _start(self, row: int, labels: tuple[str, ...], lead: int) -> int:
+        start, arrival = (self._period(row, k, labels) for k in (self.start, self.arrival))
+        takes = f"the lead time is {counted(lead, 'period')}"
+        if start is None:
+            if arrival is None:
+                column = self.arrival if self.start is None else self.start
+                self.refuse(row, column, "is blank; every order needs a start or an arrival")
+            if arrival < lead:
+                self.refuse(row, self.arrival, f"{takes}, so it would start before {labels[0]}")
+            return arrival - lead
+        if arrival not in (None, start + lead):
+            due = f"in {labels[start + lead]}" if start + lead < len(labels) else "after the end"
+            problem = f"{takes}, so a start in {labels[start]} arrives {due}"
+            stated = self.text(row, self.arrival)
+            self.refuse(row, self.arrival, f"{problem}, not in {stated}; mend or clear one of them")
+        return start
+
+
+def order_rows(table: Table, lots: Sequence[int], *, has_methods: bool) -> OrderRows | None:
+    """The table as orders, if it has their dates, or a `method` beside its periods."""
+    titles = [squeezed(each.text) for each in table.headings]
+    start, arrival = (
+        _column(table, what, [k for k, title in enumerate(titles) if title in names])
+        for what, names in (("start", _STARTS), ("arrival", _ARRIVALS))
+    )
+    # Beside a period, a lone "start" is as likely to be that period's first day.
+    if (period := label_columns(table, "period")) and None in (start, arrival):
+        if not has_methods or _headed(table, "method") is None:
+            return None
+        start = period[0]
+    if (start, arrival) == (None, None):
+        return None
+    quantities = [k for k in lots if table.headings[k].word == "production"]
+    if len(lots) != 1 or not quantities or table.headings[lots[0]].method:
+        if None in (start, arrival):  # each method has a column of its own
+            return None
+        raise InvalidInput("a list of orders needs just one column of lots, headed 'quantity'")
+    return OrderRows(table, start, arrival, quantities[0])
+
+
+class PeriodsAcross(_Rows):
+    """A row for each item, or for each item and method, and a column for each period."""
+
+    def __init__(self, table: Table) -> None:
+        super().__init__(table)
+        self.columns = [
+            k
+            for k, each in enumerate(table.headings)
+            if each.text and not each.word and not is_total(each.text)
+        ]
+        self.grid = Grid(
+            table,
+            item=self.keys[:1],
+            period=(),
+            numeric=self.columns,
+            textual=self.keys,
+            dash_is_zero=self.columns,
+        )
+        self.grid.require_data()
+        self.taken = {*self.keys, *self.columns}
+        self._periods: dict[tuple[str, ...], dict[int, int]] = {}
+
+    def lots(
+        self, rows: Indices, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]
+    ) -> Floats:
+        if labels not in self._periods:
+            self._periods[labels] = self._columns_for(labels)
+        columns, numbers = self._periods[labels], self.grid.numbers
+        faults = list(self.grid.row_faults(rows))
+        for k in self.columns:
+            if k in columns.values():
+                faults += self.grid.number_faults(k, rows)
+            elif np.nan_to_num(numbers[k][rows], posinf=0).any():
+                problem = f"the item has no such period; {_span(labels)}"
+                faults.append(self.table.heading_fault(k, problem))
+        lots, seen = np.zeros((item.n_methods, item.n_periods)), set()
+        for row in rows.tolist():
+            with _noted(faults):
+                if (j := self.method_in(row, item, used)) in seen:
+                    self.refuse(row, self.method, "an earlier row has the same item and method")
+                seen.add(j)
+                lots[j, list(columns)] = np.nan_to_num([numbers[k][row] for k in columns.values()])
+        if faults:
+            raise InvalidInput(faults)
+        return as_lots(item, lots)
+
+    def _columns_for(self, labels: tuple[str, ...]) -> dict[int, int]:
+        """The column of each period that has one."""
+        columns: dict[int, int] = {}
+        for k in self.columns:
+            t = _labels(labels).find(text := self.table.headings[k].text)
+            if t is not None and columns.setdefault(t, k) != k:
+                raise InvalidInput([self.table.heading_fault(k, "the period is repeated")])
+            if t is None and not np.isfinite(self.grid.numbers[k]).any():
+                self.table.origin.warn(f"skipped the column {text[:40]!r}")
+        if not columns:
+            raise InvalidInput(
+                "no column is headed 'production', by a method's name, or by a period of the "
+                f"item; {_span(labels)}"
+            )
+        if missing := len(labels) - len(columns):
+            gap = f"the plan leaves out {counted(missing, 'period')}, in which nothing is made"
+            self.table.origin.warn(gap)
+        return columns

@@ -1,0 +1,1 @@
+"""One HTML file that shows a plan, with no server and no network."""

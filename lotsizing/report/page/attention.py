@@ -1,0 +1,84 @@
+"""What the reader of a plan should look at first."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.plant_result import PlantResult
+from lotsizing.model.text import counted, listed
+from lotsizing.report.page.digest import FLAGS, LATE, LOW, NO_PLAN, UNPROVEN, Digest, Entry
+from lotsizing.report.page.figures import amount, quantity
+
+_MOST_LINES = 100
+_TITLES = {
+    NO_PLAN: "No plan",
+    LATE: "Late demand",
+    LOW: "Stock under its safety level",
+    UNPROVEN: "Not proven to be the cheapest",
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    """A remark, on the item or the resource that has the id `target`."""
+
+    text: str
+    subject: str = ""
+    target: str = ""
+
+
+@dataclass(frozen=True)
+class Concern:
+    """Remarks of one kind. `count` includes those for which there is no room."""
+
+    title: str
+    tone: str
+    count: int
+    noun: str
+    lines: Sequence[Line]
+
+
+def concerns(digest: Digest, entries: Sequence[Entry], notes: Sequence[str]) -> Iterator[Concern]:
+    """Each kind of which there is any, the gravest first."""
+    for flag in FLAGS:
+        if count := digest.flags[flag]:
+            flagged = [entry for entry in entries if flag in entry.flags][:_MOST_LINES]
+            lines = [
+                Line(_remark(digest, each, flag), each.name, f"item-{each.number}")
+                if digest.n_items > 1
+                else Line(_remark(digest, each, flag))
+                for each in flagged
+            ]
+            yield Concern(_TITLES[flag], "bad" if flag == NO_PLAN else "warn", count, "item", lines)
+    if digest.plant and (lines := list(_overtime(digest.plant))):
+        yield Concern("Overtime", "warn", len(lines), "resource", lines[:_MOST_LINES])
+    if notes:
+        lines = [Line(note) for note in notes[:_MOST_LINES]]
+        yield Concern("Assumed in reading the data", "info", len(notes), "note", lines)
+
+
+def _when(values: Floats, labels: Sequence[str]) -> str:
+    periods = [labels[t] for t in np.flatnonzero(values).tolist()]
+    if len(periods) <= 3:
+        return f"in {listed(periods)}"
+    return f"in {counted(len(periods), 'period')} from {periods[0]} to {periods[-1]}"
+
+
+def _remark(digest: Digest, entry: Entry, flag: str) -> str:
+    if flag not in (LATE, LOW) or entry.plan is None:
+        return entry.message or "a cheaper plan may exist"
+    labels = (digest.plant.plant if digest.plant else entry.plan.instance).period_labels
+    values = entry.plan.backlog if flag == LATE else entry.plan.safety_deficit
+    most = "up to " * bool(np.count_nonzero(values) > 1) + quantity(values.max())
+    return f"{most} {'owed' if flag == LATE else 'under'} {_when(values, labels)}"
+
+
+def _overtime(result: PlantResult) -> Iterator[Line]:
+    for k, (load, resource) in enumerate(zip(result.resources, result.plant.resources, strict=False)):
+        if load.overtime.any():
+            cost = float((load.overtime * resource.overtime_cost).sum())
+            when = _when(load.overtime, result.plant.period_labels)
+            text = f"{quantity(load.overtime.sum())} {when}, at a cost of {amount(cost)}"
+            yield Line(text, load.name, f"resource-{k}")

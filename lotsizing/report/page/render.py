@@ -1,0 +1,108 @@
+"""Filling the page's template."""
+
+import base64
+import hashlib
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from lotsizing import __version__
+from lotsizing.io.files.atomic import atomic_path
+from lotsizing.model.plant_result import Load
+from lotsizing.model.result import is_cheaper
+from lotsizing.model.text import counted, printable
+from lotsizing.report.page import figures
+from lotsizing.report.page.attention import concerns
+from lotsizing.report.page.digest import Digest, Entry
+from lotsizing.report.page.series import Series
+
+_PACKAGE = "lotsizing.report.page"
+_MOST_RESOURCES = 200
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The file that was read, the options given for that, and the warnings that it raised."""
+
+    source: str = ""
+    options: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+
+def write_page(digest: Digest, path: str | os.PathLike[str], reading: Reading | None = None) -> None:
+    """Write the page whole or not at all."""
+    text = _environment().get_template("page.html").render(_context(digest, reading or Reading()))
+    with atomic_path(path) as temporary:
+        temporary.write_bytes(text.encode())  # as it is: a changed line end would break the hash
+
+
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(_PACKAGE, "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    for each in (figures.amount, figures.quantity, figures.percent, figures.at_least, figures.at_most):
+        environment.filters[each.__name__] = each
+    environment.filters["counted"] = counted
+    environment.tests["cheaper_than"] = is_cheaper
+    return environment
+
+
+def _asset(name: str) -> str:
+    return (files(_PACKAGE) / "assets" / name).read_text(encoding="utf-8")
+
+
+def _share_used(load: Load) -> float:
+    used, capacity = float(load.used.sum()), float(load.capacity.sum())
+    return used / capacity if capacity else math.inf if used else 0.0
+
+
+def _horizon(digest: Digest, entries: Sequence[Entry]) -> tuple[str, ...]:
+    """The periods, if all the items have the same."""
+    if digest.plant:
+        return digest.plant.plant.period_labels
+    horizons = {entry.plan.instance.period_labels for entry in entries if entry.plan}
+    return horizons.pop() if len(horizons) == 1 and len(entries) == digest.n_items else ()
+
+
+def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
+    entries, plant, series = digest.entries(), digest.plant, Series(digest.plant)
+    loads = [(k, load, _share_used(load)) for k, load in enumerate(plant.resources if plant else ())]
+    loads = sorted(loads, key=lambda each: -each[2])[:_MOST_RESOURCES]
+    for k, *_ in loads:
+        series.add_resource(k)
+    n_charts = series.add_items(entries)
+    is_lone = digest.n_items == 1 and not plant and not digest.n_undone
+    name = plant.name if plant else entries[0].name if is_lone and entries[0].name != "1" else None
+    script = "\n".join(map(_asset, ("charts.js", "page.js")))
+    return {
+        "title": name or reading.source or "Production plan",
+        "version": __version__,
+        "reading": reading,
+        "digest": digest,
+        "plant": plant,
+        "is_lone": is_lone,
+        "horizon": _horizon(digest, entries),
+        "concerns": list(concerns(digest, entries, reading.notes)),
+        "loads": loads,
+        "entries": entries,
+        "n_charts": n_charts,
+        "count_nonzero": np.count_nonzero,
+        "data": series.to_dict(),
+        "style": Markup(_asset("page.css")),
+        "script": Markup(script),
+        # The browser runs this script and no other, whatever a name may hold.
+        "script_hash": Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
+    }
