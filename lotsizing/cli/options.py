@@ -173,6 +173,16 @@ class Reader:
         joined = [file for _, file in self.given["with_tables"]]
         return [path, *joined, *(file.rpartition("#")[0] for file in joined)]
 
+    def arguments(self) -> list[str]:
+        """The options that were given, as they would be typed."""
+        typed = []
+        for option in _READING:
+            given = self.given[str(option.name)]
+            for value in filter(None, given if option.multiple else [given]):
+                text = "=".join(value) if isinstance(value, tuple) else value
+                typed += [option.opts[0]] if option.is_flag else [option.opts[0], text]
+        return typed
+
     def extended(self, arguments: Sequence[str]) -> "Reader":
         """The reader with further arguments."""
         more = click.Command("", params=list(_READING)).make_context("", list(arguments)).params

@@ -17,6 +17,7 @@ from lotsizing.model.fields import COST_FIELDS
 from lotsizing.model.text import show
 
 if TYPE_CHECKING:
+    from lotsizing.cli.handouts import Handouts
     from lotsizing.io.tables.items import Items
     from lotsizing.model.instance import Instance
     from lotsizing.model.plant import Plant
@@ -35,7 +36,13 @@ if TYPE_CHECKING:
 @options.time_limit(None, "Stop after this long, for the plant or for each item.")
 @options.searches("Stop once a plant's plan is proven this near the optimum, as 0.5% or 0.005.")
 @options.as_json
-@click.option("-o", "--output", metavar="OUT", help="Write the plan as .csv, .tsv, .xlsx or .json.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    help="Write the plan as .csv, .tsv, .xlsx or .json, or as a page in .html.",
+)
+@click.option("--orders", metavar="FILE", help="Write a row for each lot, as .csv, .tsv or .xlsx.")
 @click.option("--plot", metavar="PNG", help="Draw the plan as .png, .svg or .pdf.")
 @options.in_parallel
 @options.reads_instances
@@ -47,6 +54,7 @@ def solve(
     seed: int | None,
     as_json: bool,
     output: str | None,
+    orders: str | None,
     plot: str | None,
     jobs: int | None,
     scheduler: str | None,
@@ -56,26 +64,34 @@ def solve(
 
     FILE is JSON, CSV, TSV or xlsx.
     """
+    from lotsizing.cli.handouts import Handouts
     from lotsizing.io.plants import plant_of
-    from lotsizing.io.writing import SUFFIXES, check_output
+    from lotsizing.io.writing import check_output
+    from lotsizing.report.writing import PLAN_SUFFIXES
 
     if output is not None:
-        check_output(output, SUFFIXES, reader.inputs(file))
+        check_output(output, PLAN_SUFFIXES, reader.inputs(file))
     if plot is not None:
         options.check_plot(plot, *reader.inputs(file))
+    handouts = Handouts(file, reader, output, orders)
+    if handouts.page:
+        output = None
+        click.get_current_context().with_resource(handouts.listening())
     items = reader.items(file)
     if items.shared:
         options.warn_unused(options.NO_WORKERS, jobs=jobs, scheduler=scheduler)
         result = _solve_plant(plant_of(items), solver, time_limit, gap or 0.0, seed or 0)
-        sys.exit(_hand_over(result, as_json, output, plot))
+        sys.exit(_hand_over(result, as_json, output, plot, handouts))
     options.warn_unused(options.NO_SEARCH, gap=gap, seed=seed)
     # A catalogue of one is shown as a plan, unless a program may be counting on a catalogue's form.
     if items.is_catalogue and plot is None and (len(items) > 1 or as_json or output or scheduler):
-        sys.exit(_solve_catalogue(items, solver, time_limit, as_json, output, jobs, scheduler))
+        sys.exit(
+            _solve_catalogue(items, solver, time_limit, as_json, output, handouts, jobs, scheduler)
+        )
     if len(items) > 1:
         raise BadInput(f"--plot draws one item or a plant, and {file} has {len(items):,}")
     result = _solve_one(next(items.instances()), solver, time_limit)
-    sys.exit(_hand_over(result, as_json, output, plot))
+    sys.exit(_hand_over(result, as_json, output, plot, handouts))
 
 
 def _warn_if_free(name: str | None, instances: Sequence["Instance"]) -> bool:
@@ -111,7 +127,9 @@ def _solve_plant(
         return solve(plant, solver, time_limit, progress=progress, gap=gap, seed=seed)
 
 
-def _hand_over(result: "Result", as_json: bool, output: str | None, plot: str | None) -> Exit:
+def _hand_over(
+    result: "Result", as_json: bool, output: str | None, plot: str | None, handouts: "Handouts"
+) -> Exit:
     from lotsizing import PlantResult, write
     from lotsizing.cli.render import print_result
     from lotsizing.cli.render_plant import print_plant_result
@@ -123,13 +141,15 @@ def _hand_over(result: "Result", as_json: bool, output: str | None, plot: str | 
                 note(f"There is no plan, so {path} is not written.")
             elif path is not None:
                 save(result, path)
+        handouts.add(result)
+        handouts.write()
     finally:
         if as_json:
             emit(json.dumps(result.to_dict()))
         elif isinstance(result, PlantResult):
-            print_plant_result(result, whole=output is None)
+            print_plant_result(result, whole=output is None and not handouts)
         else:
-            print_result(result, whole=output is None)
+            print_result(result, whole=output is None and not handouts)
     return exit_for([result.status])
 
 
@@ -139,6 +159,7 @@ def _solve_catalogue(
     time_limit: float | None,
     as_json: bool,
     output: str | None,
+    handouts: "Handouts",
     jobs: int | None,
     scheduler: str | None,
 ) -> Exit:
@@ -150,6 +171,7 @@ def _solve_catalogue(
     from lotsizing.model.plan import holding_notes
 
     tally = Tally(len(items), as_json=as_json)
+    fills_file = output is not None or bool(handouts)
     costs: list[float] = []
     uncharged: list[float] = []
 
@@ -157,21 +179,21 @@ def _solve_catalogue(
         has_warned = False
         for outcome in tally.follow("solving", outcomes):
             if not isinstance(outcome, Result):
-                yield Result(
-                    status=Status.UNKNOWN,
-                    name=outcome.name,
-                    message=f"bad input: {tally.add_bad(outcome)}",
-                )
+                message = f"bad input: {tally.add_bad(outcome)}"
+                unread = Result(status=Status.UNKNOWN, name=outcome.name, message=message)
+                handouts.add(unread)
+                yield unread
                 continue
+            handouts.add(outcome)
             tally.counts[outcome.status] += 1
             costs.append(outcome.cost or 0)
             uncharged.append(outcome.plan.safety_stock_holding if outcome.plan else 0)
             if outcome.plan and not outcome.cost and not has_warned:
                 has_warned = _warn_if_free(outcome.plan.instance.name, [outcome.plan.instance])
-            with suppress(BrokenPipeError) if output else nullcontext():  # the file is still wanted
+            with suppress(BrokenPipeError) if fills_file else nullcontext():  # it is still wanted
                 if as_json:
                     emit(json.dumps(outcome.to_dict()))
-                elif output is None or outcome.status != Status.OPTIMAL:
+                elif not fills_file or outcome.status != Status.OPTIMAL:
                     say(result_line(outcome))
             yield outcome
 
@@ -189,5 +211,6 @@ def _solve_catalogue(
                 is_named=True,
                 has_lead_times=items.has_lead_times,
             )
+    handouts.write(len(items))
     total = f"; total cost {show(math.fsum(costs), 12)}"
     return tally.finish(". ".join([total, *holding_notes(math.fsum(uncharged))]))

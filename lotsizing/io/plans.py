@@ -42,7 +42,6 @@ _OF_A_PLANT = {"item_cost", "bound", "gap", *LOAD_HEADER}
 _NAMING = Naming(TableOptions(), "plan")
 
 
-
 @overload
 def read_plan(
     path: str | os.PathLike[str],

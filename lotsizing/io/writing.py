@@ -24,7 +24,7 @@ SUFFIXES = (*TABLE_SUFFIXES, ".json", ".jsonl")
 FilePath = str | os.PathLike[str]
 
 
-def write_data(
+def write(
     content: Result | Instance | Plant | Iterable[Result] | Iterable[Instance], path: FilePath
 ) -> None:
     """Write a result's plan, an instance, many of either, or a plant."""

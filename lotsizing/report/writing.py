@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from lotsizing.io.order_list import Orders, orders_page
-from lotsizing.io.writing import SUFFIXES, TABLE_SUFFIXES, check_output, write_data, write_pages
+from lotsizing.io.writing import SUFFIXES, TABLE_SUFFIXES, check_output, write_pages
+from lotsizing.io.writing import write as write_data
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result

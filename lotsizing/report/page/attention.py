@@ -76,7 +76,9 @@ def _remark(digest: Digest, entry: Entry, flag: str) -> str:
 
 
 def _overtime(result: PlantResult) -> Iterator[Line]:
-    for k, (load, resource) in enumerate(zip(result.resources, result.plant.resources, strict=False)):
+    for k, (load, resource) in enumerate(
+        zip(result.resources, result.plant.resources, strict=False)
+    ):
         if load.overtime.any():
             cost = float((load.overtime * resource.overtime_cost).sum())
             when = _when(load.overtime, result.plant.period_labels)

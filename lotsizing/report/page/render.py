@@ -36,7 +36,9 @@ class Reading:
     notes: Sequence[str] = ()
 
 
-def write_page(digest: Digest, path: str | os.PathLike[str], reading: Reading | None = None) -> None:
+def write_page(
+    digest: Digest, path: str | os.PathLike[str], reading: Reading | None = None
+) -> None:
     """Write the page whole or not at all."""
     text = _environment().get_template("page.html").render(_context(digest, reading or Reading()))
     with atomic_path(path) as temporary:
@@ -53,7 +55,13 @@ def _environment() -> Environment:
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    for each in (figures.amount, figures.quantity, figures.percent, figures.at_least, figures.at_most):
+    for each in (
+        figures.amount,
+        figures.quantity,
+        figures.percent,
+        figures.at_least,
+        figures.at_most,
+    ):
         environment.filters[each.__name__] = each
     environment.filters["counted"] = counted
     environment.tests["cheaper_than"] = is_cheaper
@@ -79,7 +87,9 @@ def _horizon(digest: Digest, entries: Sequence[Entry]) -> tuple[str, ...]:
 
 def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
     entries, plant, series = digest.entries(), digest.plant, Series(digest.plant)
-    loads = [(k, load, _share_used(load)) for k, load in enumerate(plant.resources if plant else ())]
+    loads = [
+        (k, load, _share_used(load)) for k, load in enumerate(plant.resources if plant else ())
+    ]
     loads = sorted(loads, key=lambda each: -each[2])[:_MOST_RESOURCES]
     for k, *_ in loads:
         series.add_resource(k)

@@ -1,0 +1,92 @@
+"""What `solve` hands out beside the plan file: the list of orders, and the page."""
+
+import os
+import shlex
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from lotsizing.cli.console import note
+from lotsizing.cli.exits import BadInput
+from lotsizing.cli.options import Reader
+from lotsizing.io.order_list import OrderBook
+from lotsizing.io.writing import TABLE_SUFFIXES, check_output
+from lotsizing.model.result import Result
+from lotsizing.model.text import counted
+from lotsizing.report.page.digest import Digest
+from lotsizing.report.writing import is_page, write
+
+
+class Handouts:
+    """Gathers each result into the files that were asked for, and writes them at the end."""
+
+    def __init__(self, file: str, reader: Reader, output: str | None, orders: str | None) -> None:
+        if orders is not None:
+            check_output(orders, TABLE_SUFFIXES, reader.inputs(file))
+            if output is not None and os.path.realpath(output) == os.path.realpath(orders):
+                raise BadInput(f"-o and --orders both name {orders}; give each a file of its own")
+        self._file, self._reader = file, reader
+        self.page, self.orders = output if is_page(output) else None, orders
+        self._book, self._digest = OrderBook(), Digest()
+        self._warnings: dict[str, None] = {}
+        self._count = self._planned = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.page or self.orders)
+
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        """Keep the warnings for the page. A catalogue's items are read while it is solved."""
+        show = warnings.showwarning
+
+        def keep(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+            if issubclass(category, UserWarning) and " has no effect: " not in str(message):
+                self._warnings[str(message)] = None
+            show(message, category, *rest, **more)
+
+        warnings.showwarning = keep  # type: ignore[assignment]
+        try:
+            yield
+        finally:
+            warnings.showwarning = show
+
+    def add(self, result: Result) -> None:
+        """Take the result of the plant, or of the next item."""
+        self._count += 1
+        self._planned += result.cost is not None
+        if self.orders:
+            self._book.add(result, result.name)
+        if self.page:
+            self._digest.add(result)
+
+    def write(self, expected: int = 1) -> None:
+        """Write the files. Of the `expected` results, a run that was stopped lacks some."""
+        undone = self._digest.n_undone = expected - self._count
+        if self.orders and not self._planned:
+            note(f"There is no plan, so {self.orders} is not written.")
+        elif self.orders:
+            write(self._book.orders(), self.orders)
+            if self._book.unplanned:
+                note(f"Warning: {self._book.omission()}")
+            if undone:
+                note(f"Warning: the orders leave out {counted(undone, 'item')} not yet solved")
+        if self.page and undone and not self._planned:
+            note(f"There is no plan, so {self.page} is not written.")
+        elif self.page:
+            from lotsizing.report.page.render import Reading, write_page
+
+            notes = [self._without_folders(text) for text in self._warnings]
+            name = Path(self._file).name
+            notes = [text.removeprefix(f"{name}: ") for text in notes]
+            options = [
+                shlex.quote(self._without_folders(each)) for each in self._reader.arguments()
+            ]
+            write_page(self._digest, self.page, Reading(name, options, notes))
+
+    def _without_folders(self, text: str) -> str:
+        """The page is passed around, and where its files lay is nobody's business."""
+        for path in sorted(filter(None, self._reader.inputs(self._file)), key=len, reverse=True):
+            text = text.replace(path, Path(path).name)
+        return text
