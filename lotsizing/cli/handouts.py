@@ -46,7 +46,7 @@ class Handouts:
                 self._warnings[str(message)] = None
             show(message, category, *rest, **more)
 
-        warnings.showwarning = keep  # type: ignore[assignment]
+        warnings.showwarning = keep
         try:
             yield
         finally:

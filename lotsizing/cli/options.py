@@ -175,7 +175,7 @@ class Reader:
 
     def arguments(self) -> list[str]:
         """The options that were given, as they would be typed."""
-        typed = []
+        typed: list[str] = []
         for option in _READING:
             given = self.given[str(option.name)]
             for value in filter(None, given if option.multiple else [given]):

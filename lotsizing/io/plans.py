@@ -32,7 +32,7 @@ from lotsizing.model.fields import nearest_name
 from lotsizing.model.formats import format_problem
 from lotsizing.model.instance import Instance, resources_of
 from lotsizing.model.plant import Plant
-from lotsizing.model.text import counted, listed, printable
+from lotsizing.model.text import counted, listed
 
 # What `write` puts beside the lots. The audit works these out for itself.
 _DERIVED = {"demand", "arrivals", "stock", "backlog", "safety_deficit"}
@@ -208,7 +208,7 @@ def _json_plans(source: Source) -> dict[str | None, LotsOf]:
         name = str(value["name"]) if isinstance(value, dict) and value.get("name") else None
         if name in plans:
             raise InvalidInput(f"there are two plans for {name or 'an item with no name'}")
-        plans[name] = lambda instance, *_, value=value: _json_lots(instance, value)  # type: ignore[misc]
+        plans[name] = lambda instance, *_, value=value: _json_lots(instance, value)
     return plans
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from lotsizing.solvers.solve import warm_up
-from tests.benchmarks import commands, exports, plants, solves
+from tests.benchmarks import commands, exports, page, plants, solves
 from tests.benchmarks.measure import DPS
 
 SECTIONS = {
@@ -24,6 +24,7 @@ SECTIONS = {
         solves.solving_again,
         solves.stockpyl,
         plants.plants,
+        page.page,
         commands.catalogues,
         exports.exports,
         commands.start_up,

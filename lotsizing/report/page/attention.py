@@ -44,12 +44,13 @@ def concerns(digest: Digest, entries: Sequence[Entry], notes: Sequence[str]) -> 
     """Each kind of which there is any, the gravest first."""
     for flag in FLAGS:
         if count := digest.flags[flag]:
-            flagged = [entry for entry in entries if flag in entry.flags][:_MOST_LINES]
+            flagged = [entry for entry in entries if flag in entry.flags]
+            flagged.sort(key=lambda entry: -_shortfall(entry, flag).sum())
             lines = [
                 Line(_remark(digest, each, flag), each.name, f"item-{each.number}")
                 if digest.n_items > 1
                 else Line(_remark(digest, each, flag))
-                for each in flagged
+                for each in flagged[:_MOST_LINES]
             ]
             yield Concern(_TITLES[flag], "bad" if flag == NO_PLAN else "warn", count, "item", lines)
     if digest.plant and (lines := list(_overtime(digest.plant))):
@@ -62,25 +63,35 @@ def concerns(digest: Digest, entries: Sequence[Entry], notes: Sequence[str]) -> 
 def _when(values: Floats, labels: Sequence[str]) -> str:
     periods = [labels[t] for t in np.flatnonzero(values).tolist()]
     if len(periods) <= 3:
-        return f"in {listed(periods)}"
+        noun = "period " if len(periods) == 1 else "periods "
+        return f"in {noun * periods[0].isdecimal()}{listed(periods)}"
     return f"in {counted(len(periods), 'period')} from {periods[0]} to {periods[-1]}"
+
+
+def _shortfall(entry: Entry, flag: str) -> Floats:
+    if entry.plan is None or flag not in (LATE, LOW):
+        return np.zeros(0)
+    return entry.plan.backlog if flag == LATE else entry.plan.safety_deficit
 
 
 def _remark(digest: Digest, entry: Entry, flag: str) -> str:
     if flag not in (LATE, LOW) or entry.plan is None:
         return entry.message or "a cheaper plan may exist"
     labels = (digest.plant.plant if digest.plant else entry.plan.instance).period_labels
-    values = entry.plan.backlog if flag == LATE else entry.plan.safety_deficit
+    values = _shortfall(entry, flag)
     most = "up to " * bool(np.count_nonzero(values) > 1) + quantity(values.max())
-    return f"{most} {'owed' if flag == LATE else 'under'} {_when(values, labels)}"
+    return f"{most} {'late' if flag == LATE else 'short'} {_when(values, labels)}"
 
 
 def _overtime(result: PlantResult) -> Iterator[Line]:
-    for k, (load, resource) in enumerate(
-        zip(result.resources, result.plant.resources, strict=False)
-    ):
-        if load.overtime.any():
-            cost = float((load.overtime * resource.overtime_cost).sum())
-            when = _when(load.overtime, result.plant.period_labels)
-            text = f"{quantity(load.overtime.sum())} {when}, at a cost of {amount(cost)}"
-            yield Line(text, load.name, f"resource-{k}")
+    """The dearest first."""
+    costs = {
+        k: float((load.overtime * result.plant.resources[k].overtime_cost).sum())
+        for k, load in enumerate(result.resources)
+        if load.overtime.any()
+    }
+    for k in sorted(costs, key=costs.__getitem__, reverse=True):
+        load = result.resources[k]
+        when = _when(load.overtime, result.plant.period_labels)
+        text = f"{quantity(load.overtime.sum())} {when}, at a cost of {amount(costs[k])}"
+        yield Line(text, load.name, f"resource-{k}")

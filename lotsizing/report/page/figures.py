@@ -20,6 +20,11 @@ def amount(value: float, rounding: str = ROUND_HALF_UP) -> str:
     return f"{typed.quantize(Decimal(1).scaleb(-places), rounding):,}"
 
 
+def aligned(text: str, has_cents: bool) -> str:
+    """An amount in a column, with decimals if the others have them."""
+    return f"{text}.00" if has_cents and text.replace(",", "").isdecimal() else text
+
+
 def at_least(bound: float) -> str:
     """A lower bound, rounded so that it stays one."""
     return amount(bound, ROUND_FLOOR)

@@ -25,6 +25,7 @@ from lotsizing.report.page.series import Series
 
 _PACKAGE = "lotsizing.report.page"
 _MOST_RESOURCES = 200
+_ROWS_AT_FIRST = 50  # laying out thousands would keep the reader waiting
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ def _environment() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     for each in (
+        figures.aligned,
         figures.amount,
         figures.quantity,
         figures.percent,
@@ -108,6 +110,8 @@ def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
         "concerns": list(concerns(digest, entries, reading.notes)),
         "loads": loads,
         "entries": entries,
+        "rows_at_first": _ROWS_AT_FIRST,
+        "has_cents": any(each.cost % 1 or each.saving % 1 for each in entries if each.cost),
         "n_charts": n_charts,
         "count_nonzero": np.count_nonzero,
         "data": series.to_dict(),

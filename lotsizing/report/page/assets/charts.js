@@ -2,7 +2,7 @@
 // Charts and tables. Text reaches the page only as text nodes, so that no name becomes markup.
 
 const MOST_ROWS = 2000;
-const exact = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 }).format;
+const exact = new Intl.NumberFormat("en", { maximumSignificantDigits: 12 }).format;
 const rough = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 }).format;
 const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format;
 

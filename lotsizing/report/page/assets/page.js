@@ -1,6 +1,5 @@
 // Opening, searching and sorting. A chart is drawn when it is opened, so a long page starts at once.
 
-const ROWS_AT_FIRST = 50;
 const MOST_OPENED_FOR_PRINT = 25;
 const PRINT_WIDTH = 680;
 
@@ -56,7 +55,7 @@ const items = list ? [...list.tBodies] : [];
 const shownColumns = () => headings.filter((heading) => isPrinting || heading.offsetWidth).length;
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 const words = new Map();
-let limit = ROWS_AT_FIRST;
+let limit = Number(list?.dataset.rows);
 
 function wordsOf(item) {
   if (!words.has(item)) {
@@ -150,7 +149,9 @@ let openedForPrint = [];
 addEventListener("beforeprint", () => {
   isPrinting = true;
   const few = (all) => (all.length <= MOST_OPENED_FOR_PRINT ? all : []);
-  const folds = [...few(resources), ...document.querySelectorAll(".concern details")].filter((fold) => !fold.open);
+  const remarks = [...document.querySelectorAll(".concern details")];
+  const short = remarks.filter((fold) => few(fold.querySelectorAll("li")).length);
+  const folds = [...few(resources), ...short].filter((fold) => !fold.open);
   const shut = few(items.filter((item) => !item.hidden)).filter((item) => !isOpen(item));
   for (const fold of folds) fold.open = true;
   for (const item of shut) setOpen(item, true);
