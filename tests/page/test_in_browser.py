@@ -100,7 +100,7 @@ def test_items_are_searched_sorted_and_opened_by_keyboard(show):
     assert cells(tab.locator("#item-59 table")) == [["2", "2", "10"]]
     press("Space")
     assert not tab.locator("#item-59 table").is_visible()
-    press(*["Shift+Tab"] * 3, "Enter", "Enter")  # by cost, down and then up
+    press(*["Shift+Tab"] * 2, "Enter", "Enter")  # by cost, down and then up
     assert names()[:3] == ["Écrou", "part 1", "part 2"]
     press(*["Shift+Tab"] * 3, "Enter", "Enter")  # by name, up and then down
     assert names()[49] == "part 10"

@@ -76,7 +76,9 @@ def candidates(head: list[Sequence[Cell]], naming: Naming, is_key: IsKey) -> Ite
         if not row.is_own and (_is_title(row, below) or (row.has_numbers and not row.is_first)):
             key = None
         is_across, certainty = row.is_across and key is not None, 0
-        if key is not None and row.known > 1 and (row.is_own or not row.has_numbers):
+        if naming.kind == "plan" and "method" in words and words & {"item", "production"}:
+            certainty = 4  # the rows below name methods, which elsewhere head a plan's columns
+        elif key is not None and row.known > 1 and (row.is_own or not row.has_numbers):
             certainty = 2 if row.is_own else 1
         elif {"item", "measure"} <= words:
             certainty = 3

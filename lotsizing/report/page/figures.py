@@ -15,9 +15,9 @@ def amount(value: float, rounding: str = ROUND_HALF_UP) -> str:
     """
     typed = Decimal(show(value))
     if abs(value) >= _LARGEST or typed == typed.to_integral_value():
-        return f"{typed:,}"
+        return f"{typed:,f}"
     places = 2 if typed == round(typed, 2) else max(2, 3 - typed.adjusted())
-    return f"{typed.quantize(Decimal(1).scaleb(-places), rounding):,}"
+    return f"{typed.quantize(Decimal(1).scaleb(-places), rounding):,f}"
 
 
 def aligned(text: str, has_cents: bool) -> str:
@@ -33,7 +33,7 @@ def at_least(bound: float) -> str:
 def quantity(value: float) -> str:
     """With no zeros at the end, since a quantity is not money."""
     text = amount(value)
-    return text.rstrip("0").rstrip(".") if "." in text and "E" not in text else text
+    return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def percent(share: float) -> str:
