@@ -101,7 +101,7 @@ def test_names_stay_text_and_read_back(folder, name, suffix):
 @pytest.mark.parametrize(
     "text",
     [
-        HEADER + "42,,,W11,W11,7\nHinge,BUY,,w9,w9,5\nhinge,make,press,W10,W11,50\n",
+        HEADER + "42,,,W11,W11,7\nhinge,BUY,,w9,w9,5\nhinge,make,press,W10,W11,50\n",
         HEADER + "hinge,make,,W10,,50\nhinge,buy,,,W9,5\n0042,,,,W11,7\nhinge,buy,,W10,W10,0\n",
         "SKU;Arrival date;Qty;Method\nhinge;W11;50;make\nhinge;W9;5;buy\n0042;W11;7;\n",
         HEADER + "hinge,,press,W10,W11,50\nhinge,buy,,W9,W9,5\n0042,,,W11,W11,7\nTotal,,,,,62\n",
