@@ -1,7 +1,6 @@
 """What every solver is given and gives back: `solve(instance, run) -> Claim`."""
 
 import math
-import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,8 +17,10 @@ PLANT_SOLVERS = ("auto", "decomposition", "milp")
 
 
 def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use, within its affinity and a container's quota."""
+    import loky
+
+    return loky.cpu_count()
 
 
 class Run:

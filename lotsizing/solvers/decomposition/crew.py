@@ -1,12 +1,13 @@
 """Threads that each have a bench. The kernels hold no lock, so they run on all cores."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Self, TypeVar
+from concurrent.futures import wait
+from typing import Any, TypeVar
 
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.solvers import threads
 from lotsizing.solvers.decomposition.floor import ENGINE, Schedule, Works
 from lotsizing.solvers.decomposition.offers import Bench
 from lotsizing.solvers.decomposition.replanning import (
@@ -29,19 +30,14 @@ class Crew:
     def __init__(self, works: Works, run: Run, size: int) -> None:
         self.works, self.run, self.size = works, run, size
         self._benches = [new_bench(works, works.slots()) for _ in range(size)]
-        self._pool = ThreadPoolExecutor(size, "lotsizing")
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._pool.shutdown()
 
     def each(self, work: Callable[[int, Bench], _Outcome], count: int) -> list[_Outcome]:
         """What `work` gives on each of the first `count` benches."""
         if count == 1:
             return [work(0, self._benches[0])]
-        return list(self._pool.map(work, range(count), self._benches))
+        jobs = [threads.start(work, k, bench) for k, bench in enumerate(self._benches[:count])]
+        wait(jobs)
+        return [job.result() for job in jobs]
 
     def call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
         """Run a kernel on the floor."""

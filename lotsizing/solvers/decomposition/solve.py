@@ -14,7 +14,8 @@ from lotsizing.solvers.decomposition.crew import Crew
 from lotsizing.solvers.decomposition.floor import Works
 from lotsizing.solvers.decomposition.prices import Pricing
 from lotsizing.solvers.decomposition.search import Search
-from lotsizing.solvers.dp.engine import is_cached, is_loaded
+from lotsizing.solvers.dp.cache import is_cached
+from lotsizing.solvers.dp.engine import is_loaded
 from lotsizing.solvers.dp.prepared import Stopped
 from lotsizing.solvers.protocol import Run
 
@@ -59,14 +60,14 @@ class Decomposition:
         """Go on until `is_over`, the time limit, or `patience` times as long as the last gain."""
         run = self.run
         try:
-            with Crew(Works(self.plant, run), run, self.threads) as crew:
-                self._pricing = Pricing(crew)
-                start = self._pricing.find(_PRICING_SHARE * run.remaining)
-                if self.bound < math.inf:
-                    self._search = search = Search(crew, self._pricing, start, self.seed)
-                    while run.has_time() and not is_over() and not search.is_spent(patience):
-                        search.cool(self.threads, run.remaining, is_over)
-                        self.coolings += 1
+            crew = Crew(Works(self.plant, run), run, self.threads)
+            self._pricing = Pricing(crew)
+            start = self._pricing.find(_PRICING_SHARE * run.remaining)
+            if self.bound < math.inf:
+                self._search = search = Search(crew, self._pricing, start, self.seed)
+                while run.has_time() and not is_over() and not search.is_spent(patience):
+                    search.cool(self.threads, run.remaining, is_over)
+                    self.coolings += 1
         except Stopped as reason:
             self.trouble = str(reason) if run.has_time() else None
 
@@ -81,9 +82,9 @@ def warm_up() -> None:
     if is_loaded(anneal):
         return
     works = Works(Plant([{"demand": [1]}], [Resource("line", 1)]), Run())  # type: ignore[list-item]
-    with Crew(works, Run(), 1) as crew:
-        plans, items, load = works.blank(), np.arange(1), np.zeros((1, 1, 1))
-        crew.plan(items, load[0], plans)
-        crew.costs(plans)
-        [bench] = crew.each(lambda _, bench: bench, 1)
-        crew.call(anneal, bench, new_walker(bench, Walk(), items, plans, plans, load))
+    crew = Crew(works, Run(), 1)
+    plans, items, load = works.blank(), np.arange(1), np.zeros((1, 1, 1))
+    crew.plan(items, load[0], plans)
+    crew.costs(plans)
+    [bench] = crew.each(lambda _, bench: bench, 1)
+    crew.call(anneal, bench, new_walker(bench, Walk(), items, plans, plans, load))

@@ -5,24 +5,22 @@ array. Uncompiled, it is a list of objects, whose integers have no size limit.
 """
 
 import atexit
-import hashlib
 import logging
 import os
-import pickle
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import fields
-from functools import cache
+from functools import cache, partial
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from lotsizing.model import precision
 from lotsizing.model.decimals import Floats
+from lotsizing.solvers.dp.cache import CacheEntry, cache_folder, cache_name
 from lotsizing.solvers.protocol import Run
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -100,7 +98,7 @@ class Compiled:
 
     def load(self, function: _Function, arguments: tuple[Any, ...], run: Run) -> _Function:
         if function not in _loaded:
-            with run.paused(), _loading:
+            with run.paused(), _loading, _compiler_enabled():
                 if function not in _loaded:
                     _loaded[function] = _compile(function, arguments)
         return _loaded[function]  # type: ignore[return-value]
@@ -112,31 +110,6 @@ Engine = Interpreted | Compiled
 def is_loaded(function: Callable[..., Any]) -> bool:
     """Whether the compiled `function` can be called with no wait."""
     return function in _loaded
-
-
-def is_cached(function: Callable[..., Any]) -> bool:
-    """Whether numba has the compiled `function` on disk. Asking numba would take half a second."""
-    module = function.__module__.rpartition(".")[2]
-    index = f"{module}.{_cache_name(function)}-*.py{sys.version_info[0]}{sys.version_info[1]}*.nbi"
-    folder = _cache_folder(_folder(function))
-    return folder is not None and any(folder.glob(index))
-
-
-def _cache_folder(sources: Path) -> Path | None:
-    """Where numba caches these sources: it takes the first of three folders that it can write."""
-    for_user = {
-        "win32": os.path.expandvars("%LOCALAPPDATA%/numba/Cache"),
-        "darwin": "~/Library/Caches/numba",
-    }.get(sys.platform, os.environ.get("XDG_CACHE_HOME", "~/.cache") + "/numba")
-    name = f"{sources.name}_{hashlib.sha1(os.path.abspath(sources).encode()).hexdigest()}"
-    folders = [sources / "__pycache__", Path(os.path.expanduser(for_user), name)]
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        folders.insert(0, Path(chosen, name))
-    for folder in folders:
-        existing = next(filter(os.path.exists, (folder, *folder.absolute().parents)), folder)
-        if os.path.isdir(existing) and os.access(existing, os.W_OK):
-            return folder
-    return None
 
 
 # The script's input ends when this process does, even by a signal or as a forked worker.
@@ -157,7 +130,7 @@ def compile_in_background(solver: str) -> Any:
 
     is_python = sys.executable and not getattr(sys, "frozen", False)
     is_wanted = not os.environ.get("LOTSIZING_NO_BACKGROUND_COMPILER")
-    if not (is_python and is_wanted and _cache_folder(Path(__file__).parent)):
+    if not (is_python and is_wanted and cache_folder(Path(__file__).parent)):
         return None
     command = [sys.executable, "-c", _COMPILER, solver, *map(str, sys.path)]
     silent: Any = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
@@ -169,37 +142,26 @@ def compile_in_background(solver: str) -> Any:
     return None
 
 
-def _cache_name(function: Callable[..., Any]) -> str:
-    """numba's cache watches only the caller's own file, so the name carries the others' state."""
-    return f"{function.__name__}_{_source_digest(_folder(function))}"
-
-
-def _folder(function: Callable[..., Any]) -> Path:
-    return Path(function.__code__.co_filename).parent
-
-
 @cache
 def _dtype(record: type) -> np.dtype[Any]:
     return np.dtype([(field.name, field.type) for field in fields(record)], align=True)
 
 
 @cache
-def _source_digest(folder: Path) -> str:
-    sources = sorted({*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")})
-    sources.append(Path(precision.__file__))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+def _announce(text: str) -> None:
+    logging.getLogger("lotsizing").warning("lotsizing: %s.", text)
 
 
-@cache
-def _announce(can_cache: bool) -> None:
-    outlook = (
-        "the result is cached"
-        if can_cache
-        else "set NUMBA_CACHE_DIR to a writable folder to cache it"
-    )
-    logging.getLogger("lotsizing").warning(
-        "lotsizing: compiling the solver, which takes some seconds; %s.", outlook
-    )
+@contextmanager
+def _compiler_enabled() -> Iterator[None]:
+    """NUMBA_DISABLE_JIT is for the user's own functions. A plant's search needs machine code."""
+    from numba import config
+
+    usual, config.DISABLE_JIT = config.DISABLE_JIT, 0
+    try:
+        yield
+    finally:
+        config.DISABLE_JIT = usual
 
 
 def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
@@ -207,28 +169,37 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
     from numba.core import event
     from numba.extending import register_jitable
 
+    class Notice(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            _announce("compiling the solver, which takes some seconds")
+
+        def on_end(self, _: object) -> None:
+            pass
+
     # Without numba's reference counts, a slice or a call costs nothing.
     options = {"_nrt": False, "error_model": "numpy"}
     while _unregistered:
         helper, own_options = _unregistered.pop()
         register_jitable(**options | own_options)(helper)
-    function.__qualname__ = _cache_name(function)
-    try:
-        dispatcher, can_cache = numba.njit(cache=True, nogil=True, **options)(function), True
-    except RuntimeError:  # there is no folder to write the cache to
-        dispatcher, can_cache = numba.njit(nogil=True, **options)(function), False
-
-    class Notice(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            _announce(can_cache)
-
-        def on_end(self, _: object) -> None:
-            pass
-
+    function.__qualname__ = cache_name(function)
+    jit = partial(numba.njit, function, nogil=True, **options)
     # The entry point skips the dispatcher's typing of arguments, which outlasts a short sweep.
     signature = tuple(map(numba.typeof, arguments))
+    dispatcher = None
     with event.install_listener("numba:compile", Notice()):
         try:
-            return dispatcher.compile(signature)
-        except (EOFError, OSError, pickle.UnpicklingError):  # the cache is damaged, or full
-            return numba.njit(nogil=True, **options)(function).compile(signature)
+            dispatcher = jit(cache=True)
+            entry = CacheEntry(function, Path(dispatcher.stats.cache_path))
+            if not entry.is_sound():
+                entry.discard()
+            dispatcher.compile(signature)
+            if dispatcher.stats.cache_misses:
+                entry.seal()
+        except Exception as error:  # one that is not the cache's fault comes again below
+            if dispatcher is None or not dispatcher.signatures:
+                dispatcher = jit()
+            dispatcher.compile(signature)
+            cause = f" ({error.strerror})" if isinstance(error, OSError) else ""
+            remedy = "set NUMBA_CACHE_DIR to a writable folder"
+            _announce(f"the compiled solver cannot be cached{cause}; {remedy}")
+    return dispatcher.compile(signature)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from lotsizing.model.instance import Instance, leads_on_capacity
 from lotsizing.model.result import Status
 from lotsizing.model.text import listed
+from lotsizing.solvers.dp.cache import is_cached
 from lotsizing.solvers.dp.engine import (
     Compiled,
     Engine,
     Interpreted,
     compile_in_background,
-    is_cached,
     is_loaded,
 )
 from lotsizing.solvers.dp.lattice import Lattice, TooFine, rational_lattice, to_lattice

@@ -1,9 +1,9 @@
 """Drives HiGHS: loads a PuLP problem, and runs it with a truthful status and a quick Ctrl-C."""
 
-import atexit
 import math
 import threading
 from collections.abc import Callable
+from concurrent.futures import wait
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
@@ -12,6 +12,7 @@ import highspy
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.solvers import threads
 
 _EXACTING = {
     "mip_abs_gap": 0.0,
@@ -149,7 +150,7 @@ def run_highs(
         return Outcome(Ending.FAILED)
     if start is not None:
         highs.setSolution(start[0].size, start[0].ravel().astype(np.int32), start[1].ravel() * 1.0)
-    live, stop, done = Outcome(), threading.Event(), threading.Event()
+    live, stop = Outcome(), threading.Event()
 
     def on_solution(event: Any) -> None:
         live.values = np.array(event.data_out.mip_solution)
@@ -157,23 +158,16 @@ def run_highs(
 
     def on_pause(event: Any) -> None:
         live.bound = max(live.bound, event.data_out.mip_dual_bound)
-        if stop.is_set():
+        if stop.is_set() or threads.is_abandoned():
             event.interrupt()
-
-    def work() -> None:
-        try:
-            highs.run()
-        finally:
-            done.set()
 
     highs.cbMipImprovingSolution += on_solution
     highs.cbMipInterrupt += on_pause
-    # On a thread of its own, HiGHS neither blocks Ctrl-C nor shares the caller's thread count.
-    worker = threading.Thread(target=work, name="HiGHS", daemon=True)
     waited = 0.0
     try:
-        worker.start()
-        while not done.wait(_POLL_SECONDS):
+        # On a thread of its own, HiGHS neither blocks Ctrl-C nor shares the caller's thread count.
+        job = threads.start(highs.run, name="HiGHS")
+        while wait([job], _POLL_SECONDS).not_done:
             waited += _POLL_SECONDS
             if watch(live) or waited > seconds + _GRACE_SECONDS:
                 return Outcome(Ending.TIME_LIMIT, live.values, live.objective, live.bound)
@@ -181,7 +175,7 @@ def run_highs(
         return Outcome(Ending.INTERRUPTED, live.values, live.objective, live.bound)
     finally:
         stop.set()
-    worker.join()
+    threads.end_if_abandoned()
 
     info = highs.getInfo()
     outcome = Outcome(_ENDINGS.get(highs.getModelStatus(), Ending.FAILED))
@@ -195,11 +189,3 @@ def run_highs(
     if outcome.ending in (Ending.SOLVED, Ending.TIME_LIMIT) and math.isfinite(info.mip_dual_bound):
         outcome.bound = max(info.mip_dual_bound, 0.0)
     return outcome
-
-
-@atexit.register
-def _wait_for_highs() -> None:
-    """A run that was told to stop must not call back into an interpreter that is gone."""
-    for thread in threading.enumerate():
-        if thread.name == "HiGHS":
-            thread.join()

@@ -5,12 +5,13 @@ The calling thread only watches. So Ctrl-C is felt at once, and progress is repo
 
 import math
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
 from lotsizing.model.plant import Plant, routes_of
 from lotsizing.model.result import is_cheaper
 from lotsizing.model.text import show
+from lotsizing.solvers import threads
 from lotsizing.solvers.decomposition.solve import Decomposition, is_compiled, warm_up
 from lotsizing.solvers.milp.plant import Milp
 from lotsizing.solvers.protocol import Run, available_cores
@@ -39,7 +40,6 @@ class Race:
         self._size, self._cores = routes_of(plant).unit_time.size, available_cores()
         self._limit = run.time_limit - min(_AUDIT_SECONDS_A_LOT * self._size, run.time_limit / 5)
         self._jobs: dict[Runner, Future[None]] = {}
-        self._pool = ThreadPoolExecutor(2, "lotsizing")
         self._milp: Milp | None = None
         self._decomposition: Decomposition | None = None
         self._milp_bounds: list[tuple[float, float]] = []  # by the time of the look
@@ -63,7 +63,7 @@ class Race:
             self.is_out_of_time = self.run.seconds >= self._limit * 0.9
             for runner in self.runners:
                 runner.run.is_ended = True
-            self._pool.shutdown()
+            wait(self._jobs.values())
 
     @property
     def cost(self) -> float:
@@ -78,7 +78,7 @@ class Race:
 
     def _start(self, runner: Runner, *arguments: Any) -> None:
         self.runners.append(runner)
-        self._jobs[runner] = self._pool.submit(runner.work, *arguments)
+        self._jobs[runner] = threads.start(runner.work, *arguments)
 
     def _start_milp(self) -> None:
         """Start it from the best plan so far. Ahead of the search, it gives the prices too."""
@@ -101,6 +101,7 @@ class Race:
     def _watch(self, goes_on: Callable[[], bool] = lambda: True) -> None:
         while self._jobs and goes_on():
             wait(self._jobs.values(), _POLL_SECONDS, FIRST_COMPLETED)
+            threads.end_if_abandoned()
             for runner in [runner for runner, job in self._jobs.items() if job.done()]:
                 self._jobs.pop(runner).result()
             milp = self._milp if self._milp in self._jobs else None

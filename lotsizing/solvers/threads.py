@@ -1,0 +1,55 @@
+"""The solvers' threads, which let Python exit when it should.
+
+A thread is a daemon just if its starter is. So Python waits for an ordinary thread's solve, and
+gives up a daemon's. A ThreadPoolExecutor would break the first, and wait for the second.
+"""
+
+import atexit
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+_Outcome = TypeVar("_Outcome")
+
+_exiting = threading.Event()
+_working: set[Future[Any]] = set()
+
+
+def start(
+    work: Callable[..., _Outcome], *arguments: Any, name: str = "lotsizing"
+) -> Future[_Outcome]:
+    """Run `work` on a thread of its own. If it may take long, it must end once `is_abandoned`."""
+    future: Future[_Outcome] = Future()
+
+    def run() -> None:
+        _working.add(future)
+        try:
+            end_if_abandoned()
+            future.set_result(work(*arguments))
+        except BaseException as error:
+            future.set_exception(error)
+        finally:
+            _working.discard(future)
+
+    threading.Thread(target=run, name=name).start()
+    return future
+
+
+def is_abandoned() -> bool:
+    """Whether Python is exiting without this thread."""
+    return _exiting.is_set() and threading.current_thread().daemon
+
+
+def end_if_abandoned() -> None:
+    """End such a thread, quietly and with no result that could be taken for an answer."""
+    if is_abandoned():
+        raise SystemExit
+
+
+@atexit.register
+def _end_all() -> None:
+    """Native code that returns to an interpreter that is gone would abort the process."""
+    _exiting.set()
+    for future in _working.copy():
+        future.exception()
