@@ -7,7 +7,8 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any
 
-from lotsizing.batch.workers import LocalPool, Task, run_here, run_on
+from lotsizing.batch.pool import LocalPool
+from lotsizing.batch.workers import Task, run_here, run_on
 from lotsizing.checking.report import Report, Verdict
 from lotsizing.checking.verify import verify
 from lotsizing.model.faults import InvalidInput
@@ -37,7 +38,8 @@ def solve_many(
 
     The work runs on `jobs` processes, by default one a core, or on any `executor`, for which
     `jobs` says how many workers to keep busy. `time_limit` is for each item. An item whose worker
-    fails comes back "unknown". Ctrl-C is raised once the finished results are yielded.
+    fails comes back "unknown". Ctrl-C, and the BrokenExecutor of a cluster that is lost, are raised
+    once the finished results are yielded.
     """
     return solving(_checked(instances), solver, time_limit, jobs, executor)
 
@@ -127,17 +129,18 @@ def _spread(
     if executor is not None:
         yield from run_on(executor, jobs or _UNKNOWN_WORKERS, task, items)
         return
-    jobs = jobs or available_cores()
     first = list(islice(items, 1))
     items = chain(first, items)
     if not (uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)):
         seconds = _SECONDS_ALONE if all(map(is_compiled, dps)) else _SECONDS_UNCOMPILED
         yield from run_here(task, items, seconds)
+    jobs = jobs or available_cores()
     waiting = list(islice(items, max(jobs, 2)))
     if len(waiting) > 1:
         task.warm_up()  # or each worker would compile them
-    if jobs == 1 or len(waiting) < 2:
-        yield from run_here(task, chain(waiting, items), math.inf)
-        return
+    items = chain(waiting, items)
     with LocalPool(len(waiting)) as pool:
-        yield from run_on(pool, len(waiting), task, chain(waiting, items))
+        if jobs > 1 and len(waiting) > 1 and pool.starts():
+            yield from run_on(pool, len(waiting), task, items)
+            return
+    yield from run_here(task, items, math.inf)

@@ -1,15 +1,15 @@
 """Runs one task over many items, in order, on all cores or on any executor."""
 
-import signal
-import sys
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError, Executor, Future, wait
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
+from lotsizing.batch.cluster import Cluster, watched
+from lotsizing.batch.pool import LocalPool
 from lotsizing.model.instance import Instance
 from lotsizing.solvers.protocol import INTERRUPTED
 
@@ -42,35 +42,6 @@ class Task(Generic[_Outcome]):
         return outcomes, (time.perf_counter() - began) / len(items)
 
 
-def _prepare_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
-    sys.stdout = sys.stderr  # a solver's own prints must not mix with the results
-
-
-class LocalPool(Executor):
-    """Processes that need no `__main__` guard, take lambdas, and are replaced if one dies."""
-
-    def __init__(self, jobs: int) -> None:
-        self.jobs = jobs
-        self._pool: Any = None
-
-    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        import loky
-
-        if self._pool is not None:
-            try:
-                return self._pool.submit(function, *args, **kwargs)
-            except loky.BrokenProcessPool:
-                self.shutdown()
-        self._pool = loky.ProcessPoolExecutor(self.jobs, initializer=_prepare_worker)
-        return self._pool.submit(function, *args, **kwargs)
-
-    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
-            self._pool = None
-
-
 def run_here(
     task: Task[_Outcome], items: Iterator[Any], seconds: float
 ) -> Generator[Any, None, None]:
@@ -86,8 +57,8 @@ def run_here(
 def run_on(
     executor: Executor, workers: int, task: Task[_Outcome], items: Iterable[Any]
 ) -> Generator[Any, None, None]:
-    """Outcomes in the items' order. Ctrl-C is raised after all that are finished."""
-    remaining, size = iter(items), 1
+    """Outcomes in the items' order. Ctrl-C or BrokenExecutor follows all that are finished."""
+    executor, remaining, size = watched(executor), iter(items), 1
     sent: deque[tuple[list[Any], Future[Any]]] = deque()
     ready: deque[Any] = deque()
     try:
@@ -104,9 +75,9 @@ def run_on(
             size = min(max(int(_CHUNK_SECONDS / max(seconds, 1e-6)), 1), 2 * size, _LARGEST_CHUNK)
             while ready:
                 yield ready.popleft()
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, BrokenExecutor) as ending:
         yield from ready
-        yield from _finished(task, sent)
+        yield from _finished(task, sent, str(ending) or INTERRUPTED)
         raise
     finally:
         if not isinstance(executor, LocalPool):  # which is shut down whole
@@ -114,20 +85,27 @@ def run_on(
                 future.cancel()
 
 
+def _error_of(executor: Executor, future: Future[Any]) -> BaseException | None:
+    """Wait for the future, and tell why it has no result."""
+    if isinstance(executor, Cluster):
+        executor.wait(future)
+    try:
+        return future.exception()
+    except CancelledError as error:
+        return error
+
+
 def _outcomes(
     executor: Executor, task: Task[_Outcome], chunk: list[Any], future: Future[Any]
 ) -> tuple[list[Any], float]:
     """A chunk's outcomes. If it was lost with its worker, each item gets a try of its own."""
-    try:
+    if not isinstance(_error_of(executor, future), Exception):
         return future.result()
-    except (Exception, CancelledError):
-        pass
     outcomes = []
     for item in chunk:
         for _ in range(2):  # the first try may share its pool with the item that kills it
             retry = executor.submit(task.run_chunk, [item])
-            wait([retry])
-            if (error := CancelledError() if retry.cancelled() else retry.exception()) is None:
+            if (error := _error_of(executor, retry)) is None:
                 outcomes += retry.result()[0]
                 break
         else:
@@ -138,14 +116,14 @@ def _outcomes(
     return outcomes, _CHUNK_SECONDS
 
 
-def _finished(task: Task[_Outcome], sent: Iterable[tuple[list[Any], Future[Any]]]) -> Iterator[Any]:
+def _finished(
+    task: Task[_Outcome], sent: Iterable[tuple[list[Any], Future[Any]]], reason: str
+) -> Iterator[Any]:
     """The outcomes up to the last finished chunk, with a stand-in for each item left undone."""
     undone: list[Any] = []
     for chunk, future in sent:
         if future.done() and not future.cancelled() and future.exception() is None:
-            yield from (
-                task.failed(x, INTERRUPTED) if isinstance(x, Instance) else x for x in undone
-            )
+            yield from (task.failed(x, reason) if isinstance(x, Instance) else x for x in undone)
             undone.clear()
             yield from future.result()[0]
         else:

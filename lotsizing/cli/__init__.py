@@ -3,6 +3,8 @@
 A command's module imports only click when it loads, which keeps `--help` quick.
 """
 
+import io
+import sys
 import warnings
 from importlib import import_module
 from typing import Any
@@ -10,9 +12,8 @@ from typing import Any
 import click
 
 from lotsizing import __version__
-from lotsizing.cli.exits import BadInput, Exit
-from lotsizing.model.faults import InvalidInput
-from lotsizing.model.text import printable
+from lotsizing.cli.accidents import explained
+from lotsizing.cli.console import note
 
 _COMMANDS = (
     "solve",
@@ -38,25 +39,20 @@ class _Commands(click.Group):
             return None
         return getattr(import_module(f"lotsizing.cli.{cmd_name}"), cmd_name)
 
+    def make_context(self, *arguments: Any, **options: Any) -> click.Context:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # for what the terminal cannot encode
+        with explained():
+            return super().make_context(*arguments, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with warnings.catch_warnings():
-                warnings.showwarning = _show_warning
-                return super().invoke(ctx)
-        except (InvalidInput, ModuleNotFoundError) as error:
-            raise BadInput(str(error)) from error
-        except BrokenPipeError:
-            raise  # click ends quietly when a reader such as `head` has left
-        except OSError as error:
-            place = f"{error.filename}: " if error.filename else ""
-            raise BadInput(printable(f"{place}{error.strerror or error}")) from error
-        except KeyboardInterrupt:
-            click.echo("\nStopped by Ctrl-C.", err=True)
-            ctx.exit(Exit.UNDECIDED)
+        with explained(), warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return super().invoke(ctx)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    click.echo(f"Warning: {printable(str(message))}", err=True)
+    note(f"Warning: {message}")
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -66,5 +62,5 @@ def main() -> None:
 
     \b
     Exit status: 0 done, 1 the answer is no (infeasible, disagreement, a
-    broken plan), 2 bad input or usage, 3 undecided.
+    broken plan), 2 bad input or usage, 3 undecided, 4 the run failed.
     """

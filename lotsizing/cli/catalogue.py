@@ -1,14 +1,18 @@
 """What `solve`, `verify` and `audit` share when a file has many items."""
 
 import json
+import logging
 import signal
 import sys
 import threading
 from collections import Counter
 from collections.abc import Generator, Iterator
 from concurrent.futures import Executor
-from contextlib import closing, contextmanager, redirect_stdout
+from contextlib import closing, contextmanager, redirect_stdout, suppress
+from functools import partial
 from typing import Any
+
+import click
 
 from lotsizing.cli.console import emit, note, progress_bar, say
 from lotsizing.cli.exits import BadInput, Exit, exit_for
@@ -17,7 +21,8 @@ from lotsizing.io.tables.items import BadItem
 from lotsizing.model.formats import stamped
 from lotsizing.model.text import counted
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _CLOSE_SECONDS = 10, 2
+_PRESSES_TO_GIVE_UP = 3
 
 
 @contextmanager
@@ -29,15 +34,18 @@ def cluster(
         yield jobs, None
         return
     distributed = require("distributed", "dask")
+    for name in ("distributed", "tornado"):  # they log a lost connection as pages of tracebacks
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise BadInput(f"cannot reach a Dask scheduler at {scheduler}: {error}") from error
-    with client:
+    try:
         threads = sum(client.nthreads().values())
-        if not threads:
-            note("The cluster has no workers yet; waiting for one.")
         yield jobs or threads or None, client.get_executor(pure=False)
+    finally:
+        with suppress(OSError):  # the scheduler may be gone
+            client.close(_CLOSE_SECONDS)
 
 
 class Tally:
@@ -46,20 +54,27 @@ class Tally:
     def __init__(self, total: int, *, as_json: bool) -> None:
         self.total, self.as_json = total, as_json
         self.counts: Counter[str] = Counter()
+        self.is_cut_short = False
+        self._failure: Exception | None = None
 
     def follow(self, label: str, outcomes: Generator[Any, None, None]) -> Iterator[Any]:
-        """The outcomes, with a progress bar. Ctrl-C stops the solving, and never the writing."""
-        is_solving = is_pending = is_interrupted = False
+        """The outcomes, with a progress bar.
+
+        Ctrl-C or a failure stops the solving. What is finished is still written, to the end of
+        the command, unless Ctrl-C is pressed again and again.
+        """
+        is_solving, is_pending, presses = False, False, 0
 
         def on_interrupt(*_: object) -> None:
-            nonlocal is_pending, is_interrupted
-            is_first, is_interrupted = not is_interrupted, True
-            is_pending = is_first and not is_solving
-            if is_first and is_solving:
+            nonlocal is_pending, presses
+            presses += 1
+            is_pending |= presses == 1 and not is_solving
+            if (presses == 1 and is_solving) or presses >= _PRESSES_TO_GIVE_UP:
                 raise KeyboardInterrupt
 
-        is_main = threading.current_thread() is threading.main_thread()
-        usual = signal.signal(signal.SIGINT, on_interrupt) if is_main else None
+        if threading.current_thread() is threading.main_thread():
+            usual = signal.signal(signal.SIGINT, on_interrupt)
+            click.get_current_context().call_on_close(partial(signal.signal, signal.SIGINT, usual))
         try:
             with closing(outcomes), progress_bar(label, self.total) as advance:
                 while True:
@@ -69,11 +84,13 @@ class Tally:
                         is_solving = False
                     yield outcome
                     advance()
-        except (StopIteration, KeyboardInterrupt):
+        except StopIteration:
             pass
-        finally:
-            if is_main:
-                signal.signal(signal.SIGINT, usual)
+        except KeyboardInterrupt:
+            self.is_cut_short = True
+        except Exception as error:
+            self.is_cut_short, self._failure = True, error
+        is_solving = False
 
     def add_bad(self, item: BadItem) -> str:
         """Report an item that could not be read, and return its faults on one line."""
@@ -88,11 +105,13 @@ class Tally:
         return message
 
     def finish(self, ending: str = "") -> Exit:
-        """Print the summary, and give the exit status of the worst outcome."""
+        """Print the summary, and give the exit status of the worst outcome or raise the failure."""
         parts = [f"{count:,} {outcome}" for outcome, count in self.counts.most_common()]
         if undone := self.total - self.counts.total():
-            parts.append(f"{undone:,} not done after Ctrl-C")
+            parts.append(f"{undone:,} not done{'' if self._failure else ' after Ctrl-C'}")
         (note if self.as_json else say)(
             f"{counted(self.total, 'item')}: {', '.join(parts)}{ending}"
         )
+        if self._failure:
+            raise self._failure
         return exit_for([*self.counts, *["unknown"] * bool(undone)])

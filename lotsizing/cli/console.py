@@ -1,19 +1,19 @@
 """The terminal: results on standard output, progress on standard error."""
 
-import io
 import itertools
 import shutil
 import sys
 import textwrap
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any
 
 import click
 
 from lotsizing.model.text import printable, text_table
 
+STANDARD_OUTPUT = "standard output"
 _LOG_SECONDS = 5
 
 
@@ -24,9 +24,10 @@ def width() -> int:
 
 def emit(text: str, **style: Any) -> None:
     """Print part of the result as it is."""
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors != "backslashreplace":
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot encode
-    click.echo(click.style(text, **style) if style else text, file=sys.stdout)
+    try:
+        click.echo(click.style(text, **style) if style else text, file=sys.stdout)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, STANDARD_OUTPUT) from error
 
 
 def say(text: str = "", **style: Any) -> None:
@@ -42,8 +43,9 @@ def say(text: str = "", **style: Any) -> None:
 
 
 def note(text: str) -> None:
-    """Print something that is no part of the result."""
-    click.echo(printable(text), err=True)
+    """Print something that is no part of the result, and so is not worth failing for."""
+    with suppress(OSError):
+        click.echo(printable(text), err=True)
 
 
 def print_table(
@@ -96,7 +98,9 @@ def progress_line(label: str) -> Iterator[Callable[[str], None]]:
     from rich.console import Console
     from rich.text import Text
 
-    with Console(stderr=True).status(Text(label)) as status, redirect_stdout(sys.stderr):
+    console = Console(stderr=True)
+    spinner = "line" if console.options.ascii_only else "dots"
+    with console.status(Text(label), spinner=spinner) as status, redirect_stdout(sys.stderr):
         yield lambda text: status.update(Text(printable(text)))
 
 

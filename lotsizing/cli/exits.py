@@ -13,12 +13,12 @@ class Exit(IntEnum):
     NO = 1
     BAD_INPUT = 2
     UNDECIDED = 3
+    FAILED = 4
+    READER_LEFT = 141  # what a shell reports for any program that `head` cuts short
 
 
 class BadInput(click.ClickException):
     """Ends a command with a message and the status for bad input."""
-
-    exit_code = Exit.BAD_INPUT
 
 
 # From the most to the least pressing.

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from contextlib import suppress
 from statistics import fmean
 from typing import TYPE_CHECKING
 
@@ -68,17 +69,19 @@ def experiment(
         for trial in study.run(chosen, repetitions, seed, time_limit):
             trials.append(trial)
             advance()
-    if output is not None:
-        columns = list(zip(*study.raw_rows(trials), strict=True))
-        write_pages(output, Page("Timings", study.RAW_HEADER, [columns]))
-
-    _print_times(trials, repetitions)
     samples = {kind: study.paired_times(trials, kind) for kind in study.KINDS}
+    try:  # the files come first, since a reader such as `head` can cut the printing short
+        if output is not None:
+            columns = list(zip(*study.raw_rows(trials), strict=True))
+            write_pages(output, Page("Timings", study.RAW_HEADER, [columns]))
+        if plot is not None:
+            with suppress(ModuleNotFoundError):  # which is told below
+                plots.save_figure(analysis.interval_figure(samples), plot)
+    finally:
+        _print_times(trials, repetitions)
     try:
         for kind, (backward, forward) in samples.items():
             _print_analysis(kind, backward, forward)
-        if plot is not None:
-            plots.save_figure(analysis.interval_figure(samples), plot)
     except ModuleNotFoundError as error:
         say()
         say(f"The analysis is left out, as {error}.")

@@ -103,12 +103,14 @@ def fuzz(
         )
         sys.exit(Exit.UNDECIDED if outcome.undecided else Exit.DONE)
 
-    say(f"Found a failure after {tried}, and shrank it to:")
-    emit(json.dumps(outcome.instance.to_dict()))
-    say()
-    print_report(outcome.report)
     output = output or _unused_name()
-    write(outcome.instance, output)
+    try:  # the file comes first, since a reader such as `head` can cut the printing short
+        write(outcome.instance, output)
+    finally:
+        say(f"Found a failure after {tried}, and shrank it to:")
+        emit(json.dumps(outcome.instance.to_dict()))
+        say()
+        print_report(outcome.report)
     say()
     emit(
         "Saved. To replay: "

@@ -4,8 +4,9 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Generator, Sequence
+from contextlib import closing, nullcontext, suppress
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import click
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from lotsizing.model.instance import Instance
     from lotsizing.model.plant import Plant
     from lotsizing.model.result import Result
+
+_NOT_WRITTEN = "There is no plan, so {} is not written."
 
 
 @click.command(short_help="Find the cheapest plan for an item, a catalogue or a plant.")
@@ -117,19 +120,25 @@ def _hand_over(result: "Result", as_json: bool, output: str | None, plot: str | 
     from lotsizing.cli.render_plant import print_plant_result
     from lotsizing.report.plots import save_plot
 
-    try:  # the files come first, since a reader such as `head` can cut the printing short
-        for path, save in ((output, write), (plot, save_plot)):
-            if path is not None and result.cost is None:
-                note(f"There is no plan, so {path} is not written.")
-            elif path is not None:
-                save(result, path)
-    finally:
+    def print_it(*, whole: bool) -> None:
         if as_json:
             emit(json.dumps(result.to_dict()))
         elif isinstance(result, PlantResult):
-            print_plant_result(result, whole=output is None)
+            print_plant_result(result, whole=whole)
         else:
-            print_result(result, whole=output is None)
+            print_result(result, whole=whole)
+
+    try:  # the files come first, since a reader such as `head` can cut the printing short
+        for path, save in ((output, write), (plot, save_plot)):
+            if path is not None and result.cost is None:
+                note(_NOT_WRITTEN.format(path))
+            elif path is not None:
+                save(result, path)
+    except BaseException:
+        with suppress(OSError):
+            print_it(whole=True)  # or the plan would be lost
+        raise
+    print_it(whole=output is None)
     return exit_for([result.status])
 
 
@@ -153,7 +162,7 @@ def _solve_catalogue(
     costs: list[float] = []
     uncharged: list[float] = []
 
-    def results() -> Iterator[Result]:
+    def results() -> Generator[Result, None, None]:
         has_warned = False
         for outcome in tally.follow("solving", outcomes):
             if not isinstance(outcome, Result):
@@ -168,21 +177,26 @@ def _solve_catalogue(
             uncharged.append(outcome.plan.safety_stock_holding if outcome.plan else 0)
             if outcome.plan and not outcome.cost and not has_warned:
                 has_warned = _warn_if_free(outcome.plan.instance.name, [outcome.plan.instance])
-            with suppress(BrokenPipeError) if output else nullcontext():  # the file is still wanted
+            with suppress(OSError) if output else nullcontext():  # the file is still wanted
                 if as_json:
                     emit(json.dumps(outcome.to_dict()))
                 elif output is None or outcome.status != Status.OPTIMAL:
                     say(result_line(outcome))
             yield outcome
 
-    with cluster(scheduler, jobs) as (workers, executor):
+    with cluster(scheduler, jobs) as (workers, executor), closing(results()) as rest:
         outcomes = solving(items, solver, time_limit, workers, executor)
-        if output is None:
-            for _ in results():
-                pass
-        else:
+        first: list[Result] = []  # a run that is cut short before any plan spares the old file
+        for result in rest:
+            if output is not None:
+                first.append(result)
+                if result.plan:
+                    break
+        if output is not None and tally.is_cut_short and not any(each.plan for each in first):
+            note(_NOT_WRITTEN.format(output))
+        elif output is not None:
             write_plans(
-                results(),
+                chain(first, rest),
                 output,
                 items.method_labels,
                 is_catalogue=True,

@@ -1,5 +1,6 @@
 """The MILP as a file for any other solver."""
 
+import errno
 import math
 import os
 import re
@@ -48,10 +49,13 @@ def export(instance: Instance | Plant, path: str | os.PathLike[str]) -> None:
     if highs is None:
         raise InvalidInput("a quantity or time is under 1e-12: state the instance in smaller units")
     with atomic_path(path) as temporary:
-        if highs.writeModel(str(temporary)) == highspy.HighsStatus.kError:
-            raise OSError(0, "HiGHS could not write the model", os.fspath(path))
+        status, text = highs.writeModel(str(temporary)), temporary.read_text()
+        # HiGHS does not report a write that fails part way.
+        if status == highspy.HighsStatus.kError or not text.endswith(("\nend\n", "\nENDATA\n")):
+            temporary.write_text(f"{text}\n")  # raises the cause, if that is still there
+            raise OSError(errno.EIO, "HiGHS could not write the whole model")
         if temporary.suffix == ".lp":
-            temporary.write_text(_spelt_out(temporary.read_text(), model.lots[0][0].name))
+            temporary.write_text(_spelt_out(text, model.lots[0][0].name))
 
 
 def _spelt_out(model: str, variable: str) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lotsizing.io.data_tables import items_page, resources_page
-from lotsizing.io.files.atomic import atomic_path
+from lotsizing.io.files.atomic import FilePath, atomic_path, check_writable
 from lotsizing.io.files.sheets import Page, write_delimited, write_workbook
 from lotsizing.io.plan_tables import methods_of, plans_page, plant_pages
 from lotsizing.model.faults import InvalidInput
@@ -20,8 +20,6 @@ from lotsizing.model.result import Result
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx")
 SUFFIXES = (*TABLE_SUFFIXES, ".json", ".jsonl")
-
-FilePath = str | os.PathLike[str]
 
 
 def write(
@@ -82,8 +80,7 @@ def check_output(path: FilePath, suffixes: Sequence[str], inputs: Iterable[FileP
         raise IsADirectoryError(errno.EISDIR, "this is a folder", name)
     if not target.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, "its folder does not exist", name)
-    if not os.access(target if target.exists() else target.parent, os.W_OK):
-        raise PermissionError(errno.EACCES, "no permission to write here", name)
+    check_writable(path)
 
 
 def to_json(data: dict[str, Any]) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from lotsizing.model import fields
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.formats import stamped
+from lotsizing.model.frozen import ReadOnlyArrays
 from lotsizing.model.precision import (
     QUANTITY_SERIES,
     SINGLE_QUANTITIES,
@@ -44,7 +45,7 @@ def stated_series(
 
 
 @dataclass(frozen=True, eq=False)
-class Method:
+class Method(ReadOnlyArrays):
     """One way to make the item, as `Instance.methods` lists it. Each series has T values."""
 
     name: str | None

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lotsizing.model.decimals import Floats
+from lotsizing.model.frozen import ReadOnlyArrays
 from lotsizing.model.instance import Instance, by_arrival
 from lotsizing.model.text import (
     counted,
@@ -48,7 +49,7 @@ class CostBreakdown:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
+class Plan(ReadOnlyArrays):
     """The lots, a row a method, and the state that they leave at the end of each period.
 
     `production` is what is started in each period. `stock` is stock on hand, safety stock included.

@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from lotsizing.model.decimals import Floats
+from lotsizing.model.frozen import ReadOnlyArrays
 from lotsizing.model.plan import CostBreakdown, Plan, holding_entry
 from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result
@@ -38,7 +37,7 @@ class ItemPlan:
 
 
 @dataclass(frozen=True, eq=False)
-class Load:
+class Load(ReadOnlyArrays):
     """A resource in each period. `price` is what one more unit of its time is worth, if known."""
 
     name: str
@@ -48,9 +47,7 @@ class Load:
     price: Floats | None = None
 
     def __post_init__(self) -> None:
-        for values in vars(self).values():
-            if isinstance(values, np.ndarray):
-                values.flags.writeable = False
+        self._freeze()
 
     def to_dict(self) -> dict[str, Any]:
         """The resource as `solve --json` prints it."""

@@ -1,4 +1,9 @@
+import copy
+import dataclasses
 import json
+import pickle
+
+import numpy as np
 
 import lotsizing as ls
 
@@ -46,3 +51,24 @@ def test_a_long_plan_is_abridged_when_printed():
 
 def test_every_public_name_loads():
     assert all(getattr(ls, name).__doc__ for name in ls.__all__)
+
+
+def arrays_in(thing):
+    if isinstance(thing, np.ndarray):
+        yield thing
+    elif isinstance(thing, tuple):
+        for part in thing:
+            yield from arrays_in(part)
+    elif isinstance(thing, ls.Instance):
+        yield from arrays_in((thing.demand, thing.lead_times, thing.methods))
+    elif dataclasses.is_dataclass(thing):
+        yield from arrays_in(tuple(getattr(thing, f.name) for f in dataclasses.fields(thing)))
+
+
+@pytest.mark.parametrize("again", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+def test_arrays_stay_read_only_in_a_copy(paper, again):
+    plant = ls.Plant([{"demand": [5, 9], "setup_cost": 3}], [ls.Resource("press", 15)])
+    results = ls.solve(paper), ls.solve(plant, "milp")
+    for thing in (*results, ls.audit(plant, {"1": [14, 0]}), paper.methods):
+        arrays = list(arrays_in((thing, again(thing))))
+        assert {array.flags.writeable for array in arrays} == {False}

@@ -6,7 +6,6 @@ import os
 import runpy
 import subprocess
 import sys
-from contextlib import suppress
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -14,7 +13,7 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.solvers import protocol
-from lotsizing.solvers.dp import backward, engine, forward, search
+from lotsizing.solvers.dp import backward, cache, engine, forward, search
 from lotsizing.study.generator import generate
 from tests.support.hard_cases import fixed_batches, many_suppliers
 
@@ -69,8 +68,8 @@ def test_a_short_horizon_with_much_work_is_compiled(compiled, engines):
 
 def test_the_background_compiler_leaves_a_cache_that_is_found(compiled):
     assert engine.compile_in_background.__wrapped__("forward").wait() == 0
-    assert engine.is_cached(search.split_outputs)
-    assert not engine.is_cached(search.prepare)
+    assert cache.is_cached(search.split_outputs)
+    assert not cache.is_cached(search.prepare)
 
 
 def test_a_short_limit_does_not_bring_on_the_compiler(compiled, engines, clock):
@@ -113,11 +112,9 @@ def test_the_cache_is_sought_where_numba_puts_it(tmp_path, monkeypatch, blocked)
     for name in ("HOME", "XDG_CACHE_HOME"):
         monkeypatch.setenv(name, str(home))
     double = runpy.run_path(str(source), run_name=__name__)["double"]
-    double.__module__, double.__qualname__ = "kernels", engine._cache_name(double)
-    assert not engine.is_cached(double)
-    with suppress(RuntimeError):
-        numba.njit("int64(int64)", cache=True)(double)
-    assert engine.is_cached(double) == (blocked < 3)
+    assert not cache.is_cached(double)
+    assert engine.Compiled().load(double, (4,), protocol.Run())(4) == 8
+    assert cache.is_cached(double) == (blocked < 3)
 
 
 @pytest.mark.parametrize("dp", DPS)

@@ -1,0 +1,73 @@
+"""Worker processes on this machine, none of which outlives its parent."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+_ORPHAN_SECONDS = 0.5
+
+
+def _prepare_worker(parent: int) -> None:
+    # The parent decides what these mean. SIG_IGN would pass to any program that a solver starts.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: None)
+    sys.stdout = sys.stderr  # a solver's own prints must not mix with the results
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    import psutil
+
+    with suppress(psutil.Error):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_ORPHAN_SECONDS)
+    os._exit(0)
+
+
+class LocalPool(Executor):
+    """Processes that need no `__main__` guard, take lambdas, and are replaced if one dies."""
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
+        self._pool: Any = None
+
+    def starts(self) -> bool:
+        """Whether workers can be had. A daemonic process gets none, nor one at its limits."""
+        try:
+            import_module("psutil")  # without it, loky can hang as it ends them
+            self.submit(int).result()
+        except Exception as error:
+            logging.getLogger("lotsizing").warning(
+                "lotsizing: no workers could be started (%s), so the items are solved here.",
+                str(error).partition("\n")[0],
+            )
+            return False
+        return True
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        import loky
+
+        if self._pool is not None:
+            try:
+                return self._pool.submit(function, *args, **kwargs)
+            except loky.BrokenProcessPool:
+                self.shutdown()
+        self._pool = loky.ProcessPoolExecutor(
+            self.jobs, initializer=_prepare_worker, initargs=(os.getpid(),)
+        )
+        return self._pool.submit(function, *args, **kwargs)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+            self._pool = None
