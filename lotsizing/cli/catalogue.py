@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 from collections import Counter
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor
 from contextlib import closing, contextmanager, redirect_stdout, suppress
 from functools import partial
@@ -34,7 +34,7 @@ def cluster(
         yield jobs, None
         return
     distributed = require("distributed", "dask")
-    for name in ("distributed", "tornado"):  # they log a lost connection as pages of tracebacks
+    for name in ("distributed", "distributed.client"):  # a lost connection is pages of tracebacks
         logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -51,8 +51,8 @@ def cluster(
 class Tally:
     """Counts a catalogue's outcomes, for the summary and the exit status."""
 
-    def __init__(self, total: int, *, as_json: bool) -> None:
-        self.total, self.as_json = total, as_json
+    def __init__(self, total: int, *, as_json: bool, fills_file: bool = False) -> None:
+        self.total, self.as_json, self.fills_file = total, as_json, fills_file
         self.counts: Counter[str] = Counter()
         self.is_cut_short = False
         self._failure: Exception | None = None
@@ -92,6 +92,15 @@ class Tally:
             self.is_cut_short, self._failure = True, error
         is_solving = False
 
+    def print(self, printer: Callable[[str], None], text: str) -> None:
+        """Print an item's line. While a file is being filled, a failure to print can wait."""
+        try:
+            printer(text)
+        except OSError as error:
+            if not self.fills_file:
+                raise
+            self._failure = error
+
     def add_bad(self, item: BadItem) -> str:
         """Report an item that could not be read, and return its faults on one line."""
         self.counts["bad input"] += 1
@@ -101,7 +110,8 @@ class Tally:
         )
         note(f"Error: {item.error.source}: {message}")
         if self.as_json:
-            emit(json.dumps(stamped({"name": item.name, "status": "invalid", "message": message})))
+            line = stamped({"name": item.name, "status": "invalid", "message": message})
+            self.print(emit, json.dumps(line))
         return message
 
     def finish(self, ending: str = "") -> Exit:

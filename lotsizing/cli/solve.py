@@ -5,7 +5,7 @@ import math
 import sys
 import warnings
 from collections.abc import Generator, Sequence
-from contextlib import closing, nullcontext, suppress
+from contextlib import closing, suppress
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -158,7 +158,7 @@ def _solve_catalogue(
     from lotsizing.io.writing import write_plans
     from lotsizing.model.plan import holding_notes
 
-    tally = Tally(len(items), as_json=as_json)
+    tally = Tally(len(items), as_json=as_json, fills_file=output is not None)
     costs: list[float] = []
     uncharged: list[float] = []
 
@@ -177,11 +177,10 @@ def _solve_catalogue(
             uncharged.append(outcome.plan.safety_stock_holding if outcome.plan else 0)
             if outcome.plan and not outcome.cost and not has_warned:
                 has_warned = _warn_if_free(outcome.plan.instance.name, [outcome.plan.instance])
-            with suppress(OSError) if output else nullcontext():  # the file is still wanted
-                if as_json:
-                    emit(json.dumps(outcome.to_dict()))
-                elif output is None or outcome.status != Status.OPTIMAL:
-                    say(result_line(outcome))
+            if as_json:
+                tally.print(emit, json.dumps(outcome.to_dict()))
+            elif output is None or outcome.status != Status.OPTIMAL:
+                tally.print(say, result_line(outcome))
             yield outcome
 
     with cluster(scheduler, jobs) as (workers, executor), closing(results()) as rest:

@@ -1,6 +1,7 @@
 """What every solver is given and gives back: `solve(instance, run) -> Claim`."""
 
 import math
+import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,9 +19,12 @@ PLANT_SOLVERS = ("auto", "decomposition", "milp")
 
 def available_cores() -> int:
     """The cores that this process may use, within its affinity and a container's quota."""
-    import loky
+    try:
+        import loky
 
-    return loky.cpu_count()
+        return loky.cpu_count()
+    except (OSError, RuntimeError, ValueError):  # an unreadable quota, or the main thread has ended
+        return os.cpu_count() or 1
 
 
 class Run:

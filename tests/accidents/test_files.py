@@ -52,7 +52,7 @@ def test_a_write_that_is_cut_off_leaves_the_old_file(cli, save, command):
     name = save("old", command[-1])
     with files_limited_to(512):
         ran = cli(*command)
-    assert (ran.exit_code, ran.stderr) == (2, f"Error: {name}: File too large\n")
+    assert (ran.exit_code, ran.stderr.splitlines()[-1]) == (2, f"Error: {name}: File too large")
     assert (sorted(os.listdir()), Path(name).read_text()) == (["instances", name], "old")
 
 

@@ -107,7 +107,9 @@ def test_a_containers_quota_limits_the_cores(tmp_path, monkeypatch):
 @pytest.mark.parametrize("kind", ["item", "plant"])
 def test_python_exits_while_a_daemon_thread_is_in_the_milp(folder, kind):
     hard = (
-        generate("paper", periods=150) if kind == "item" else generate_plant("one-line", 30, 20, 0)
+        generate("paper", periods=150, seed=0)
+        if kind == "item"
+        else generate_plant("one-line", 30, 20, 0)
     )
     ls.write(hard, "hard.json")
     script = f"""

@@ -8,6 +8,7 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import lru_cache
 from itertools import chain
@@ -133,15 +134,20 @@ def write_workbook(path: Path, pages: Sequence[Page]) -> None:
         sheet.append([cell(sheet, heading, Font(bold=True)) for heading in header])
         return sheet
 
-    for title, header, blocks in pages:
-        sheet, used = new_sheet(title, header), 1
-        for block in blocks:
-            rows = list(_rows([_listed(column) for column in block]))
-            if used + len(rows) > MAX_SHEET_ROWS:
-                sheet, used = new_sheet(title, header), 1
-            for row in rows:
-                sheet.append([cell(sheet, value) for value in row])
-            used += len(rows)
-    book.properties.created = book.properties.modified = _NO_TIME
-    with _TimelessZip(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        ExcelWriter(book, archive).save()
+    try:
+        for title, header, blocks in pages:
+            sheet, used = new_sheet(title, header), 1
+            for block in blocks:
+                rows = list(_rows([_listed(column) for column in block]))
+                if used + len(rows) > MAX_SHEET_ROWS:
+                    sheet, used = new_sheet(title, header), 1
+                for row in rows:
+                    sheet.append([cell(sheet, value) for value in row])
+                used += len(rows)
+        book.properties.created = book.properties.modified = _NO_TIME
+        with _TimelessZip(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            ExcelWriter(book, archive).save()
+    finally:
+        for sheet in book.worksheets:  # one left half written would complain when it is collected
+            with suppress(Exception):
+                sheet.close()
