@@ -40,6 +40,7 @@ class LocalPool(Executor):
     def __init__(self, jobs: int) -> None:
         self.jobs = jobs
         self._pool: Any = None
+        self._user, self._is_abandoned = threading.current_thread(), False
 
     def starts(self) -> bool:
         """Whether workers can be had. A daemonic process gets none, nor one at its limits."""
@@ -57,6 +58,9 @@ class LocalPool(Executor):
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         import loky
 
+        if self._is_abandoned:
+            raise SystemExit  # which ends the daemon thread quietly
+        self._user = threading.current_thread()
         if self._pool is not None:
             try:
                 return self._pool.submit(function, *args, **kwargs)
@@ -65,9 +69,18 @@ class LocalPool(Executor):
         self._pool = loky.ProcessPoolExecutor(
             self.jobs, initializer=_prepare_worker, initargs=(os.getpid(),)
         )
-        return self._pool.submit(function, *args, **kwargs)
+        future = self._pool.submit(function, *args, **kwargs)
+        # At exit loky waits for all its work. This hook is its own kind, and runs before it.
+        threading._register_atexit(self._abandon)  # type: ignore[attr-defined]
+        return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
-            self._pool = None
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            pool.shutdown(kill_workers=True)
+
+    def _abandon(self) -> None:
+        """End the work as Python exits, if nobody is left to take its results."""
+        if self._user.daemon or self._user is threading.main_thread():
+            self._is_abandoned = True
+            self.shutdown()

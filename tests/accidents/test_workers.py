@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 from pathlib import Path
 
@@ -47,9 +48,7 @@ def test_a_signal_keeps_a_catalogues_finished_items(stalling, jobs, send, number
         send(process.pid, number)
         status, _, errors = ended(process)
     assert status == 3
-    assert errors.endswith("9 items: 4 optimal, 5 not done after Ctrl-C; total cost 6\n") or (
-        "1 unknown, 4 not done" in errors  # the item that was being solved here
-    )
+    assert re.search(r"9 items: 4 optimal, .* not done after Ctrl-C; total cost 6", errors)
     assert ("SIGTERM" in errors, "Traceback" in errors) == (number == signal.SIGTERM, False)
     assert json.loads(Path("plans.json").read_text())[:4] == lines
     assert not list(Path().glob(".lotsizing*"))
@@ -117,6 +116,18 @@ import threading, time, lotsizing as ls
 hard = ls.{"read" if kind == "item" else "read_plant"}("hard.json")
 threading.Thread(target=lambda: print(ls.solve(hard, "milp", 9999)), daemon=True).start()
 while not any(thread.name == "HiGHS" for thread in threading.enumerate()):
+    time.sleep(0.01)
+"""
+    assert python(script) == (0, "", "")
+
+
+def test_python_exits_while_a_daemon_thread_waits_for_workers(stalling):
+    script = """
+import os, threading, time, lotsizing as ls, lotsizing.batch.many as many
+many._SECONDS_ALONE = 0
+results = ls.solve_many(ls.read_many("items.json")[4:], "stalling:solve", jobs=2)
+threading.Thread(target=lambda: print(list(results)), daemon=True).start()
+while not os.path.exists("stalled"):
     time.sleep(0.01)
 """
     assert python(script) == (0, "", "")

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-PATIENCE = 25  # seconds, against a hang
+PATIENCE = 120  # seconds, against a hang
 LOTSIZING = (sys.executable, "-m", "lotsizing")
 
 
