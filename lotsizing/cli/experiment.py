@@ -65,20 +65,21 @@ def experiment(
         options.check_plot(plot)
     chosen = list(dict.fromkeys([*study.PAPER_SIZES, *map(_size, sizes)]))
     trials = []
-    with progress_bar("timing", len(chosen) * repetitions) as advance:
-        for trial in study.run(chosen, repetitions, seed, time_limit):
-            trials.append(trial)
-            advance()
-    samples = {kind: study.paired_times(trials, kind) for kind in study.KINDS}
-    try:  # the files come first, since a reader such as `head` can cut the printing short
-        if output is not None:
+    try:
+        with progress_bar("timing", len(chosen) * repetitions) as advance:
+            for trial in study.run(chosen, repetitions, seed, time_limit):
+                trials.append(trial)
+                advance()
+    finally:  # after Ctrl-C too
+        if output is not None and trials:
             columns = list(zip(*study.raw_rows(trials), strict=True))
             write_pages(output, Page("Timings", study.RAW_HEADER, [columns]))
-        if plot is not None:
-            with suppress(ModuleNotFoundError):  # which is told below
-                plots.save_figure(analysis.interval_figure(samples), plot)
-    finally:
-        _print_times(trials, repetitions)
+    samples = {kind: study.paired_times(trials, kind) for kind in study.KINDS}
+    if plot is not None:  # before the printing, which a reader such as `head` can cut short
+        with suppress(ModuleNotFoundError):  # which is told below
+            plots.save_figure(analysis.interval_figure(samples), plot)
+
+    _print_times(trials, repetitions)
     try:
         for kind, (backward, forward) in samples.items():
             _print_analysis(kind, backward, forward)

@@ -143,3 +143,15 @@ def work():
 threading.Thread(target=work).start()
 """
     assert python(script) == (0, "10.0\n", "")
+
+
+def test_an_experiment_that_is_stopped_keeps_its_timings(cli, compiled, monkeypatch):
+    from lotsizing.study import experiment
+
+    def first_only(*arguments, run=experiment.run):
+        yield next(run(*arguments))
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(experiment, "run", first_only)
+    assert cli("experiment", "-o", "times.csv").exit_code == 3
+    assert "forward" in Path("times.csv").read_text()
