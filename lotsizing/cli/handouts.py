@@ -5,10 +5,11 @@ import shlex
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lotsizing.cli.console import note
+from lotsizing.cli.console import NOT_WRITTEN, note
 from lotsizing.cli.exits import BadInput
 from lotsizing.cli.options import Reader
 from lotsizing.io.order_list import OrderBook
@@ -59,13 +60,14 @@ class Handouts:
         if self.orders:
             self._book.add(result, result.name)
         if self.page:
-            self._digest.add(result)
+            message = result.message and self._without_folders(result.message)
+            self._digest.add(replace(result, message=message))
 
     def write(self, expected: int = 1) -> None:
         """Write the files. Of the `expected` results, a run that was stopped lacks some."""
         undone = self._digest.n_undone = expected - self._count
         if self.orders and not self._planned:
-            note(f"There is no plan, so {self.orders} is not written.")
+            note(NOT_WRITTEN.format(self.orders))
         elif self.orders:
             write(self._book.orders(), self.orders)
             if self._book.unplanned:
@@ -73,7 +75,7 @@ class Handouts:
             if undone:
                 note(f"Warning: the orders leave out {counted(undone, 'item')} not yet solved")
         if self.page and undone and not self._planned:
-            note(f"There is no plan, so {self.page} is not written.")
+            note(NOT_WRITTEN.format(self.page))
         elif self.page:
             from lotsizing.report.page.render import Reading, write_page
 

@@ -4,14 +4,15 @@ import json
 import math
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import nullcontext, suppress
+from collections.abc import Generator, Sequence
+from contextlib import closing, suppress
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import click
 
 from lotsizing.cli import options
-from lotsizing.cli.console import emit, note, progress_line, say
+from lotsizing.cli.console import NOT_WRITTEN, emit, note, progress_line, say
 from lotsizing.cli.exits import BadInput, Exit, exit_for
 from lotsizing.model.fields import COST_FIELDS
 from lotsizing.model.text import show
@@ -135,21 +136,27 @@ def _hand_over(
     from lotsizing.cli.render_plant import print_plant_result
     from lotsizing.report.plots import save_plot
 
+    def print_it(*, whole: bool) -> None:
+        if as_json:
+            emit(json.dumps(result.to_dict()))
+        elif isinstance(result, PlantResult):
+            print_plant_result(result, whole=whole)
+        else:
+            print_result(result, whole=whole)
+
     try:  # the files come first, since a reader such as `head` can cut the printing short
         for path, save in ((output, write), (plot, save_plot)):
             if path is not None and result.cost is None:
-                note(f"There is no plan, so {path} is not written.")
+                note(NOT_WRITTEN.format(path))
             elif path is not None:
                 save(result, path)
         handouts.add(result)
         handouts.write()
-    finally:
-        if as_json:
-            emit(json.dumps(result.to_dict()))
-        elif isinstance(result, PlantResult):
-            print_plant_result(result, whole=output is None and not handouts)
-        else:
-            print_result(result, whole=output is None and not handouts)
+    except BaseException:
+        with suppress(OSError):
+            print_it(whole=True)  # or the plan would be lost
+        raise
+    print_it(whole=output is None and not handouts)
     return exit_for([result.status])
 
 
@@ -170,12 +177,11 @@ def _solve_catalogue(
     from lotsizing.io.writing import write_plans
     from lotsizing.model.plan import holding_notes
 
-    tally = Tally(len(items), as_json=as_json)
-    fills_file = output is not None or bool(handouts)
+    tally = Tally(len(items), as_json=as_json, fills_file=output is not None or bool(handouts))
     costs: list[float] = []
     uncharged: list[float] = []
 
-    def results() -> Iterator[Result]:
+    def results() -> Generator[Result, None, None]:
         has_warned = False
         for outcome in tally.follow("solving", outcomes):
             if not isinstance(outcome, Result):
@@ -190,21 +196,25 @@ def _solve_catalogue(
             uncharged.append(outcome.plan.safety_stock_holding if outcome.plan else 0)
             if outcome.plan and not outcome.cost and not has_warned:
                 has_warned = _warn_if_free(outcome.plan.instance.name, [outcome.plan.instance])
-            with suppress(BrokenPipeError) if fills_file else nullcontext():  # it is still wanted
-                if as_json:
-                    emit(json.dumps(outcome.to_dict()))
-                elif not fills_file or outcome.status != Status.OPTIMAL:
-                    say(result_line(outcome))
+            if as_json:
+                tally.print(emit, json.dumps(outcome.to_dict()))
+            elif not tally.fills_file or outcome.status != Status.OPTIMAL:
+                tally.print(say, result_line(outcome))
             yield outcome
 
-    with cluster(scheduler, jobs) as (workers, executor):
+    with cluster(scheduler, jobs) as (workers, executor), closing(results()) as rest:
         outcomes = solving(items, solver, time_limit, workers, executor)
-        if output is None:
-            for _ in results():
-                pass
-        else:
+        first: list[Result] = []  # a run that is cut short before any plan spares the old file
+        for result in rest:
+            if output is not None:
+                first.append(result)
+                if result.plan:
+                    break
+        if output is not None and tally.is_cut_short and not any(each.plan for each in first):
+            note(NOT_WRITTEN.format(output))
+        elif output is not None:
             write_plans(
-                results(),
+                chain(first, rest),
                 output,
                 items.method_labels,
                 is_catalogue=True,

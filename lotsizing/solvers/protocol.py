@@ -18,8 +18,13 @@ PLANT_SOLVERS = ("auto", "decomposition", "milp")
 
 
 def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use, within its affinity and a container's quota."""
+    try:
+        import loky
+
+        return loky.cpu_count()
+    except (OSError, RuntimeError, ValueError):  # an unreadable quota, or the main thread has ended
+        return os.cpu_count() or 1
 
 
 class Run:
