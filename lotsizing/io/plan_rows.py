@@ -1,15 +1,16 @@
 """Plans in which each row names its method: a list of orders, or items down and periods across."""
 
-import unicodedata
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from functools import lru_cache, partial
+from functools import partial
 from typing import NoReturn
 
 import numpy as np
 
-from lotsizing.io.files.cells import BrokenCell, text_of
+from lotsizing.io.files.cells import BrokenCell
+from lotsizing.io.resaved import as_resaved, index_of, restyled_dates
 from lotsizing.io.tables.columns import label_columns
 from lotsizing.io.tables.grid import Grid
 from lotsizing.io.tables.headings import is_total, squeezed
@@ -19,7 +20,7 @@ from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.instance import Instance
-from lotsizing.model.text import counted, listed, printable
+from lotsizing.model.text import counted, listed
 
 # Given an item, the resource of each of its methods, and the labels of its periods.
 LotsOf = Callable[[Instance, Sequence[str | None], tuple[str, ...]], Floats]
@@ -27,28 +28,6 @@ LotsOf = Callable[[Instance, Sequence[str | None], tuple[str, ...]], Floats]
 _ENDINGS = ("", "date", "period", "day", "week", "month")
 _STARTS = {word + ending for word in ("start", "release") for ending in _ENDINGS}
 _ARRIVALS = {"arrival" + ending for ending in _ENDINGS}
-
-
-def as_resaved(label: str) -> str:
-    """What is left of a label once a spreadsheet has saved it: 42 for 0042."""
-    text = printable(" ".join(unicodedata.normalize("NFKC", text_of(label)).split())).casefold()
-    return text.lstrip("0") or text if text.isdecimal() else text
-
-
-class _Labels:
-    """Finds a label as it was written or, if only one fits, as a spreadsheet has left it."""
-
-    def __init__(self, labels: tuple[str, ...]) -> None:
-        self._exact = {label: k for k, label in enumerate(labels)}
-        self._resaved: dict[str, int | None] = {}
-        for k, key in enumerate(map(as_resaved, labels)):
-            self._resaved[key] = None if key in self._resaved else k
-
-    def find(self, text: str) -> int | None:
-        return self._exact[text] if text in self._exact else self._resaved.get(as_resaved(text))
-
-
-_labels = lru_cache(maxsize=16)(_Labels)  # a catalogue's items mostly share their labels
 
 
 def _column(table: Table, what: str, found: Sequence[int]) -> int | None:
@@ -70,12 +49,25 @@ class _Rows:
     """What both layouts share: the columns of items, methods and resources."""
 
     grid: Grid
+    times: Sequence[str]  # each text that should name a period
 
     def __init__(self, table: Table) -> None:
         self.table = table
         self.item = next(iter(label_columns(table, "item")), None)
         self.method, self.resource = _headed(table, "method"), _headed(table, "resource")
         self.keys = [k for k in (self.item, self.method, self.resource) if k is not None]
+        self._known: dict[tuple[str, ...], dict[str, int]] = {}
+
+    def periods(self, labels: tuple[str, ...]) -> dict[str, int]:
+        """The index among these labels of each of the file's periods that has one."""
+        if labels not in self._known:
+            found = {text: index_of(text, labels) for text in self.times}
+            others = [text for text, t in found.items() if t is None and re.search(r"\d", text)]
+            if dates := restyled_dates(others, labels):
+                text, t = next(iter(dates.items()))
+                self.table.origin.warn(f"read dates such as {text!r} as {labels[t]}")
+            self._known[labels] = {text: t for text, t in found.items() if t is not None} | dates
+        return self._known[labels]
 
     def plans(self) -> dict[str | None, LotsOf]:
         """Each item's plan, by its name."""
@@ -112,7 +104,7 @@ class _Rows:
         method, resource = self.text(row, self.method), self.text(row, self.resource)
         names, fitting = item.method_labels, list(range(item.n_methods))
         if method:
-            if (j := _labels(names).find(method)) is None:
+            if (j := index_of(method, names)) is None:
                 problem = f"the item has no method {method!r}; it has {listed(names)}"
                 self.refuse(row, self.method, problem)
             fitting = [j]
@@ -154,6 +146,7 @@ class OrderRows(_Rows):
             dash_is_zero=[quantity],
         )
         self.taken = {*self.keys, *times, quantity}
+        self.times = [text for k in times for text in self.grid.distinct(k) if text]
 
     def lots(
         self, rows: Indices, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]
@@ -200,7 +193,7 @@ class OrderRows(_Rows):
     def _period(self, row: int, column: int | None, labels: tuple[str, ...]) -> int | None:
         if not (text := self.text(row, column)):
             return None
-        if (t := _labels(labels).find(text)) is None:
+        if (t := self.periods(labels).get(text)) is None:
             self.refuse(row, column, f"the item has no period {text!r}; {_span(labels)}")
         return t
 
@@ -264,14 +257,15 @@ class PeriodsAcross(_Rows):
         )
         self.grid.require_data()
         self.taken = {*self.keys, *self.columns}
-        self._periods: dict[tuple[str, ...], dict[int, int]] = {}
+        self.times = [table.headings[k].text for k in self.columns]
+        self._columns: dict[tuple[str, ...], dict[int, int]] = {}
 
     def lots(
         self, rows: Indices, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]
     ) -> Floats:
-        if labels not in self._periods:
-            self._periods[labels] = self._columns_for(labels)
-        columns, numbers = self._periods[labels], self.grid.numbers
+        if labels not in self._columns:
+            self._columns[labels] = self._columns_for(labels)
+        columns, numbers = self._columns[labels], self.grid.numbers
         faults = list(self.grid.row_faults(rows))
         for k in self.columns:
             if k in columns.values():
@@ -294,7 +288,7 @@ class PeriodsAcross(_Rows):
         """The column of each period that has one."""
         columns: dict[int, int] = {}
         for k in self.columns:
-            t = _labels(labels).find(text := self.table.headings[k].text)
+            t = self.periods(labels).get(text := self.table.headings[k].text)
             if t is not None and columns.setdefault(t, k) != k:
                 raise InvalidInput([self.table.heading_fault(k, "the period is repeated")])
             if t is None and not np.isfinite(self.grid.numbers[k]).any():

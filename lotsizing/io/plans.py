@@ -14,8 +14,9 @@ from lotsizing.io.files.delimited import text_rows
 from lotsizing.io.files.sources import Options, Source, opened
 from lotsizing.io.json_items import json_values
 from lotsizing.io.order_list import resources_by_item
-from lotsizing.io.plan_rows import LotsOf, OrderRows, PeriodsAcross, as_resaved, order_rows
+from lotsizing.io.plan_rows import LotsOf, OrderRows, PeriodsAcross, order_rows
 from lotsizing.io.plan_tables import LOAD_HEADER, LOAD_TITLE
+from lotsizing.io.resaved import as_resaved
 from lotsizing.io.tables.columns import label_columns
 from lotsizing.io.tables.finding import Finder
 from lotsizing.io.tables.grid import Grid

@@ -120,6 +120,29 @@ def test_two_orders_in_one_period_are_one_lot(read):
         assert read(HEADER + "hinge,buy,,W9,W9,0.1\nhinge,buy,,W9,W9,0.2\n")[1] == [0.3, 0, 0]
 
 
+@pytest.mark.parametrize(
+    ("labels", "start"),
+    [
+        *[
+            (["2027-01-04", "2027-01-11"], start)
+            for start in ("11/01/2027", "1/11/2027", "11.01.2027", "11 Jan 2027")
+        ],
+        (["2027-01", "2027-02"], "2027-02-01"),
+        (["2027-01", "2027-02"], "Feb-27"),
+    ],
+)
+def test_dates_that_a_spreadsheet_restyled(save, labels, start):
+    path = save(f"start,quantity\n{start},5\n")
+    with pytest.warns(ls.InputWarning, match=f"as {labels[1]}"):
+        assert ls.read_plan(path, ls.Instance([0, 5], periods=labels)).tolist() == [[0, 5]]
+
+
+def test_a_date_that_fits_either_way_round_is_refused(save):
+    item = ls.Instance([0, 5], periods=["2027-01-02", "2027-02-01"])
+    with pytest.raises(ls.InvalidPlan, match="no period '1/2/2027'"):
+        ls.read_plan(save("start,quantity\n1/2/2027,5\n"), item)
+
+
 def test_what_has_no_row_is_not_made(read):
     with warnings.catch_warnings(action="error"):
         assert read(HEADER) == [[0, 0, 0]] * 3
