@@ -13,7 +13,7 @@ from lotsizing.io.files.cells import BrokenCell
 from lotsizing.io.resaved import as_resaved, index_of, restyled_dates
 from lotsizing.io.tables.columns import label_columns
 from lotsizing.io.tables.grid import Grid
-from lotsizing.io.tables.headings import is_total, squeezed
+from lotsizing.io.tables.headings import USUAL, is_total, squeezed
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.periods import Indices
 from lotsizing.model.audit import as_lots
@@ -222,8 +222,10 @@ def order_rows(table: Table, lots: Sequence[int], *, has_methods: bool) -> Order
         _column(table, what, [k for k, title in enumerate(titles) if title in names])
         for what, names in (("start", _STARTS), ("arrival", _ARRIVALS))
     )
-    # Beside a period, a lone "start" is as likely to be that period's first day.
-    if (period := label_columns(table, "period")) and None in (start, arrival):
+    period = label_columns(table, "period")
+    # Beside a "week", a lone "start" may be that week's first day. Beside a "due date" it is not.
+    is_named = any(table.headings[k].rank < USUAL for k in period)
+    if period and (start, arrival).count(None) >= (1 if is_named else 2):
         if not has_methods or _headed(table, "method") is None:
             return None
         start = period[0]

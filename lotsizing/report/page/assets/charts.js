@@ -82,7 +82,7 @@ function table(title, columns) {
     html("tr", {}, ...columns.map((column) => cell(column, k))),
   );
   const headings = columns.map((column) => html("th", { scope: "col", ...style(column) }, column.name));
-  const caption = count > MOST_ROWS ? `${title}: the first ${exact(MOST_ROWS)} of ${exact(count)}` : title;
+  const caption = `${title} (${count > MOST_ROWS ? `the first ${exact(MOST_ROWS)} of ` : ""}${exact(count)})`;
   const parts = [html("caption", {}, caption), html("thead", {}, html("tr", {}, ...headings)), html("tbody", {}, ...rows)];
   return html("div", { class: "scroll", tabindex: 0, role: "group", "aria-label": title }, html("table", {}, ...parts));
 }
@@ -91,7 +91,7 @@ function table(title, columns) {
 function numbers(labels, series) {
   const box = html("details", { class: "numbers" }, html("summary", {}, "Figures by period"));
   const columns = [{ name: "Period", values: labels }, ...series.map((each) => ({ format: exact, ...each }))];
-  box.addEventListener("toggle", () => box.append(table("By period", columns)), { once: true });
+  box.addEventListener("toggle", () => box.append(table("Periods", columns)), { once: true });
   return box;
 }
 
@@ -115,14 +115,19 @@ function itemView(item, labels) {
     item.methods.some((method) => method[1]) ? column("Resource", (_, method) => method[1] || "–") : {},
     { ...column("Quantity", (_, __, lot) => lot), format: exact },
   ]);
-  const opening = [`Opening stock ${exact(item.opening)}`, item.pastDue && `past due ${exact(item.pastDue)}`];
+  const hasStock = item.stock || item.safety || item.backlog;
+  const remarks = [
+    item.opening && `Opening stock: ${exact(item.opening)}.`,
+    item.pastDue && `Past due at the start: ${exact(item.pastDue)}.`,
+    !hasStock && "No stock is carried from one period to the next.",
+  ];
   return {
     charts: (width) => [
       chart("Arrivals and demand", labels, supply, [demand], width, 170),
-      chart("Stock at each period's end", labels, [stock, owed], [safety], width, 130),
+      ...(hasStock ? [chart("Stock at each period's end", labels, [stock, owed], [safety], width, 130)] : []),
     ],
     rest: [
-      html("p", { class: "hint" }, `${opening.filter(Boolean).join(", ")}.`),
+      html("p", { class: "hint" }, remarks.filter(Boolean).join(" ")),
       item.lots.length ? orders : html("p", {}, "Nothing needs to be ordered."),
       numbers(labels, [demand, ...supply, stock, safety, late]),
     ],
