@@ -12,6 +12,7 @@ from typing import Any
 from lotsizing.cli.console import NOT_WRITTEN, note
 from lotsizing.cli.exits import BadInput
 from lotsizing.cli.options import Reader
+from lotsizing.io.files.cells import InputWarning
 from lotsizing.io.order_list import OrderBook
 from lotsizing.io.writing import TABLE_SUFFIXES, check_output
 from lotsizing.model.result import Result
@@ -47,11 +48,10 @@ class Handouts:
                 self._warnings[str(message)] = None
             show(message, category, *rest, **more)
 
-        warnings.showwarning = keep
-        try:
+        # Even with warnings switched off, the page must not pass over what was assumed.
+        with warnings.catch_warnings(action="default", category=InputWarning):
+            warnings.showwarning = keep
             yield
-        finally:
-            warnings.showwarning = show
 
     def add(self, result: Result) -> None:
         """Take the result of the plant, or of the next item."""
