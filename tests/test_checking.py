@@ -95,9 +95,13 @@ def test_a_crash_is_the_solvers_own():
 
 
 def test_a_milp_out_of_time_is_inconclusive_with_its_interval():
-    report = ls.verify(generate("plant", periods=365, seed=1), time_limit=3)
+    item = generate("plant", periods=120, seed=1)
+    # With two lead times on one capacity there are no windows, and no optimum from a DP.
+    early, *others = (method.to_dict() for method in item.methods)
+    item = item.replace(methods=[early | {"lead_time": 1}, *others])
+    report = ls.verify(item, time_limit=2)
     assert report.verdict == "inconclusive"
-    assert "milp: stopped at the time limit of 3 s, having proved" in report.message
+    assert "milp: stopped at the time limit of 2 s, having proved" in report.message
 
 
 @pytest.mark.parametrize(

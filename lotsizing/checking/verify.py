@@ -25,6 +25,8 @@ from lotsizing.solvers.solve import (
 from lotsizing.solvers.tidy import cost_doubt
 from lotsizing.solvers.vetting import exact_plan_beside
 
+_SHORT_HORIZON = 24  # periods that are not worth cutting into windows
+
 
 @dataclass(frozen=True)
 class _Entry:
@@ -53,7 +55,8 @@ def verify(
 ) -> Report:
     """Solve with each solver in `against`, and with your own `solver` if given, and compare.
 
-    `time_limit` is in seconds, for each of our solvers.
+    `time_limit` is in seconds, for each of our solvers. Over a long horizon the MILP gives its
+    proof by windows, and its result's message says so.
 
     For a plant, "forward" is the decomposition, and "backward" works out its bound again from its
     prices. They agree once a plan is proven to be within `gap` of the optimum.
@@ -76,7 +79,7 @@ def verify(
     for each in solvers:
         name = external.name_of(each)
         run = Run(time_limit, progress and (lambda text, name=name: progress(f"{name}: {text}")))  # type: ignore[misc]
-        claim = shown = claim_of(each, instance, run)
+        claim = shown = _claim(each, instance, run, results)
         if name not in OWN_SOLVERS:
             shown = _with_our_bound(claim, results)
         results.append(audited(instance, shown, name, run))
@@ -108,6 +111,14 @@ def _solvers(solver: str | Solver | None, against: Sequence[str]) -> list[str | 
     if len(solvers) < 2:
         raise InvalidInput("a verification needs at least two solvers")
     return solvers
+
+
+def _claim(solver: str | Solver, instance: Instance, run: Run, so_far: list[Result]) -> Claim:
+    if solver != "milp" or instance.n_periods <= _SHORT_HORIZON:
+        return claim_of(solver, instance, run)
+    with run.paused():
+        from lotsizing.checking.windows.choice import milp_claim
+    return milp_claim(instance, run, so_far)
 
 
 def _with_our_bound(claim: Claim, ours: list[Result]) -> Claim:
@@ -186,7 +197,8 @@ def _verdict(
         )
     statuses = {result.status for result in results}
     if len(results) == asked and statuses == {Status.OPTIMAL}:
-        return Verdict.AGREE, f"all {asked} solvers reach the same optimum"
+        notes = [f"; {each.solver}: {each.message}" for each in results if each.message]
+        return Verdict.AGREE, f"all {asked} solvers reach the same optimum{''.join(notes)}"
     if len(results) == asked and statuses == {Status.INFEASIBLE}:
         return Verdict.AGREE, f"all {asked} solvers find no plan; {results[0].message}"
     unfinished = [

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from lotsizing.solvers.solve import warm_up
-from tests.benchmarks import commands, exports, plants, solves
+from tests.benchmarks import commands, exports, plants, proofs, solves
 from tests.benchmarks.measure import DPS
 
 SECTIONS = {
@@ -23,6 +23,7 @@ SECTIONS = {
         solves.timing,
         solves.solving_again,
         solves.stockpyl,
+        proofs.proofs,
         plants.plants,
         commands.catalogues,
         exports.exports,

@@ -5,8 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import lotsizing as ls
-from lotsizing.solvers.milp import highs
-from lotsizing.solvers.milp import solve as milp
+from lotsizing.solvers.milp import highs, search
 from lotsizing.solvers.milp.highs import Ending, Outcome
 from lotsizing.study.generator import generate
 from lotsizing.testing import instances
@@ -49,8 +48,8 @@ def test_a_setup_cannot_leak(large):
 
 def test_branching_recovers_from_a_leak_at_loose_tolerances(monkeypatch):
     monkeypatch.setitem(highs._EXACTING, "mip_feasibility_tolerance", 1e-5)
-    splits, split = [], milp._Search._split
-    monkeypatch.setattr(milp._Search, "_split", lambda *args: splits.append(args) or split(*args))
+    splits, split = [], search.Search._split
+    monkeypatch.setattr(search.Search, "_split", lambda *args: splits.append(args) or split(*args))
     result = ls.solve(ls.Instance(demand=[7e6, 3, 6e6], setup_cost=10, holding_cost=50), "milp")
     assert (result.status, result.cost) == ("optimal", 30)
     assert splits
@@ -71,12 +70,12 @@ def test_a_small_multiple_is_proven_by_the_continuous_bound():
 
 
 def test_infeasibility_from_presolve_is_confirmed(monkeypatch, paper):
-    run = milp.run_highs
+    run = search.run_highs
 
     def wrong_presolve(*args, presolve, **options):
         return Outcome(Ending.INFEASIBLE) if presolve else run(*args, presolve=presolve, **options)
 
-    monkeypatch.setattr(milp, "run_highs", wrong_presolve)
+    monkeypatch.setattr(search, "run_highs", wrong_presolve)
     assert ls.solve(paper, "milp").cost == 40499
 
 

@@ -197,10 +197,10 @@ class Prepared:
     def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         return self.engine.load(function, arguments, self.run)(*arguments)
 
-    def _finish(self, function: Callable[..., None], steps: int, doing: str) -> None:
+    def _finish(self, function: Callable[..., None], steps: int, doing: str, done: int = 0) -> None:
         """Call a kernel until it has done all its steps, with more room whenever it asks."""
-        engine, jobs, done = self.engine, self.tables.jobs, 0
-        engine.set(jobs, "done", 0)
+        engine, jobs = self.engine, self.tables.jobs
+        engine.set(jobs, "done", done)
         while done < steps:
             if self.run.remaining <= 0:
                 raise Stopped(self.run.out_of_time)

@@ -1,7 +1,7 @@
 """The paper's equations (2)–(9) in PuLP. Each constraint is named after its equation."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
@@ -15,12 +15,21 @@ from lotsizing.model.exact import LotRange, lot_step, output_in, period_limits, 
 from lotsizing.model.instance import Instance
 
 
+class Reach(NamedTuple):
+    """The range of above − below in some optimal plan. Whole multiples leave `offset` over."""
+
+    least: float
+    most: float
+    offset: float
+
+
 class Balance(NamedTuple):
     """What a period adds to the output needed, and how far the output is above and below that."""
 
     need: float
     above: Any
     below: Any
+    reach: Reach
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,7 @@ class Model:
     setups: list[list[Any]]
     unit: Any  # in a plant, a column with each method's
     balances: Sequence[Balance] = ()
+    arrivals: Mapping[str, int] | None = None  # the period in whose balance each variable counts
 
 
 class _Limits(NamedTuple):
@@ -45,13 +55,15 @@ class _Limits(NamedTuple):
     most_surplus: float
     least_surplus: float  # with the doubt and the deficit; only ending_stock makes this bind
     recent_demand: float
+    reach: Reach
 
 
 def _limits(instance: Instance, check_time: Callable[[], None]) -> Iterator[_Limits]:
     """M is the most that a method could usefully make.
 
     A lot that lifts stock above every safety stock from its arrival on, and above the ending stock,
-    can be cut, down to its min_lot.
+    can be cut, down to its min_lot. For that reason the whole output, too, need not pass all that
+    is wanted by more than a least lot.
     """
     step, periods, targets = lot_step(instance), [], []
     for methods, capacity, window in period_limits(instance):
@@ -64,6 +76,8 @@ def _limits(instance: Instance, check_time: Callable[[], None]) -> Iterator[_Lim
     # At least this has arrived before each period.
     arrived = list(accumulate((window.floor for window in windows), max, initial=Fraction(0)))
     leads = instance.lead_times.tolist()
+    total = round_up(max(highest_wanted[0], Fraction(0)), step)
+    total += max(method.least for methods, _, _ in periods for method in methods)
     for t, (methods, capacity, window) in enumerate(periods):
         largest = []
         for method, lead in zip(methods, leads, strict=True):
@@ -82,6 +96,11 @@ def _limits(instance: Instance, check_time: Callable[[], None]) -> Iterator[_Lim
             most_surplus=float(window.ceiling - window.target - window.play),
             least_surplus=float(window.floor - targets[t]),
             recent_demand=float(window.recent_demand),
+            reach=Reach(
+                float(arrived[t + 1] - targets[t]),
+                float(min(window.ceiling, total) - targets[t]),
+                float(-targets[t] % step) if step else 0.0,
+            ),
         )
 
 
@@ -117,7 +136,7 @@ def formulate(
         problem = pulp.LpProblem("lotsizing", pulp.LpMinimize)
     x: list[list[Any]] = [[] for _ in J]
     y: list[list[Any]] = [[] for _ in J]
-    costs, balances = [], []
+    costs, balances, arrivals = [], [], {}
     carried = 0  # s⁺ − s⁻ − r of the period before
 
     for t, limits in enumerate(_limits(instance, check_time)):
@@ -130,23 +149,28 @@ def formulate(
         min_lot = [float(method.least) / unit for method in limits.methods]
 
         def variable(
-            name: str, most: float | None = None, kind: str = "Continuous", t: int = t
+            name: str,
+            most: float | None = None,
+            kind: str = "Continuous",
+            lead: int = 0,
+            t: int = t,
         ) -> Any:
+            arrivals[f"{prefix}{name}_{t + 1}"] = min(t + lead, T[-1])
             return problem.add_variable(f"{prefix}{name}_{t + 1}", 0, most, kind)  # (9)
 
         def require(name: str, constraint: Any, t: int = t) -> None:
             problem.addConstraint(constraint, f"{prefix}{name}_{t + 1}")
 
         for j in J:
-            x[j].append(variable(f"lot_{j + 1}", M[j]))
-            y[j].append(variable(f"setup_{j + 1}", int(M[j] > 0), "Integer"))
+            x[j].append(variable(f"lot_{j + 1}", M[j], lead=leads[j]))
+            y[j].append(variable(f"setup_{j + 1}", int(M[j] > 0), "Integer", leads[j]))
             costs += [(x[j][t], alpha[j][t]), (y[j][t], beta[j][t])]
             require(f"eq6_setup_{j + 1}", x[j][t] <= (M[j] or 1) * y[j][t])  # M = 0 has closed y
             if min_lot[j] and M[j]:
                 require(f"min_lot_{j + 1}", x[j][t] >= min_lot[j] * y[j][t])
             if instance.lot_multiple and whole_multiples:
                 step = instance.lot_multiple / unit
-                count = variable(f"multiples_{j + 1}", round(M[j] / step), "Integer")
+                count = variable(f"multiples_{j + 1}", round(M[j] / step), "Integer", leads[j])
                 require(f"lot_multiple_{j + 1}", x[j][t] == step * count)
 
         usable = [j for j in J if M[j]]
@@ -179,9 +203,10 @@ def formulate(
         balance = carried + r + made - s_plus - doubt + s_minus == limits.need / unit
         require("eq3_balance" if t < T[-1] else "eq4_balance", balance)
         carried = s_plus + doubt - s_minus - r
-        balances.append(Balance(limits.need / unit, s_plus + doubt, s_minus + r))
+        reach = Reach(*(amount / unit for amount in limits.reach))
+        balances.append(Balance(limits.need / unit, s_plus + doubt, s_minus + r, reach))
         if instance.ending_stock and t == T[-1]:
             require("ending_stock", carried >= limits.least_surplus / unit)
 
     problem.setObjective(pulp.lpSum(rate * decision for decision, rate in costs))  # (2)
-    return Model(problem, x, y, unit, balances)
+    return Model(problem, x, y, unit, balances, arrivals)

@@ -22,8 +22,7 @@ _EXACTING = {
     "small_matrix_value": 1e-12,
     "threads": 1,
 }
-# From a good plan, the time that HiGHS spends looking for better ones is mostly lost.
-_WITHOUT_HEURISTICS: dict[str, Any] = {
+WITHOUT_HEURISTICS: dict[str, Any] = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -59,7 +58,7 @@ class Outcome:
     ending: Ending = Ending.FAILED
     values: Floats | None = None
     objective: float = math.inf
-    bound: float = 0.0
+    bound: float = -math.inf
     duals: Floats | None = None  # of a linear program's rows
 
 
@@ -110,7 +109,7 @@ class Matrix:
             if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
                 raise RuntimeError(f"HiGHS refuses the option {option}={value}")
         lp = highspy.HighsLp()
-        lp.num_col_, lp.num_row_ = len(costs), len(self.rows)
+        lp.num_col_, lp.num_row_ = len(costs), len(self.row_limits)
         lp.col_names_, lp.row_names_ = list(self.columns), self.rows
         lp.col_cost_, lp.col_lower_, lp.col_upper_ = costs, lower, upper
         lp.row_lower_, lp.row_upper_ = map(list, zip(*self.row_limits, strict=True))
@@ -135,6 +134,7 @@ def run_highs(
     watch: Callable[[Outcome], bool],
     gap: float = 0.0,
     start: tuple[Numbers, Numbers] | None = None,
+    settings: dict[str, Any] | None = None,
 ) -> Outcome:
     """Solve to within `gap`, from the values of some columns if there is a `start`.
 
@@ -142,7 +142,7 @@ def run_highs(
     """
     if seconds <= 0:
         return Outcome(Ending.TIME_LIMIT)
-    options = _EXACTING | ({} if start is None else _WITHOUT_HEURISTICS)
+    options = _EXACTING | (settings or {})
     options |= {"presolve": "on" if presolve else "off", "time_limit": seconds}
     options |= {"mip_rel_gap": float(gap)}
     highs = matrix.load(options, costs, *limits)
@@ -187,5 +187,5 @@ def run_highs(
         outcome.objective = info.objective_function_value
         outcome.duals = np.array(highs.getSolution().row_dual)
     if outcome.ending in (Ending.SOLVED, Ending.TIME_LIMIT) and math.isfinite(info.mip_dual_bound):
-        outcome.bound = max(info.mip_dual_bound, 0.0)
+        outcome.bound = info.mip_dual_bound
     return outcome

@@ -10,6 +10,7 @@ from lotsizing.model.plant import Plant, routes_of
 
 # Powers of two change no digit. docs/milp.md gives the reasons for these figures.
 _LARGEST_QUANTITY = 2.0**13
+_LARGEST_RANGE = 2.0**16  # at 2**22, floats are as coarse as the tolerances, and bounds too high
 _OPTIMUM = 2.0**16
 _OPTIMUM_RANGE = (2.0**11, 2.0**19)
 # A prohibitive rate drowns the other costs in rounding. Lowering it leaves every bound valid, so
@@ -39,6 +40,11 @@ def _largest_quantity(instance: Instance) -> float:
 def quantity_unit(instance: Instance) -> float:
     """The amount of the item that HiGHS counts as 1."""
     return _unit_for(_largest_quantity(instance), _LARGEST_QUANTITY)
+
+
+def window_unit(instance: Instance) -> float:
+    """`quantity_unit` for windows, whose stock can range over the whole horizon's demand."""
+    return max(quantity_unit(instance), _unit_for(instance.demand.sum(), _LARGEST_RANGE))
 
 
 def guess_optimum(instance: Instance) -> float:

@@ -17,7 +17,7 @@ from lotsizing.model.result import Status, is_cheaper
 from lotsizing.model.text import show
 from lotsizing.solvers.milp import scaling
 from lotsizing.solvers.milp.formulation import Model
-from lotsizing.solvers.milp.highs import Ending, Matrix, Outcome, run_highs
+from lotsizing.solvers.milp.highs import WITHOUT_HEURISTICS, Ending, Matrix, Outcome, run_highs
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
 
 _MOST_BRANCHES = 200
@@ -26,6 +26,16 @@ _MOST_RESCALINGS = 10
 
 class OutOfTime(Exception):
     """The limit passed while the model was being built."""
+
+
+def time_check(run: Run) -> Callable[[], None]:
+    """A function that raises OutOfTime once the run's limit has passed."""
+
+    def check_time() -> None:
+        if run.remaining <= 0:
+            raise OutOfTime
+
+    return check_time
 
 
 class ExactPlan(NamedTuple):
@@ -63,10 +73,7 @@ class Search:
     """The model, and the best exactly feasible plan so far. Raises OutOfTime."""
 
     def __init__(self, subject: Subject, run: Run, gap: float = 0.0) -> None:
-        def check_time() -> None:
-            if run.remaining <= 0:
-                raise OutOfTime
-
+        check_time = time_check(run)
         check_time()
         self.subject, self.run, self.gap = subject, run, gap
         self.model = subject.formulate(check_time)
@@ -170,14 +177,18 @@ class Search:
 
     def _run(self, branch: _Branch, *, presolve: bool) -> Outcome:
         def watch(live: Outcome) -> bool:
-            self.live = live.bound * self.cost_unit, live.objective * self.cost_unit
-            state = f"no plan yet, bound {show(live.bound * self.cost_unit, 8)}"
+            self.live = bound, cost = (
+                max(live.bound, 0) * self.cost_unit,
+                live.objective * self.cost_unit,
+            )
+            state = f"no plan yet, bound {show(bound, 8)}"
             if live.values is not None:
-                gap = max(1 - live.bound / live.objective, 0) if live.objective else 0
-                state = f"best {show(live.objective * self.cost_unit, 8)}, gap {gap:.2%}"
+                gap = max(1 - bound / cost, 0) if cost else 0
+                state = f"best {show(cost, 8)}, gap {gap:.2%}"
             self.run.report(f"HiGHS, {self.run.seconds:.0f} s: {state}")
             return self.run.is_ended
 
+        start = self.lots if self.is_started else None
         return run_highs(
             self.matrix,
             self.costs(),
@@ -186,9 +197,9 @@ class Search:
             seconds=self.run.remaining,
             watch=watch,
             gap=self.gap,
-            start=None
-            if self.lots is None or not self.is_started
-            else (self.setup_columns, self.lots > 0),
+            start=None if start is None else (self.setup_columns, start > 0),
+            # From a good plan, the time spent looking for better ones is mostly lost.
+            settings=None if start is None else WITHOUT_HEURISTICS,
         )
 
     def _polish(self, branch: _Branch, values: Floats) -> None:
