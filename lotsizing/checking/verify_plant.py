@@ -11,7 +11,7 @@ from lotsizing.model.plant import Plant
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import COST_TOLERANCE, Status, is_cheaper
 from lotsizing.model.text import show
-from lotsizing.solvers.plants.solve import solve_plant
+from lotsizing.solvers.plants.solve import UNSOUND, solve_plant
 from lotsizing.solvers.protocol import INTERRUPTED, Progress, Run
 
 
@@ -83,6 +83,8 @@ def _refutations(results: list[PlantResult]) -> Iterator[Finding]:
         name = result.solver
         if result.status == Status.INFEASIBLE:
             yield Finding(name, "plan exists", f"{name} says that no plan exists, but {evidence}")
+        elif result.message == UNSOUND:
+            yield Finding(name, "wrong bound", f"{name}'s bound is above its own plan's cost")
         elif result.bound is not None and is_cheaper(least, result.bound):
             said = f"{name} says that no plan costs under {show(result.bound, 12)}"
             yield Finding(name, "cheaper plan", f"{said}, but {evidence}")
@@ -107,6 +109,8 @@ def _verdict(
     bound = prover.bound or 0.0
     if not is_cheaper(bound, cost):
         return Verdict.AGREE, f"{prover.solver} proves that the optimum is {show(cost, 12)}"
+    if not bound:
+        return Verdict.INCONCLUSIVE, "; ".join(f"{each.solver}: {each.message}" for each in checks)
     interval = (
         f"{prover.solver} proves that the optimum lies from {show(bound, 12)} to {show(cost, 12)}"
     )

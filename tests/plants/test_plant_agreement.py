@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import lotsizing as ls
 from lotsizing.solvers.milp import plant_formulation
+from lotsizing.solvers.plants.solve import UNSOUND
 from tests.support.plants import brute_force_plant, plants
 from tests.support.scaling import changed, in_other_units
 
@@ -17,6 +18,12 @@ def optimum(plant, solver="milp"):
     result = ls.solve(plant, solver)
     assert result.status in ("optimal", "infeasible"), result.message
     return math.inf if result.cost is None else result.cost
+
+
+def decomposed(plant):
+    result = ls.solve(plant, "decomposition")
+    assert result.message != UNSOUND
+    return result
 
 
 @settings(max_examples=100)
@@ -52,7 +59,7 @@ def test_brute_force_agrees(plant):
     plant = plant.replace(items=list(map(in_whole_units, plant.items)))
     expected = brute_force_plant(plant, 3)
     assert optimum(plant, "auto") == expected
-    assert (ls.solve(plant, "decomposition").bound or 0) <= expected
+    assert (decomposed(plant).bound or 0) <= expected
 
 
 @settings(max_examples=50)
@@ -84,7 +91,7 @@ def test_another_unit_of_time_leaves_the_optimum(plant, factor, digits):
     )
     expected = optimum(plant)
     assert optimum(converted) == pytest.approx(expected, rel=1e-9, abs=0)
-    found = ls.solve(converted, "decomposition")
+    found = decomposed(converted)
     assert found.status != "infeasible" or expected == math.inf
     assert (found.bound or 0) <= expected * (1 + 1e-9)
     assert found.cost is None or found.cost >= expected * (1 - 1e-9)

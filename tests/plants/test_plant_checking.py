@@ -64,9 +64,10 @@ def test_agree_means_proven_to_within_the_gap():
     assert ls.verify(WITH_A_GAP, against=["backward"], gap=0.05).verdict == "agree"
 
 
-def test_a_bound_that_the_prices_do_not_give_is_refuted(monkeypatch):
+@pytest.mark.parametrize("too_high", [5, 25])
+def test_a_bound_that_the_prices_do_not_give_is_refuted(monkeypatch, too_high):
     honest = prices.bound_from
-    monkeypatch.setattr(prices, "bound_from", lambda *given: honest(*given) + 5)
+    monkeypatch.setattr(prices, "bound_from", lambda *given: honest(*given) + too_high)
     report = ls.verify(WITH_A_GAP)
     assert (report.verdict, kinds(report)) == ("disagree", {("decomposition", "wrong bound")})
 

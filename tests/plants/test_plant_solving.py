@@ -6,6 +6,8 @@ import highspy
 import pytest
 
 import lotsizing as ls
+from lotsizing.solvers.decomposition.floor import Works
+from lotsizing.solvers.protocol import Run
 from lotsizing.study.plant_generator import generate_plant
 from tests.support.plants import press_shop
 
@@ -170,3 +172,16 @@ def test_the_residue_of_a_formula_in_one_demand_does_not_stop_the_search(residue
     other = {"name": "pin", "demand": [1, residue, 0], "setup_cost": 7, "unit_time": 0}
     result = ls.solve(plant.replace(items=[*plant.items, other]), "decomposition")
     assert result.cost == pytest.approx(420 + 7, rel=1e-9)
+
+
+def test_lines_that_share_no_item_keep_their_best_parts_apart():
+    one = press_shop(80, 3)  # its optimum is 495
+    items = [
+        item.replace(name=f"{item.name} {k}", resource=f"press {k}")
+        for k in range(20)
+        for item in one.items
+    ]
+    plant = ls.Plant(items, [ls.Resource(f"press {k}", 80, 3) for k in range(20)])
+    works = Works(plant, Run())
+    assert works.item_shop.tolist() == [2 * (i // 2) for i in range(40)]
+    assert ls.solve(plant, "decomposition", gap=0.0405).cost == 20 * 495

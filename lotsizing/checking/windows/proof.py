@@ -68,7 +68,7 @@ class Proof:
         due -= window.opening.level if window.opening else 0.0
         start, stop = self.milp.span(window.opening, window.closing)
         allowed = COST_TOLERANCE * self.optimum * (stop - start) / self.milp.horizon / 2
-        return (bound - due) / allowed if allowed and math.isfinite(due) else -math.inf
+        return float(bound - due) / allowed if allowed and math.isfinite(due) else -math.inf
 
     def _solve_all(self, windows: list[_Window]) -> None:
         self._waiting, self._is_ended = deque(windows), False

@@ -42,17 +42,18 @@ class Style:
 
 
 class Weighed(NamedTuple):
-    """A schedule, its cost, and its overloads."""
+    """A schedule, its cost, its overloads, and each shop's cost, which is inf if it has any."""
 
     schedule: Schedule
     cost: float
     overload: Floats
+    shop_costs: Floats
 
 
 class Chain:
     """It works on `bench`, or if that is None, splits its items among `hands` of the crew.
 
-    Each feasible schedule that it meets goes to `offer`, which returns the least cost so far.
+    Each schedule that it weighs goes to `offer`, which returns the least cost so far.
     """
 
     def __init__(
@@ -94,7 +95,9 @@ class Chain:
             streak, rounds = (streak + 1) * is_over, rounds + 1
             extra *= np.where(is_over, np.minimum(0.98 + 0.05 * streak, 1.5), 0.97)
             extra = extra.clip(0.01 * self.unit, 1e6 * self.unit)
-            if self.bench is not None:
+            if self.bench is None:
+                self._weigh_if_a_shop_fits(now, is_over)
+            else:
                 found, since = self.weigh(best), time.perf_counter()
                 hope = found.cost + (found.overload * self.prices).sum()
                 if hope < self._least + usual and aside < _REPAIRS_SHARE * (since - began):
@@ -112,6 +115,7 @@ class Chain:
                 found = self.weigh(self._polished(now))
                 if not found.overload.any() or found.cost > enough:
                     return found.schedule
+            self._weigh_if_a_shop_fits(now, is_over)
             is_last = enough < math.inf and attempt == _MOST_REPAIRS_ON_THE_WAY
             if is_last or not self.crew.run.has_time():
                 break
@@ -127,15 +131,22 @@ class Chain:
         load = self.works.load(schedule.lots)
         return np.where(load > self.works.most * (1 + _NOISE), load - self.works.most, 0.0)
 
+    def _weigh_if_a_shop_fits(self, schedule: Schedule, is_over: Numbers) -> None:
+        """With many shops, all may never fit at once."""
+        shops = self.works.station_shop
+        if np.isin(shops[: self.works.n_resources], shops[is_over.any(axis=1)], invert=True).any():
+            self.weigh(schedule)
+
     def weigh(self, schedule: Schedule) -> Weighed:
-        """The schedule's true cost and overloads. It is offered if it has none."""
+        """The schedule's true cost and overloads. It is offered too."""
         works, load = self.works, self.works.load(schedule.lots)
-        overtime = np.maximum(load - works.capacity, 0) * works.overtime_cost
-        found = Weighed(
-            schedule, self.crew.costs(schedule).sum() + overtime.sum(), self._overload(schedule)
-        )
-        if not found.overload.any():
-            self._least = self.offer(found)
+        overtime = (np.maximum(load - works.capacity, 0) * works.overtime_cost).sum(axis=1)
+        costs = np.bincount(works.item_shop, self.crew.costs(schedule), self._count)
+        costs += np.bincount(works.station_shop, overtime, self._count)
+        cost, overload = costs.sum(), self._overload(schedule)
+        costs[works.station_shop[overload.any(axis=1)]] = math.inf
+        found = Weighed(schedule, cost, overload, costs)
+        self._least = self.offer(found)
         return found
 
     def _round(self, now: Schedule, temperature: float, share: float, extra: Floats) -> Schedule:

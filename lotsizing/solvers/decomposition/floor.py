@@ -1,7 +1,8 @@
 """A plant as the kernels read it: each item on its lattice, and the stations that give it time.
 
 A station is a resource, or an item's own capacity. The last one stands for no limit at all. Lots
-are kept in steps, by the period in which they arrive.
+are kept in steps, by the period in which they arrive. A shop is a group of items and stations that
+has nothing to do with the others.
 """
 
 import math
@@ -118,6 +119,7 @@ class Works:
         lead = np.concatenate([item.lead_times for item in plant.items])
         self.rows = np.lexsort((lead, station, self.owner))  # each route's row in the plant
         self.station, self.lead = station[self.rows], lead[self.rows].clip(max=self.horizon)
+        self.item_shop, self.station_shop = self._shops(unlimited)
         self.floor = Floor(
             ENGINE.empty(Article, n_items),
             ENGINE.empty(Lattice, n_items),
@@ -128,6 +130,18 @@ class Works:
         self._describe_items(shared.starts.tolist(), run)
         lattices: Any = self.floor.lattices
         self.step = lattices["ticks_per_step"] / lattices["ticks_per_unit"]  # in the user's units
+
+    def _shops(self, unlimited: int) -> tuple[Numbers, Numbers]:
+        """A number for each item and station. No item of one shop uses a station of another."""
+        items = np.arange(len(self.plant.items))
+        is_limited, before = self.station != unlimited, None
+        owner, station = self.owner[is_limited], self.station[is_limited]
+        stations = np.full(len(self.capacity), len(items) - 1)
+        while before is None or (items != before).any():
+            before = items.copy()
+            np.minimum.at(stations, station, items[owner])
+            np.minimum.at(items, owner, stations[station])
+        return items, stations
 
     def _routes(self, unlimited: int) -> Any:
         routes = ENGINE.empty(Route, len(self.rows))

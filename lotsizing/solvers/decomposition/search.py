@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from lotsizing.model.decimals import Numbers
 from lotsizing.solvers.decomposition.annealing import Walk
 from lotsizing.solvers.decomposition.chain import Chain, Style, Weighed
 from lotsizing.solvers.decomposition.crew import Crew
@@ -41,30 +42,37 @@ class Search:
     """`found` has the best feasible schedules so far, the cheapest last."""
 
     def __init__(self, crew: Crew, pricing: Pricing, start: Schedule, seed: int) -> None:
-        self.crew, self.pricing, self._latest = crew, pricing, start
-        self.found: list[Weighed] = []
+        self.crew, self.pricing = crew, pricing
+        self.found: list[Schedule] = []
+        self.cost = math.inf
+        # Each shop's best part so far, or its latest if none has fitted.
+        self._best, self._shop_costs = start.copy(), np.full(len(start.made), math.inf)
         self._random, self._lock = np.random.default_rng(seed), threading.Lock()
         self._is_large = len(start.made) >= _MANY_ITEMS
         self._rounds, self._round_seconds, self._repair_seconds = _FIRST_ROUNDS, 0.0, 0.0
         self._rounds_done = self._rounds_to_gain = 0
         Chain(crew, pricing, _FOR_FEW, self._random, self.offer).weigh(start)
 
-    @property
-    def cost(self) -> float:
-        """That of the best plan so far."""
-        return self.found[-1].cost if self.found else math.inf
-
     def offer(self, found: Weighed) -> float:
-        """Keep a feasible schedule if it is the best so far. Returns the best cost."""
+        """Keep the part of each shop that fits at a lower cost than ever. Returns the best cost."""
         with self._lock:
-            if found.cost < self.cost * (1 - 1e-12):
-                self.found = [*self.found[-_KEPT:], found._replace(schedule=found.schedule.copy())]
+            if (is_better := found.shop_costs < self._shop_costs * (1 - 1e-12)).any():
+                self._take(found.schedule, is_better)
+                self._shop_costs[is_better] = found.shop_costs[is_better]
+                if (cost := float(self._shop_costs.sum())) < math.inf:
+                    self.found, self.cost = [*self.found[-_KEPT:], self._best.copy()], cost
             return self.cost
+
+    def _take(self, schedule: Schedule, shops: Numbers) -> None:
+        works = self.crew.works
+        items = shops[works.item_shop]
+        self._best.made[items] = schedule.made[items]
+        self._best.lots[items[works.owner]] = schedule.lots[items[works.owner]]
 
     def is_spent(self, patience: float) -> bool:
         """Whether the search has run `patience` times as long as it took to make its last gain."""
-        fewest = min(40 if self._is_large else 300, self._latest.lots.size)
-        fewest *= 1 if self.found else 4
+        size = self._best.lots.size
+        fewest = min(40 if self._is_large else 300, size) if self.found else 4 * size
         return self._rounds_done > patience * max(self._rounds_to_gain, fewest)
 
     def cool(self, threads: int, seconds: float, is_over: Callable[[], bool]) -> None:
@@ -75,7 +83,7 @@ class Search:
         expected = self._rounds * self._round_seconds
         rounds = math.inf if self._is_large and expected * (1 + growth) > seconds else self._rounds
         before = self.cost
-        start = self.found[-1].schedule if self.found else self._latest
+        start, unfitted = self._best.copy(), np.isinf(self._shop_costs).sum()
         randoms, cooled = self._random.spawn(threads), [(0, began)]
 
         def progress(done: int) -> float:
@@ -88,10 +96,12 @@ class Search:
             chain = Chain(crew, self.pricing, style, randoms[k], self.offer, bench, hands)
             return chain.cool(start, progress, heat)
 
-        self._latest = work(0, None) if self._is_large else crew.each(work, threads)[0]
+        latest = work(0, None) if self._is_large else crew.each(work, threads)[0]
+        self._take(latest, np.isinf(self._shop_costs))
         done, ended = cooled[0]
         self._rounds_done += max(done, 1)
-        if self.cost < before - _LEAST_GAIN * (self.cost - self.pricing.bound):
+        has_gained = self.cost < before - _LEAST_GAIN * (self.cost - self.pricing.bound)
+        if has_gained or np.isinf(self._shop_costs).sum() < unfitted:
             self._rounds_to_gain = self._rounds_done
         self._round_seconds = (ended - began) / max(done, 1)
         self._repair_seconds = run.seconds - ended

@@ -54,7 +54,7 @@ class Decomposition:
         if self._search is None:
             return []
         works = self._search.crew.works
-        return [works.production(each.schedule.lots) for each in reversed(self._search.found)]
+        return [works.production(each.lots) for each in reversed(self._search.found)]
 
     def work(self, is_over: Callable[[], bool], patience: float) -> None:
         """Go on until `is_over`, the time limit, or `patience` times as long as the last gain."""

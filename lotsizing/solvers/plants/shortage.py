@@ -7,6 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from lotsizing.model import shortfall
+from lotsizing.model.decimals import Numbers
 from lotsizing.model.instance import Instance, period_name
 from lotsizing.model.plant import Plant, labelled_item, routes_of
 from lotsizing.model.plant_result import Load, PlantResult
@@ -47,9 +48,10 @@ def explain(
     if least.cost is None:
         return f"no plan exists: {missing}"
     pairs = zip(least.resources, least.plant.resources, strict=True)
-    lacks = [
-        _lack(plant, load) for load, each in pairs if (load.overtime * each.overtime_cost).any()
-    ]
+    short = [load for load, each in pairs if (load.overtime * each.overtime_cost).any()]
+    if least.status != Status.OPTIMAL:  # an overload with no price may be the search's own failing
+        short = [load for load in short if _is_dear(load).any()] or short
+    lacks = [_lack(plant, load) for load in sorted(short, key=lambda load: -load.overtime.sum())]
     if least.status == Status.OPTIMAL:
         return f"no plan exists: {'. '.join(lacks)}"
     return f"no plan exists: {missing}. In the nearest plan found, {'. '.join(lacks)}"
@@ -74,11 +76,14 @@ def _elastic(plant: Plant) -> Plant:
     return Plant(list(map(free, plant.items)), resources)
 
 
+def _is_dear(load: Load) -> Numbers:
+    """The periods in which more time would lessen the shortage."""
+    return np.zeros(len(load.used), bool) if load.price is None else load.price > 0.5
+
+
 def _lack(plant: Plant, load: Load) -> str:
     """The time that a resource lacks, over the periods in which more of it would help."""
-    is_tight = load.overtime > 0
-    if load.price is not None:
-        is_tight |= load.price > 0.5
+    is_tight = (load.overtime > 0) | _is_dear(load)
     first, last = (period_name(labelled_item(plant), t) for t in np.flatnonzero(is_tight)[[0, -1]])
     text = f"{load.name} is {show(load.overtime.sum(), 7)} short of time "
     if first == last:

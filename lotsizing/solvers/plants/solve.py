@@ -17,7 +17,9 @@ from lotsizing.solvers.plants import shortage
 from lotsizing.solvers.plants.race import Race, Runner
 from lotsizing.solvers.protocol import INTERRUPTED, Run
 
-_USUAL_SECONDS = 55.0  # without a time limit
+UNSOUND = "a solver's bound was above the cost of a feasible plan, and was dropped"
+
+_USUAL_SECONDS = 50.0  # without a time limit
 _EXPLAINING_SECONDS = 10.0
 _NOISE = 1e-11  # of the highest price
 
@@ -56,7 +58,7 @@ def _with_plan(race: Race, checked: CheckedPlant) -> dict[str, Any]:
     if not is_cheaper(bound, cost):
         status, bound, message = Status.OPTIMAL, cost, None
     elif len(sound) < len(race.runners):
-        message = "a solver's bound was above the cost of a feasible plan, and was dropped"
+        message = UNSOUND
     elif not is_cheaper(bound, cost * (1 - race.gap)):
         message = f"proven to within the gap of {100 * race.gap:g}% that was asked for"
     prices: Any = _prices(race.runners)
