@@ -83,7 +83,7 @@ class Chain:
         setups = works.floor.options[now.lots > 0]
         usual = (setups["setup_cost"] + self.prices.mean() * setups["setup_time"]).mean()
         usual = usual or self.unit * 0.1 * works.times(now.lots)[2].mean()
-        usual *= min(1, 20 / self._count)  # many items leave finer gaps to fill
+        usual *= min(1, 20 / works.crowd)  # many items leave finer gaps to fill
         extra = style.first_penalty * (self.unit + 2 * self.prices)
         streak, rounds, began, aside = 0 * extra, 0, time.perf_counter(), 0.0
         temperature = usual * style.coldest

@@ -120,6 +120,7 @@ class Works:
         self.rows = np.lexsort((lead, station, self.owner))  # each route's row in the plant
         self.station, self.lead = station[self.rows], lead[self.rows].clip(max=self.horizon)
         self.item_shop, self.station_shop = self._shops(unlimited)
+        self.crowd = int(np.bincount(self.item_shop).max())  # the items of the largest shop
         self.floor = Floor(
             ENGINE.empty(Article, n_items),
             ENGINE.empty(Lattice, n_items),

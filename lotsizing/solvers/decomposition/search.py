@@ -48,7 +48,7 @@ class Search:
         # Each shop's best part so far, or its latest if none has fitted.
         self._best, self._shop_costs = start.copy(), np.full(len(start.made), math.inf)
         self._random, self._lock = np.random.default_rng(seed), threading.Lock()
-        self._is_large = len(start.made) >= _MANY_ITEMS
+        self._is_large = crew.works.crowd >= _MANY_ITEMS
         self._rounds, self._round_seconds, self._repair_seconds = _FIRST_ROUNDS, 0.0, 0.0
         self._rounds_done = self._rounds_to_gain = 0
         Chain(crew, pricing, _FOR_FEW, self._random, self.offer).weigh(start)
