@@ -43,6 +43,9 @@ def read_items(
         try:
             stated = by_field(overrides)
             of_resources = {key: stated.pop(key) for key in list(stated) if is_of_resource(key)}
+            if options.shared_capacity is not None:  # which every method uses if none names any
+                stated = {key: x for key, x in stated.items() if key[1] != "resource"}
+                stated[None, "resource"] = None
             if source.kind == "json":
                 items = _json_items(source, options, stated, joined, account or Account())
             else:
@@ -85,6 +88,12 @@ def _sharing(items: Items, options: TableOptions, overrides: Overrides) -> Items
                 raise InvalidInput(
                     "--shared-capacity is for items with no resources, and these have some; "
                     "change one with --set RESOURCE:capacity=N"
+                )
+            if items.names_resources:
+                warn(
+                    items.source,
+                    "--shared-capacity puts all the items on one resource, whichever they name; "
+                    "--with resources=FILE gives each its own capacity",
                 )
             return {**own, "resources": [{"name": None, "capacity": capacity}]}
 

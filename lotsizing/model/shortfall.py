@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, islice
@@ -194,15 +195,25 @@ def explain(instance: Instance, shortfall: Shortfall, has_time: Callable[[], boo
     return message
 
 
+def _rounded_up(amount: Fraction) -> float:
+    """An amount to ten digits, or to a whole number if it is longer, that is still enough."""
+    context = Context(prec=max(10, len(str(int(amount)))), rounding=ROUND_CEILING)
+    return float(context.divide(amount.numerator, amount.denominator))
+
+
 def _too_soon(
     instance: Instance, shortfall: Shortfall, changed: Callable[..., Shortfall | None]
 ) -> str:
     """The words for a need before the first arrival, with what would last until then."""
     t, first = shortfall.t, min(int(instance.lead_times.min()), instance.n_periods)
     windows = [window for _, _, window in islice(arrival_limits(instance), first)]
-    worst = max(windows, key=lambda window: window.floor)
-    lacking = show(_known(instance, worst.floor, 0, worst), 10)
-    remedies = [f"{lacking} more in initial_stock or receipts", "a shorter lead_time"]
+    lacking = _rounded_up(Fraction(max(window.floor for window in windows)))
+    # All at once, it may be more than max_stock has room for.
+    has_room = instance.max_stock is None or not changed(
+        first, initial_stock=instance.initial_stock + lacking
+    )
+    where = "initial_stock or receipts" if has_room else "receipts, each as it is needed"
+    remedies = [f"{show(lacking)} more in {where}", "a shorter lead_time"]
     # The oldest demand that is not met must wait for the first arrival.
     may_wait = instance.backlog_cost is not None
     patience = min(first - t + instance.backlog_periods * may_wait, first)

@@ -16,31 +16,48 @@ _MOST_IN_ONE_COLUMN = 4
 _OVERTIME = "#e69f00"
 
 
+def _busiest_first(result: PlantResult) -> list[int]:
+    spare = [1 - load.used.sum() / (load.capacity.sum() or 1) for load in result.resources]
+    return np.argsort(spare, kind="stable").tolist()
+
+
+def _drawers(result: PlantResult, k: int) -> list[Any]:
+    """What draws each of a resource's panels. Where no time has a price, there is none to show."""
+    price = result.resources[k].price
+    return [_load, _price] if price is not None and price.any() else [_load]
+
+
 def load_panels(figure: Any, result: PlantResult) -> list[Any]:
-    """Two axes for each resource that a page has room for."""
-    count = min(len(result.resources), _MOST_RESOURCES)
-    columns = 1 if count <= _MOST_IN_ONE_COLUMN else 2
-    rows = -(-count // columns)
+    """The axes of each resource that a page has room for."""
+    chosen = sorted(_busiest_first(result)[:_MOST_RESOURCES])
+    columns = 1 if len(chosen) <= _MOST_IN_ONE_COLUMN else 2
+    rows = -(-len(chosen) // columns)
     figure.set_layout_engine("constrained")
     figure.set_size_inches(10 if columns == 1 else 18, 3 * rows + 1)
     grid = figure.add_gridspec(2 * rows, columns, height_ratios=[5, 2] * rows)
-    places = (divmod(k, columns) for k in range(count))
-    if count < len(result.resources):
-        figure.supxlabel(f"the {count} busiest of {len(result.resources):,} resources")
-    return [figure.add_subplot(grid[2 * row + k, column]) for row, column in places for k in (0, 1)]
+    if len(chosen) < len(result.resources):
+        figure.supxlabel(f"the {len(chosen)} busiest of {len(result.resources):,} resources")
+    panels = []
+    for place, k in enumerate(chosen):
+        top, column = 2 * (place // columns), place % columns
+        spans = [top, top + 1] if len(_drawers(result, k)) > 1 else [slice(top, top + 2)]
+        panels += [figure.add_subplot(grid[span, column]) for span in spans]
+    return panels
 
 
 def draw_loads(result: PlantResult, panels: Sequence[Any]) -> list[Any]:
-    """Draw a load and then its price. With too few panels for all, the busiest are drawn."""
-    loads, labels = result.resources, result.plant.period_labels
-    if not 1 <= len(panels) <= 2 * len(loads):
-        raise InvalidInput(f"this plant is drawn on 1 to {2 * len(loads)} axes, not {len(panels)}")
-    spare = [1 - load.used.sum() / (load.capacity.sum() or 1) for load in loads]
-    chosen = np.sort(np.argsort(spare, kind="stable")[: -(-len(panels) // 2)])
-    for number, ax in enumerate(panels):
-        draw = _price if number % 2 else _load
-        finish(ax, labels, draw(ax, result, chosen[number // 2]))
-        ax.tick_params(labelbottom=bool(number % 2) or ax is panels[-1])
+    """Draw each load, and then its price. With too few panels for all, the busiest are drawn."""
+    most, order = 2 * len(result.resources), _busiest_first(result)
+    if not 1 <= len(panels) <= most:
+        raise InvalidInput(f"this plant is drawn on 1 to {most} axes, not {len(panels)}")
+    wanted = [(k, draw) for k in order for draw in _drawers(result, k)][: len(panels)]
+    wanted.sort(key=lambda each: each[0])
+    lowest = dict(wanted)
+    for (k, draw), ax in zip(wanted, panels, strict=False):
+        finish(ax, result.plant.period_labels, draw(ax, result, k))
+        ax.tick_params(labelbottom=draw is lowest[k])
+    for ax in panels[len(wanted) :]:
+        ax.set_visible(False)
     return list(panels)
 
 
@@ -65,8 +82,9 @@ def _load(ax: Any, result: PlantResult, k: int) -> list[tuple[str, Any]]:
 
 def _price(ax: Any, result: PlantResult, k: int) -> list[tuple[str, Any]]:
     price, rate = result.resources[k].price, result.plant.resources[k].overtime_cost
-    ax.set_ylabel("price" if price is not None else "no prices")
-    drawn = [] if price is None else [("worth of more time", bars(ax, price, 0, SAFETY))]
+    assert price is not None
+    ax.set_ylabel("price")
+    drawn = [("worth of more time", bars(ax, price, 0, SAFETY))]
     if rate is not None:
         drawn.append(("overtime cost", steps(ax, rate, INK, "--")))
     ax.set_ylim(bottom=0)

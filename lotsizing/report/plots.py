@@ -36,7 +36,7 @@ def plot(plan: Plan | Result, axes: Sequence[Any] | None = None) -> list[Any]:
     `axes` are one to three matplotlib axes, for the panels in that order. Without them a new
     figure is made, which has the third panel only if there is a capacity.
 
-    A plant's result has two panels for each resource: its load against capacity, and its price.
+    A plant's result has a panel for each resource's load, and one for its prices if it has any.
     """
     if isinstance(plan, PlantResult) and plan.resources:
         if axes is None:

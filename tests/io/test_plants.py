@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import openpyxl
@@ -9,6 +10,7 @@ import pandas as pd
 import pytest
 
 import lotsizing as ls
+from lotsizing.model.plant import routes_of
 from lotsizing.study.plant_generator import generate_plant
 from tests.support.workbooks import book
 
@@ -77,6 +79,14 @@ def test_a_limit_of_no_overtime_needs_no_rate(read):
         ("resource,capacity,efficiency\npress,10,0.8\n", PLAIN, "--ignore efficiency"),
         ("resource,capacity,overtime\npress,10,2\n", PLAIN, "--column max_overtime=overtime"),
         ("resource,capacity,max overtime\npress,10,2\n", PLAIN, "needs an overtime_cost"),
+        ("Machine,Hours,Shifts\npress,8,3\n", PLAIN, "--ignore Shifts"),
+        ("resource,capacity,availability\npress,8,80%\n", PLAIN, "--ignore availability"),
+        (
+            "resource,measure,1,2\npress,capacity,8,8\npress,repairs,0,2\n",
+            PLAIN,
+            "--ignore repairs",
+        ),
+        ("capacity\n10\n", ROUTED, "one capacity, and the methods name press and oven"),
         (TWO, PLAIN, "no method names one"),
         (TWO, ROUTED.replace("resource", "cell"), "--column resource=cell"),
         (TWO, ROUTED.replace("2,6,press", "2,6,oven"), "item a, cell D3, resource: differs"),
@@ -93,13 +103,72 @@ def test_a_fault_is_named_with_its_place(read, table, demand, words):
 def test_a_shared_capacity_makes_a_plant_of_any_catalogue(read, save):
     assert capacities(read(None, PLAIN, shared_capacity=[9, 0])) == {"shared": [9, 0]}
     listed = save('[{"demand": [1], "resource": "press"}, {"demand": [2]}]', "items.json")
-    assert capacities(ls.read_plant(listed, shared_capacity=5)) == {"press": [5]}
-    with pytest.raises(
-        ls.InvalidInstance, match="one capacity, and the methods name press and oven"
-    ):
-        read(None, shared_capacity=5)
+    assert capacities(ls.read_plant(listed, shared_capacity=5)) == {"shared": [5]}
+    for demand in (ROUTED, ROUTED.replace("oven", ""), ROUTED.replace("resource", "Machine")):
+        with pytest.warns(ls.InputWarning, match="on one resource, whichever they name"):
+            plant = read(None, demand, shared_capacity=14)
+        assert routes_of(plant).resource.tolist() == [0, 0]
     with pytest.raises(ls.InvalidInstance, match="these have some"):
         read(TWO, shared_capacity=5)
+
+
+def timed(headings):
+    return f"item,{headings},W1,W2\na,0.5,2,5,6\n"
+
+
+@pytest.mark.parametrize(
+    ("headings", "capacity", "expected"),
+    [
+        ("Hours per unit,Changeover hours", "Hours", (0.5, 2)),
+        ("Unit time (h),Setup time (h)", "capacity (min)", (30, 120)),
+        ("Minutes per unit,Setup hours", "capacity (h/week)", (0.5 / 60, 2)),
+        ("Unit time (min),Setup time", "capacity", (0.5, 2)),
+    ],
+)
+def test_times_are_read_in_the_capacitys_unit(read, save, headings, capacity, expected):
+    (shared,) = read(f"resource,{capacity}\npress,99\n", timed(headings)).items
+    own = ls.read(save(f"{headings},{capacity.replace('Hours', 'capacity')},demand\n0.5,2,99,5\n"))
+    assert [(each.unit_time[0], each.setup_time[0]) for each in (shared, own)] == [expected] * 2
+
+
+@pytest.mark.parametrize(
+    ("headings", "capacity", "offered"),
+    [
+        ("Run time,setup time", "capacity", '--column "unit_time=Run time"'),
+        ("Cycle time,setup time", "capacity", '--column "unit_time=Cycle time"'),
+        ("unit time,Changeover", "capacity", "--column setup_time=Changeover"),
+        ("Units per hour,setup time", "capacity", '--ignore "Units per hour"'),
+        ("unit time (pcs/h),setup time", "capacity", '--ignore "unit time (pcs/h)"'),
+        ("unit time (min),setup time (h)", "capacity", '--column "capacity (minutes)=capacity"'),
+        ("unit time (h),setup time (h)", "capacity (shifts)", "in different units"),
+    ],
+)
+def test_a_time_in_doubt_is_refused_with_an_option_that_works(
+    read, read_as, headings, capacity, offered
+):
+    with pytest.raises(ls.InvalidInstance, match=re.escape(offered)) as caught:
+        read(f"resource,{capacity}\npress,99\n", timed(headings))
+    options = ["--with", "resources=resources.csv", *caught.value.faults[0].options]
+    assert len(read_as("data.csv", options)) == 1
+
+
+def test_a_time_is_no_doubt_without_a_capacity(save):
+    assert ls.read(save(timed("Cycle time,Cleaning hours"))).demand.tolist() == [5, 6]
+
+
+def test_a_sheet_of_capacities_is_not_passed_over(folder):
+    def write(demand):
+        book(Demand=csv.reader(demand.splitlines()), Capacity=csv.reader(TWO.splitlines()))
+
+    write(ROUTED)
+    with pytest.raises(ls.InvalidInstance, match=r"resources=data\.xlsx#Capacity.*--sheet Demand"):
+        ls.read_many("data.xlsx")
+    plant = ls.read_plant("data.xlsx", with_tables={"resources": "data.xlsx#Capacity"})
+    assert capacities(plant) == {"press": [10, 10], "oven": [20, 20]}
+    assert len(ls.read_many("data.xlsx", sheet="Demand")) == 2
+    write(PLAIN)
+    with pytest.warns(ls.InputWarning, match="'Capacity' looks like resources"):
+        ls.read_many("data.xlsx")
 
 
 def test_overrides_reach_methods_and_resources(read):

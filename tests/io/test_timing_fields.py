@@ -145,7 +145,8 @@ def test_set_takes_the_fields_and_no_unit(save, read_as):
     [
         "period,demand,Ending stock\n1,5,30\n2,6,24\n",
         "period,demand,Closing stock\n1,5,30\n2,6,24\n",
-        "item,period,demand,ending_stock\na,1,5,9\na,2,6,9\nb,1,5,30\nb,2,6,0\n",
+        "item,period,demand,ending_stock\na,1,5,0\na,2,6,0\nb,2,6,0\nb,1,5,30\n",
+        "period,demand,Ending inventory\n1,5,30\n2,6,24\n",
         "item,measure,W1,W2\na,demand,5,6\na,ending stock,30,24\n",
     ],
 )
@@ -161,14 +162,113 @@ def test_an_ending_stock_is_stated_once_or_throughout(save):
     assert "differs" in str(refusal(save("demand,target ending stock\n5,30\n6,24\n")))
 
 
-def test_in_a_grid_of_measures_only_the_row_of_demand_is_past_due(save):
-    grid = (
-        "item,measure,Past due,W1,W2\na,Gross requirements,{},5,6\n"
-        "a,Scheduled receipts,{},0,4\na,Projected on hand,70,65,63\n"
+def test_one_items_varying_ending_stock_does_not_drop_anothers(save):
+    rows = ["a,1,5,10\n", "a,2,6,10\n", "b,1,4,3\n", "b,2,4,4\n"]
+    for each in (rows, rows[::-1]):
+        name = save("sku,week,demand,ending_stock\n" + "".join(each))
+        assert "varies by period for b, as a plan's result does, and not for a" in str(
+            refusal(name)
+        )
+    (a,) = ls.read_many(name, columns={"ending_stock": "ending_stock"}, skip_invalid=True)
+    assert a.ending_stock == 10
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sku,measure,Past due,W1,W2\na,gross requirements,4,5,6\na,on hand,20,,\n"
+        "a,scheduled receipts,3,1,2\na,setup cost,-,9,9\na,Projected on hand,70,65,63\n",
+        "period,Past due,W1,W2\ndemand,4,5,6\non hand,20,,\nreceipts,3,1,2\nsetup cost,9,,\n",
+        ",Past due,W1,W2\ndemand,4,5,6\non hand,0,20,\nreceipts,3,1,2\nsetup cost,0,9,9\n",
+        "period,demand,on hand,receipts,setup cost\nW1,5,20,1,9\nW2,6,,2,9\nPast due,4,,3,\n",
+        "period,demand,on hand,receipts,setup cost\nOverdue,4,20,3,9\nW2,6,20,2,9\nW1,5,20,1,9\n",
+        "week,demand,past due,on hand,receipts,setup cost\nW1,5,4,20,4,9\nW2,6,0,0,2,9\n",
+    ],
+)
+def test_what_is_past_due_is_no_period(save, text):
+    item = ls.read(save(text))
+    assert (item.period_labels, item.demand.tolist()) == (("W1", "W2"), [5, 6])
+    assert (item.initial_backlog, item.initial_stock, item.receipts.tolist()) == (4, 20, [4, 2])
+    assert item.setup_cost.tolist() == [9, 9]
+
+
+def test_order_lines_that_are_past_due_are_summed(save):
+    name = save(
+        "sku,due,qty\na,Past due,1\na,2027-03-09,5\na,Past due,2\nb,Past due,7\nc,2027-03-01,1"
     )
-    assert ls.read(save(grid.format(25, 0))).initial_backlog == 25
-    assert ls.read(save(grid.format("", ""))).initial_backlog == 0
-    assert "cell C3" in str(refusal(save(grid.format("", 40))))
+    late = {"receipts": save("sku,due,qty\na,Past due,8\n", "receipts.csv")}
+    a, b, _ = ls.read_many(name, bucket="week", with_tables=late)
+    assert (a.initial_backlog, a.demand.tolist(), a.receipts.tolist()) == (3, [0, 5], [8, 0])
+    assert (b.initial_backlog, b.demand.tolist()) == (7, [0, 0])
+    assert "count in that period" in told(name, bucket="week", with_tables=late)
+
+
+@pytest.mark.parametrize("periods", [WEEKS, ["sow", "grow", "reap"]])
+@pytest.mark.parametrize(
+    ("field", "demand"),
+    [
+        ("lead_time", [0, 5]),
+        ("initial_backlog", [0, 5]),
+        ("ending_stock", [5, 0]),
+        ("initial_stock", [5]),
+    ],
+)
+def test_timing_counts_from_the_files_periods(save, periods, field, demand):
+    rows = [*(f"a,{each},0" for each in periods), f"b,{periods[1]},5"]
+    name = save("\n".join(["sku,period,demand", *rows]))
+    assert ls.read_many(name, overrides={field: 1})[1].demand.tolist() == demand
+    name = save("\n".join([f"sku,period,demand,{field}", *(f"{row},1" for row in rows)]))
+    assert ls.read_many(name)[1].demand.tolist() == demand
+
+
+def test_a_plants_items_reach_back_with_their_lead_time(save):
+    name = save("sku,week,demand\nb,2,5\na,1,0\na,2,3\n")
+    tables = {"resources": save("week,capacity\n1,9\n2,7\n", "resources.csv")}
+    plant = ls.read_plant(name, overrides={"lead_time": 1}, with_tables=tables)
+    assert [item.demand.tolist() for item in plant.items] == [[0, 5], [0, 3]]
+    assert plant.resources[0].capacity.tolist() == [9, 7]
+
+
+def test_an_item_of_one_row_has_periods_as_long_as_the_files(save):
+    rows = "".join(f"a,{each},5,1\n" for each in WEEKS) + f"b,{WEEKS[0]},5,2\n"
+    assert ls.read_many(save("sku,date,demand,lead time (weeks)\n" + rows))[1].lead_time == 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "field", "expected"),
+    [
+        *(
+            (each, "initial_backlog", 14)
+            for each in ("Overdue", "Backorders", "Arrears", "Backlog")
+        ),
+        *((each, "lead_time", 14) for each in ("LT", "Planned delivery time")),
+        *((each, "lead_time", 2) for each in ("LT (days)", "Lead days", "Lead time")),
+        ("Ending inventory", "ending_stock", 14),
+        ("Past due (days)", "initial_backlog", 0),
+        ("Past due (EUR)", "initial_backlog", 0),
+        ("On hand (weeks)", "initial_stock", 0),
+    ],
+)
+def test_a_heading_in_doubt_is_settled_by_the_option_offered(
+    save, read_as, heading, field, expected
+):
+    grid = f"sku,measure,{','.join(WEEKS)}\na,demand,5,5,5\na,{heading},14,,\n"
+    for text in (table(heading, 14, WEEKS), grid):
+        (item,) = read_as(save(text), refusal(save(text)).faults[0].options)
+        assert getattr(item, field) == expected
+
+
+@pytest.mark.parametrize(
+    ("heading", "value"), [("Overdue", "no"), ("Arrears", 0), ("Days overdue", 3)]
+)
+def test_a_column_that_cannot_change_the_plan_is_skipped(save, heading, value):
+    assert f"skipped the column {heading!r}" in told(save(table(heading, value, WEEKS)))
+
+
+def test_backlog_periods_without_a_backlog_cost_is_warned_of(save):
+    name = save('{"demand": [1, 2], "backlog_periods": 2}', "item.json")
+    assert "nothing waits without a backlog_cost" in told(name)
+    assert told(name, overrides={"backlog_cost": 1}) == ""
 
 
 def test_one_amount_is_not_given_to_each_of_several_sites(save):

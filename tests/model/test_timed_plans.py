@@ -199,3 +199,16 @@ def test_where_that_is_nothing_it_goes_unsaid(fields):
 def test_the_papers_tables_decline(paper, direction, field, value):
     with pytest.raises(ValueError, match=f"tables have no {field}.*use `solve`"):
         direction(paper.replace(**{field: value}))
+
+
+@pytest.mark.parametrize(("need", "shown"), [(1234567.891234, 1234567.892), (100 / 3, 33.33333334)])
+def test_the_stock_that_is_said_to_last_is_enough(need, shown):
+    instance = ls.Instance(demand=[need, 0, 5], lead_time=1)
+    assert f"takes {shown} {MORE}" in ls.solve(instance).message
+    assert ls.solve(instance.replace(initial_stock=shown)).status == "optimal"
+
+
+def test_no_initial_stock_is_offered_that_has_no_room():
+    instance = ls.Instance(demand=[10, 10, 0, 5], lead_time=3, max_stock=5)
+    assert "takes 20 more in receipts, each as it is needed" in ls.solve(instance).message
+    assert ls.solve(instance.replace(receipts=[10, 10, 0, 0])).status == "optimal"

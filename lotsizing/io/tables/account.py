@@ -55,6 +55,7 @@ def read_grid(
     """Read the columns that have a part."""
     fields = {index: name for (_, name), index in columns.fields.items()}
     labels = [index for index in (columns.method, columns.measure) if index is not None]
+    amounts = [k for k, name in fields.items() if name in (*SUMMED, "initial_backlog")]
     return Grid(
         table,
         item=columns.item,
@@ -62,7 +63,7 @@ def read_grid(
         numeric=[*(k for k, name in fields.items() if name not in TEXT_FIELDS), *columns.wide],
         textual=[*(k for k, name in fields.items() if name in TEXT_FIELDS), *labels, *textual],
         watched=watched,
-        dash_is_zero={*(k for k, name in fields.items() if name in SUMMED), *columns.wide},
+        dash_is_zero={*amounts, *columns.wide},
         most_records=most_records,
     )
 
@@ -85,7 +86,8 @@ def report(grid: Grid, columns: Columns, measures: Measures | None = None) -> No
     if usual := [f"{each.text!r} as {part}" for each, part in taken if each.rank >= USUAL]:
         table.origin.warn(f"read {listed(usual, len(usual))}")
     for each, part in taken:
-        if each.note and not each.unit and each.rank != NAMED and part not in ("item", "period"):
+        is_unused = each.note and not (each.unit or each.clock)
+        if is_unused and each.rank != NAMED and part not in ("item", "period"):
             table.origin.warn(f"the note in {each.text!r} converts nothing")
     if rows := [repr(each.text[:40]) for each in measures.unused if not each.is_ignored]:
         table.origin.warn(f"skipped the rows of {listed(rows)}")

@@ -8,17 +8,23 @@ from lotsizing.io.tables.headings import (
     USUAL,
     FieldKey,
     Heading,
+    hinted_fields,
+    is_speed,
     misspelt_field,
+    other_measure,
     resembles_field,
     squeezed,
+    unit_in,
 )
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.numbers import what_to_write
-from lotsizing.io.tables.options import column_option, ignore_option, settled_by
+from lotsizing.io.tables.options import Arguments, column_option, ignore_option, settled_by
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import METHOD_FIELDS
+from lotsizing.model.fields import METHOD_FIELDS, STOCK_FIELDS
 
 Claims = dict[FieldKey, list[int]]
+
+_QUANTITIES = (*STOCK_FIELDS, "safety_stock", "max_stock", "min_lot", "max_lot", "lot_multiple")
 
 
 def claims_of(headings: Sequence[Heading], *, has_item: bool) -> Claims:
@@ -51,6 +57,17 @@ def best(table: Table, word: str, found: Sequence[int]) -> int:
     raise InvalidInput([rivals(word, titles)])
 
 
+def ways_to_read(
+    text: str, fields: Sequence[str], *, may_count_days: bool = True
+) -> list[Arguments]:
+    """The options that take a heading for each of these fields, and the one that leaves it out."""
+    method, colon, _ = text.rpartition(":")
+    if "lead_time" in fields and not unit_in(text):
+        fields = ["lead_time (periods)", *["lead_time (days)"] * may_count_days]
+    usable = [field for field in fields if field != "unit_time" or not is_speed(text)]
+    return [*(column_option(method + colon + each, text) for each in usable), ignore_option(text)]
+
+
 def unclear(heading: Heading) -> tuple[str, list[tuple[str, ...]]] | None:
     """What keeps a heading from being either used or skipped, and the options that settle it."""
     text = heading.text
@@ -59,14 +76,19 @@ def unclear(heading: Heading) -> tuple[str, list[tuple[str, ...]]] | None:
             return f"{heading.word} belongs to the item, not to a method", [ignore_option(text)]
         if "%" in heading.note and heading.word not in ("name", "description"):
             return f"is a percentage; {what_to_write(heading.word)}", [ignore_option(text)]
+        if heading.word == "unit_time" and heading.rank != NAMED and is_speed(text):
+            return "is a speed; state the time that one unit takes", [ignore_option(text)]
+        counts = heading.word in _QUANTITIES and other_measure(heading.note)
+        if counts and heading.rank != NAMED:
+            choices = [ignore_option(text), column_option(heading.word, text)]
+            return f"counts {counts}, and {heading.word} counts units", choices
     elif text and not heading.word and not heading.is_ignored and resembles_field(text):
         nearest = "lead_time" if "leadtime" in squeezed(text) else misspelt_field(text)
         if "%" in text:
             return f"is a percentage; {what_to_write(nearest)}", [ignore_option(text)]
-        if nearest:
-            method, colon, _ = text.rpartition(":")
-            choices = [column_option(method + colon + nearest, text), ignore_option(text)]
-            return f"unknown heading; did you mean {nearest}?", choices
+        if meant := [nearest] if nearest else hinted_fields(text):
+            choices = ways_to_read(text, meant)
+            return f"unknown heading; did you mean {' or '.join(meant)}?", choices
         problem = (
             "unknown heading, too like a field's to skip; unless --column FIELD=HEADING names it"
         )

@@ -9,14 +9,14 @@ import numpy as np
 from lotsizing.io.tables import doubts, stocks
 from lotsizing.io.tables.account import Account, column_cells, read_grid, report
 from lotsizing.io.tables.columns import demand_columns
-from lotsizing.io.tables.headings import FieldKey
-from lotsizing.io.tables.labels import period_labels
+from lotsizing.io.tables.headings import OWN, FieldKey
+from lotsizing.io.tables.labels import PAST_DUE, period_labels
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.measures import find_measures
 from lotsizing.io.tables.options import TableOptions, settled_by
 from lotsizing.io.tables.periods import Indices
 from lotsizing.io.tables.repeats import repeated
-from lotsizing.io.tables.timeline import Slots, Timeline
+from lotsizing.io.tables.timeline import Reach, Slots, Timeline
 from lotsizing.io.tables.values import Cells
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import MAX_PERIODS
@@ -48,8 +48,6 @@ class DemandTable:
         if options.fill_down:
             grid.fill_down(*columns.item, *columns.period)
         self.groups = doubts.without_sums(grid, columns, grid.groups())
-        if stocks.drop_planned_stock(grid, columns, self.measures, self.groups):
-            account.add(table, columns, self.measures)
         doubts.check_key(grid, columns, is_summed=bool(options.bucket))
         self.timeline: Timeline | None = None
         if columns.period or columns.wide:
@@ -61,6 +59,8 @@ class DemandTable:
                 labels.codes[longest].ravel(),
                 options,
             )
+        if stocks.drop_planned_stock(grid, columns, self.measures, self.groups, self.timeline):
+            account.add(table, columns, self.measures)
         doubts.check_skipped(grid, columns, self.groups, self.timeline, timelines, options)
         self._check_repeats()
         report(grid, columns, self.measures)
@@ -82,7 +82,7 @@ class DemandTable:
         groups, repeats = self.groups[:_ITEMS_LOOKED_AT], []
         for _, records in groups:
             try:
-                cells = dict(self._cells(records))[None, "demand"]
+                cells = dict(self._cells(records, Reach()))[None, "demand"]
             except (InvalidInput, KeyError):
                 continue
             repeats += [cells] * (cells.slots is not None and cells.slots.repeated is not None)
@@ -107,15 +107,15 @@ class DemandTable:
         fault = self.table.fault(int(lines[(steps > 1).argmax()]) + 1, index, problem, "demand")
         raise InvalidInput([settled_by(fault, ("--blank-is-zero",), lead=", or give ")])
 
-    def _cells(self, records: Indices) -> Iterator[tuple[FieldKey, Cells]]:
+    def _cells(self, records: Indices, reach: Reach) -> Iterator[tuple[FieldKey, Cells]]:
         grid, columns = self.grid, self.columns
         if self.timeline is None:
             slots = _unlabelled(len(records))
         else:
             codes = self.timeline.labels.codes[records].ravel()
-            if codes.min() < 0:
+            if (codes == -1).any():
                 raise InvalidInput(grid.label_faults(columns.period, records))
-            slots = self.timeline.slots(codes)
+            slots = self.timeline.slots(codes, reach)
         values = columns.wide or [columns.fields[None, "demand"]]
         stated = column_cells(grid, columns, records, None if columns.wide else slots)
         if columns.measure is None:
@@ -124,6 +124,10 @@ class DemandTable:
             yield from stated
             return
         positions = slots.positions.reshape(len(records), -1)
+        past = columns.fields.get((None, "initial_backlog"))
+        if past is not None and columns.wide and self.table.headings[past].rank != OWN:
+            # Beside rows of measures, "Past due" is one more column of each row.
+            values, positions = [*values, past], np.insert(positions, len(values), PAST_DUE, 1)
         for key, code in self.measures.codes.items():
             if (is_its := grid.codes[columns.measure][records] == code).any():
                 own = replace(slots, positions=positions[is_its].ravel())
@@ -134,14 +138,12 @@ class DemandTable:
                     Cells(grid, records[is_its], values, own, self.measures.headings[code].text),
                 )
         for key, cells in stated:
-            if key[1] == "initial_backlog" and columns.wide:
-                yield key, stocks.past_due_demand(cells, columns, self.measures)
-            elif key[1] != "demand":
+            if cells.columns[0] not in values:
                 yield key, replace(cells, slots=None)
 
-    def cells(self, records: Indices) -> list[tuple[FieldKey, Cells]]:
+    def cells(self, records: Indices, reach: Reach) -> list[tuple[FieldKey, Cells]]:
         """The cells that state each field of an item, demand first. Raises InvalidInput."""
-        found = sorted(self._cells(records), key=lambda each: each[0] != (None, "demand"))
+        found = sorted(self._cells(records, reach), key=lambda each: each[0] != (None, "demand"))
         if not found or found[0][0] != (None, "demand"):
             place = self.columns.measure or 0
             raise InvalidInput(

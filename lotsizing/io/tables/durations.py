@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from lotsizing.io.tables.buckets import likely_bucket
+from lotsizing.io.tables.headings import NAMED
 from lotsizing.io.tables.names import DURATION_UNITS
 from lotsizing.io.tables.options import column_option, ignore_option, settled_by
 from lotsizing.io.tables.periods import day_or_month
@@ -31,7 +32,13 @@ def in_periods(
     title = cells.title
     heading = cells.grid.table.naming.heading(title)
     unit = heading.unit
+    name = ":".join(filter(None, [heading.method, field]))
     if unit is None and field == "lead_time" and title.rpartition(":")[2] != field:
+        if heading.rank != NAMED and value > 1 and _may_count_days(slots, timeline):
+            fault = cells.fault(0, f"is this {show(value)} days, or {show(value)} periods?")
+            units = (column_option(f"{name} ({each})", title) for each in ("days", "periods"))
+            values.faults.append(settled_by(fault, *units))
+            return None
         values.remark(f"{title!r} counts periods; if it counts days, head it 'lead time (days)'")
     if unit in (None, "period") or not value > 0:
         return value
@@ -45,7 +52,6 @@ def in_periods(
     except _NoLength as error:
         problem, *choices = error.args
         fault = cells.fault(0, f"{problem}; use --set {field}=PERIODS")
-        name = ":".join(filter(None, [heading.method, field]))
         as_it_is = column_option(f"{name} (periods)", title), "if it counts periods"
         choices += [ignore_option(title), as_it_is]
         values.faults.append(settled_by(fault, *choices, lead=", or give "))
@@ -54,6 +60,14 @@ def in_periods(
         return value
     values.remark(f"rounded {title!r} up to whole periods of {words}")
     return math.ceil(value * _DAYS[unit] / length * (1 - DOUBT))
+
+
+def _may_count_days(slots: Slots, timeline: Timeline | None) -> bool:
+    """Beside dates, a bare lead time is as often in days as in periods."""
+    try:
+        return _period_length("day", slots, timeline)[0] > 1
+    except _NoLength:
+        return False
 
 
 def _period_length(unit: str, slots: Slots, timeline: Timeline | None) -> tuple[float, str]:
@@ -69,7 +83,8 @@ def _period_length(unit: str, slots: Slots, timeline: Timeline | None) -> tuple[
         raise _NoLength(f"it counts {unit}s, and {doubt.problem}", *doubt.choices)
     if timeline.bucket:
         return _DAYS[timeline.bucket], f"a {timeline.bucket}"
-    steps = np.diff([timeline.time_of[label] for label in slots.labels]).round(6)
+    labels = slots.labels if len(slots.labels) > 1 else timeline.periods
+    steps = np.diff([timeline.time_of[label] for label in labels]).round(6)
     if own and not (reading.calendar.is_dated and len(steps)) and (steps == 1).all():
         return _DAYS[own], f"a {own}"
     if reading.calendar.is_dated and len(steps):

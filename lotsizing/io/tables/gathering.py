@@ -6,18 +6,31 @@ from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
+from lotsizing.io.files.cells import warn
 from lotsizing.io.files.sources import Options, Source, opened
+from lotsizing.io.files.workbook import Sheet
+from lotsizing.io.tables.dates import is_period_shape, shape
 from lotsizing.io.tables.finding import Finder
 from lotsizing.io.tables.heading_row import IsKey
-from lotsizing.io.tables.headings import FIELDS, NAMEABLE, Heading, Naming, field_key, squeezed
+from lotsizing.io.tables.headings import (
+    FIELDS,
+    NAMEABLE,
+    USUAL,
+    Heading,
+    Naming,
+    field_key,
+    heading,
+    squeezed,
+)
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.options import (
     JOINED_KINDS,
     TableOptions,
     column_option,
     pasted,
+    settled_by,
 )
-from lotsizing.model.faults import InvalidInput, InvalidInstance
+from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
 from lotsizing.model.fields import RESOURCE_SERIES, nearest_name
 from lotsizing.model.text import listed
 
@@ -50,7 +63,37 @@ def gather(source: Source, options: TableOptions, stack: ExitStack) -> list[Tabl
             tables.append(joined_table(source, options, naming(kind), stack, reserved))
         elif kind in sheets.keys() - ignored:
             tables.append(finder.table(sheets[kind], naming(kind), *_KEYS[kind]))
+    if not has_resources and options.shared_capacity is None:
+        for name, sheet in sheets.items():
+            if name not in reserved and _holds_resources(finder, sheet, naming("resources")):
+                _tell_of_resources(source, sheet, tables)
     return tables
+
+
+def may_name_resources(table: Table) -> bool:
+    """Whether a heading is a resource's. A "line" says too little, as orders have them too."""
+    found = (heading(each.text) for each in table.headings if not each.is_ignored)
+    return any(each.word == "resource" and each.rank <= USUAL + 1 for each in found)
+
+
+def _holds_resources(finder: Finder, sheet: Sheet, naming: Naming) -> bool:
+    try:
+        headings = finder.table(sheet, naming, *_KEYS["resources"]).headings
+    except InvalidInput:
+        return False
+    has_time = any(h.word == "capacity" or is_period_shape(shape(h.text)) for h in headings)
+    return has_time and not {heading(each.text).word for each in headings} & {"item", "demand"}
+
+
+def _tell_of_resources(source: Source, sheet: Sheet, tables: Sequence[Table]) -> None:
+    """Items that name their machines are meant to share them, unless --sheet picks the demand."""
+    origin = tables[0].origin
+    fault = Fault(f"the sheet {sheet.title!r} looks like resources, and is not used")
+    joining = ("--with", f"resources={source.name}#{sheet.title}"), "to make the items share them"
+    if origin.sheet and source.options.sheet is None and any(map(may_name_resources, tables)):
+        apart = ("--sheet", origin.sheet.title), "to plan them apart"
+        raise InvalidInput([settled_by(fault, joining, apart)])
+    warn(source.name, settled_by(fault, joining).problem)
 
 
 def joined_table(

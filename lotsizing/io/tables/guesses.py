@@ -12,6 +12,7 @@ from lotsizing.io.tables.numbers import readings
 from lotsizing.io.tables.options import Arguments, column_option
 
 _NUMERIC_DATE = re.compile(r"\d{6}|\d{8}|\d\d?\.20\d\d|20\d\d\.\d\d")
+_AMOUNT = re.compile(r"[\d.,]*[1-9][\d.,]* ?(%|[^\W\d]*)")  # 14, 80% or 3 days
 _LOOKED_AT = 60
 _MOST_COLUMNS = 60
 _MOST_CHOICES = 3
@@ -50,6 +51,11 @@ def look_of(cells: Sequence[Cell]) -> Look:
     if looks[Look.NUMBERS]:
         looks[Look.NUMBERS] += looks.pop(Look.WHOLE, 0)
     return looks.most_common(1)[0][0]
+
+
+def has_amounts(cells: Sequence[Cell]) -> bool:
+    """Whether any cell holds a number other than 0, with or without a unit."""
+    return any(any(readings(cell).values()) or _AMOUNT.fullmatch(text_of(cell)) for cell in cells)
 
 
 def counts_up(cells: Sequence[Cell]) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cache, lru_cache
@@ -26,6 +26,7 @@ FieldKey = tuple[str | None, str]  # the method's name, and the field
 FIELDS = (*ITEM_KEYS, *METHOD_FIELDS)
 LABELS = ("item", "period", "method", "measure")
 OVERTIME_FIELDS = ("overtime_cost", "max_overtime")
+TIMES = ("unit_time", "setup_time")
 NAMEABLE = (*LABELS, *FIELDS, *OVERTIME_FIELDS)
 
 # Of several headings for one thing, the one with the lowest rank is taken.
@@ -57,6 +58,7 @@ class Heading:
     key: tuple[str, ...] = ()  # the squeezed headings of a key of several columns
     is_ignored: bool = False
     unit: str | None = None  # of a duration: "day" and the like, or "other"
+    clock: str | None = None  # of a time or a capacity: "hours" and the like
 
 
 def plain_letters(text: str) -> str:
@@ -144,11 +146,47 @@ def heading(text: str, kind: str = "demand") -> Heading:
     is_label |= kind == "resources"
     if is_takings or (method and (is_label or (rank >= USUAL and word not in METHOD_FIELDS))):
         word = None
-    unit = _unit_in(name + note) if word in DURATIONS else None
-    return Heading(text, word, method.strip() or None, note if word else "", rank, unit=unit)
+    unit = unit_in(name + note) if word in DURATIONS else None
+    found_as = Heading(text, word, method.strip() or None, note if word else "", rank, unit=unit)
+    return replace(found_as, clock=_clock_in(name + note, word))
 
 
-def _unit_in(text: str) -> str | None:
+def _words(text: str) -> str:
+    """A heading's words, with a space between each two, and "per" for a slash."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", text[:_LONGEST]).replace("/", " per ")
+    return " ".join(re.findall(r"[^\W_]+", plain_letters(spaced)))
+
+
+def _clock_in(text: str, word: str | None) -> str | None:
+    """The unit of time in a field's heading. Only a cost is so much *per* unit of time."""
+    if word not in (*TIMES, *RESOURCE_SERIES):
+        return None
+    amount, _, per = _words(text).partition(" per ")
+    words = (per if word == "overtime_cost" else amount).split()
+    return next((unit for unit, each in names.CLOCK_UNITS.items() if {*words} & {*each}), None)
+
+
+def is_speed(text: str) -> bool:
+    """Whether a heading tells of units in a time, and not of the time for a unit."""
+    amount, _, per = _words(text).partition(" per ")
+    is_named = {*amount.split()} & {"rate", "speed"}
+    return bool(_clock_in(per, "unit_time") or is_named) and not _clock_in(amount, "unit_time")
+
+
+def other_measure(note: str) -> str | None:
+    """What a note such as `(days)` or `(EUR)` says that a quantity counts, if not units."""
+    words = _words(note).partition("per ")[0].split()
+    is_time = {*words} & {"d", "days", "weeks", "wks", "months", *names.CLOCK_UNITS["days"]}
+    return "money" if _MONEY.search(note) else "time" if is_time else None
+
+
+def hinted_fields(text: str, hints: Mapping[str, tuple[str, ...]] = names.HINTS) -> tuple[str, ...]:
+    """The fields that an unknown heading may stand for."""
+    words = _words(text)
+    return next((hints[each] for each in hints if re.search(rf"\b(?:{each})\b", words)), ())
+
+
+def unit_in(text: str) -> str | None:
     """The unit that a duration's heading states. A note that states none may hide one."""
     rest = _DURATION.sub(" ", plain_letters(re.sub("(?<=[a-z])(?=[A-Z])", " ", text)))
     # A lone letter is a unit only at the end: "supplier D lead time" names none.
@@ -162,7 +200,8 @@ def _unit_in(text: str) -> str | None:
 def field_key(name: str, action: str, words: Sequence[str] = FIELDS) -> FieldKey:
     """The method and field that an option names."""
     found = heading(name.strip())
-    word = name.strip().casefold() if name.strip().casefold() in words else found.word
+    plain = _NOTE.sub("", name.strip()).casefold()
+    word = plain if plain in words else found.word
     if word is None or word not in words:
         hint = suggestion(name.rpartition(":")[2], words)
         raise InvalidInput(f"cannot {action} {name!r}: unknown field; {hint}")
@@ -191,8 +230,10 @@ class Naming:
                 continue
             parts = key_parts(word, text)
             self._named |= {part: Heading("", word, rank=NAMED, key=parts) for part in parts}
-            unit = (heading(name.strip()).unit or _unit_in(text)) if word in DURATIONS else None
-            self._named[squeezed(text)] = Heading("", word, method, rank=NAMED, unit=unit)
+            unit = (heading(name.strip()).unit or unit_in(text)) if word in DURATIONS else None
+            clock = _clock_in(name.rpartition(":")[2], word) or _clock_in(text, word)
+            named = Heading("", word, method, rank=NAMED, unit=unit, clock=clock)
+            self._named[squeezed(text)] = named
         self._named |= {squeezed(text): Heading("", is_ignored=True) for text in options.ignore}
 
     def heading(self, cell: Cell, column: int | None = None) -> Heading:

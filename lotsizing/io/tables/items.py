@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from lotsizing.io.files.cells import warn
 from lotsizing.io.tables.overrides import Overrides
 from lotsizing.model.faults import InvalidInput, InvalidInstance
 from lotsizing.model.instance import Instance
@@ -36,12 +37,18 @@ class Items:
         return len(self.names)
 
     def __iter__(self) -> Iterator[Instance | BadItem]:
+        is_told = False
         for index, name in enumerate(self.names):
+            place = f"{self.source}, item {name}" if self.is_catalogue else self.source
             try:
-                yield self.build(index)
+                item = self.build(index)
             except InvalidInput as error:
-                place = f"{self.source}, item {name}" if self.is_catalogue else self.source
                 yield BadItem(name, InvalidInstance(error.faults, place))
+                continue
+            if item.backlog_periods > 1 and item.backlog_cost is None and not is_told:
+                warn(place, "backlog_periods has no effect: nothing waits without a backlog_cost")
+                is_told = True
+            yield item
 
     def instances(self) -> Iterator[Instance]:
         """The items, of which a bad one raises its InvalidInstance."""

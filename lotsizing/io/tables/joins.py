@@ -15,7 +15,7 @@ from lotsizing.io.tables.doubts import check_key, folded
 from lotsizing.io.tables.grid import KEY_JOINT
 from lotsizing.io.tables.guesses import guessed_columns
 from lotsizing.io.tables.headings import FieldKey, squeezed
-from lotsizing.io.tables.labels import period_labels
+from lotsizing.io.tables.labels import PAST_DUE, period_labels
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.options import column_option, ignore_option, settled_by
 from lotsizing.io.tables.periods import Indices
@@ -189,27 +189,21 @@ class Receipts(Joined):
         codes = labels.codes[records, 0]
         faults = [
             *grid.row_faults(records),
-            *(grid.label_faults(self.columns.period, records) if codes.min() < 0 else ()),
+            *(grid.label_faults(self.columns.period, records) if -1 in codes else ()),
         ]
         if faults:
             raise InvalidInput(faults)
+        positions, dated = np.full(len(codes), PAST_DUE), np.flatnonzero(codes != PAST_DUE)
         if timeline and self._places is not None and slots.start is not None:
-            positions = self._places[codes] - slots.start
+            positions[dated] = self._places[codes[dated]] - slots.start
         else:
             position_of = {folded(label): t for t, label in enumerate(slots.labels)}
-            positions = np.array(
-                [position_of.get(folded(labels.texts[code]), -1) for code in codes]
-            )
-            if positions.min() < 0:
-                k = int(positions.argmin())
-                problem = f"the item has no period {labels.texts[codes[k]]!r}"
-                raise InvalidInput([grid.fault(records[k], self.columns.period[-1], problem)])
+            for k in dated.tolist():
+                if (label := folded(labels.texts[codes[k]])) not in position_of:
+                    problem = f"the item has no period {labels.texts[codes[k]]!r}"
+                    raise InvalidInput([grid.fault(records[k], self.columns.period[-1], problem)])
+                positions[k] = position_of[label]
         is_inside = positions < len(slots.labels)
-        remarks = (
-            "receipts due before the first period count in that period"
-            if positions.min() < 0
-            else None,
-            None if is_inside.all() else "receipts due after the last period are skipped",
-        )
-        own = Slots(slots.labels, positions[is_inside].clip(0), remarks)
+        remark = None if is_inside.all() else "receipts due after the last period are skipped"
+        own = Slots(slots.labels, positions[is_inside], (remark,))
         yield from column_cells(grid, self.columns, records[is_inside], own)

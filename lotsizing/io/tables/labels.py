@@ -10,8 +10,11 @@ from lotsizing.io.files.cells import BrokenCell
 from lotsizing.io.tables.columns import Columns
 from lotsizing.io.tables.dates import calendars, unit_named, without_clock
 from lotsizing.io.tables.grid import Grid
+from lotsizing.io.tables.headings import hinted_fields
 from lotsizing.io.tables.periods import Indices
 from lotsizing.model.faults import Fault
+
+PAST_DUE = -2  # in place of a label's code, and of an entry's period
 
 _FISCAL = re.compile(r"fiscal|financial|(?<![a-z])fy", re.IGNORECASE)
 _MARKS = {"week": "W", "quarter": "Q"}
@@ -22,7 +25,7 @@ class Labels:
     """The distinct labels: `texts` as they are shown, and `keys` as they are read.
 
     `codes` has a row for each record, and a column for each period that the record covers. A blank
-    or broken label has the code -1.
+    or broken label has the code -1. One such as "Past due" is no period, and has PAST_DUE.
     """
 
     texts: list[str]
@@ -48,8 +51,12 @@ def period_labels(grid: Grid, columns: Columns, *, is_bucketed: bool) -> Labels:
     headings = grid.table.headings
     parts, codes = grid.combinations(columns.period)
     is_usable = np.array([all(p and not isinstance(p, BrokenCell) for p in row) for row in parts])
+    is_past = np.array([_is_past_due(grid, row) for row in parts])
+    is_past &= (is_usable & ~is_past).any() and not columns.wide
+    is_usable &= ~is_past
     parts = [row for row, usable in zip(parts, is_usable, strict=True) if usable]
-    codes = np.where(is_usable, np.cumsum(is_usable) - 1, -1)[codes, None]
+    unusable = np.where(is_past, PAST_DUE, -1)
+    codes = np.where(is_usable, np.cumsum(is_usable) - 1, unusable)[codes, None]
     if wide := columns.wide:
         parts = [(*row, headings[index].text) for row in parts for index in wide]
         if columns.period:
@@ -72,11 +79,18 @@ def period_labels(grid: Grid, columns: Columns, *, is_bucketed: bool) -> Labels:
         merged = [days.setdefault(without_clock(key), len(days)) for key in keys]
         if len(days) < len(keys):
             keys = texts = list(days)
-            codes = np.array([*merged, -1])[codes]
+            codes = np.array([*merged, PAST_DUE, -1])[codes]
     has_year = len(columns.period) + bool(wide) > 1
     year = headings[columns.period[0]].text if has_year else ""
     is_fiscal = bool(parts and _FISCAL.search(" ".join([year, *parts[0]])))
     return Labels(texts, keys, unit, codes, fault_at, has_year, is_fiscal)
+
+
+def _is_past_due(grid: Grid, label: tuple[str, ...]) -> bool:
+    naming, text = grid.table.naming, label[-1] if label else ""
+    if naming.kind not in ("demand", "receipts") or any(map(str.isdecimal, text)):
+        return False
+    return "initial_backlog" in (naming.heading(text).word, *hinted_fields(text))
 
 
 def _with_years(parts: Sequence[tuple[str, ...]], unit: str | None) -> list[str]:

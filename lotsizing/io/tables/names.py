@@ -86,6 +86,15 @@ USUAL = {
         )
     ],
     "max_lot": [_names("maximum order quantity, max order qty, maximum lot size, max lot size")],
+    "setup_time": [
+        _names("setup hours, setup minutes, changeover time, changeover hours, changeover minutes")
+    ],
+    "unit_time": [
+        _names(
+            """time per unit, run time per unit, hours per unit, minutes per unit, seconds per unit,
+            time per piece, hours per piece, minutes per piece, seconds per piece"""
+        )
+    ],
     "lot_multiple": [_names("order multiple")],
     "setup_cost": [_names("setup cost, ordering cost, order cost, changeover cost")],
     "holding_cost": [_names("holding cost, carrying cost, inventory holding cost")],
@@ -110,6 +119,39 @@ ODD_DURATIONS = _names(
     min, mins, minutes, shifts, years, habiles, laborables, uteis, ouvres, ouvrables, lavorativi,
     arbeitstage, werktage, stunden, horas, heures, ore"""
 )
+
+# The units of a capacity and of the times that it limits. Days and shifts have no fixed length.
+CLOCK_UNITS = {
+    "hours": _names("h, hr, hrs, hour, hours, stunden, horas, heures, ore"),
+    "minutes": _names("min, mins, minute, minutes, minuten, minutos, minuti"),
+    "seconds": _names("s, sec, secs, second, seconds, sekunden, segundos, secondes, secondi"),
+    "days": _names("days, tage, dias, jours, giorni"),
+    "shifts": _names("shifts, schichten, turnos, turni"),
+}
+
+# Patterns for the words of a heading that is not sure enough to be read, nor harmless enough to be
+# skipped, and the fields that it may be. The first that fits counts.
+_TIME = "(time|h|hrs?|hours?|mins?|minutes?|secs?|seconds?)"
+_LATE = "(over ?due|past ?due|back ?order(s|ed)?|backlog|arrears|ruckstand)"
+HINTS = {
+    "(backlog|back ?order) (cost|penalty)": ("backlog_cost",),
+    f"^(?!.*(days|weeks|date)).*{_LATE}": ("initial_backlog",),
+    "lead ?times?|lt|lead (days|weeks|months|periods)|(plan)?lieferzeit|delai|plazo de entrega|"
+    "(delivery|deliv|replenishment|transit|procurement) (time|days|weeks)": ("lead_time",),
+    "(ending|end|final) (inventory|inv|stock|on hand)": ("ending_stock",),
+    "closing (inventory|stock)": ("ending_stock", "initial_stock"),
+    f"(set ?up|change ?over|cleaning) (in )?{_TIME}|rustzeit": ("setup_time",),
+    "^(set ?up|change ?over)$": ("setup_time", "setup_cost"),
+    f"(run|running|cycle|takt|process|processing|production|machine|std|standard) ?{_TIME}|"
+    f"{_TIME} per (unit|piece|pc|part)|(units|pieces|pcs|parts|output|rate) per {_TIME}|"
+    "(run|production|line) (rate|speed)|stuckzeit": ("unit_time",),
+}
+# In a plant, any other time may be one that a resource must give.
+PLANT_HINTS = {"time|hrs?|hours?|mins|minutes?|secs?|seconds?|speed": ("unit_time", "setup_time")}
+RESOURCE_HINTS = {
+    "over ?time|ot|extra": ("overtime_cost", "max_overtime"),
+    "capacit[a-z]*": ("capacity",),
+}
 
 # Headings that have another meaning in some kinds of table.
 ONLY_IN = {

@@ -1,6 +1,5 @@
 """The table of resources: a row for each, a row for each and period, or the periods across."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from lotsizing.io.tables.account import Account, column_cells, read_grid, report
-from lotsizing.io.tables.claims import best
+from lotsizing.io.tables.claims import best, ways_to_read
 from lotsizing.io.tables.columns import Columns, label_columns, period_columns
 from lotsizing.io.tables.dates import is_period_shape, shape
 from lotsizing.io.tables.doubts import folded, possible_timelines
-from lotsizing.io.tables.guesses import Look, guessed_columns, look_of
-from lotsizing.io.tables.headings import Heading, is_total, plain_letters
+from lotsizing.io.tables.guesses import Look, guessed_columns, has_amounts, look_of
+from lotsizing.io.tables.headings import Heading, hinted_fields, is_total
 from lotsizing.io.tables.labels import period_labels
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.measures import Measures
+from lotsizing.io.tables.names import RESOURCE_HINTS
 from lotsizing.io.tables.options import TableOptions, column_option, ignore_option, settled_by
 from lotsizing.io.tables.periods import Indices
 from lotsizing.io.tables.timeline import Slots, Timeline
@@ -25,38 +25,41 @@ from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import RESOURCE_SERIES, nearest_name
 from lotsizing.model.text import listed, show
 
-# Words of a heading that may change how much time there is, or what it costs.
-_WEIGHTY = re.compile(r"over.?time|\bot\b|extra|capacit|efficien|utili[sz]|\boee\b|down.?time")
 _AMOUNTS = ("capacity", "max_overtime")  # a bucket has the sum of its days'
 
 
-def _doubt(heading: Heading) -> tuple[str, list[tuple[str, ...]]] | None:
-    """What keeps a heading from being either used or skipped, and the options that settle it."""
+def _doubt(heading: Heading, *, is_lost: bool) -> tuple[str, list[tuple[str, ...]]] | None:
+    """What keeps a heading from being either used or skipped, and the options that settle it.
+
+    `is_lost` tells of numbers that would be skipped. Any of them, such as shifts or an efficiency,
+    may change how much time there is.
+    """
     text = heading.text
     if heading.word in RESOURCE_SERIES and "%" in heading.note:
         return "is a percentage; state it in the unit of the times", [ignore_option(text)]
-    if heading.word or heading.is_ignored:
+    if heading.is_ignored or is_total(text) or heading.word not in (None, *RESOURCE_SERIES):
         return None
-    letters, nearest = plain_letters(text).replace("_", " "), nearest_name(text, RESOURCE_SERIES)
-    if not (nearest or _WEIGHTY.search(letters)):
+    nearest = heading.word or nearest_name(text, RESOURCE_SERIES)
+    meant = [nearest] if nearest else hinted_fields(text, RESOURCE_HINTS)
+    if not (is_lost or (meant and not heading.word)):
         return None
-    meant = [nearest] if nearest else ["capacity"] * ("capacit" in letters)
-    if not nearest and re.search(r"over.?time|\bot\b|extra", letters):
-        meant = ["overtime_cost", "max_overtime"]
-    choices = [*(column_option(field, text) for field in meant), ignore_option(text)]
-    return "unknown heading, and skipping it could change the plan", choices
+    return "is not used, and skipping it could change the plan", ways_to_read(text, meant)
+
+
+def _check_headings(table: Table, lost: Sequence[int] = ()) -> None:
+    faults = [
+        settled_by(table.heading_fault(k, doubt[0]), *doubt[1])
+        for k, each in enumerate(table.headings)
+        if each.text and (doubt := _doubt(each, is_lost=k in lost))
+    ]
+    if faults:
+        raise InvalidInput(faults)
 
 
 def _columns(table: Table) -> Columns:
     headings = table.headings
     columns = Columns(label_columns(table, "resource"), period_columns(table), key="resource")
-    faults = [
-        settled_by(table.heading_fault(k, doubt[0]), *doubt[1])
-        for k, each in enumerate(headings)
-        if (doubt := _doubt(each))
-    ]
-    if faults:
-        raise InvalidInput(faults)
+    _check_headings(table)
     for field in (*RESOURCE_SERIES, "name", "description"):
         if found := [k for k, each in enumerate(headings) if each.word == field]:
             columns.fields[None, field] = best(table, field, found)
@@ -82,6 +85,7 @@ def _columns(table: Table) -> Columns:
         choices = guessed_columns(sampled, ["capacity"])
         raise InvalidInput([settled_by(fault, *choices) if choices else fault])
     _check_skipped(table, columns, [k for k in unknown if k not in columns.wide])
+    _check_headings(table, [k for k in columns.skipped(table) if has_amounts(table.sampled(k))])
     return columns
 
 
@@ -135,7 +139,7 @@ class ResourceTable:
         found = Measures(list(map(self.table.naming.heading, self.grid.distinct(index))))
         for code, each in enumerate(found.headings):
             record = int((self.grid.codes[index] == code).argmax())
-            if doubt := _doubt(each):
+            if doubt := _doubt(each, is_lost=not each.word):
                 fault = replace(self.grid.fault(record, index, doubt[0]), field=each.text)
                 raise InvalidInput([settled_by(fault, *doubt[1])])
             if each.word not in RESOURCE_SERIES:

@@ -1,63 +1,64 @@
-"""Columns of an MRP grid that look like the stock fields, and may be something else."""
+"""An "ending stock" by period, which may be a target, or what someone's plan left."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from lotsizing.io.tables.columns import Columns
+from lotsizing.io.tables.doubts import Groups
 from lotsizing.io.tables.grid import Grid
 from lotsizing.io.tables.headings import OWN
 from lotsizing.io.tables.measures import Measures
-from lotsizing.io.tables.options import ignore_option, settled_by
+from lotsizing.io.tables.options import column_option, ignore_option, settled_by
 from lotsizing.io.tables.periods import Indices
-from lotsizing.io.tables.values import Cells
-from lotsizing.model.faults import InvalidInput
+from lotsizing.io.tables.timeline import Timeline
+from lotsizing.model.faults import Fault, InvalidInput
 
 _ENDING = (None, "ending_stock")
 
 
 def drop_planned_stock(
-    grid: Grid, columns: Columns, measures: Measures, groups: Sequence[tuple[str | None, Indices]]
+    grid: Grid, columns: Columns, measures: Measures, groups: Groups, timeline: Timeline | None
 ) -> bool:
     """Skip an ending stock that varies by period, as it is what someone's plan left. True if so."""
-
     index, code = columns.fields.get(_ENDING), measures.codes.get(_ENDING)
-    items = [records for _, records in groups]
-    if index is not None:
-        if grid.table.headings[index].rank != OWN or not _varies(grid, [index], items):
-            return False
-        del columns.fields[_ENDING]
+    if index is not None and not columns.wide:
+        heading, indices = grid.table.headings[index], [index]
     elif code is not None and columns.measure is not None:
-        rows = [records[grid.codes[columns.measure][records] == code] for records in items]
-        values = columns.wide or [columns.fields[None, "demand"]]
-        if measures.headings[code].rank != OWN or not _varies(grid, values, rows):
-            return False
-        measures.unused.append(measures.headings[measures.codes.pop(_ENDING)])
+        heading, indices = measures.headings[code], columns.wide or [columns.fields[None, "demand"]]
+        groups = [(name, rows[grid.codes[columns.measure][rows] == code]) for name, rows in groups]
     else:
         return False
+    if heading.rank != OWN:
+        return False
+    named = {_varies(grid, indices, records, timeline): name for name, records in groups[::-1]}
+    if True not in named:
+        return False
+    if False in named:
+        fault = Fault(
+            f"{heading.text!r} varies by period for {named[True]}, as a plan's result does, "
+            f"and not for {named[False]}"
+        )
+        result = ignore_option(heading.text), "if it is a result"
+        target = column_option("ending_stock", heading.text), "if it is a target"
+        raise InvalidInput([settled_by(fault, result, target)])
+    if code is None or heading is not measures.headings[code]:
+        del columns.fields[_ENDING]
+    else:
+        measures.unused.append(measures.headings[measures.codes.pop(_ENDING)])
     grid.table.origin.warn("an ending stock that varies by period is a plan's result, not a target")
     return True
 
 
-def _varies(grid: Grid, indices: Sequence[int], items: Sequence[Indices]) -> bool:
-    """Zeros before one last amount may well be a target, so those are left to be refused."""
-    table = np.array([grid.numbers[index] for index in indices]).T
-    stated = (values[np.isfinite(values)] for values in map(table.__getitem__, items))
-    return any(values[:-1].any() and np.ptp(values) for values in stated)
-
-
-def past_due_demand(cells: Cells, columns: Columns, measures: Measures) -> Cells:
-    """Beside rows of measures, "past due" is a period: only the row of demand has demand in it."""
-    grid, (index,) = cells.grid, cells.columns
-    if columns.measure is None or grid.table.headings[index].rank == OWN:
-        return cells
-    codes = grid.codes[columns.measure][cells.records]
-    is_late = (codes == measures.codes.get((None, "receipts"))) & (cells.numbers() > 0)
-    if is_late.any():
-        problem = (
-            "holds receipts that are past due; move them to the period in which they will come"
-        )
-        fault = cells.fault(int(is_late.argmax()), problem)
-        raise InvalidInput([settled_by(fault, ignore_option(cells.title), lead=", or give ")])
-    return replace(cells, records=cells.records[codes == measures.codes[None, "demand"]])
+def _varies(
+    grid: Grid, indices: Sequence[int], records: Indices, timeline: Timeline | None
+) -> bool | None:
+    """False for what may be a target, as zeros before a last amount may. None if nothing tells."""
+    values = np.array([grid.numbers[index][records] for index in indices]).T.ravel()
+    if timeline and timeline.periods:
+        codes = timeline.labels.codes[records].ravel()
+        values = values[np.where(codes < 0, -1, timeline.slot_of[codes.clip(0)]).argsort()]
+    stated = values[np.isfinite(values)]
+    if len(values) < 2 or not stated.any():
+        return None
+    return bool(stated[:-1].any() and np.ptp(stated))

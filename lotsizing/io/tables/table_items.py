@@ -10,18 +10,21 @@ import numpy as np
 from lotsizing.io.files.cells import text_of, warn
 from lotsizing.io.tables.account import Account, report_blanks
 from lotsizing.io.tables.buckets import likely_bucket
+from lotsizing.io.tables.clocks import time_scales
 from lotsizing.io.tables.demand import DemandTable
 from lotsizing.io.tables.doubts import folded
 from lotsizing.io.tables.durations import in_periods
-from lotsizing.io.tables.gathering import check_named
-from lotsizing.io.tables.headings import USUAL, FieldKey, heading
+from lotsizing.io.tables.gathering import check_named, may_name_resources
+from lotsizing.io.tables.headings import FieldKey, Heading
 from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.joins import Joined, Receipts
 from lotsizing.io.tables.layout import Table
+from lotsizing.io.tables.omissions import check_omissions
 from lotsizing.io.tables.options import TableOptions, column_option, ignore_option, settled_by
 from lotsizing.io.tables.overrides import Overrides, overridden
 from lotsizing.io.tables.periods import Indices
 from lotsizing.io.tables.resources import ResourceTable
+from lotsizing.io.tables.timeline import Reach
 from lotsizing.io.tables.values import Cells, Values
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import DURATIONS, METHOD_FIELDS
@@ -29,6 +32,7 @@ from lotsizing.model.instance import Instance
 from lotsizing.model.text import listed
 
 _MOST_REMARKS = 5
+_TIMED = ("lead_time", "initial_backlog", "ending_stock")
 
 _Stated = dict[FieldKey, tuple[Any, Cells]]
 
@@ -51,9 +55,9 @@ def table_items(
             kind = Receipts if table.naming.kind == "receipts" else Joined
             joined.append(kind(table, demand, account))
     is_plant = resources is not None or options.shared_capacity is not None
-    builder = _Builder(demand, joined, overrides, is_plant=is_plant)
-    names_resources = any(field == "resource" for _, field in (*builder.keys, *overrides))
-    if resources and not names_resources:
+    builder = _Builder(demand, joined, resources, overrides, is_plant=is_plant)
+    named = [*builder.keys, *(key for key, value in overrides.items() if value)]
+    if resources and "resource" not in builder.fields:
         _check_unnamed([demand, *joined], resources)
     return Items(
         main.origin.source,
@@ -61,16 +65,18 @@ def table_items(
         builder.instance,
         is_catalogue=bool(demand.columns.item),
         method_labels=builder.method_labels(),
-        has_lead_times=any(field == "lead_time" for _, field in (*builder.keys, *overrides)),
+        has_lead_times="lead_time" in builder.fields,
         shared=partial(builder.shared, resources) if is_plant else None,
-        names_resources=names_resources or any(map(_may_name_resources, tables)),
+        names_resources=any(key[1] == "resource" for key in named)
+        or any(map(may_name_resources, tables)),
     )
 
 
-def _may_name_resources(table: Table) -> bool:
-    """A "line" says too little, as orders have them too."""
-    found = (heading(each.text) for each in table.headings if not each.is_ignored)
-    return any(each.word == "resource" and each.rank <= USUAL + 1 for each in found)
+def _in_use(source: DemandTable | Joined | ResourceTable) -> list[Heading]:
+    """The headings and measures that state a field."""
+    measures = [] if isinstance(source, Joined) else source.measures.taken()
+    columns = [source.table.headings[index] for index in source.columns.fields.values()]
+    return [*columns, *(heading for heading, _ in measures)]
 
 
 def _check_unnamed(tables: Sequence[DemandTable | Joined], resources: ResourceTable) -> None:
@@ -90,7 +96,13 @@ class _Builder:
     """Turns each item's cells into an instance, with faults that name their cells."""
 
     def __init__(
-        self, demand: DemandTable, joined: list[Joined], overrides: Overrides, *, is_plant: bool
+        self,
+        demand: DemandTable,
+        joined: list[Joined],
+        resources: ResourceTable | None,
+        overrides: Overrides,
+        *,
+        is_plant: bool,
     ) -> None:
         self.demand, self.joined, self.overrides = demand, joined, overrides
         self.is_plant = is_plant
@@ -106,6 +118,16 @@ class _Builder:
         spared |= {key[1] for key in self.keys if self.keys.count(key) > 1}
         for table in tables:
             report_blanks(table.grid, table.columns, table.groups, spared)
+        self.fields = {field for _, field in (*self.keys, *overrides)}
+        check_omissions(demand, joined, self.fields, is_plant=is_plant)
+        used = [x for table in tables for x in _in_use(table) if (None, x.word) not in overrides]
+        if is_plant:  # whose resources give the capacity
+            used = [each for each in used if each.word != "capacity" or resources]
+        self.scales = time_scales(
+            used + (_in_use(resources) if resources else []),
+            demand.table.origin.warn,
+            is_limited=is_plant or "capacity" in self.fields,
+        )
 
     def method_labels(self) -> list[str]:
         """The methods that any item may have."""
@@ -114,9 +136,12 @@ class _Builder:
 
     def shared(self, table: ResourceTable | None, items: Sequence[Instance]) -> dict[str, Any]:
         """A plant's keys beside its items."""
-        timeline, longest = self.demand.timeline, max(items, key=lambda item: item.n_periods)
-        if short := [item for item in items if item.n_periods < longest.n_periods]:
-            first, *_, last = longest.period_labels
+        timeline, records = self.demand.timeline, self.demand.groups[0][1]
+        slots = self.demand.cells(records, Reach(first=True, last=True))[0][1].slots
+        assert slots is not None
+        periods = max(slots.labels, *(item.period_labels for item in items), key=len)
+        if short := [item for item in items if item.n_periods < len(periods)]:
+            first, *_, last = periods
             fault = Fault(
                 f"a plant's items need the same periods, and there are not all of {first} to "
                 f"{last} for {listed([str(item.name) for item in short], 3)}; add the rows"
@@ -127,8 +152,6 @@ class _Builder:
             raise InvalidInput([fault])
         if table is None:
             return {}
-        slots = self.demand.cells(self.demand.groups[0][1])[0][1].slots
-        assert slots is not None
         return {"resources": table.resources(timeline, slots), **table.about()}
 
     def _remark(self, text: str | None, item: str | None) -> None:
@@ -155,8 +178,22 @@ class _Builder:
                 faults = [self._placed(fault, methods, stated) for fault in error.faults]
                 raise InvalidInput(faults) from None
 
-    def _cells(self, name: str | None, records: Indices) -> list[tuple[FieldKey, Cells]]:
-        found = self.demand.cells(records)
+    def _reach(self, found: list[tuple[FieldKey, Cells]]) -> Reach:
+        """A lead time and a backlog count from today, and an ending stock is for the last day."""
+        timed = {
+            field
+            for (_, field), cells in found
+            if field in _TIMED
+            and (None, field) not in self.overrides
+            and (cells.numbers() > 0).any()
+        }
+        timed |= {field for (_, field), x in self.overrides.items() if field in _TIMED and x}
+        return Reach(first=bool(timed - {"ending_stock"}), last="ending_stock" in timed)
+
+    def _cells(
+        self, name: str | None, records: Indices, reach: Reach
+    ) -> list[tuple[FieldKey, Cells]]:
+        found = self.demand.cells(records, reach)
         slots = found[0][1].slots
         assert slots is not None
         for table in self.joined:
@@ -173,7 +210,9 @@ class _Builder:
         values = Values(self.demand.options, lambda text: self._remark(text, name))
         values.faults += self.demand.grid.row_faults(records)
         stated: _Stated = {}
-        told, found = None, self._cells(name, records)
+        told, found = None, self._cells(name, records, Reach())
+        if any(reach := self._reach(found)):
+            found = self._cells(name, records, reach)
         for (method, field), cells in found:
             if cells.slots is not None and cells.slots is not told:
                 told = cells.slots
@@ -187,12 +226,16 @@ class _Builder:
                 slots = found[0][1].slots
                 assert slots is not None
                 value = in_periods(field, value, cells, slots, self.demand.timeline, values)
+            if value is not None and (seconds := self.scales.get(cells.title)):
+                value = value * seconds[0] / seconds[1]
             if field == "resource" and not self.is_plant and len(values.faults) > known:
                 value, is_replaced = None, True  # items that are planned apart have no use for it
             if value is not None:
                 values.faults += _state(stated, key, value, cells)
             if is_replaced:
                 del values.faults[known:]
+        if values.past_due and (key := (None, "initial_backlog")) not in self.overrides:
+            values.faults += _state(stated, key, values.past_due, found[0][1])
         methods = dict.fromkeys(method for method, _ in stated if method)
         for field in METHOD_FIELDS if methods else ():  # what names no method holds for all
             if shared := stated.pop((None, field), None):

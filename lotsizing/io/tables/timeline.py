@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from lotsizing.io.tables import buckets
 from lotsizing.io.tables.fiscal import with_fiscal_years
-from lotsizing.io.tables.labels import Labels
+from lotsizing.io.tables.labels import PAST_DUE, Labels
 from lotsizing.io.tables.options import TableOptions, settled_by
 from lotsizing.io.tables.periods import (
     Indices,
@@ -27,9 +28,16 @@ from lotsizing.model.fields import MAX_PERIODS
 from lotsizing.model.text import listed
 
 
+class Reach(NamedTuple):
+    """Whether an item's periods go on past its own rows, to the file's first and to its last."""
+
+    first: bool = False
+    last: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Slots:
-    """An item's periods, and the position among them of each of its entries."""
+    """An item's periods, and the position among them of each entry; below 0 if it is past due."""
 
     labels: Sequence[str]
     positions: Indices
@@ -44,7 +52,7 @@ class Slots:
     @cached_property
     def repeated(self) -> int | None:
         """The first entry whose period an earlier one has."""
-        is_repeat = np.ones(len(self.positions), bool)
+        is_repeat = self.positions >= 0
         is_repeat[np.unique(self.positions, return_index=True)[1]] = False
         return int(is_repeat.argmax()) if is_repeat.any() else None
 
@@ -122,8 +130,8 @@ class Timeline:
         if not reading.calendar.is_dated or not len(self.gaps):
             return False
         return all(
-            len(run) > 2 and not Reading(reading.calendar, reading.times[run]).gaps().any()
-            for run in runs
+            len(times) > 2 and not Reading(reading.calendar, times).gaps().any()
+            for times in (reading.times[run[run >= 0]] for run in runs)
         )
 
     def _into_buckets(self, bucket: str) -> None:
@@ -153,18 +161,25 @@ class Timeline:
         buckets.check_unit(reading, labels.keys, bucket)
         return reading
 
-    def slots(self, codes: Indices) -> Slots:
+    def slots(self, codes: Indices, reach: Reach) -> Slots:
         """The periods of an item whose entries have these labels."""
+        if codes.min() == PAST_DUE:
+            is_dated = codes != PAST_DUE
+            dated = codes[is_dated] if is_dated.any() else self._longest
+            slots = self.slots(dated, reach._replace(first=True))
+            positions = np.full(len(codes), PAST_DUE)
+            positions[is_dated] = slots.positions[: is_dated.sum()]
+            return replace(slots, positions=positions)
         if self.bucket:
             return Slots(self.periods, self.slot_of[codes], (self._remark,), 0)
-        return self._slots(codes.astype(np.intp).tobytes())
+        return self._slots(codes.astype(np.intp).tobytes(), reach)
 
-    def _find_slots(self, packed: bytes) -> Slots:
+    def _find_slots(self, packed: bytes, reach: Reach) -> Slots:
         codes = np.frombuffer(packed, np.intp)
         if not self.periods or self._has_own_year(codes):
-            return self._own_slots(codes)
+            return self._own_slots(codes, reach)
         slots = self.slot_of[codes]
-        first, last = int(slots.min()), int(slots.max())
+        first, last = _span(slots, len(self.periods), reach)
         gaps = self.gaps[(self.gaps >= first) & (self.gaps < last)]
         gap = gap_remark(*self.periods[gaps[0] : gaps[0] + 2]) if len(gaps) else None
         labels = self.periods[first : last + 1]
@@ -181,12 +196,13 @@ class Timeline:
         times = self.reading.times[codes]
         return runs_on(times, cycle) and bool((np.diff(times) < 0).any())
 
-    def _own_slots(self, codes: Indices) -> Slots:
+    def _own_slots(self, codes: Indices, reach: Reach) -> Slots:
         """Labels with no order common to the file take the longest item's, if they follow it."""
         own, longest = _distinct(codes), self._longest
         is_there = np.isin(longest, own)
         if not self.reading and np.array_equal(longest[is_there], own):
-            own = longest[is_there.argmax() : len(longest) - is_there[::-1].argmax()]
+            first, last = _span(np.flatnonzero(is_there), len(longest), reach)
+            own = longest[first : last + 1]
         with placing(self.labels, own):
             keys = [self.labels.keys[code] for code in own]
             places, remark = ordered(keys, self.labels.unit, self.first)
@@ -232,6 +248,10 @@ class Timeline:
         """Whether the day or the month comes first, if the demand's dates allow only one."""
         allowed = [each for each in ("day", "month") if read_times(self.labels.keys, first=each)]
         return allowed[0] if len(allowed) == 1 else None
+
+
+def _span(slots: Indices, count: int, reach: Reach) -> tuple[int, int]:
+    return 0 if reach.first else int(slots.min()), count - 1 if reach.last else int(slots.max())
 
 
 def _are_comparable(one: Reading, other: Reading) -> bool:
