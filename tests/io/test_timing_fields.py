@@ -194,9 +194,9 @@ def test_what_is_past_due_is_no_period(save, text):
 
 def test_order_lines_that_are_past_due_are_summed(save):
     name = save(
-        "sku,due,qty\na,Past due,1\na,2027-03-09,5\na,Past due,2\nb,Past due,7\nc,2027-03-01,1"
+        "sku,due date,qty\na,Past due,1\na,2027-03-09,5\na,Past due,2\nb,Past due,7\nc,2027-03-01,1"
     )
-    late = {"receipts": save("sku,due,qty\na,Past due,8\n", "receipts.csv")}
+    late = {"receipts": save("sku,due date,qty\na,Past due,8\n", "receipts.csv")}
     a, b, _ = ls.read_many(name, bucket="week", with_tables=late)
     assert (a.initial_backlog, a.demand.tolist(), a.receipts.tolist()) == (3, [0, 5], [8, 0])
     assert (b.initial_backlog, b.demand.tolist()) == (7, [0, 0])

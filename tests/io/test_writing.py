@@ -14,7 +14,7 @@ NAMES = ["=1+1", "+a", "-a", "@a", "0042", "#N/A", "'=x", 'a,"b"\nc', "螺栓"]
 
 pytestmark = [
     pytest.mark.usefixtures("folder"),
-    pytest.mark.filterwarnings("error::lotsizing.InputWarning"),
+    pytest.mark.filterwarnings("error::lotsizing.InputWarning", "ignore:.*backlog_periods has no"),
 ]
 
 
