@@ -4,6 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import lotsizing as ls
+from lotsizing.report.loads import load_panels
 from lotsizing.study.generator import generate
 
 
@@ -70,3 +71,5 @@ def test_a_plant_shows_load_overtime_and_price_of_its_busiest_resources():
     assert heights(price.containers[0]) == result.resources[1].price.tolist()
     with pytest.raises(ValueError, match="1 to 4 axes"):
         ls.plot(result, Figure().subplots(5))
+    panels = ls.plot(result, load_panels(Figure(), result))
+    assert [ax.get_ylabel() for ax in panels] == ["time used", "time used", "price"]

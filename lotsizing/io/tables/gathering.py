@@ -64,9 +64,9 @@ def gather(source: Source, options: TableOptions, stack: ExitStack) -> list[Tabl
         elif kind in sheets.keys() - ignored:
             tables.append(finder.table(sheets[kind], naming(kind), *_KEYS[kind]))
     if not has_resources and options.shared_capacity is None:
-        for name, sheet in sheets.items():
-            if name not in reserved and _holds_resources(finder, sheet, naming("resources")):
-                _tell_of_resources(source, sheet, tables)
+        for name, other in sheets.items():
+            if name not in reserved and _holds_resources(finder, other, naming("resources")):
+                _tell_of_resources(source, other, tables)
     return tables
 
 

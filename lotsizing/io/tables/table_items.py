@@ -56,7 +56,7 @@ def table_items(
             joined.append(kind(table, demand, account))
     is_plant = resources is not None or options.shared_capacity is not None
     builder = _Builder(demand, joined, resources, overrides, is_plant=is_plant)
-    named = [*builder.keys, *(key for key, value in overrides.items() if value)]
+    named = [*builder.keys, *(key for key, value in overrides.items() if value is not None)]
     if resources and "resource" not in builder.fields:
         _check_unnamed([demand, *joined], resources)
     return Items(
@@ -187,7 +187,11 @@ class _Builder:
             and (None, field) not in self.overrides
             and (cells.numbers() > 0).any()
         }
-        timed |= {field for (_, field), x in self.overrides.items() if field in _TIMED and x}
+        timed |= {
+            field
+            for (_, field), value in self.overrides.items()
+            if field in _TIMED and value is not None and not np.array_equal(value, 0)
+        }
         return Reach(first=bool(timed - {"ending_stock"}), last="ending_stock" in timed)
 
     def _cells(
@@ -211,8 +215,11 @@ class _Builder:
         values.faults += self.demand.grid.row_faults(records)
         stated: _Stated = {}
         told, found = None, self._cells(name, records, Reach())
-        if any(reach := self._reach(found)):
+        slots, timeline = found[0][1].slots, self.demand.timeline
+        is_partial = slots and timeline and len(slots.labels) != len(timeline.periods)
+        if is_partial and any(reach := self._reach(found)):
             found = self._cells(name, records, reach)
+            slots = found[0][1].slots
         for (method, field), cells in found:
             if cells.slots is not None and cells.slots is not told:
                 told = cells.slots
@@ -223,9 +230,8 @@ class _Builder:
             known = len(values.faults)
             value = values.of(field, cells) if len(cells.records) else None
             if value is not None and field in DURATIONS and not is_replaced:
-                slots = found[0][1].slots
                 assert slots is not None
-                value = in_periods(field, value, cells, slots, self.demand.timeline, values)
+                value = in_periods(field, value, cells, slots, timeline, values)
             if value is not None and (seconds := self.scales.get(cells.title)):
                 value = value * seconds[0] / seconds[1]
             if field == "resource" and not self.is_plant and len(values.faults) > known:
