@@ -61,6 +61,7 @@ def test_an_erp_export_gives_its_lead_time_and_what_is_past_due(save):
     [
         ("lead time (days)", 14, WEEKS, 2),
         ("Lead Time [d]", 15, WEEKS, 3),
+        ("lead time （days）", 15, WEEKS, 3),
         ("lead_time_days", 1, WEEKS, 1),
         ("LeadTimeInDays", 0, WEEKS, 0),
         ("leadtimeindays", 8, WEEKS, 2),
@@ -190,6 +191,11 @@ def test_what_is_past_due_is_no_period(save, text):
     assert (item.period_labels, item.demand.tolist()) == (("W1", "W2"), [5, 6])
     assert (item.initial_backlog, item.initial_stock, item.receipts.tolist()) == (4, 20, [4, 2])
     assert item.setup_cost.tolist() == [9, 9]
+
+
+def test_a_measure_may_be_spaced_in_two_ways(save):
+    name = save("sku,measure,W1\na,gross requirements,5\nb,gross\xa0requirements,6\n")
+    assert [item.demand.tolist() for item in ls.read_many(name)] == [[5], [6]]
 
 
 def test_order_lines_that_are_past_due_are_summed(save):

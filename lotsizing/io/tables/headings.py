@@ -32,7 +32,7 @@ NAMEABLE = (*LABELS, *FIELDS, *OVERTIME_FIELDS)
 # Of several headings for one thing, the one with the lowest rank is taken.
 NAMED, OWN, USUAL = 0, 1, 10
 
-_NOTE = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])$")
+_NOTE = re.compile(r"\s*([(（][^()（）]*[)）]|\[[^\[\]]*\])$")
 _MONEY = re.compile(r"[$€£¥₹]|\b(USD|EUR|GBP|CHF)\b")
 _PANDAS_BLANK = re.compile(r"Unnamed: \d+")
 _TOTAL = re.compile(
@@ -190,7 +190,7 @@ def unit_in(text: str) -> str | None:
     """The unit that a duration's heading states. A note that states none may hide one."""
     rest = _DURATION.sub(" ", plain_letters(re.sub("(?<=[a-z])(?=[A-Z])", " ", text)))
     # A lone letter is a unit only at the end: "supplier D lead time" names none.
-    words = {*re.findall(r"[a-z]{2,}|[a-z](?=[])]?$)", re.sub(r"(?<= )in(?=[a-z]{3})", "", rest))}
+    words = {*re.findall(r"[a-z]{2,}|[a-z](?=[])）]?$)", re.sub(r"(?<= )in(?=[a-z]{3})", "", rest))}
     units = [unit for unit, listed in names.DURATION_UNITS.items() if words.intersection(listed)]
     if len(units) > 1 or words.intersection(names.ODD_DURATIONS):
         return "other"

@@ -7,7 +7,7 @@ import numpy as np
 from lotsizing.io.tables.claims import claims_of, rivals, unclear
 from lotsizing.io.tables.columns import Columns
 from lotsizing.io.tables.grid import Grid
-from lotsizing.io.tables.headings import NAMED, USUAL, FieldKey, Heading
+from lotsizing.io.tables.headings import NAMED, USUAL, FieldKey, Heading, squeezed
 from lotsizing.io.tables.options import column_option, settled_by
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import TEXT_FIELDS
@@ -55,7 +55,7 @@ def find_measures(grid: Grid, columns: Columns) -> Measures:
         rank = min(named[code].rank for code in claimants)
         alike = [code for code in claimants if named[code].rank == rank]
         texts = [named[code].text for code in alike]
-        if rank >= USUAL and len(set(map(str.casefold, texts))) > 1:
+        if rank >= USUAL and len(set(map(squeezed, texts))) > 1:
             raise InvalidInput([rivals(key[1], texts)])
         codes = np.where(np.isin(codes, alike), alike[0], codes)
         found.codes[key] = alike[0]
