@@ -51,8 +51,9 @@ def period_labels(grid: Grid, columns: Columns, *, is_bucketed: bool) -> Labels:
     headings = grid.table.headings
     parts, codes = grid.combinations(columns.period)
     is_usable = np.array([all(p and not isinstance(p, BrokenCell) for p in row) for row in parts])
-    is_past = np.array([_is_past_due(grid, row) for row in parts])
-    is_past &= (is_usable & ~is_past).any() and not columns.wide
+    is_past = np.array([_is_past_due(grid, row) for row in parts], bool)
+    if grid.table.naming.kind == "demand":  # which needs a period, whatever that is called
+        is_past &= (is_usable & ~is_past).any() and not columns.wide
     is_usable &= ~is_past
     parts = [row for row, usable in zip(parts, is_usable, strict=True) if usable]
     unusable = np.where(is_past, PAST_DUE, -1)
