@@ -19,6 +19,7 @@ from lotsizing.model.text import listed, show
 _DAYS = {"day": 1, "week": 7, "month": 365.25 / 12, "quarter": 365.25 / 4}
 # The least and most days from one label to the next.
 _STEPS = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "quarter": (89, 92)}
+_DAYS_LIKELY = 5  # a bare lead time from this size on is as often in days as in periods
 
 
 class _NoLength(Exception):
@@ -34,7 +35,7 @@ def in_periods(
     unit = heading.unit
     name = ":".join(filter(None, [heading.method, field]))
     if unit is None and field == "lead_time" and title.rpartition(":")[2] != field:
-        if heading.rank != NAMED and value > 1 and _may_count_days(slots, timeline):
+        if heading.rank != NAMED and value >= _DAYS_LIKELY and _may_count_days(slots, timeline):
             fault = cells.fault(0, f"is this {show(value)} days, or {show(value)} periods?")
             units = (column_option(f"{name} ({each})", title) for each in ("days", "periods"))
             values.faults.append(settled_by(fault, *units))
@@ -63,7 +64,7 @@ def in_periods(
 
 
 def _may_count_days(slots: Slots, timeline: Timeline | None) -> bool:
-    """Beside dates, a bare lead time is as often in days as in periods."""
+    """Whether the periods are dated, and longer than a day."""
     try:
         return _period_length("day", slots, timeline)[0] > 1
     except _NoLength:

@@ -141,7 +141,7 @@ class Chain:
         """The schedule's true cost and overloads. It is offered too."""
         works, load = self.works, self.works.load(schedule.lots)
         overtime = (np.maximum(load - works.capacity, 0) * works.overtime_cost).sum(axis=1)
-        costs = np.bincount(works.item_shop, self.crew.costs(schedule), self._count)
+        costs: Numbers = np.bincount(works.item_shop, self.crew.costs(schedule), self._count)
         costs += np.bincount(works.station_shop, overtime, self._count)
         cost, overload = costs.sum(), self._overload(schedule)
         costs[works.station_shop[overload.any(axis=1)]] = math.inf
