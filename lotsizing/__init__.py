@@ -10,7 +10,7 @@ The names in ``__all__`` and in ``lotsizing.testing`` are public. Every other mo
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from lotsizing.batch.many import solve_many, verify_many
