@@ -41,6 +41,11 @@ def _headed(table: Table, word: str) -> int | None:
     return _column(table, word, [k for k, each in enumerate(table.headings) if each.word == word])
 
 
+def is_due(table: Table, column: int) -> bool:
+    """Whether the heading says that the column has the periods in which lots arrive."""
+    return bool(re.search("due|deliver|receipt|arriv", squeezed(table.headings[column].text)))
+
+
 def _span(labels: Sequence[str]) -> str:
     return f"its periods are {labels[0]} to {labels[-1]}"
 
@@ -228,7 +233,7 @@ def order_rows(table: Table, lots: Sequence[int], *, has_methods: bool) -> Order
     if period and (start, arrival).count(None) >= (1 if is_named else 2):
         if not has_methods or _headed(table, "method") is None:
             return None
-        start = period[0]
+        start, arrival = (start, period[0]) if is_due(table, period[0]) else (period[0], arrival)
     if (start, arrival) == (None, None):
         return None
     quantities = [k for k in lots if table.headings[k].word == "production"]

@@ -14,7 +14,7 @@ from lotsizing.io.files.delimited import text_rows
 from lotsizing.io.files.sources import Options, Source, opened
 from lotsizing.io.json_items import json_values
 from lotsizing.io.order_list import resources_by_item
-from lotsizing.io.plan_rows import LotsOf, OrderRows, PeriodsAcross, order_rows
+from lotsizing.io.plan_rows import LotsOf, OrderRows, PeriodsAcross, is_due, order_rows
 from lotsizing.io.plan_tables import LOAD_HEADER, LOAD_TITLE
 from lotsizing.io.resaved import as_resaved
 from lotsizing.io.tables.columns import label_columns
@@ -331,6 +331,9 @@ def _lots(instance: Instance, grid: Grid, columns: dict[str, int], records: Indi
     if len(wanted) == 1 and wanted[0] not in columns:
         wanted = ["production"]
     faults = list(grid.row_faults(records))
+    if instance.lead_times.any() and grid.period and is_due(grid.table, grid.period[0]):
+        problem = "lots stand at their start; list them under 'arrival' and 'quantity' instead"
+        faults.append(grid.table.heading_fault(grid.period[0], problem))
     for method, index in columns.items():
         faults += grid.number_faults(index, records)
         if method not in wanted and np.nansum(np.abs(grid.numbers[index][records])):

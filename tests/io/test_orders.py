@@ -104,6 +104,7 @@ def test_names_stay_text_and_read_back(folder, name, suffix):
         HEADER + "42,,,W11,W11,7\nhinge,BUY,,w9,w9,5\nhinge,make,press,W10,W11,50\n",
         HEADER + "hinge,make,,W10,,50\nhinge,buy,,,W9,5\n0042,,,,W11,7\nhinge,buy,,W10,W10,0\n",
         "item,method,start,due date,qty\nhinge,make,W10,W11,50\nhinge,buy,W9,W9,5\n0042,,W11,,7",
+        "item,method,due date,qty\nhinge,make,W11,50\nhinge,buy,W9,5\n0042,,W11,7",
         "SKU;Arrival date;Qty;Method\nhinge;W11;50;make\nhinge;W9;5;buy\n0042;W11;7;\n",
         HEADER + "hinge,,press,W10,W11,50\nhinge,buy,,W9,W9,5\n0042,,,W11,W11,7\nTotal,,,,,62\n",
         "item,period,method,quantity\nhinge,W10,make,50\nhinge,W9,buy,5\nhinge,W9,make,\n0042,W11,,7",
@@ -233,3 +234,10 @@ def test_orders_need_no_pandas():
     code = "import sys, lotsizing as ls; ls.Orders(); ls.write; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert {"numpy", "pandas", "jinja2"} & set(loaded.split()) == {"numpy"}
+
+
+def test_due_dates_are_never_taken_for_starts(save):
+    item = ls.Instance(demand=[0, 0, 7], periods=WEEKS, lead_time=1)
+    with pytest.raises(ls.InvalidPlan, match="under 'arrival' and 'quantity'"):
+        ls.read_plan(save("due date,quantity\nW11,7\n"), item)
+    assert ls.read_plan(save("arrival,quantity\nW11,7\n"), item).tolist() == [[0, 7, 0]]
