@@ -53,8 +53,8 @@ def experiment(
     plot: str | None,
 ) -> None:
     """Time the paper's DPs, the fast DPs and the MILP on the paper's sizes, and compare."""
-    from lotsizing.io.files.sheets import Page
-    from lotsizing.io.writing import TABLE_SUFFIXES, check_output, write_pages
+    from lotsizing.io.files.sheets import SheetData
+    from lotsizing.io.writing import TABLE_SUFFIXES, check_output, write_sheets
     from lotsizing.report import plots
     from lotsizing.study import analysis
     from lotsizing.study import experiment as study
@@ -73,7 +73,7 @@ def experiment(
     finally:  # after Ctrl-C too
         if output is not None and trials:
             columns = list(zip(*study.raw_rows(trials), strict=True))
-            write_pages(output, Page("Timings", study.RAW_HEADER, [columns]))
+            write_sheets(output, SheetData("Timings", study.RAW_HEADER, [columns]))
     samples = {kind: study.paired_times(trials, kind) for kind in study.KINDS}
     if plot is not None:  # before the printing, which a reader such as `head` can cut short
         with suppress(ModuleNotFoundError):  # which is told below

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from lotsizing.io.files.sheets import Block, Page
+from lotsizing.io.files.sheets import Block, SheetData
 from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES, RESOURCE_SERIES
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
@@ -32,9 +32,9 @@ def _columns(instance: Instance) -> dict[str, Any]:
     }
 
 
-def items_page(
+def items_sheet(
     instances: Iterable[Instance], samples: Iterable[Instance], *, is_catalogue: bool
-) -> Page:
+) -> SheetData:
     """A row for each item and period. Between them, `samples` state every field that is needed."""
     fields = list({field: None for sample in samples for field in _columns(sample)})
 
@@ -48,10 +48,10 @@ def items_page(
             )
             yield [name, instance.period_labels, *(columns.get(field, ()) for field in fields)]
 
-    return Page("Data", ["item" if is_catalogue else "name", "period", *fields], blocks())
+    return SheetData("Data", ["item" if is_catalogue else "name", "period", *fields], blocks())
 
 
-def resources_page(plant: Plant) -> Page:
+def resources_sheet(plant: Plant) -> SheetData:
     """A row for each resource and period, with the plant's own texts in the first."""
     labels, resources = plant.period_labels, plant.resources
     fields = [x for x in RESOURCE_SERIES if any(getattr(r, x) is not None for r in resources)]
@@ -65,4 +65,4 @@ def resources_page(plant: Plant) -> Page:
         ]
         for k, resource in enumerate(resources)
     )
-    return Page("Resources", ["resource", "period", *fields, *texts], blocks)
+    return SheetData("Resources", ["resource", "period", *fields, *texts], blocks)

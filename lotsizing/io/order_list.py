@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotsizing.io.files.sheets import Block, Page
+from lotsizing.io.files.sheets import Block, SheetData
 from lotsizing.io.tables.periods import LabelFault, ordered
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import resources_of
@@ -154,7 +154,7 @@ def _in_time(timelines: Collection[_Timeline]) -> list[str]:
     return labels
 
 
-def orders_page(rows: Orders) -> Page:
+def orders_sheet(rows: Orders) -> SheetData:
     """The orders as a table to write."""
 
     def blocks() -> Iterator[Block]:
@@ -162,4 +162,4 @@ def orders_page(rows: Orders) -> Page:
             *texts, quantities = zip(*rows[first : first + _BLOCK], strict=True)
             yield [*([text or "" for text in each] for each in texts), list(map(plain, quantities))]
 
-    return Page("Orders", Order._fields, blocks())
+    return SheetData("Orders", Order._fields, blocks())

@@ -27,6 +27,7 @@ LotsOf = Callable[[Instance, Sequence[str | None], tuple[str, ...]], Floats]
 
 _ENDINGS = ("", "date", "period", "day", "week", "month")
 _STARTS = {word + ending for word in ("start", "release") for ending in _ENDINGS}
+_STARTS |= {"orderdate"}
 _ARRIVALS = {"arrival" + ending for ending in _ENDINGS}
 
 
@@ -43,7 +44,9 @@ def _headed(table: Table, word: str) -> int | None:
 
 def is_due(table: Table, column: int) -> bool:
     """Whether the heading says that the column has the periods in which lots arrive."""
-    return bool(re.search("due|deliver|receipt|arriv", squeezed(table.headings[column].text)))
+    return bool(
+        re.search("due|deliver|receipt|arriv|need|requir", squeezed(table.headings[column].text))
+    )
 
 
 def _span(labels: Sequence[str]) -> str:

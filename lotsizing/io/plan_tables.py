@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from lotsizing.io.files.sheets import Block, Page
+from lotsizing.io.files.sheets import Block, SheetData
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import Plan
 from lotsizing.model.plant_result import PlantResult
@@ -45,9 +45,9 @@ def methods_of(items: Sequence[Instance]) -> tuple[list[str], bool]:
     return list(labels), any(item.lead_times.any() for item in items)
 
 
-def plans_page(
+def plans_sheet(
     results: Iterable[Result], methods: Sequence[str], *, is_named: bool, has_lead_times: bool
-) -> Page:
+) -> SheetData:
     """A row for each item and period. The results are taken as the rows are written."""
 
     def blocks() -> Iterator[Block]:
@@ -58,10 +58,10 @@ def plans_page(
             yield [*names, *columns, *outcome]
 
     header = [*_header(methods, has_lead_times), "status", "total_cost", "message"]
-    return Page("Plan", ["item"] * is_named + header, blocks())
+    return SheetData("Plan", ["item"] * is_named + header, blocks())
 
 
-def plant_pages(result: PlantResult) -> list[Page]:
+def plant_sheets(result: PlantResult) -> list[SheetData]:
     """The items' plans, with the plant's outcome in the first row, and the resources' loads."""
     methods, has_lead_times = methods_of(result.plant.items)
     labels = result.plant.period_labels
@@ -98,4 +98,4 @@ def plant_pages(result: PlantResult) -> list[Page]:
                 price,
             ]
 
-    return [Page("Plan", header, plans()), Page(LOAD_TITLE, LOAD_HEADER, loads())]
+    return [SheetData("Plan", header, plans()), SheetData(LOAD_TITLE, LOAD_HEADER, loads())]

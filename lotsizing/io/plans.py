@@ -260,7 +260,7 @@ def _table_plans(source: Source, methods: Collection[str]) -> tuple[dict[str | N
             rows = PeriodsAcross(table)
     if rows:
         for index, heading in enumerate(table.headings):
-            if index not in rows.taken and heading.text and heading.text.casefold() not in _DERIVED:
+            if index not in rows.taken and heading.text:
                 table.origin.warn(f"skipped the column {heading.text[:40]!r}")
         return rows.plans(), isinstance(rows, OrderRows) and rows.is_order_list
     columns: dict[str, int] = {}

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from lotsizing.io.data_tables import items_page, resources_page
+from lotsizing.io.data_tables import items_sheet, resources_sheet
 from lotsizing.io.files.atomic import FilePath, atomic_path, check_writable
-from lotsizing.io.files.sheets import Page, write_delimited, write_workbook
-from lotsizing.io.plan_tables import methods_of, plans_page, plant_pages
+from lotsizing.io.files.sheets import SheetData, write_delimited, write_workbook
+from lotsizing.io.plan_tables import methods_of, plans_sheet, plant_sheets
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
@@ -54,10 +54,10 @@ def _write_plant(content: Plant | PlantResult, path: FilePath) -> None:
     if _is_json(path):
         _write_json([content], path, is_catalogue=False)
     elif isinstance(content, PlantResult):
-        write_pages(path, *plant_pages(content))
+        write_sheets(path, *plant_sheets(content))
     elif Path(path).suffix.lower() == ".xlsx":
-        items = items_page(content.items, content.items, is_catalogue=True)
-        write_pages(path, items, resources_page(content))
+        items = items_sheet(content.items, content.items, is_catalogue=True)
+        write_sheets(path, items, resources_sheet(content))
     else:
         problem = "a plant is two tables, its items and its resources; write it as .xlsx or .json"
         raise InvalidInput(problem, os.fspath(path))
@@ -112,14 +112,14 @@ def _write_json(
             file.write("\n]\n")
 
 
-def write_pages(path: FilePath, *pages: Page) -> None:
+def write_sheets(path: FilePath, *tables: SheetData) -> None:
     """Write tables in the format of the suffix."""
     suffix = Path(path).suffix.lower()
     with atomic_path(path) as temporary:
         if suffix == ".xlsx":
-            write_workbook(temporary, pages)
+            write_workbook(temporary, tables)
         else:
-            write_delimited(temporary, _DELIMITERS[suffix], pages)
+            write_delimited(temporary, _DELIMITERS[suffix], tables)
 
 
 def _is_json(path: FilePath) -> bool:
@@ -139,8 +139,8 @@ def write_plans(
     if _is_json(path):
         _write_json(results, path, is_catalogue=is_catalogue)
     else:
-        page = plans_page(results, methods, is_named=is_named, has_lead_times=has_lead_times)
-        write_pages(path, page)
+        table = plans_sheet(results, methods, is_named=is_named, has_lead_times=has_lead_times)
+        write_sheets(path, table)
 
 
 def write_instances(
@@ -154,4 +154,4 @@ def write_instances(
     if _is_json(path):
         _write_json(instances, path, is_catalogue=is_catalogue)
     else:
-        write_pages(path, items_page(instances, samples, is_catalogue=is_catalogue))
+        write_sheets(path, items_sheet(instances, samples, is_catalogue=is_catalogue))

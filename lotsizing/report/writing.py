@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from lotsizing.io.order_list import Orders, orders_page
-from lotsizing.io.writing import SUFFIXES, TABLE_SUFFIXES, check_output, write_pages
+from lotsizing.io.order_list import Orders, orders_sheet
+from lotsizing.io.writing import SUFFIXES, TABLE_SUFFIXES, check_output, write_sheets
 from lotsizing.io.writing import write as write_data
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
@@ -34,7 +34,7 @@ def write(
     """
     check_output(path, TABLE_SUFFIXES if isinstance(content, Orders) else PLAN_SUFFIXES)
     if isinstance(content, Orders):
-        write_pages(path, orders_page(content))
+        write_sheets(path, orders_sheet(content))
     elif is_page(path):
         from lotsizing.report.page.digest import digest_of
         from lotsizing.report.page.render import write_page

@@ -105,6 +105,7 @@ def test_names_stay_text_and_read_back(folder, name, suffix):
         HEADER + "hinge,make,,W10,,50\nhinge,buy,,,W9,5\n0042,,,,W11,7\nhinge,buy,,W10,W10,0\n",
         "item,method,start,due date,qty\nhinge,make,W10,W11,50\nhinge,buy,W9,W9,5\n0042,,W11,,7",
         "item,method,due date,qty\nhinge,make,W11,50\nhinge,buy,W9,5\n0042,,W11,7",
+        "item,method,order date,due date,qty\nhinge,make,W10,W11,50\nhinge,buy,W9,W9,5\n0042,,W11,,7",
         "SKU;Arrival date;Qty;Method\nhinge;W11;50;make\nhinge;W9;5;buy\n0042;W11;7;\n",
         HEADER + "hinge,,press,W10,W11,50\nhinge,buy,,W9,W9,5\n0042,,,W11,W11,7\nTotal,,,,,62\n",
         "item,period,method,quantity\nhinge,W10,make,50\nhinge,W9,buy,5\nhinge,W9,make,\n0042,W11,,7",
@@ -241,3 +242,8 @@ def test_due_dates_are_never_taken_for_starts(save):
     with pytest.raises(ls.InvalidPlan, match="under 'arrival' and 'quantity'"):
         ls.read_plan(save("due date,quantity\nW11,7\n"), item)
     assert ls.read_plan(save("arrival,quantity\nW11,7\n"), item).tolist() == [[0, 7, 0]]
+
+
+def test_a_planners_own_status_column_is_not_passed_over_in_silence(read):
+    with pytest.warns(ls.InputWarning, match="skipped the column 'status'"):
+        read("item,start,quantity,status\n0042,W11,7,cancelled\n")

@@ -95,7 +95,7 @@ def test_a_large_catalogue_is_cut_down_and_says_so(page, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore")
 def test_the_command_puts_what_it_assumed_on_the_page(cli, folder):
-    file, parts = folder / "instances/orders.csv", folder / "instances/parts.csv"
+    file, parts = folder / "instances/sales.csv", folder / "instances/parts.csv"
     run = cli("solve", file, "--bucket", "week", "--with", f"items={parts}", "-o", "plan.html")
     text = words(folder / "plan.html")
     warnings = [line.split(".csv: ")[1] for line in run.stderr.splitlines() if ".csv: " in line]

@@ -32,7 +32,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _MISTAKABLE = re.compile(r"\r|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-class Page(NamedTuple):
+class SheetData(NamedTuple):
     """A table to write. `title` names its sheet in a workbook."""
 
     title: str
@@ -61,20 +61,20 @@ def _rows(columns: list[Sequence[Any]]) -> Iterable[tuple[Any, ...]]:
     return zip(*([*column, *[""] * (height - len(column))] for column in columns), strict=True)
 
 
-def _under(header: Sequence[str], page: Page) -> Iterator[Block]:
-    for block in page.blocks:
-        columns = dict(zip(page.header, block, strict=True))
+def _under(header: Sequence[str], table: SheetData) -> Iterator[Block]:
+    for block in table.blocks:
+        columns = dict(zip(table.header, block, strict=True))
         yield [columns.get(heading, ()) for heading in header]
 
 
-def write_delimited(path: Path, delimiter: str, pages: Sequence[Page]) -> None:
+def write_delimited(path: Path, delimiter: str, tables: Sequence[SheetData]) -> None:
     """Write UTF-8, with a byte-order mark only if Excel would need one.
 
-    The pages make one table under all their headings, so that any program can read it.
+    The tables make one table under all their headings, so that any program can read it.
     """
-    header = list(pages[0].header)
-    header += [each for page in pages[1:] for each in page.header if each not in header]
-    blocks = chain(pages[0].blocks, *(_under(header, page) for page in pages[1:]))
+    header = list(tables[0].header)
+    header += [each for table in tables[1:] for each in table.header if each not in header]
+    blocks = chain(tables[0].blocks, *(_under(header, table) for table in tables[1:]))
     is_ascii = True
 
     @lru_cache(maxsize=4096, typed=True)
@@ -104,8 +104,8 @@ def write_delimited(path: Path, delimiter: str, pages: Sequence[Page]) -> None:
             shutil.copyfileobj(body, file)
 
 
-def write_workbook(path: Path, pages: Sequence[Page]) -> None:
-    """Write a sheet for each page. Rows past a sheet's limit go on to further sheets."""
+def write_workbook(path: Path, tables: Sequence[SheetData]) -> None:
+    """Write a sheet for each table. Rows past a sheet's limit go on to further sheets."""
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
@@ -135,7 +135,7 @@ def write_workbook(path: Path, pages: Sequence[Page]) -> None:
         return sheet
 
     try:
-        for title, header, blocks in pages:
+        for title, header, blocks in tables:
             sheet, used = new_sheet(title, header), 1
             for block in blocks:
                 rows = list(_rows([_listed(column) for column in block]))

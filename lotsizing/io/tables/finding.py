@@ -94,6 +94,8 @@ class Finder:
         name = self.source.name
         if self.main:
             remedy = f"choose with {pasted([f'{name}#{title}'])}"
+        elif table.naming.kind == "plan":
+            remedy = "choose with --plan-sheet"
         elif has_key or table.naming.kind != "demand":
             remedy = "choose with --sheet"
         else:

@@ -11,7 +11,7 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.solvers.decomposition.floor import Schedule, Works
-from lotsizing.solvers.decomposition.simplex import Program
+from lotsizing.solvers.decomposition.linear_program import Program
 from lotsizing.solvers.protocol import Run
 
 _NOISE = 1e-10  # of an item's usual lot

@@ -60,7 +60,7 @@ let limit = Number(list?.dataset.rows);
 function wordsOf(item) {
   if (!words.has(item)) {
     const cells = [...item.rows[0].cells].filter((cell) => !cell.classList.contains("number"));
-    words.set(item, folded(cells.map((cell) => cell.textContent).join(" ")));
+    words.set(item, folded([...cells.map((cell) => cell.textContent), item.dataset.remark ?? ""].join(" ")));
   }
   return words.get(item);
 }
