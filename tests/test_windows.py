@@ -11,13 +11,15 @@ import lotsizing as ls
 from lotsizing.checking.windows import choice, corridor, cuts
 from lotsizing.checking.windows.proof import Proof
 from lotsizing.solvers.dp import backward, forward
+from lotsizing.solvers.milp import windows
+from lotsizing.solvers.milp.highs import Ending, Outcome
 from lotsizing.solvers.milp.windows import Cut
 from lotsizing.solvers.protocol import Run
 from lotsizing.study.generator import generate
 from lotsizing.testing import instances
 from tests.support.scaling import in_other_units
 
-pytestmark = pytest.mark.usefixtures("compiled")
+pytestmark = pytest.mark.usefixtures("compiled", "windows_alone")
 
 HOSTILE = st.sampled_from([math.nan, math.inf, -math.inf, 1e300, -1e300, 1e9, -1e9, 1e-9, 5e-324])
 # A lot every other period is best: 100 for its setup, and 40 for holding one period's demand.
@@ -38,6 +40,12 @@ def any_cuts(draw, horizon):
         return Cut(period, knots, numbers(count, 200), numbers(count, 200))
 
     return [cut(t) for t in range(1, horizon) if draw(st.booleans())]
+
+
+@pytest.fixture
+def windows_alone(monkeypatch):
+    """No whole model runs beside the windows, so the outcome is not that of a race."""
+    monkeypatch.setattr(choice, "_MIDDLING", 0)
 
 
 def optimum_of(instance):
@@ -88,10 +96,14 @@ def test_a_window_may_open_with_any_stock_and_pays_for_it():
 
     def bound(rate):
         line = Cut(1, np.array([0.0, 10]), np.array([0.0]), np.array([10.0 * rate]))
-        return bounds(item, [line], 110)[0]
+        proof = Proof(item, [line], 110, Run())
+        proof.improve()
+        return sum(window.bound for window in proof.windows)
 
     # The first window costs 100, less the rate above 1 for 10 units. The second buys them or makes.
-    assert [bound(0), bound(1), bound(5), bound(30)] == pytest.approx([100, 110, 110, 0], abs=1e-6)
+    assert [bound(0), bound(1), bound(5), bound(30)] == pytest.approx(
+        [100, 110, 110, -90], abs=1e-6
+    )
 
 
 def test_a_line_runs_on_for_as_long_as_one_can():
@@ -171,7 +183,8 @@ def test_ctrl_c_among_the_windows_ends_the_verification():
 
     report = ls.verify(generate("paper", periods=100, seed=1), progress=press)
     assert (report.verdict, report.interrupted) == ("inconclusive", True)
-    assert "stopped by Ctrl-C, with" in report.message
+    assert "stopped by Ctrl-C, having proved" in report.message
+    assert 0 < report.results[2].bound < report.results[2].cost
 
 
 def test_the_time_limit_leaves_the_interval_of_the_windows_so_far(monkeypatch):
@@ -190,3 +203,29 @@ def test_the_time_limit_leaves_the_interval_of_the_windows_so_far(monkeypatch):
     assert report.verdict == "inconclusive"
     assert 0 < report.results[2].bound < 4900
     assert "windows, having proved that the optimum lies from" in report.message
+
+
+def test_a_window_can_hold_the_stock_that_a_least_lot_forces():
+    item = ls.Instance(demand=[5, 5, 5], min_lot=40, holding_cost=1, setup_cost=3)
+    steep = Cut(1, np.array([0.0, 10]), np.array([0.0]), np.array([-100.0]))
+    free = Cut(2, np.array([0.0, 10]), np.zeros(1), np.zeros(1))
+    assert max(bounds(item, [steep, free], 93)) == pytest.approx(3 + 35 + 30 + 25)
+
+
+def test_a_window_that_is_stopped_gives_its_bound_and_not_its_best_plan(monkeypatch):
+    milp = windows.Windows(STEADY, 4900, Run())
+    stopped = Outcome(Ending.TIME_LIMIT, np.zeros(1), 7000 / milp.cost_unit, 10 / milp.cost_unit)
+    monkeypatch.setattr(windows, "run_highs", lambda *_, **__: stopped)
+    options = {"is_whole": False, "presolve": False, "seconds": 1, "is_ended": bool}
+    assert milp.bound(None, None, **options) == (pytest.approx(10), False)
+
+
+def test_the_whole_model_beside_the_windows_can_give_the_proof(monkeypatch):
+    def never_done(proof):
+        return not proof.is_over()
+
+    monkeypatch.setattr(choice, "_MIDDLING", 150)
+    monkeypatch.setattr(choice, "_HEAD_START_SECONDS", 1e-3)
+    monkeypatch.setattr(Proof, "improve", never_done)
+    report = ls.verify(STEADY.replace(holding_cost=0))
+    assert report.message == "all 3 solvers reach the same optimum"

@@ -1,11 +1,13 @@
 """The MILP's claim for `verify`: from the whole model or by windows, whichever is quicker."""
 
+from collections.abc import Callable
 from concurrent.futures import wait
 from contextlib import suppress
 from dataclasses import replace
 
 from lotsizing.checking.windows.cuts import suggest
 from lotsizing.checking.windows.proof import Proof
+from lotsizing.model.audit import check_plan
 from lotsizing.model.instance import Instance
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import show
@@ -18,33 +20,55 @@ from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
 from lotsizing.solvers.solve import claim_of, is_compiled, solve_in, warm_up
 from lotsizing.solvers.tidy import cost_doubt
 
-# Up to this many periods the whole model may be the quicker, and is worth no wait for the compiler.
-_MIDDLING = 60
+# Up to these numbers of periods, the whole model is worth no wait for the compiler, and may be the
+# quicker way.
+_SHORT, _MIDDLING = 60, 150
 _HEAD_START_SECONDS = 0.3
 _DPS = ("forward", "backward")
+_PROVEN = (Status.OPTIMAL, Status.INFEASIBLE)
 
 
 def milp_claim(instance: Instance, run: Run, others: list[Result]) -> Claim:
     """By windows there is only a bound, so the plan is the cheapest of the `others`'."""
-    is_middling = instance.n_periods <= _MIDDLING
-    if past_resolution(instance) or (is_middling and not all(map(is_compiled, _DPS))):
+    is_short = instance.n_periods <= _SHORT
+    if past_resolution(instance) or (is_short and not all(map(is_compiled, _DPS))):
         return claim_of("milp", instance, run)
-    branch = run.branch(run.time_limit)
-    whole = [threads.start(claim_of, "milp", instance, branch)] if is_middling else []
+    beside, claims, is_interrupted = run.branch(run.time_limit), list[Claim](), False
+    is_middling = instance.n_periods <= _MIDDLING
+    whole = [threads.start(claim_of, "milp", instance, beside)] if is_middling else []
+
+    def is_proven() -> bool:
+        return any(job.done() and job.result().status in _PROVEN for job in whole)
+
     try:
-        is_done = wait(whole, _HEAD_START_SECONDS).done
-        hints = None if is_done else _hints(instance, run, others)
-        while hints is None and wait(whole, _HEAD_START_SECONDS).not_done:
-            run.report(f"HiGHS, {run.seconds:.0f} s")
-        if whole and whole[0].done():
-            return whole[0].result()
+        wait(whole, _HEAD_START_SECONDS)
+        if not is_proven() and (hints := _hints(instance, run, others)):
+            claims.append(_by_windows(instance, run, *hints, is_proven))
+        # Where no cut is left to blame, the plan may be at fault. The whole model can show that.
+        if not any(claim.status in _PROVEN or claim.interrupted for claim in claims):
+            if not whole and (run.has_time() or not claims):
+                claims.append(claim_of("milp", instance, run))
+            while wait(whole, _HEAD_START_SECONDS).not_done:
+                run.report(f"HiGHS, {run.seconds:.0f} s")
     except KeyboardInterrupt:
-        branch.is_ended = True
-        so_far = whole[0].result() if whole else Claim(Status.UNKNOWN)
-        return replace(so_far, message=INTERRUPTED, interrupted=True)
+        is_interrupted = True
     finally:
-        branch.is_ended = True
-    return _by_windows(instance, run, *hints) if hints else claim_of("milp", instance, run)
+        beside.is_ended = True
+    claims += [job.result() for job in whole]
+    is_interrupted |= any(claim.interrupted for claim in claims)
+    claim = _best(instance, claims) if claims else Claim(Status.UNKNOWN)
+    if is_interrupted and claim.status not in _PROVEN:
+        claim = replace(claim, message=INTERRUPTED)
+    return replace(claim, interrupted=is_interrupted)
+
+
+def _best(instance: Instance, claims: list[Claim]) -> Claim:
+    """A proof, the whole model's first; or else the higher bound with the cheaper plan."""
+    if proofs := [claim for claim in claims if claim.status in _PROVEN]:
+        return proofs[-1]
+    plans = [claim.lots for claim in claims if claim.lots is not None]
+    lots = min(plans, key=lambda x: check_plan(instance, x).cost_breakdown.total, default=None)
+    return replace(max(claims, key=lambda claim: claim.bound or 0.0), lots=lots)
 
 
 def _hints(
@@ -67,31 +91,28 @@ def _hints(
 
 
 def _by_windows(
-    instance: Instance, run: Run, best: Result, cuts: list[Cut], optimum: float
+    instance: Instance,
+    run: Run,
+    best: Result,
+    cuts: list[Cut],
+    optimum: float,
+    is_over: Callable[[], bool],
 ) -> Claim:
     assert best.plan is not None
     lots, cost, doubt = best.plan.production, best.cost or 0.0, cost_doubt(best.plan)
-    bound, count, is_interrupted = 0.0, len(cuts) + 1, False
+    proof, is_interrupted = None, False
     try:
-        proof = Proof(instance, cuts, optimum, run)
-        while is_cheaper(bound, cost, doubt) and run.has_time() and proof.improve():
-            if len(proof.windows) == 1:
-                break
-            bound, count = proof.bound, len(proof.windows)
+        proof = Proof(instance, cuts, optimum, run, is_over)
+        while is_cheaper(proof.bound, cost, doubt) and len(proof.windows) > 1 and proof.improve():
+            pass
     except OutOfTime:
         pass
     except KeyboardInterrupt:
         is_interrupted = True
+    bound, count = (proof.bound, len(proof.windows)) if proof else (0.0, len(cuts) + 1)
     if not is_cheaper(bound, cost, doubt):
         interval = f"from {show(min(bound, cost), 13)} to {show(cost, 13)}"
-        return Claim(
-            Status.OPTIMAL, lots, bound, f"{count} windows prove that the optimum lies {interval}"
-        )
-    if is_interrupted or not run.has_time():
-        reason = f"{INTERRUPTED if is_interrupted else run.out_of_time}, with {count} windows"
-        return Claim(Status.FEASIBLE, lots, bound, reason, is_interrupted)
-    # No cut is left to blame, so the plan may be at fault, and the whole model can show that.
-    whole = claim_of("milp", instance, run)
-    if whole.status in (Status.OPTIMAL, Status.INFEASIBLE) or (whole.bound or 0.0) >= bound:
-        return whole
-    return replace(whole, bound=bound, message=f"{whole.message}, after {count} windows")
+        message = f"{count} windows prove that the optimum lies {interval}"
+        return Claim(Status.OPTIMAL, lots, bound, message)
+    message = f"{run.out_of_time}, with {count} windows"
+    return Claim(Status.FEASIBLE, lots, bound, message, is_interrupted)

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import wait
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,21 +30,31 @@ class _Window:
 class Proof:
     """`optimum` is what the cuts are meant to prove. It only steers the work. Raises OutOfTime."""
 
-    def __init__(self, instance: Instance, cuts: list[Cut], optimum: float, run: Run) -> None:
-        self.optimum, self.run = optimum, run
+    def __init__(
+        self,
+        instance: Instance,
+        cuts: list[Cut],
+        optimum: float,
+        run: Run,
+        is_over: Callable[[], bool] = lambda: False,
+    ) -> None:
+        self.optimum, self.run, self.is_over = optimum, run, is_over
         self.milp = Windows(instance, optimum / (len(cuts) + 1), run)
         values = [None, *map(self.milp.value, cuts), None]
         self.windows = [_Window(*ends) for ends in pairwise(values)]
         self._waiting, self._cores = deque[_Window](), available_cores()
         self._is_ended = False
+        self._floor = self.milp.relaxed_bound(run)  # until every window has a bound
 
     @property
     def bound(self) -> float:
         """No plan costs less."""
-        return max(math.fsum(window.bound for window in self.windows), 0.0)
+        return max(math.fsum(window.bound for window in self.windows), self._floor)
 
     def improve(self) -> bool:
-        """Solve the windows that are open, or else open those that fall short. False if none do."""
+        """Solve the open windows, or else open those that fall short. False if it is over."""
+        if self.is_over() or not self.run.has_time():
+            return False
         if unfinished := [window for window in self.windows if not window.is_finished]:
             self._solve_all(unfinished)
             return True
@@ -76,6 +87,7 @@ class Proof:
         try:
             while wait(jobs, _POLL_SECONDS).not_done:
                 threads.end_if_abandoned()
+                self._is_ended = self.is_over()
                 done = sum(window.is_finished for window in self.windows)
                 self.run.report(f"{self.run.seconds:.0f} s: {done} of {len(self.windows)} windows")
         finally:

@@ -1,12 +1,13 @@
 """Drives HiGHS: loads a PuLP problem, and runs it with a truthful status and a quick Ctrl-C."""
 
+import copy
 import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import wait
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any
+from typing import Any, Self
 
 import highspy
 import numpy as np
@@ -101,6 +102,12 @@ class Matrix:
     def columns_of(self, variables: list[list[Any]]) -> Any:
         """The column of each variable."""
         return np.array([[self.columns[v.name] for v in row] for row in variables], dtype=np.intp)
+
+    def relaxed(self) -> Self:
+        """The same model with no whole numbers."""
+        other = copy.copy(self)
+        other.is_integer = np.zeros_like(self.is_integer)
+        return other
 
     def load(self, options: dict[str, Any], costs: Floats, lower: Floats, upper: Floats) -> Any:
         """A silent HiGHS that holds the model, or None if it would alter or refuse a number."""

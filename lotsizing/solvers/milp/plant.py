@@ -1,6 +1,5 @@
 """The MILP's answer for a plant. It uses nothing from the DPs."""
 
-import copy
 import math
 from collections.abc import Callable
 
@@ -74,8 +73,7 @@ class Milp:
 def _relaxation_prices(search: Search, plant: Plant) -> Floats | None:
     """What one more unit of each resource's time saves when setups may be fractions, K × T."""
     assert isinstance(search.model, PlantModel)
-    matrix, run = copy.copy(search.matrix), search.run
-    matrix.is_integer = np.zeros_like(matrix.is_integer)
+    matrix, run = search.matrix.relaxed(), search.run
     limits = 0 * matrix.costs, matrix.upper
     outcome = run_highs(
         matrix,

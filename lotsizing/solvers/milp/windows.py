@@ -110,6 +110,18 @@ class Windows:
         level = float(starts[0] + below) * self.cost_unit
         return Value(cut.period, knots, -float(below), slopes, jumps, level)
 
+    def relaxed_bound(self, run: Run) -> float:
+        """The whole model's optimum where setups may be fractions, or 0 if that takes long."""
+        matrix, limits = self.whole.relaxed(), (0 * self.costs, self.whole.upper)
+        seconds = run.remaining / 3
+        outcome = run_highs(
+            matrix, self.costs, limits, presolve=True, seconds=seconds, watch=lambda _: False
+        )
+        if outcome.ending == Ending.INTERRUPTED:
+            raise KeyboardInterrupt
+        is_solved = outcome.ending == Ending.SOLVED
+        return outcome.objective * self.cost_unit * (1 - _TOLERANCE) if is_solved else 0.0
+
     def span(self, opening: Value | None, closing: Value | None) -> tuple[int, int]:
         """The periods of the window between two cuts. None stands for an end of the horizon."""
         return opening.period if opening else 0, closing.period if closing else self.horizon
