@@ -108,14 +108,14 @@ def drawn(monkeypatch):
     ],
 )
 def test_a_users_solver_meets_the_timing_fields_only_on_request(cli, drawn, options, expected):
-    assert cli("fuzz", "--examples", 40, *options.split()).exit_code == 0
+    assert cli("fuzz", "--examples", 100, *options.split()).exit_code == 0
     assert drawn == expected
 
 
 def test_so_it_is_from_python(drawn):
     assert_optimal(ls.solve, examples=40)
     assert drawn == set()
-    outcome = fuzz(examples=40)
+    outcome = fuzz(examples=100)
     assert (outcome.instance, outcome.undecided) == (None, 0)
     assert drawn == {*TIMING_FIELDS, "unit_time"}
 
@@ -133,3 +133,15 @@ def test_each_timing_field_often_decides_the_optimum():
 
     record()
     assert min(decided[field] for field in TIMING_FIELDS) >= 5
+
+
+def test_a_users_word_that_there_is_no_plan_counts_where_only_the_milp_can_tell():
+    methods = [
+        {"setup_time": 1, "min_lot": [3, 4, 3, 3], "lead_time": 1},
+        {"min_lot": [0, 4, 1, 0], "max_lot": [2, 6, 3, 2]},
+    ]
+    item = ls.Instance(
+        demand=[4, 4, 3, 3], capacity=[4, 4, 6, 10], backlog_cost=1, ending_stock=1, methods=methods
+    )
+    report = ls.verify(item, lambda _: {"status": "infeasible"}, against=["milp"])
+    assert report.verdict == "agree"

@@ -82,8 +82,12 @@ def verify(
         claim = shown = _claim(each, instance, run, results)
         if name not in OWN_SOLVERS:
             shown = _with_our_bound(claim, results)
-        results.append(audited(instance, shown, name, run))
-        entries.append(_audit(instance, name, claim, results[-1]))
+        result = audited(instance, shown, name, run)
+        ours = next((each for each in results if each.status == Status.INFEASIBLE), None)
+        if ours and name not in OWN_SOLVERS and claim.status == Status.INFEASIBLE:
+            result = replace(result, status=ours.status, message=ours.message)
+        results.append(result)
+        entries.append(_audit(instance, name, claim, result))
         if claim.interrupted:
             break
 

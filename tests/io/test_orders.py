@@ -105,7 +105,7 @@ def test_names_stay_text_and_read_back(folder, name, suffix):
         HEADER + "hinge,make,,W10,,50\nhinge,buy,,,W9,5\n0042,,,,W11,7\nhinge,buy,,W10,W10,0\n",
         "item,method,start,due date,qty\nhinge,make,W10,W11,50\nhinge,buy,W9,W9,5\n0042,,W11,,7",
         "item,method,due date,qty\nhinge,make,W11,50\nhinge,buy,W9,5\n0042,,W11,7",
-        "item,method,order date,due date,qty\nhinge,make,W10,W11,50\nhinge,buy,W9,W9,5\n0042,,W11,,7",
+        "item,method,order date,due,qty\nhinge,make,W10,W11,50\nhinge,buy,W9,W9,5\n0042,,W11,,7",
         "SKU;Arrival date;Qty;Method\nhinge;W11;50;make\nhinge;W9;5;buy\n0042;W11;7;\n",
         HEADER + "hinge,,press,W10,W11,50\nhinge,buy,,W9,W9,5\n0042,,,W11,W11,7\nTotal,,,,,62\n",
         "item,period,method,quantity\nhinge,W10,make,50\nhinge,W9,buy,5\nhinge,W9,make,\n0042,W11,,7",

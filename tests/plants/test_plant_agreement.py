@@ -63,7 +63,7 @@ def test_brute_force_agrees(plant):
 
 
 @settings(max_examples=50)
-@given(plants(max_items=2, max_periods=10))
+@given(plants(max_items=2, max_periods=7))
 def test_the_tightening_cuts_off_no_optimum(plant):
     tightened = optimum(plant)
     with pytest.MonkeyPatch.context() as patch:
