@@ -13,7 +13,25 @@ pytestmark = pytest.mark.usefixtures("compiled")
 
 
 @pytest.mark.parametrize("faulty", faulty_solvers.ALL)
-def test_the_default_budget_catches_a_planted_fault_and_shrinks_it(faulty):
+def test_the_default_budget_catches_a_planted_fault(faulty, monkeypatch):
+    class Caught(BaseException):
+        """It ends the hunt before the shrinking, which takes far longer."""
+
+    def verify(*arguments, **options):
+        if (report := ls.verify(*arguments, **options)).verdict == "disagree":
+            raise Caught
+        return report
+
+    monkeypatch.setattr("lotsizing.testing.fuzzing.verify", verify)
+    with pytest.raises(Caught):
+        fuzz(faulty)
+
+
+@pytest.mark.parametrize(
+    "name", ["rounds_lots_down", "caps_lots_at_total_demand", "charges_holding_on_safety_stock"]
+)
+def test_a_failure_is_shrunk(name):
+    faulty = getattr(faulty_solvers, name)
     outcome = fuzz(faulty)
     assert outcome.report.verdict == "disagree"
     assert outcome.instance.n_periods <= 3
@@ -83,14 +101,17 @@ def test_the_default_strategy_reaches_every_field_and_both_outcomes():
 
 @pytest.fixture
 def drawn(monkeypatch):
-    """The timing fields of the instances that are fuzzed."""
-    fields = set()
+    """The timing fields of the instances that are fuzzed.
 
-    def verify(instance, *arguments, **options):
+    Hypothesis draws in clusters, so it takes hundreds to meet every field. One report serves all.
+    """
+    fields, report = set(), ls.verify(ls.Instance(demand=[1]))
+
+    def verify(instance, *_, **__):
         data = instance.to_dict()
         fields.update({*data}.union(*data.get("methods", [])).intersection(TIMING_FIELDS))
         fields.update([] if instance.series("unit_time").all() else ["unit_time"])
-        return ls.verify(instance, *arguments, **options)
+        return report
 
     monkeypatch.setattr("lotsizing.testing.fuzzing.verify", verify)
     return fields
@@ -108,16 +129,21 @@ def drawn(monkeypatch):
     ],
 )
 def test_a_users_solver_meets_the_timing_fields_only_on_request(cli, drawn, options, expected):
-    assert cli("fuzz", "--examples", 100, *options.split()).exit_code == 0
+    assert cli("fuzz", "--examples", 500, *options.split()).exit_code == 0
     assert drawn == expected
 
 
 def test_so_it_is_from_python(drawn):
-    assert_optimal(ls.solve, examples=40)
+    assert_optimal(ls.solve, examples=100)
     assert drawn == set()
-    outcome = fuzz(examples=100)
-    assert (outcome.instance, outcome.undecided) == (None, 0)
+    fuzz(examples=500)
     assert drawn == {*TIMING_FIELDS, "unit_time"}
+
+
+def test_right_solvers_leave_no_timed_instance_undecided():
+    outcome = fuzz(examples=40)
+    assert (outcome.instance, outcome.undecided) == (None, 0)
+    assert_optimal(ls.solve, instances(timing=True), examples=40)
 
 
 def test_each_timing_field_often_decides_the_optimum():
