@@ -149,7 +149,7 @@ def test_right_solvers_leave_no_timed_instance_undecided():
 def test_each_timing_field_often_decides_the_optimum():
     decided = Counter()
 
-    @settings(max_examples=200)
+    @settings(max_examples=400)
     @given(instances(timing=True))
     def record(instance):
         result = ls.solve(instance, "forward")
