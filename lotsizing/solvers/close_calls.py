@@ -98,6 +98,8 @@ def _hangs_on_stock(instance: Instance, claim: Claim, lots: Floats) -> bool:
     # A period in which nothing arrives is as tight as the one before, if its demand just waits.
     has_arrivals = by_arrival(instance, lots).any(axis=0) | (instance.receipts > 0)
     levels = np.diff(kinks[:2], prepend=0.0).any(axis=0)
+    # The horizon opens with no stock, so the first demand can wait whatever the safety stock is.
+    levels[0] &= is_near[2, 0] or not is_near[3, 0]
     is_idle = ~has_arrivals & ~levels & (flows == -instance.demand)
     is_on_level = is_near[:2].any(axis=0)
     waits = is_near[2:4].any(axis=0) & ~is_on_level & np.append(True, is_on_level[:-1])

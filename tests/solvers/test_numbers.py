@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import lotsizing as ls
 from lotsizing.model.precision import doubt_of
+from lotsizing.solvers.close_calls import is_close_call
 from lotsizing.solvers.dp import backward, forward
 from lotsizing.solvers.dp.lattice import to_lattice
 from lotsizing.solvers.protocol import Run
@@ -231,3 +232,13 @@ def test_the_residue_of_a_formula_goes_into_the_lot_before_it(dp, residue):
     result = ls.solve(ls.Instance(demand=[100, residue, 50], setup_cost=7, holding_cost=1), dp)
     assert (result.status, result.cost) == ("optimal", pytest.approx(14, rel=1e-12))
     assert result.plan.production[0] == pytest.approx([100, 0, 50], rel=1e-15)
+
+
+def test_a_first_demand_that_waits_calls_for_no_rational_pass(compiled):
+    demand = [305.8889102812345, 354.7407742812345, *[1569.4533549112345] * 363]
+    rates = {"backlog_cost": 1, "safety_deficit_cost": 1, "holding_cost": 1}
+    item = ls.Instance(demand=demand, safety_stock=391, setup_cost=[1e6] + [10] * 364, **rates)
+    claim = forward.solve(item, Run())
+    assert claim.rounding
+    assert claim.lots[0, 0] == 0
+    assert not is_close_call(item, claim)
