@@ -97,7 +97,7 @@ def _hangs_on_stock(instance: Instance, claim: Claim, lots: Floats) -> bool:
         return bool((is_stuck & ever(freedom.is_full & freedom.has_free_lot)).any())
     # A period in which nothing arrives is as tight as the one before, if its demand just waits.
     has_arrivals = by_arrival(instance, lots).any(axis=0) | (instance.receipts > 0)
-    levels = np.diff(kinks[:2], prepend=0.0).any(axis=0)
+    levels: Numbers = np.asarray(np.diff(kinks[:2], prepend=0.0).any(axis=0))
     # The horizon opens with no stock, so the first demand can wait whatever the safety stock is.
     levels[0] &= is_near[2, 0] or not is_near[3, 0]
     is_idle = ~has_arrivals & ~levels & (flows == -instance.demand)
