@@ -91,7 +91,7 @@ class Chain:
             warmth = (heat * style.hottest / style.coldest) ** (1 - done)
             temperature = usual * style.coldest * warmth
             best = self._round(now, temperature, 1 - (1 - style.last_share) * done, extra)
-            is_over = self._overload(now) > 0
+            is_over = self._overload(self.works.load(now.lots)) > 0
             streak, rounds = (streak + 1) * is_over, rounds + 1
             extra *= np.where(is_over, np.minimum(0.98 + 0.05 * streak, 1.5), 0.97)
             extra = extra.clip(0.01 * self.unit, 1e6 * self.unit)
@@ -109,7 +109,7 @@ class Chain:
         """Raise the penalties until the schedule fits, or costs more than `enough`."""
         now = now.copy()
         for attempt in range(1, _MOST_REPAIRS + 1):
-            is_over = self._overload(now) > 0
+            is_over = self._overload(self.works.load(now.lots)) > 0
             # Among many items the linear program costs more than a round does.
             if self.bench is not None or not is_over.any() or (attempt > 6 and attempt % 3 == 1):
                 found = self.weigh(self._polished(now))
@@ -127,8 +127,7 @@ class Chain:
         items = self.random.permutation(self._count)[:_MOST_POLISHED]
         return polished(self.works, schedule, items, 1e3 * self.unit, self.crew.run)
 
-    def _overload(self, schedule: Schedule) -> Floats:
-        load = self.works.load(schedule.lots)
+    def _overload(self, load: Floats) -> Floats:
         return np.where(load > self.works.most * (1 + _NOISE), load - self.works.most, 0.0)
 
     def _weigh_if_a_shop_fits(self, schedule: Schedule, is_over: Numbers) -> None:
@@ -143,7 +142,7 @@ class Chain:
         overtime = (np.maximum(load - works.capacity, 0) * works.overtime_cost).sum(axis=1)
         costs: Numbers = np.bincount(works.item_shop, self.crew.costs(schedule), self._count)
         costs += np.bincount(works.station_shop, overtime, self._count)
-        cost, overload = costs.sum(), self._overload(schedule)
+        cost, overload = costs.sum(), self._overload(load)
         costs[works.station_shop[overload.any(axis=1)]] = math.inf
         found = Weighed(schedule, cost, overload, costs)
         self._least = self.offer(found)

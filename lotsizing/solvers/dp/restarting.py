@@ -11,7 +11,7 @@ from lotsizing.solvers.dp.limits import Period
 from lotsizing.solvers.dp.period_costs import stock_cost
 from lotsizing.solvers.dp.pieces import Piece
 from lotsizing.solvers.dp.prepared import SPARED_PIECES, Prepared, Stopped
-from lotsizing.solvers.dp.search import prepare
+from lotsizing.solvers.dp.search import compiled_setup
 from lotsizing.solvers.protocol import Run
 
 Pieces = Any  # a record array of Piece
@@ -33,8 +33,7 @@ class Restartable(Prepared):
     @classmethod
     def of(cls, instance: Instance, run: Run) -> Self:
         """The item on its usual lattice. Raises Stopped."""
-        item = prepare(instance, run, costs_only=True)
-        return cls(instance, item.lattice, item.engine, item.budget, run)
+        return cls(instance, *compiled_setup(instance, costs_only=True), run)
 
     @property
     def _arrays(self) -> Any:

@@ -74,12 +74,17 @@ def prepare(instance: Instance, run: Run, *, costs_only: bool = False) -> Prepar
     >>> round(item.optimise(forward.DIRECTION), 6), item.lots().round(6)
     (1000.0, array([[ 90., 120.]]))
     """
+    return Prepared(instance, *compiled_setup(instance, costs_only=costs_only), run)
+
+
+def compiled_setup(instance: Instance, *, costs_only: bool) -> tuple[Lattice, Engine, Budget]:
+    """What a compiled item is prepared with. Raises Stopped."""
     if refusal := _refusal(instance):
         raise Stopped(refusal)
     lattice = to_lattice(instance, for_any_capacity=not costs_only)
     if not lattice.fits_machine_integers:
         raise Stopped("the quantities differ too much in size")
-    return Prepared(instance, lattice, Compiled(), _COMPILED, run)
+    return lattice, Compiled(), _COMPILED
 
 
 def solve(instance: Instance, run: Run, direction: Direction, settings: Settings) -> Claim:

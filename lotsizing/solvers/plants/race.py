@@ -70,8 +70,13 @@ class Race:
         """That of the best plan so far, before the audit."""
         return min((runner.cost for runner in self.runners), default=math.inf)
 
+    @property
+    def bound(self) -> float:
+        """The highest that any solver has so far."""
+        return max([0.0, *(runner.bound for runner in self.runners)])
+
     def _is_over(self, hoped_bound: float = 0.0) -> bool:
-        bound, cost = max([hoped_bound, *(runner.bound for runner in self.runners)]), self.cost
+        bound, cost = max(hoped_bound, self.bound), self.cost
         return bound == math.inf or (
             cost < math.inf and not is_cheaper(bound, cost * (1 - self.gap))
         )

@@ -99,24 +99,21 @@ def _why_it_ended(race: Race) -> str:
 def _without_plan(race: Race, solver: str) -> dict[str, Any]:
     provers = [runner for runner in race.runners if runner.bound == math.inf]
     if not provers:
-        bound = max([0.0, *(runner.bound for runner in race.runners)])
-        return {"bound": bound, "message": shortage.none_found(race.plant, _why_it_ended(race))}
+        message = shortage.none_found(race.plant, _why_it_ended(race))
+        return {"bound": race.bound, "message": message}
 
     def solve_elastic(elastic: Plant) -> PlantResult:
         run = race.run.branch(min(race.run.time_limit, race.run.seconds + _EXPLAINING_SECONDS))
         again = Race(elastic, run, 0.0, race.seed)
         again.hold("milp" if solver == "milp" else "auto")
         race.is_interrupted |= again.is_interrupted
-        checked = _best_plan(again)
-        bound = max([0.0, *(runner.bound for runner in again.runners)])
-        found = (
-            _with_plan(again, checked) if checked else {"status": Status.UNKNOWN, "bound": bound}
-        )
-        return PlantResult(**found, plant=elastic)
+        if checked := _best_plan(again):
+            return PlantResult(**_with_plan(again, checked), plant=elastic)
+        return PlantResult(status=Status.UNKNOWN, bound=again.bound, plant=elastic)
 
     found = {"status": Status.INFEASIBLE, "solver": provers[0].name}
-    if message := shortage.explain(race.plant, race.run.has_time, solve_elastic):
-        return found | {"message": message}
+    if reason := shortage.explain(race.plant, race.run.has_time, solve_elastic):
+        return found | {"message": reason}
     # The prices are a proof. HiGHS's word is not taken unless the shortage confirms it.
     if not all(isinstance(runner, Milp) for runner in provers):
         return found | {
