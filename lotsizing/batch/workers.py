@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from lotsizing.batch.cluster import Cluster, watched
+from lotsizing.batch.parcels import packed, unpacked
 from lotsizing.batch.pool import LocalPool
 from lotsizing.model.instance import Instance
 from lotsizing.solvers.protocol import INTERRUPTED
@@ -41,6 +42,16 @@ class Task(Generic[_Outcome]):
                 outcomes.append(self.failed(item, f"the solve failed: {error!r}"))
         return outcomes, (time.perf_counter() - began) / len(items)
 
+    def run_sent(self, items: list[Any]) -> tuple[bytes, float]:
+        """`run_chunk` on a worker, whose answer `_received` reads."""
+        outcomes, seconds = self.run_chunk(items)
+        return packed(outcomes, items), seconds
+
+
+def _received(chunk: list[Any], future: Future[Any]) -> tuple[list[Any], float]:
+    parcel, seconds = future.result()
+    return unpacked(parcel, chunk), seconds
+
 
 def run_here(
     task: Task[_Outcome], items: Iterator[Any], seconds: float
@@ -66,7 +77,7 @@ def run_on(
             while len(sent) < _CHUNKS_A_WORKER * workers and (
                 chunk := list(islice(remaining, size))
             ):
-                sent.append((chunk, executor.submit(task.run_chunk, chunk)))
+                sent.append((chunk, executor.submit(task.run_sent, chunk)))
             if not sent:
                 return
             outcomes, seconds = _outcomes(executor, task, *sent[0])
@@ -100,13 +111,13 @@ def _outcomes(
 ) -> tuple[list[Any], float]:
     """A chunk's outcomes. If it was lost with its worker, each item gets a try of its own."""
     if not isinstance(_error_of(executor, future), Exception):
-        return future.result()
+        return _received(chunk, future)
     outcomes = []
     for item in chunk:
         for _ in range(2):  # the first try may share its pool with the item that kills it
-            retry = executor.submit(task.run_chunk, [item])
+            retry = executor.submit(task.run_sent, [item])
             if (error := _error_of(executor, retry)) is None:
-                outcomes += retry.result()[0]
+                outcomes += _received([item], retry)[0]
                 break
         else:
             reason = (
@@ -125,6 +136,6 @@ def _finished(
         if future.done() and not future.cancelled() and future.exception() is None:
             yield from (task.failed(x, reason) if isinstance(x, Instance) else x for x in undone)
             undone.clear()
-            yield from future.result()[0]
+            yield from _received(chunk, future)[0]
         else:
             undone += chunk

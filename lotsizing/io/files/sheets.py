@@ -1,8 +1,6 @@
 """Writing rows as CSV, TSV or xlsx, with text that stays text."""
 
 import codecs
-import csv
-import io
 import re
 import shutil
 import tempfile
@@ -10,8 +8,7 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime
-from functools import lru_cache
-from itertools import chain
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -26,7 +23,10 @@ MAX_SHEET_ROWS = 1_048_576
 # A block of rows, given by its columns. A short column is filled up with blanks.
 Block = Sequence[Floats | Sequence[str | float]]
 
+_MOST_REMEMBERED = 50_000
 _NO_TIME = datetime(2000, 1, 1)
+_NEEDS_QUOTES = re.compile('["\r\n]')
+_LIKE_THOUSANDS = re.compile(r"\d+\.\d{3}")  # between tabs, 1.125 could be read as 1125
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # XML reads a carriage return as a line feed, and a spreadsheet reads _x000D_ as a character.
 _MISTAKABLE = re.compile(r"\r|_(?=x[0-9A-Fa-f]{4}_)")
@@ -48,17 +48,33 @@ class _TimelessZip(zipfile.ZipFile):
         return super().open(name, *args, **kwargs)
 
 
+class _DelimitedCells(dict[str | float, str]):
+    """Looks up a value's text. Plans repeat their values, so this is thrice as fast as `csv`."""
+
+    def __init__(self, delimiter: str) -> None:
+        self.delimiter = delimiter
+
+    def __missing__(self, value: str | float) -> str:
+        if isinstance(value, str):
+            text = guarded(value)
+            if self.delimiter in text or _NEEDS_QUOTES.search(text):
+                text = '"' + text.replace('"', '""') + '"'
+        else:
+            text = str(_plain(value))
+            if self.delimiter != "," and _LIKE_THOUSANDS.fullmatch(text):
+                text += "0"
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        self[value] = text
+        return text
+
+
 def _listed(column: Floats | Sequence[str | float]) -> Sequence[Any]:
-    if not isinstance(column, np.ndarray):
-        return column
-    if (column == np.rint(column)).all() and column.max(initial=0) < 2**53:
-        return column.astype(np.int64).tolist()
-    return [plain(value) for value in column.tolist()]
+    return column.tolist() if isinstance(column, np.ndarray) else column
 
 
-def _rows(columns: list[Sequence[Any]]) -> Iterable[tuple[Any, ...]]:
-    height = max(map(len, columns))
-    return zip(*([*column, *[""] * (height - len(column))] for column in columns), strict=True)
+def _plain(value: Any) -> Any:
+    return plain(value) if isinstance(value, float) else value
 
 
 def _under(header: Sequence[str], table: SheetData) -> Iterator[Block]:
@@ -75,29 +91,13 @@ def write_delimited(path: Path, delimiter: str, tables: Sequence[SheetData]) -> 
     header = list(tables[0].header)
     header += [each for table in tables[1:] for each in table.header if each not in header]
     blocks = chain(tables[0].blocks, *(_under(header, table) for table in tables[1:]))
-    is_ascii = True
-
-    @lru_cache(maxsize=4096, typed=True)
-    def cell(value: str | float) -> str | float:
-        if isinstance(value, str):
-            return guarded(value)
-        # Between tabs, 1.125 could be read as 1125.
-        return (
-            f"{value}0" if delimiter != "," and re.fullmatch(r"\d+\.\d{3}", str(value)) else value
-        )
-
-    def cells(column: Floats | Sequence[str | float]) -> Sequence[Any]:
-        is_safe = isinstance(column, np.ndarray) and delimiter == ","
-        return _listed(column) if is_safe else list(map(cell, _listed(column)))
-
+    text_of, is_ascii = _DelimitedCells(delimiter).__getitem__, True
     with tempfile.TemporaryFile() as body:
         for block in chain([[[heading] for heading in header]], blocks):
-            text = io.StringIO()
-            csv.writer(text, delimiter=delimiter).writerows(
-                _rows([cells(column) for column in block])
-            )
-            is_ascii &= text.getvalue().isascii()
-            body.write(text.getvalue().encode(errors="backslashreplace"))
+            rows = zip_longest(*[map(text_of, _listed(column)) for column in block], fillvalue="")
+            text = "\r\n".join([*map(delimiter.join, rows), ""])
+            is_ascii &= text.isascii()
+            body.write(text.encode(errors="backslashreplace"))
         body.seek(0)
         with path.open("wb") as file:
             file.write(b"" if is_ascii else codecs.BOM_UTF8)
@@ -116,7 +116,7 @@ def write_workbook(path: Path, tables: Sequence[SheetData]) -> None:
 
     def cell(sheet: Any, value: str | float, font: Font | None = None) -> Any:
         if not isinstance(value, str) or not value:
-            return None if value == "" else value
+            return None if value == "" else _plain(value)
         value = _NOT_IN_XML.sub(lambda match: printable(match[0]).strip("\ufffe\uffff"), value)
         text = WriteOnlyCell(sheet, _MISTAKABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
         text.data_type = "s"  # or =1+1 would be a formula, and #N/A an error
@@ -138,7 +138,7 @@ def write_workbook(path: Path, tables: Sequence[SheetData]) -> None:
         for title, header, blocks in tables:
             sheet, used = new_sheet(title, header), 1
             for block in blocks:
-                rows = list(_rows([_listed(column) for column in block]))
+                rows = list(zip_longest(*map(_listed, block), fillvalue=""))
                 if used + len(rows) > MAX_SHEET_ROWS:
                     sheet, used = new_sheet(title, header), 1
                 for row in rows:

@@ -1,0 +1,41 @@
+"""Outcomes on their way back from a worker.
+
+A plan holds its instance, which is most of its bytes and which the caller has already. So only its
+place among the items travels.
+"""
+
+import io
+import pickle
+from collections.abc import Sequence
+from typing import Any
+
+
+class _Packer(pickle.Pickler):
+    def __init__(self, file: io.BytesIO, items: Sequence[Any]) -> None:
+        super().__init__(file, pickle.HIGHEST_PROTOCOL)
+        self.places = {id(item): place for place, item in enumerate(items)}
+
+    def persistent_id(self, part: Any) -> int | None:
+        return self.places.get(id(part))
+
+
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, file: io.BytesIO, items: Sequence[Any]) -> None:
+        super().__init__(file)
+        self.items = items
+
+    def persistent_load(self, place: int) -> Any:
+        return self.items[place]
+
+
+def packed(outcomes: list[Any], items: Sequence[Any]) -> bytes:
+    """The outcomes, without the items."""
+    parcel = io.BytesIO()
+    _Packer(parcel, items).dump(outcomes)
+    return parcel.getvalue()
+
+
+def unpacked(parcel: bytes, items: Sequence[Any]) -> list[Any]:
+    """The outcomes, with these items in the places of the worker's copies."""
+    outcomes: list[Any] = _Unpacker(io.BytesIO(parcel), items).load()
+    return outcomes
