@@ -129,3 +129,10 @@ def test_a_worker_warms_up_only_for_a_long_chunk():
     for size, expected in ((1, []), (8, ["warm"])):
         outcomes, _ = task.run_chunk([ls.Instance(demand=[1], setup_cost=2)] * size)
         assert ([result.cost for result in outcomes], calls) == ([2] * size, expected)
+
+
+def test_a_plan_from_a_worker_has_the_callers_own_instance(pool_at_once):
+    items = [ls.Instance(demand=[k, 2], setup_cost=2) for k in range(30)]
+    plans = [result.plan for result in ls.solve_many(items, jobs=2)]
+    assert all(plan.instance is item for plan, item in zip(plans, items, strict=True))
+    assert not any(plan.stock.flags.writeable for plan in plans)

@@ -9,7 +9,7 @@ from typing import Any, NoReturn, overload
 
 import numpy as np
 
-from lotsizing.io.files.cells import is_blank, warn
+from lotsizing.io.files.cells import Row, is_blank, warn
 from lotsizing.io.files.delimited import text_rows
 from lotsizing.io.files.sources import Options, Source, opened
 from lotsizing.io.json_items import json_values
@@ -293,12 +293,13 @@ def _table_plans(source: Source, methods: Collection[str]) -> tuple[dict[str | N
 
 def _without_loads(table: Table, needed: Sequence[int]) -> Table:
     """The table without its resources' rows, which have neither an item nor lots."""
-    records = (
-        (line, cells)
-        for line, cells in table.records
-        if not all(is_blank(cells[k]) for k in needed if k < len(cells))
+
+    def is_lot(row: Row) -> bool:
+        return not all(is_blank(row[1][k]) for k in needed if k < len(row[1]))
+
+    return replace(
+        table, sample=list(filter(is_lot, table.sample)), rest=filter(is_lot, table.rest)
     )
-    return replace(table, records=records)
 
 
 def _bare_lots(source: Source) -> list[float]:
@@ -311,7 +312,7 @@ def _bare_lots(source: Source) -> list[float]:
         return []
     numbers = NumberReader(decimal_mark(source.options.decimal), has_comma_delimiter=has_commas)
     lots = []
-    for cell, value in zip(cells, numbers.column(cells), strict=True):
+    for cell, value in zip(cells, numbers.cells(cells), strict=True):
         is_open = value == math.inf and len(readings(cell)) == 2
         if (lot := numbers.settled(cell) if is_open else value) is None:
             raise InvalidInput([two_readings(Fault(""), cell)])

@@ -3,12 +3,13 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice, pairwise
 from statistics import mode
 from typing import IO
 
-from lotsizing.io.files.cells import BLANKS, Rows
+from lotsizing.io.files.blocks import Block, split_lines
+from lotsizing.io.files.cells import BLANKS, Row, Rows
 from lotsizing.model.faults import InvalidInput
 
 _ONE_COLUMN = "\x1f"
@@ -30,7 +31,7 @@ def text_rows(text: IO[str], is_heading: IsHeading) -> tuple[Rows, bool]:
     rows = (
         _aligned_rows(lines, delimiter, is_heading)
         if delimiter in _ALIGNED
-        else _csv_rows(lines, delimiter)
+        else CsvRows(lines, delimiter)
     )
     return rows, delimiter in (",", _ONE_COLUMN)
 
@@ -74,17 +75,36 @@ def _is_under_title(sample: list[str], mark: str, is_heading: IsHeading) -> bool
     return any(mark in line and line[0].isalpha() for line in below)
 
 
-def _csv_rows(lines: Iterable[str], delimiter: str) -> Rows:
-    # Strict, or a quotation mark left open would swallow the rest of the file.
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    number = 0
-    try:
-        for number, cells in enumerate(reader, 1):
-            yield number, cells
-    except csv.Error as error:
-        raise InvalidInput(
-            f"row {number + 1} has a stray quotation mark or a huge cell ({error})"
-        ) from None
+class CsvRows(Iterator[Row]):
+    """The rows of delimited lines, one at a time or many at once."""
+
+    def __init__(self, lines: Iterator[str], delimiter: str) -> None:
+        self._lines, self._delimiter, self._number = lines, delimiter, 0
+
+    def __next__(self) -> Row:
+        return next(iter(self._parsed(self._lines, 1)))
+
+    def take(self, count: int) -> Block | list[Row]:
+        """Up to `count` more rows."""
+        lines, first = list(islice(self._lines, count)), self._number + 1
+        if columns := split_lines(lines, self._delimiter):
+            self._number += len(lines)
+            return Block(range(first, first + len(lines)), columns)
+        return self._parsed(chain(lines, self._lines), count)  # a cell may go on past these lines
+
+    def _parsed(self, lines: Iterable[str], count: int) -> list[Row]:
+        # Strict, or a quotation mark left open would swallow the rest of the file.
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
+        rows: list[Row] = []
+        try:
+            rows.extend(enumerate(islice(reader, count), self._number + 1))
+        except csv.Error as error:
+            number = self._number + len(rows) + 1
+            raise InvalidInput(
+                f"row {number} has a stray quotation mark or a huge cell ({error})"
+            ) from None
+        self._number += len(rows)
+        return rows
 
 
 def _aligned_rows(lines: Iterable[str], delimiter: str, is_heading: IsHeading) -> Rows:

@@ -92,25 +92,28 @@ class Grid:
         codes = {index: array("i") for index in self._codes}
         hashes = {index: array("q") for index in watched}
         odd = {index: (array("i"), array("i")) for index in numbers}
-        lines = array("i")
+        lines, indices = array("i"), list(numbers)
         unnamed = [
             k
             for k, each in enumerate(self.table.headings)
             if not each.text and not each.is_ignored and k not in codes
         ]
-        for block_lines, columns in self._records.blocks():
+        for block in self._records.blocks():
+            columns = block.columns
             for index, store in codes.items():
                 store.fromlist(list(map(self._codes[index].__getitem__, columns[index])))
             for index, store in hashes.items():
                 store.fromlist(list(map(hash, columns[index])))
-            for index, values in numbers.items():
-                found = self.table.numbers.column(columns[index])
-                values.frombytes(found.tobytes())
-                for k in np.flatnonzero(np.isinf(found)).tolist():
-                    odd[index][0].append(len(lines) + k)
-                    odd[index][1].append(self._odd_cells[columns[index][k]])
+            found = self.table.numbers.cells(*(columns[index] for index in indices))
+            found = found.reshape(len(indices), len(block.lines))
+            for index, values in zip(indices, found, strict=True):
+                numbers[index].frombytes(values.tobytes())
+            for row, k in np.argwhere(np.isinf(found)).tolist():
+                records, cells = odd[index := indices[row]]
+                records.append(len(lines) + k)
+                cells.append(self._odd_cells[columns[index][k]])
             self.filled_unnamed.update(k for k in unnamed if not all(map(is_blank, columns[k])))
-            lines.extend(block_lines)
+            lines.fromlist(list(block.lines))
             if len(lines) > most_records:
                 raise InvalidInput(
                     f"the table has over {MAX_PERIODS:,} periods, which is the limit"

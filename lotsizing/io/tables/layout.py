@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import chain, islice, pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 
+from lotsizing.io.files.blocks import Block
 from lotsizing.io.files.cells import (
     Cell,
     Row,
@@ -15,6 +16,7 @@ from lotsizing.io.files.cells import (
     text_of,
     warn,
 )
+from lotsizing.io.files.delimited import CsvRows
 from lotsizing.io.files.workbook import Sheet
 from lotsizing.io.tables.guesses import guessed_options
 from lotsizing.io.tables.heading_row import LABEL_COLUMNS, IsKey, candidates, has_numbers
@@ -75,10 +77,18 @@ class Table:
     naming: Naming
     headings: list[Heading]
     heading_line: int
-    sample: list[Row]  # the first records, which `records` has too
-    records: Rows
+    sample: list[Row]  # the first records
+    rest: Rows
     numbers: NumberReader
     across_rows: list[int] | None = None  # the row of each heading
+
+    def batches(self, count: int) -> Iterator[Block | list[Row]]:
+        """All the records, some at a time. They can be taken only once."""
+        rest = self.rest
+        if self.sample:
+            yield self.sample
+        while rows := rest.take(count) if isinstance(rest, CsvRows) else list(islice(rest, count)):
+            yield rows
 
     def fault(self, line: int, index: int, problem: str, field: str | None = None) -> Fault:
         """A fault where a record meets a heading."""
@@ -119,7 +129,7 @@ def table_in(
         _check_title(origin, naming, number, cells)
     (line, cells), *sample = head[found.position :]
     sample += islice(filter(_is_filled, rows), _SAMPLE_CELLS // max(len(cells), 20))
-    return Table(origin, naming, naming.row(cells), line, sample, chain(sample, rows), numbers)
+    return Table(origin, naming, naming.row(cells), line, sample, rows, numbers)
 
 
 def _check_title(origin: Origin, naming: Naming, number: int, cells: Sequence[Cell]) -> None:
@@ -198,9 +208,11 @@ def _across(
     numbers: NumberReader,
 ) -> Table:
     values = (cells[column + 1 :] for _, cells in rows)
-    records: list[Row] = list(enumerate(zip_longest(*values, fillvalue=""), column + 1))
+    records: Rows = enumerate(zip_longest(*values, fillvalue=""), column + 1)
     lines = [number for number, _ in rows]
-    return Table(origin, naming, headings, column, records[:1000], iter(records), numbers, lines)
+    return Table(
+        origin, naming, headings, column, list(islice(records, 1000)), records, numbers, lines
+    )
 
 
 def items_across(rows: Rows, origin: Origin, numbers: NumberReader, naming: Naming) -> Table:

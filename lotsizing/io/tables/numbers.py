@@ -5,10 +5,11 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from itertools import chain
 
 import numpy as np
 
+from lotsizing.io.files.blocks import Spans, joined
 from lotsizing.io.files.cells import BLANKS, BrokenCell, Cell, text_of
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
@@ -31,6 +32,7 @@ _SYMBOLS = dict.fromkeys(BLANKS, " ") | {
     "−": "-", "–": "-", "—": "-", "－": "-",
 }  # fmt: skip
 _LONGEST = 400
+_WIDEST = 24  # of a number that is read the quick way
 _MOST_REMEMBERED = 100_000
 
 
@@ -133,35 +135,41 @@ class NumberReader(dict[Cell, float]):
         self.has_comma_delimiter = has_comma_delimiter
         self.proven_marks: set[str] = set()
 
-    def column(self, cells: Sequence[Cell]) -> Floats:
-        """Each cell's value."""
-        values = None if self.stated_mark == "," else self._plain(cells)
-        return np.fromiter(map(self.__getitem__, cells), float) if values is None else values
+    def cells(self, *columns: Sequence[Cell]) -> Floats:
+        """Each cell's value, one column after another."""
+        spans = joined(columns)
+        if spans is None:
+            return np.fromiter(map(self.__getitem__, chain(*columns)), float)
+        values = self._plain(spans)
+        if (is_left := np.isinf(values)).any():
+            values[is_left] = list(map(self.__getitem__, spans.picked(is_left)))
+        return values
 
-    def _plain(self, cells: Sequence[Any]) -> Floats | None:
-        """The quick way, for cells that are all bare digits with at most an unmistakable point."""
-        try:
-            text = " ".join(cells).encode("ascii") + b" "
-        except (TypeError, ValueError):
-            return None
-        if text.translate(None, b"0123456789. "):
-            return None
-        codes = np.frombuffer(text, np.uint8)
-        ends, points = np.flatnonzero(codes == ord(" ")), np.flatnonzero(codes == ord("."))
-        pointed = ends.searchsorted(points)
-        places = ends[pointed] - points - 1
-        widths = ends - np.append(-1, ends[:-1]) - 1
-        widths[pointed] -= 1
-        is_plain = len(ends) == len(cells) and widths.min() > 0 and (places != 3).all()
-        if not is_plain or (pointed[1:] == pointed[:-1]).any():
-            return None
-        if len(points):
-            self.proven_marks.add(".")
-        if widths.max() > 15:
-            return np.fromiter(map(float, cells), float)
-        # Twice as fast as float(), and the same: both numbers are exact, so it rounds once.
-        values = np.fromstring(text.replace(b".", b""), np.int64, sep=" ").astype(float)
-        values[pointed] /= _POWERS[places]
+    def _plain(self, cells: Spans) -> Floats:
+        """The quick way, for bare digits with at most an unmistakable mark; inf for other cells."""
+        lengths = np.minimum(cells.lengths, _WIDEST + 1).astype(np.uint8)
+        offsets = np.arange(min(lengths.max(), _WIDEST), dtype=np.uint8)[:, None]
+        # A row for the cells' first characters, one for their second, and so on.
+        codes = cells.codes.take(cells.starts + offsets, mode="clip") * (offsets < lengths)
+        digits = codes - ord("0")
+        is_digit, whole = digits < 10, np.zeros(len(cells))
+        for digit, factor in zip(digits * is_digit, is_digit * np.uint8(9) + 1, strict=True):
+            whole *= factor
+            whole += digit
+        count = is_digit.sum(axis=0, dtype=np.uint8)
+        is_plain, places = count == lengths, np.zeros_like(lengths)
+        for mark in self.stated_mark or _GRAMMARS:
+            if (is_mark := codes == ord(mark)).any():
+                after = (is_mark * (lengths - offsets - 1)).sum(axis=0, dtype=np.uint8)
+                is_decimal = is_mark.any(axis=0) & (count + 1 == lengths) & (count > 0)
+                is_decimal &= after != 3  # which may be thousands
+                is_plain, places = is_plain | is_decimal, places + after * is_decimal
+                self.proven_marks.update(mark * bool(is_decimal.any()))
+        # The same as float() gives: both numbers are exact, so it rounds once.
+        values = np.where(is_plain, whole / _POWERS.take(places, mode="clip"), np.inf)
+        values[lengths == 0] = np.nan
+        if (is_long := is_plain & (count >= len(_POWERS))).any():
+            values[is_long] = [float(cell.replace(",", ".")) for cell in cells.picked(is_long)]
         return values
 
     def __missing__(self, cell: Cell) -> float:

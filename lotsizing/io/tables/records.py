@@ -1,10 +1,10 @@
 """A table's data, without its blank rows, totals and footnotes."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import islice
 
+from lotsizing.io.files.blocks import Block, block_of
 from lotsizing.io.files.cells import Cell, Row, is_blank, text_of
 from lotsizing.io.tables.headings import is_total
 from lotsizing.io.tables.layout import Table
@@ -12,8 +12,6 @@ from lotsizing.io.tables.numbers import readings
 
 _BLOCK = 512
 _MOST_REMEMBERED = 200_000
-
-Block = tuple[Sequence[int], list[Sequence[Cell]]]  # the records' lines, and their columns
 
 
 class Records:
@@ -34,13 +32,13 @@ class Records:
 
     def blocks(self) -> Iterator[Block]:
         """The records a block at a time, all as wide as the headings."""
-        while rows := list(islice(self.table.records, _BLOCK)):
-            if block := self._plain(rows):
-                self._previous = rows[-1][0]
+        for rows in self.table.batches(_BLOCK):
+            block = rows if isinstance(rows, Block) else block_of(rows)
+            if block and self._is_plain(block):
+                self._previous = block.lines[-1]
                 yield block
-            elif rows := list(self._sifted(rows)):
-                lines, cells = zip(*rows, strict=True)
-                yield lines, list(zip(*cells, strict=True))
+            elif (kept := list(self._sifted(rows))) and (block := block_of(kept)):
+                yield block
         self._report("total", self._totals)
         self._report("note", [line for line, _ in self._notes])
 
@@ -50,24 +48,24 @@ class Records:
             cell = self.table.fault(lines[0], self._keys[0] if self._keys else 0, "").cell
             self.table.origin.warn(f"skipped the {what} at {cell}{more}")
 
-    def _plain(self, rows: list[Row]) -> Block | None:
-        """The quick way, for full rows that follow one another and all have ordinary labels."""
-        lines, cells = zip(*rows, strict=True)
-        is_even = set(map(len, cells)) == {len(self._headings)}
-        if self._notes or not (self._keys and is_even) or lines[-1] != self._previous + len(rows):
-            return None
-        columns: list[Sequence[Cell]] = list(zip(*cells, strict=True))
+    def _is_plain(self, block: Block) -> bool:
+        """Whether these are full rows that follow one another and all have ordinary labels."""
+        is_next = block.lines[-1] == self._previous + len(block.lines)
+        if self._notes or not (
+            self._keys and is_next and len(block.columns) == len(self._headings)
+        ):
+            return False
         if len(self._ordinary) > _MOST_REMEMBERED:
             self._ordinary.clear()
         for index in self._keys:
-            for cell in set(columns[index]) - self._ordinary:
+            for cell in set(block.columns[index]) - self._ordinary:
                 text = text_of(cell)
                 if not text or text[0] == "#" or text == self._headings[index] or is_total(text):
-                    return None
+                    return False
                 self._ordinary.add(cell)
-        return lines, columns
+        return True
 
-    def _sifted(self, rows: list[Row]) -> Iterator[Row]:
+    def _sifted(self, rows: Iterable[Row]) -> Iterator[Row]:
         width = len(self._headings)
         for line, cells in rows:
             texts = list(map(text_of, cells))
