@@ -9,10 +9,20 @@ import pickle
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+
+
+def _as_bytes(series: Floats) -> tuple[Any, ...]:
+    """For a plan's short arrays, this takes half the time of numpy's own way."""
+    return np.ndarray, (series.shape, "d", series.astype(float, copy=False).tobytes())
+
 
 class _Packer(pickle.Pickler):
     def __init__(self, file: io.BytesIO, items: Sequence[Any]) -> None:
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
+        self.dispatch_table = {np.ndarray: _as_bytes}
         self.places = {id(item): place for place, item in enumerate(items)}
 
     def persistent_id(self, part: Any) -> int | None:

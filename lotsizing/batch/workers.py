@@ -17,7 +17,7 @@ from lotsizing.solvers.protocol import INTERRUPTED
 _Outcome = TypeVar("_Outcome")
 
 _CHUNK_SECONDS = 0.2  # long enough to hide the cost of sending it, short enough to lose little
-_LARGEST_CHUNK = 200
+_LARGEST_CHUNK = 64  # more would only fall out of the processor's cache
 _CHUNKS_A_WORKER = 8
 _WARM_CHUNK = 8  # chunks grow this large only among many items, which repay compiled code
 

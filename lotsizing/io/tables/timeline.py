@@ -186,7 +186,7 @@ class Timeline:
         for slot, code in zip((slots - first).tolist(), codes.tolist(), strict=True):
             labels[slot] = self.labels.texts[code]  # in the item's own spelling
         remarks = self._remark, gap, _lacking(labels, slots - first)
-        return Slots(labels, slots - first, remarks, first)
+        return Slots(tuple(labels), slots - first, remarks, first)  # which the instances share
 
     def _has_own_year(self, codes: Indices) -> bool:
         """One item may run from April to March, and another from January to December."""

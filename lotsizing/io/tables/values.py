@@ -25,7 +25,7 @@ _PAST_DUE_REMARKS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # frozen, it takes four times as long to make
 class Cells:
     """The cells of these records in these columns, row by row, under the heading `title`.
 
