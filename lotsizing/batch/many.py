@@ -5,6 +5,7 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import chain, islice
+from operator import length_hint
 from typing import Any
 
 from lotsizing.batch.pool import LocalPool
@@ -16,12 +17,13 @@ from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result, Status
 from lotsizing.solvers.external import Solver, name_of
-from lotsizing.solvers.protocol import INTERRUPTED, available_cores
-from lotsizing.solvers.solve import check_instance, check_options, is_compiled, solve, warm_up
+from lotsizing.solvers.protocol import INTERRUPTED, Run, available_cores
+from lotsizing.solvers.solve import check_instance, check_options, is_compiled, solve_in, warm_up
 
 # Starting processes takes about a second, which a short list of quick items never repays.
 _SECONDS_ALONE = 0.5
 _SECONDS_UNCOMPILED = 10  # likewise for the compiler
+_MANY_ITEMS = 5_000  # these repay both, however quick each is
 _QUICK_MILP_PERIODS = 24
 _UNKNOWN_WORKERS = 16
 
@@ -66,11 +68,9 @@ def solving(
     """`solve_many`, where anything that is not an instance keeps its place as it is."""
     check_options(solver, time_limit)
     dps = {"milp": (), "backward": ("backward",)}.get(name_of(solver), ("forward",))
-    run = partial(solve, solver=solver, time_limit=time_limit)
+    run = partial(_solved, solver, time_limit)
     task = Task(run, partial(_unsolved, name_of(solver)), partial(warm_up, dps))
-    return _spread(
-        task, iter(items), _checked_jobs(jobs), executor, dps, uses_milp=solver == "milp"
-    )
+    return _spread(task, items, _checked_jobs(jobs), executor, dps, uses_milp=solver == "milp")
 
 
 def verifying(
@@ -85,7 +85,7 @@ def verifying(
     dps = ("forward", "backward")
     run = partial(verify, solver=solver, time_limit=time_limit)
     task = Task(run, _unverified, partial(warm_up, dps))
-    return _spread(task, iter(items), _checked_jobs(jobs), executor, dps, uses_milp=True)
+    return _spread(task, items, _checked_jobs(jobs), executor, dps, uses_milp=True)
 
 
 def _checked(instances: Iterable[Instance]) -> Iterator[Instance]:
@@ -101,6 +101,10 @@ def _checked_jobs(jobs: int | None) -> int | None:
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
         raise InvalidInput(f"jobs must be 1 or more, or None for all cores, not {jobs!r}")
     return jobs
+
+
+def _solved(solver: str | Solver, time_limit: float | None, instance: Instance) -> Result:
+    return solve_in(Run(time_limit), instance, solver)
 
 
 def _unsolved(solver: str, instance: Instance, reason: str) -> Result:
@@ -119,28 +123,31 @@ def _unverified(instance: Instance, reason: str) -> Report:
 
 def _spread(
     task: Task[Any],
-    items: Iterator[Any],
+    items: Iterable[Any],
     jobs: int | None,
     executor: Executor | None,
     dps: Sequence[str],
     *,
     uses_milp: bool,
 ) -> Generator[Any, None, None]:
+    is_long, items = length_hint(items) >= _MANY_ITEMS, iter(items)
     if executor is not None:
         yield from run_on(executor, jobs or _UNKNOWN_WORKERS, task, items)
         return
-    first = list(islice(items, 1))
+    first, is_ready = list(islice(items, 1)), all(map(is_compiled, dps))
     items = chain(first, items)
-    if not (uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)):
-        seconds = _SECONDS_ALONE if all(map(is_compiled, dps)) else _SECONDS_UNCOMPILED
-        yield from run_here(task, items, seconds)
+    is_slow = uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)
+    if not (is_slow or is_long):
+        yield from run_here(task, items, _SECONDS_ALONE if is_ready else _SECONDS_UNCOMPILED)
     jobs = jobs or available_cores()
     waiting = list(islice(items, max(jobs, 2)))
-    if len(waiting) > 1:
+    if len(waiting) > 1 and not is_ready:
         task.warm_up()  # or each worker would compile them
     items = chain(waiting, items)
     with LocalPool(len(waiting)) as pool:
         if jobs > 1 and len(waiting) > 1 and pool.starts():
             yield from run_on(pool, len(waiting), task, items)
             return
+    if len(waiting) > 1:
+        task.warm_up()  # or small items would all be solved uncompiled
     yield from run_here(task, items, math.inf)

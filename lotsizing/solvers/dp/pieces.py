@@ -99,13 +99,13 @@ def append_part(out: Function, n: int, piece: Piece, lo: int, hi: int) -> int:
 
 
 @kernel
-def copy(f: Function, out: Function) -> int:
-    """f itself."""
-    if len(f) > len(out):
+def copy(f: Function, out: Function, n: int = 0) -> int:
+    """f itself, after the first n pieces."""
+    if n + len(f) > len(out):
         raise ScratchFull
     for i in range(len(f)):
-        put(out[i], f[i].lo, f[i].hi, f[i].min_cost, f[i].slope)
-    return len(f)
+        put(out[n + i], f[i].lo, f[i].hi, f[i].min_cost, f[i].slope)
+    return n + len(f)
 
 
 @kernel
@@ -168,9 +168,10 @@ def lower_envelope(f: Function, g: Function, out: Function) -> int:
         x = end + 1
         i += a.hi == end
         j += b.hi == end
-    for piece in f[i:] if i < len(f) else g[j:]:
-        n = append_part(out, n, piece, max(piece.lo, x), piece.hi)
-    return n
+    rest = f[i:] if i < len(f) else g[j:]
+    if len(rest):
+        n = append_part(out, n, rest[0], max(rest[0].lo, x), rest[0].hi)
+    return copy(rest[1:], out, n)
 
 
 @kernel

@@ -14,6 +14,7 @@ from lotsizing.solvers.dp.pieces import (
     ScratchFull,
     append,
     append_part,
+    copy,
     first_reaching,
     put,
     value_at,
@@ -81,9 +82,8 @@ def _lower_hull(f: Function, above: int, corners: Function) -> int:
 @kernel
 def relax_above(f: Function, cap: int, corners: Function, out: Function) -> int:
     """f up to `cap`, and beyond it a few tangents to f's convex hull. f must reach past `cap`."""
-    n, cut = 0, first_reaching(f, cap + 1)
-    for piece in f[: cut + 1]:
-        n = append_part(out, n, piece, piece.lo, min(piece.hi, cap))
+    cut = first_reaching(f, cap + 1)
+    n = append_part(out, copy(f[:cut], out), f[cut], f[cut].lo, cap)
     m = _lower_hull(f[cut:], cap, corners)
 
     # Falling edges are few, and are all kept.
