@@ -110,7 +110,8 @@ def check_plan(instance: Instance, lots: Floats) -> Checked:
     safety, demand = _counted(stacked(instance, ("safety_stock", "demand")), scale)
     recent = _recent_demand(instance, demand, scale)
     if slack is not None:
-        slack = slack + _ROUNDING * (recent > demand) * recent / scale  # there, it is a sum too
+        # Where several periods' demand waits, its limit is a sum of floats too.
+        slack = slack + _ROUNDING * (recent > demand) * np.clip(-excess, 0, recent) / scale
         # Stock within the slack of a point where its price changes is at that point. Otherwise
         # the last digit of a large lot, times a high rate, would count as a cost.
         if precision_of(instance).places is not None:
@@ -153,9 +154,11 @@ def _recent_demand(instance: Instance, demand: Floats, scale: float) -> Floats:
     if patience == 1:
         return demand
     # Summed apart, the whole parts stay exact, and a large one cannot swallow a fraction.
-    sums = np.cumsum(np.modf(demand), axis=1)
-    sums[:, patience:] -= sums[:, :-patience].copy()
-    recent: Floats = sums.sum(axis=0)
+    parts = np.array(np.modf(demand))
+    with localcontext(prec=MAX_PREC):
+        sums = np.cumsum(parts if demand.sum() < 2**53 else _decimals(parts), axis=1)
+        sums[:, patience:] -= sums[:, :-patience].copy()
+        recent: Floats = sums.sum(axis=0).astype(np.float64)
     return recent
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotsizing.model.audit import check_plan
 from lotsizing.model.decimals import Floats, Numbers, decimal_places
 from lotsizing.model.instance import Instance, by_arrival, leads_on_capacity, precision_of, stacked
 from lotsizing.model.precision import (
@@ -19,7 +20,8 @@ from lotsizing.model.precision import (
 )
 from lotsizing.model.result import is_cheaper
 from lotsizing.solvers.protocol import Claim
-from lotsizing.solvers.tidy import gross_flow, play_of, stock_kinks
+from lotsizing.solvers.tidy import gross_flow, play_of, stock_kinks, tidy
+from lotsizing.solvers.vetting import vet
 
 _LOT_LIMITS = ("min_lot", "max_lot")
 _TIME_DIGITS = 14  # floats tell apart any two sums of time that are this short
@@ -78,6 +80,9 @@ def _hangs_on_stock(instance: Instance, claim: Claim, lots: Floats) -> bool:
     is_tight = is_near.any(axis=0)
     if not (is_tight & is_blurred).any():
         return False
+    is_coarse = _is_coarse(instance, 8 * blur[-1])
+    if not is_coarse and _has_lost_digits(instance, lots, claim.rounding):
+        return True
     freedom, stretch = _freedom(instance, lots, play), is_tight.cumsum() - is_tight
 
     def ever(happens: Numbers) -> Numbers:
@@ -87,7 +92,7 @@ def _hangs_on_stock(instance: Instance, claim: Claim, lots: Floats) -> bool:
     is_stuck = is_tight & is_blurred & ~ever(freedom.can_move)
     if not is_stuck.any():
         return False
-    if _is_coarse(instance, 8 * blur[-1]):
+    if is_coarse:
         # What a capacity allows is a fraction, whose denominator is known if there is one speed.
         pace, time_places = instance.series("unit_time"), precision_of(instance).time_places
         is_simple = time_places is not None and pace.min() == pace.max()
@@ -97,23 +102,27 @@ def _hangs_on_stock(instance: Instance, claim: Claim, lots: Floats) -> bool:
         return bool((is_stuck & ever(freedom.is_full & freedom.has_free_lot)).any())
     # A period in which nothing arrives is as tight as the one before, if its demand just waits.
     has_arrivals = by_arrival(instance, lots).any(axis=0) | (instance.receipts > 0)
-    levels: Numbers = np.asarray(np.diff(kinks[:2], prepend=0.0).any(axis=0))
-    # The horizon opens with no stock, so the first demand can wait whatever the safety stock is.
-    levels[0] &= is_near[2, 0] or not is_near[3, 0]
-    is_idle = ~has_arrivals & ~levels & (flows == -instance.demand)
+    levels = kinks[[0, 1, 0, 1, 4]]  # from which each kink is measured
+    has_moved = (is_near & (levels != np.insert(levels[:, :-1], 0, 0, axis=1))).any(axis=0)
+    is_idle = ~has_arrivals & ~has_moved & (flows == -instance.demand)
     is_on_level = is_near[:2].any(axis=0)
     waits = is_near[2:4].any(axis=0) & ~is_on_level & np.append(True, is_on_level[:-1])
     is_same = is_idle & ((instance.demand == 0) | (waits & (instance.backlog_periods == 1)))
     return bool((is_stuck & ever(~is_same)).any())
 
 
+def _has_lost_digits(instance: Instance, lots: Floats, rounding: float) -> bool:
+    """Whether no feasible plan is found beside the lots, neither in floats nor exactly."""
+    tidied = check_plan(instance, tidy(instance, lots, rounding))
+    return bool(tidied.violations and vet(instance, lots).violations)
+
+
 def _is_coarse(instance: Instance, blur: float) -> bool:
     """Whether quantities that differ at all differ by more than `blur`."""
     precision, safety = precision_of(instance), instance.safety_stock
     places = precision.places
-    if precision.doubts.keys() - set(TIME_SERIES) == {
-        "safety_stock"
-    }:  # often all that was computed
+    # The safety stock is often all that was computed.
+    if precision.doubts.keys() - set(TIME_SERIES) == {"safety_stock"}:
         others = stacked(instance, tuple(f for f in QUANTITY_SERIES if f != "safety_stock"))
         singles = [getattr(instance, field) or 0 for field in SINGLE_QUANTITIES]
         places = decimal_places(np.append(others, singles))

@@ -17,6 +17,7 @@ A_MILLIONTH_OVER = {"demand": [9e6] * 103 + [9000000.000001], "capacity": 9e6}
 ONE_OVER = {"demand": [9999999999998] * 51 + [9999999999999], "capacity": 9999999999998}
 # 1.00000001 squared is 1e-16 more than the capacity.
 LONG_TIME = {"unit_time": 1.00000001, "capacity": 1.00000002}
+VAST_BUT_MET = {"initial_stock": 1e16, "backlog_cost": 1, "backlog_periods": 2}
 
 # Each has its optimum, and a cheaper plan that misses by the last digit.
 OPTIMA = {
@@ -60,6 +61,12 @@ NO_PLAN = {
     ),
     "one unit": (ONE_OVER, "is 1 short"),
     "a trace after a full period": ({"demand": [9e9, 1e-6], "capacity": [9e9, 0]}, "1e-06 short"),
+    "an ending stock that does not fit, after a vast demand that might have waited": (
+        VAST_BUT_MET
+        | {"demand": [1e16, 0], "capacity": [9e9, 0], "safety_stock": [0, 2e9]}
+        | {"safety_deficit_cost": 1, "max_stock": [9e9, 2e9], "ending_stock": 2000000000.001},
+        "0.001",
+    ),
     "time for a lot": (LONG_TIME | {"demand": [1.00000001]}, "capacity is in the way"),
     "time for a least lot": (LONG_TIME | {"demand": [1], "min_lot": 1.00000001}, "is 1 short"),
     "time for a pack": (LONG_TIME | {"demand": [1], "lot_multiple": 1.00000001}, "is 1 short"),
@@ -91,6 +98,13 @@ def test_the_last_digit_can_leave_no_plan(case, dp):
     result = ls.solve(ls.Instance(**data), dp)
     assert result.status == "infeasible"
     assert words in result.message
+
+
+def test_a_vast_demand_blurs_no_later_limit_on_backlog():
+    instance = ls.Instance(demand=[1e16, 1000000000.001, 0, 0], **VAST_BUT_MET)
+    assert ls.audit(instance, [0, 0, 0, 1000000000.001]).feasible
+    (violation,) = ls.audit(instance.replace(demand=[1e16, 1e9 + 1e-3]), [0, 1e9]).violations
+    assert (violation.equation, violation.amount) == ("(4)", 0.001)
 
 
 def test_the_audit_adds_up_time_to_its_last_digit():
@@ -189,8 +203,38 @@ def near_ties(draw):
     return ls.Instance(demand=demand, setup_cost=100, holding_cost=1e-5, **data)
 
 
-@settings(max_examples=100)
-@given(near_ties(), st.sampled_from(DPS))
+@st.composite
+def idle_ties(draw):
+    """Short items whose limits on stock differ by a last digit, from one period to the next."""
+    periods = draw(st.integers(2, 5))
+
+    def series(*sizes):
+        digits = st.tuples(st.sampled_from(sizes), st.sampled_from([0, 0, 1]))
+        drawn = draw(st.lists(digits, min_size=periods, max_size=periods))
+        return [float(f"{size * 10**12 + last * (size > 0)}e-3") for size, last in drawn]
+
+    safety = series(0, 1, 2)
+    extras = {
+        "safety_deficit_cost": draw(st.sampled_from([1e-12, 1e-10])),
+        "backlog_cost": draw(st.sampled_from([1e-12, 1e-10])),
+        "max_stock": np.maximum(safety, series(1, 2, 9)),
+        "ending_stock": series(1, 2)[0],
+        "backlog_periods": 2,
+    }
+    chosen = draw(st.sets(st.sampled_from(sorted(extras))))
+    return ls.Instance(
+        demand=[1e16, *series(0, 0, 1)[1:]],
+        receipts=[1e16] + [0] * (periods - 1),  # so that a tick is more than a last digit
+        safety_stock=safety,
+        setup_cost=100,
+        holding_cost=1e-11,
+        capacity=[9e9, *series(0, 0, 9)[1:]],
+        **{field: extras[field] for field in chosen},
+    )
+
+
+@settings(max_examples=300)
+@given(near_ties() | idle_ties(), st.sampled_from(DPS))
 def test_near_ties_come_out_as_in_rational_arithmetic(instance, dp):
     result = ls.solve(instance, dp)
     if first_shortfall(instance, lambda: True) is not None:
@@ -200,7 +244,9 @@ def test_near_ties_come_out_as_in_rational_arithmetic(instance, dp):
         assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=2e-9))
 
 
-@pytest.mark.parametrize("kind", ["forecast", "ten decimals", "safety stock", "speeds", "packs"])
+@pytest.mark.parametrize(
+    "kind", ["forecast", "ten decimals", "safety stock", "speeds", "packs", "millions"]
+)
 def test_ordinary_items_need_no_rational_arithmetic(monkeypatch, kind):
     monkeypatch.delattr(search, "rational_lattice")
     draw = np.random.default_rng(1)
@@ -212,6 +258,9 @@ def test_ordinary_items_need_no_rational_arithmetic(monkeypatch, kind):
             "safety stock": {"safety_stock": forecast[0] / 3, "safety_deficit_cost": 2},
             "speeds": {"unit_time": draw.uniform(0.8, 1.1, 52).round(2) + 0.001},
             "packs": {"demand": forecast, "lot_multiple": 20},
+            "millions": {"demand": 1e6 * whole, "capacity": 5e8, "setup_cost": 5e8}
+            | {"safety_stock": 1e6 * forecast.round(), "safety_deficit_cost": 0.1}
+            | {"unit_time": draw.uniform(0.8, 1.1, 52).round(2)},
         }[kind]
         usual = {"demand": whole, "capacity": 260, "setup_cost": 500, "holding_cost": 1.5}
         assert ls.solve(ls.Instance(**usual | data, backlog_cost=1)).status == "optimal"
