@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given, settings
 
 import lotsizing as ls
-from lotsizing.io.files import sheets
 from lotsizing.testing import instances
 
 SUFFIXES = [".csv", ".tsv", ".xlsx", ".json", ".jsonl"]
@@ -65,16 +64,23 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(paper, save, monkey
     save("old", "plan.csv")
     before = sorted(os.listdir())
 
-    def fail(source, target):
-        target.write(b"half")
+    def fail(_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(sheets.shutil, "copyfileobj", fail)
+    monkeypatch.setattr(os, "fsync", fail)
     with pytest.raises(OSError, match="No space"):
         ls.write(ls.solve(paper), "plan.csv")
     assert sorted(os.listdir()) == before
     with open("plan.csv") as file:
         assert file.read() == "old"
+
+
+@pytest.mark.parametrize(("name", "start"), [("nut", b"item,"), ("螺母", b"\xef\xbb\xbfitem,")])
+def test_a_byte_order_mark_is_written_if_any_item_needs_it(folder, name, start):
+    items = [ls.Instance(name=each, periods=["1"], demand=[1]) for each in ("bolt", name, "pin")]
+    ls.write(items, "items.csv")
+    assert (folder / "items.csv").read_bytes().startswith(start)
+    assert ls.read_many("items.csv") == items
 
 
 ITEM = ls.Instance(periods=["Jan", "Feb", "Mar"], demand=[1, 2, 3])

@@ -2,8 +2,6 @@
 
 import codecs
 import re
-import shutil
-import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -92,16 +90,16 @@ def write_delimited(path: Path, delimiter: str, tables: Sequence[SheetData]) -> 
     header += [each for table in tables[1:] for each in table.header if each not in header]
     blocks = chain(tables[0].blocks, *(_under(header, table) for table in tables[1:]))
     text_of, is_ascii = _DelimitedCells(delimiter).__getitem__, True
-    with tempfile.TemporaryFile() as body:
+    with path.open("w+b") as file:
         for block in chain([[[heading] for heading in header]], blocks):
             rows = zip_longest(*[map(text_of, _listed(column)) for column in block], fillvalue="")
             text = "\r\n".join([*map(delimiter.join, rows), ""])
-            is_ascii &= text.isascii()
-            body.write(text.encode(errors="backslashreplace"))
-        body.seek(0)
-        with path.open("wb") as file:
-            file.write(b"" if is_ascii else codecs.BOM_UTF8)
-            shutil.copyfileobj(body, file)
+            if is_ascii and not text.isascii():
+                file.seek(0)
+                so_far, is_ascii = file.read(), False
+                file.seek(0)
+                file.writelines([codecs.BOM_UTF8, so_far])
+            file.write(text.encode(errors="backslashreplace"))
 
 
 def write_workbook(path: Path, tables: Sequence[SheetData]) -> None:
