@@ -1,5 +1,6 @@
 """The `lotsizing` program, which is also `python -m lotsizing`."""
 
+import gc
 import math
 import os
 import signal
@@ -12,6 +13,7 @@ from types import FrameType
 from lotsizing.cli import main
 
 _ECHO_SECONDS = 1.0  # `timeout` signals a process, and then its group
+_NEW_OBJECTS = 5_000  # between searches for cycles; at 700, each chunk of items would start one
 
 
 def run() -> None:
@@ -20,6 +22,7 @@ def run() -> None:
         if getattr(sys, name) is None:  # it was closed
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
     _end_as_on_ctrl_c("SIGTERM", "SIGHUP")
+    gc.set_threshold(_NEW_OBJECTS)
     try:
         main(prog_name="lotsizing")
     except SystemExit as ending:

@@ -125,7 +125,7 @@ def test_the_command_runs_on_a_dask_cluster(cluster, cli, expected):
 
 def test_a_worker_warms_up_only_for_a_long_chunk():
     calls = []
-    task = Task(ls.solve, print, lambda: calls.append("warm"))
+    task = Task([ls.solve], print, lambda: calls.append("warm"))
     for size, expected in ((1, []), (8, ["warm"])):
         outcomes, _ = task.run_chunk([ls.Instance(demand=[1], setup_cost=2)] * size)
         assert ([result.cost for result in outcomes], calls) == ([2] * size, expected)
@@ -136,3 +136,30 @@ def test_a_plan_from_a_worker_has_the_callers_own_instance(pool_at_once):
     plans = [result.plan for result in ls.solve_many(items, jobs=2)]
     assert all(plan.instance is item for plan, item in zip(plans, items, strict=True))
     assert not any(plan.stock.flags.writeable for plan in plans)
+
+
+def test_an_item_that_fails_at_any_step_leaves_the_others_going():
+    task = Task([lambda x: 1 / int(x.demand[0]), lambda x: 1 / (x - 1)], lambda x, _: x, print)
+    items = [ls.Instance(demand=[k]) for k in range(3)]
+    assert task.run_chunk([*items, "as it is"])[0] == [*items[:2], -2, "as it is"]
+
+
+def test_an_items_time_limit_is_not_spent_on_the_rest_of_its_chunk(monkeypatch):
+    finish = many._claimed("auto", 100, ls.Instance(demand=[1, 5], capacity=2))
+    clock = time.perf_counter
+    monkeypatch.setattr(time, "perf_counter", lambda: clock() + 1000)
+    result = finish()
+    assert result.seconds < 100
+    assert "period 2" in result.message
+
+
+@pytest.mark.parametrize(("jobs", "is_here"), [(1, True), (2, False)])
+def test_a_long_catalogue_goes_to_the_workers_from_its_first_item(monkeypatch, jobs, is_here):
+    monkeypatch.setattr(many, "_MANY_ITEMS", 4)
+    here = os.getpid()
+
+    def lots(instance):
+        return [1 + (os.getpid() == here)]
+
+    results = many.solving([ls.Instance(demand=[1])] * 4, lots, None, jobs, None)
+    assert [result.plan.production.item() for result in results] == [1 + is_here] * 4

@@ -1,11 +1,11 @@
 """`solve_many()` and `verify_many()`: a catalogue's items, each on its own."""
 
 import math
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import chain, islice
-from operator import length_hint
+from operator import call, length_hint
 from typing import Any
 
 from lotsizing.batch.pool import LocalPool
@@ -18,7 +18,14 @@ from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result, Status
 from lotsizing.solvers.external import Solver, name_of
 from lotsizing.solvers.protocol import INTERRUPTED, Run, available_cores
-from lotsizing.solvers.solve import check_instance, check_options, is_compiled, solve_in, warm_up
+from lotsizing.solvers.solve import (
+    audited,
+    check_instance,
+    check_options,
+    is_compiled,
+    unaudited,
+    warm_up,
+)
 
 # Starting processes takes about a second, which a short list of quick items never repays.
 _SECONDS_ALONE = 0.5
@@ -68,8 +75,8 @@ def solving(
     """`solve_many`, where anything that is not an instance keeps its place as it is."""
     check_options(solver, time_limit)
     dps = {"milp": (), "backward": ("backward",)}.get(name_of(solver), ("forward",))
-    run = partial(_solved, solver, time_limit)
-    task = Task(run, partial(_unsolved, name_of(solver)), partial(warm_up, dps))
+    steps = partial(_claimed, solver, time_limit), call
+    task = Task(steps, partial(_unsolved, name_of(solver)), partial(warm_up, dps))
     return _spread(task, items, _checked_jobs(jobs), executor, dps, uses_milp=solver == "milp")
 
 
@@ -84,7 +91,7 @@ def verifying(
     check_options(solver or "auto", time_limit)
     dps = ("forward", "backward")
     run = partial(verify, solver=solver, time_limit=time_limit)
-    task = Task(run, _unverified, partial(warm_up, dps))
+    task = Task([run], _unverified, partial(warm_up, dps))
     return _spread(task, items, _checked_jobs(jobs), executor, dps, uses_milp=True)
 
 
@@ -103,8 +110,18 @@ def _checked_jobs(jobs: int | None) -> int | None:
     return jobs
 
 
-def _solved(solver: str | Solver, time_limit: float | None, instance: Instance) -> Result:
-    return solve_in(Run(time_limit), instance, solver)
+def _claimed(
+    solver: str | Solver, time_limit: float | None, instance: Instance
+) -> Callable[[], Result]:
+    """Solve the item, and give the audit that is left to do. Its clock stands still until then."""
+    run = Run(time_limit)
+    (name, claim), seconds = unaudited(run, instance, solver), run.seconds
+
+    def finish() -> Result:
+        run.refund(run.seconds - seconds)
+        return audited(instance, claim, name, run)
+
+    return finish
 
 
 def _unsolved(solver: str, instance: Instance, reason: str) -> Result:

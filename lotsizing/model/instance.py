@@ -1,9 +1,10 @@
 """One item's planning problem: immutable, validated once, every series T values long."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from operator import attrgetter
 from typing import Any, Generic, NoReturn, Self, TypeVar
 
 import numpy as np
@@ -72,21 +73,21 @@ class _Field(Generic[_Value]):
     """Gives a field of an instance as a read-only attribute."""
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
+        self.read: Callable[[Instance], Any] = attrgetter(f"_data.{name}")
+        if name in fields.ITEM_SERIES:
+            self.read = lambda instance: _unless_absent(instance.series(name))
+        elif name in fields.METHOD_FIELDS:
+            self.read = partial(_of_lone_method, name)
 
     def __get__(self, instance: "Instance | None", owner: type) -> _Value:
-        value: Any
-        if instance is None:
-            value = self
-        elif self.name in fields.ITEM_SERIES:
-            value = _unless_absent(instance.series(self.name))
-        elif self.name not in fields.METHOD_FIELDS:
-            value = getattr(instance._data, self.name)
-        elif instance.n_methods == 1:
-            value = getattr(instance.methods[0], self.name)
-        else:
-            raise AttributeError(f"there are several methods: use methods[j].{self.name}")
+        value: Any = self if instance is None else self.read(instance)
         return value
+
+
+def _of_lone_method(field: str, instance: "Instance") -> Any:
+    if instance.n_methods > 1:
+        raise AttributeError(f"there are several methods: use methods[j].{field}")
+    return getattr(instance.methods[0], field)
 
 
 class Instance:

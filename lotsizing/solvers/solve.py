@@ -97,14 +97,17 @@ def solve(
 
 def solve_in(run: Run, instance: Instance, solver: str | Solver) -> Result:
     """`solve`, with arguments that are known to be good."""
-    if solver == "auto":
-        name, claim = _automatic(instance, run)
-    elif solver in OWN_SOLVERS:
-        name, claim = str(solver), claim_of(solver, instance, run)
-    else:
-        name = external.name_of(solver)
-        claim = _proven(claim_of(solver, instance, run), instance, run)
+    name, claim = unaudited(run, instance, solver)
     return audited(instance, claim, name, run)
+
+
+def unaudited(run: Run, instance: Instance, solver: str | Solver) -> tuple[str, Claim]:
+    """The first half of `solve_in`: who answered, and what it claims."""
+    if solver == "auto":
+        return _automatic(instance, run)
+    if solver in OWN_SOLVERS:
+        return str(solver), claim_of(solver, instance, run)
+    return external.name_of(solver), _proven(claim_of(solver, instance, run), instance, run)
 
 
 def check_instance(instance: Instance) -> Instance:
