@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from lotsizing.io.files.sheets import Block, SheetData
+from lotsizing.io.files.sheets import Columns, SheetData
 from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES, RESOURCE_SERIES
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
@@ -38,7 +38,7 @@ def items_sheet(
     """A row for each item and period. Between them, `samples` state every field that is needed."""
     fields = list({field: None for sample in samples for field in _columns(sample)})
 
-    def blocks() -> Iterator[Block]:
+    def blocks() -> Iterator[Columns]:
         for number, instance in enumerate(instances, 1):
             columns = _columns(instance)
             name = (

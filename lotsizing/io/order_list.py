@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lotsizing.io.files.sheets import Block, SheetData
+from lotsizing.io.files.sheets import Columns, SheetData
 from lotsizing.io.tables.periods import LabelFault, ordered
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import resources_of
@@ -157,7 +157,7 @@ def _in_time(timelines: Collection[_Timeline]) -> list[str]:
 def orders_sheet(rows: Orders) -> SheetData:
     """The orders as a table to write."""
 
-    def blocks() -> Iterator[Block]:
+    def blocks() -> Iterator[Columns]:
         for first in range(0, len(rows), _BLOCK):
             *texts, quantities = zip(*rows[first : first + _BLOCK], strict=True)
             yield [*([text or "" for text in each] for each in texts), list(map(plain, quantities))]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from lotsizing.io.files.sheets import Block, SheetData
+from lotsizing.io.files.sheets import Columns, SheetData
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import Plan
 from lotsizing.model.plant_result import PlantResult
@@ -50,7 +50,7 @@ def plans_sheet(
 ) -> SheetData:
     """A row for each item and period. The results are taken as the rows are written."""
 
-    def blocks() -> Iterator[Block]:
+    def blocks() -> Iterator[Columns]:
         for number, result in enumerate(results, 1):
             columns = _columns(result.plan, methods, has_lead_times)
             names = [[result.name or str(number)] * (len(columns[0]) or 1)] if is_named else []
@@ -74,7 +74,7 @@ def plant_sheets(result: PlantResult) -> list[SheetData]:
     }
     header = ["item", *_header(methods, has_lead_times), "item_cost", *outcome]
 
-    def plans() -> Iterator[Block]:
+    def plans() -> Iterator[Columns]:
         if not result.items:
             yield [*[()] * (len(header) - len(outcome)), *outcome.values()]
         for k, item in enumerate(result.items):
@@ -86,7 +86,7 @@ def plant_sheets(result: PlantResult) -> list[SheetData]:
                 *(() if k else cell for cell in outcome.values()),
             ]
 
-    def loads() -> Iterator[Block]:
+    def loads() -> Iterator[Columns]:
         for load in result.resources:
             price = () if load.price is None else load.price
             yield [

@@ -134,6 +134,17 @@ def test_a_fault_far_down_names_its_place(save, line, words):
         ls.read(save(long_table({1700: line})))
 
 
+def test_regular_lines_are_not_parsed_one_by_one(save, monkeypatch):
+    parsed, reader = [], csv.reader
+    monkeypatch.setattr(
+        csv, "reader", lambda *a, **k: (parsed.append(row) or row for row in reader(*a, **k))
+    )
+    assert ls.read(save(long_table())).n_periods == 2000
+    periods = {cell for row in parsed for cell in row}
+    assert "1" in periods
+    assert "1700" not in periods
+
+
 def test_a_total_far_down_is_no_period(save):
     with pytest.warns(ls.InputWarning, match="skipped the total at A1702"):
         instance = ls.read(save(long_table({1700: "bolt;1700;1\r\nTotal;;99"})))

@@ -60,14 +60,15 @@ def test_no_text_can_run_as_a_formula():
     assert (header[3], *row[:2]) == ("'-m\x07:production", "'=1+1", "'@x")
 
 
-def test_a_failed_write_leaves_the_old_file_and_nothing_else(paper, save, monkeypatch):
+@pytest.mark.parametrize("step", ["os.fsync", "lotsizing.io.files.sheets._listed"])
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(paper, save, monkeypatch, step):
     save("old", "plan.csv")
     before = sorted(os.listdir())
 
     def fail(_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(os, "fsync", fail)
+    monkeypatch.setattr(step, fail)
     with pytest.raises(OSError, match="No space"):
         ls.write(ls.solve(paper), "plan.csv")
     assert sorted(os.listdir()) == before

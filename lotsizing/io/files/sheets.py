@@ -19,7 +19,7 @@ from lotsizing.model.text import plain, printable
 MAX_SHEET_ROWS = 1_048_576
 
 # A block of rows, given by its columns. A short column is filled up with blanks.
-Block = Sequence[Floats | Sequence[str | float]]
+Columns = Sequence[Floats | Sequence[str | float]]
 
 _MOST_REMEMBERED = 50_000
 _NO_TIME = datetime(2000, 1, 1)
@@ -35,7 +35,7 @@ class SheetData(NamedTuple):
 
     title: str
     header: Sequence[str]
-    blocks: Iterable[Block]
+    blocks: Iterable[Columns]
 
 
 class _TimelessZip(zipfile.ZipFile):
@@ -75,7 +75,7 @@ def _plain(value: Any) -> Any:
     return plain(value) if isinstance(value, float) else value
 
 
-def _under(header: Sequence[str], table: SheetData) -> Iterator[Block]:
+def _under(header: Sequence[str], table: SheetData) -> Iterator[Columns]:
     for block in table.blocks:
         columns = dict(zip(table.header, block, strict=True))
         yield [columns.get(heading, ()) for heading in header]

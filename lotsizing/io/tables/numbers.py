@@ -164,7 +164,8 @@ class NumberReader(dict[Cell, float]):
                 is_decimal = is_mark.any(axis=0) & (count + 1 == lengths) & (count > 0)
                 is_decimal &= after != 3  # which may be thousands
                 is_plain, places = is_plain | is_decimal, places + after * is_decimal
-                self.proven_marks.update(mark * bool(is_decimal.any()))
+                if is_decimal.any():
+                    self.proven_marks.add(mark)
         # The same as float() gives: both numbers are exact, so it rounds once.
         values = np.where(is_plain, whole / _POWERS.take(places, mode="clip"), np.inf)
         values[lengths == 0] = np.nan

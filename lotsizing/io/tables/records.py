@@ -10,7 +10,8 @@ from lotsizing.io.tables.headings import is_total
 from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.numbers import readings
 
-_BLOCK = 512
+_BLOCK_ROWS = 512
+_BLOCK_CELLS = 2**17  # reading a block's numbers takes up to 250 bytes a cell
 _MOST_REMEMBERED = 200_000
 
 
@@ -32,7 +33,8 @@ class Records:
 
     def blocks(self) -> Iterator[Block]:
         """The records a block at a time, all as wide as the headings."""
-        for rows in self.table.batches(_BLOCK):
+        count = min(_BLOCK_ROWS, 1 + _BLOCK_CELLS // len(self._headings))
+        for rows in self.table.batches(count):
             block = rows if isinstance(rows, Block) else block_of(rows)
             if block and self._is_plain(block):
                 self._previous = block.lines[-1]
