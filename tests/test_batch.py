@@ -145,21 +145,9 @@ def test_an_item_that_fails_at_any_step_leaves_the_others_going():
 
 
 def test_an_items_time_limit_is_not_spent_on_the_rest_of_its_chunk(monkeypatch):
-    finish = many._claimed("auto", 100, ls.Instance(demand=[1, 5], capacity=2))
+    claimed = many._claimed("auto", 100, ls.Instance(demand=[1, 5], capacity=2))
     clock = time.perf_counter
     monkeypatch.setattr(time, "perf_counter", lambda: clock() + 1000)
-    result = finish()
+    result = many._audited(claimed)
     assert result.seconds < 100
     assert "period 2" in result.message
-
-
-@pytest.mark.parametrize(("jobs", "is_here"), [(1, True), (2, False)])
-def test_a_long_catalogue_goes_to_the_workers_from_its_first_item(monkeypatch, jobs, is_here):
-    monkeypatch.setattr(many, "_MANY_ITEMS", 4)
-    here = os.getpid()
-
-    def lots(instance):
-        return [1 + (os.getpid() == here)]
-
-    results = many.solving([ls.Instance(demand=[1])] * 4, lots, None, jobs, None)
-    assert [result.plan.production.item() for result in results] == [1 + is_here] * 4

@@ -1,12 +1,11 @@
 """`solve_many()` and `verify_many()`: a catalogue's items, each on its own."""
 
 import math
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import chain, islice
-from operator import call, length_hint
-from typing import Any
+from typing import Any, NamedTuple
 
 from lotsizing.batch.pool import LocalPool
 from lotsizing.batch.workers import Task, run_here, run_on
@@ -17,7 +16,7 @@ from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result, Status
 from lotsizing.solvers.external import Solver, name_of
-from lotsizing.solvers.protocol import INTERRUPTED, Run, available_cores
+from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run, available_cores
 from lotsizing.solvers.solve import (
     audited,
     check_instance,
@@ -30,7 +29,6 @@ from lotsizing.solvers.solve import (
 # Starting processes takes about a second, which a short list of quick items never repays.
 _SECONDS_ALONE = 0.5
 _SECONDS_UNCOMPILED = 10  # likewise for the compiler
-_MANY_ITEMS = 5_000  # these repay both, however quick each is
 _QUICK_MILP_PERIODS = 24
 _UNKNOWN_WORKERS = 16
 
@@ -75,7 +73,7 @@ def solving(
     """`solve_many`, where anything that is not an instance keeps its place as it is."""
     check_options(solver, time_limit)
     dps = {"milp": (), "backward": ("backward",)}.get(name_of(solver), ("forward",))
-    steps = partial(_claimed, solver, time_limit), call
+    steps = (partial(_claimed, solver, time_limit), _audited)
     task = Task(steps, partial(_unsolved, name_of(solver)), partial(warm_up, dps))
     return _spread(task, items, _checked_jobs(jobs), executor, dps, uses_milp=solver == "milp")
 
@@ -110,18 +108,22 @@ def _checked_jobs(jobs: int | None) -> int | None:
     return jobs
 
 
-def _claimed(
-    solver: str | Solver, time_limit: float | None, instance: Instance
-) -> Callable[[], Result]:
-    """Solve the item, and give the audit that is left to do. Its clock stands still until then."""
+class _Claimed(NamedTuple):
+    instance: Instance
+    solver: str
+    claim: Claim
+    run: Run
+    seconds: float
+
+
+def _claimed(solver: str | Solver, time_limit: float | None, instance: Instance) -> _Claimed:
     run = Run(time_limit)
-    (name, claim), seconds = unaudited(run, instance, solver), run.seconds
+    return _Claimed(instance, *unaudited(run, instance, solver), run, run.seconds)
 
-    def finish() -> Result:
-        run.refund(run.seconds - seconds)
-        return audited(instance, claim, name, run)
 
-    return finish
+def _audited(item: _Claimed) -> Result:
+    item.run.refund(item.run.seconds - item.seconds)  # it waited for the rest of its chunk
+    return audited(item.instance, item.claim, item.solver, item.run)
 
 
 def _unsolved(solver: str, instance: Instance, reason: str) -> Result:
@@ -147,14 +149,14 @@ def _spread(
     *,
     uses_milp: bool,
 ) -> Generator[Any, None, None]:
-    is_long, items = length_hint(items) >= _MANY_ITEMS, iter(items)
+    items = iter(items)
     if executor is not None:
         yield from run_on(executor, jobs or _UNKNOWN_WORKERS, task, items)
         return
     first, is_ready = list(islice(items, 1)), all(map(is_compiled, dps))
     items = chain(first, items)
     is_slow = uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)
-    if not (is_slow or is_long):
+    if not is_slow:
         yield from run_here(task, items, _SECONDS_ALONE if is_ready else _SECONDS_UNCOMPILED)
     jobs = jobs or available_cores()
     waiting = list(islice(items, max(jobs, 2)))

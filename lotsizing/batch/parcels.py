@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Numbers
 
 
-def _as_bytes(series: Floats) -> tuple[Any, ...]:
-    """For a plan's short arrays, this takes half the time of numpy's own way."""
-    return np.ndarray, (series.shape, "d", series.astype(float, copy=False).tobytes())
+def _as_bytes(series: Numbers) -> tuple[Any, ...]:
+    """For a plan's short arrays of numbers, this takes half the time of numpy's own way."""
+    return np.ndarray, (series.shape, series.dtype.str, series.tobytes())
 
 
 class _Packer(pickle.Pickler):
