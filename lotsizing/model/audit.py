@@ -110,8 +110,7 @@ def check_plan(instance: Instance, lots: Floats) -> Checked:
     safety, demand = _counted(stacked(instance, ("safety_stock", "demand")), scale)
     recent = _recent_demand(instance, demand, scale)
     if slack is not None:
-        # Where several periods' demand waits, its limit is a sum of floats too.
-        slack = slack + _ROUNDING * (recent > demand) * np.clip(-excess, 0, recent) / scale
+        slack = slack + _ROUNDING * np.abs(excess) / scale  # it and its limits are floats
         # Stock within the slack of a point where its price changes is at that point. Otherwise
         # the last digit of a large lot, times a high rate, would count as a cost.
         if precision_of(instance).places is not None:
@@ -203,8 +202,7 @@ def _excess_stock(
     doubts[:methods] = lot_doubt = np.maximum(doubt_of(sizes[:methods]), least_doubt)
     with localcontext(prec=MAX_PREC):
         excess = (running(_decimals(terms)) * int(scale)).astype(np.float64)
-    slack = running(sizes * doubts) * (1 + _ROUNDING / DOUBT)
-    return excess, lot_doubt, slack + _ROUNDING * np.abs(excess) / scale
+    return excess, lot_doubt, running(sizes * doubts) * (1 + _ROUNDING / DOUBT)
 
 
 def _split_shortage(
