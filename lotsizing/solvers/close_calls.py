@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lotsizing.model.audit import check_plan
 from lotsizing.model.decimals import Floats, Numbers, decimal_places
 from lotsizing.model.instance import Instance, by_arrival, leads_on_capacity, precision_of, stacked
 from lotsizing.model.precision import (
@@ -20,8 +19,7 @@ from lotsizing.model.precision import (
 )
 from lotsizing.model.result import is_cheaper
 from lotsizing.solvers.protocol import Claim
-from lotsizing.solvers.tidy import gross_flow, play_of, stock_kinks, tidy
-from lotsizing.solvers.vetting import vet
+from lotsizing.solvers.tidy import gross_flow, play_of, stock_kinks
 
 _LOT_LIMITS = ("min_lot", "max_lot")
 _TIME_DIGITS = 14  # floats tell apart any two sums of time that are this short
@@ -80,9 +78,6 @@ def _hangs_on_stock(instance: Instance, claim: Claim, lots: Floats) -> bool:
     is_tight = is_near.any(axis=0)
     if not (is_tight & is_blurred).any():
         return False
-    is_coarse = _is_coarse(instance, 8 * blur[-1])
-    if not is_coarse and _has_lost_digits(instance, lots, claim.rounding):
-        return True
     freedom, stretch = _freedom(instance, lots, play), is_tight.cumsum() - is_tight
 
     def ever(happens: Numbers) -> Numbers:
@@ -92,7 +87,7 @@ def _hangs_on_stock(instance: Instance, claim: Claim, lots: Floats) -> bool:
     is_stuck = is_tight & is_blurred & ~ever(freedom.can_move)
     if not is_stuck.any():
         return False
-    if is_coarse:
+    if _is_coarse(instance, 8 * blur[-1]):
         # What a capacity allows is a fraction, whose denominator is known if there is one speed.
         pace, time_places = instance.series("unit_time"), precision_of(instance).time_places
         is_simple = time_places is not None and pace.min() == pace.max()
@@ -102,19 +97,16 @@ def _hangs_on_stock(instance: Instance, claim: Claim, lots: Floats) -> bool:
         return bool((is_stuck & ever(freedom.is_full & freedom.has_free_lot)).any())
     # A period in which nothing arrives is as tight as the one before, if its demand just waits.
     has_arrivals = by_arrival(instance, lots).any(axis=0) | (instance.receipts > 0)
-    levels = kinks[[0, 1, 0, 1, 4]]  # from which each kink is measured
+    safety, empty, _, _, most = kinks
+    levels = np.array([safety, empty, safety, empty, most])  # from which each kink is measured
     has_moved = (is_near & (levels != np.insert(levels[:, :-1], 0, 0, axis=1))).any(axis=0)
     is_idle = ~has_arrivals & ~has_moved & (flows == -instance.demand)
-    is_on_level = is_near[:2].any(axis=0)
-    waits = is_near[2:4].any(axis=0) & ~is_on_level & np.append(True, is_on_level[:-1])
+    is_safe, is_empty, waits_beside_safety, waits_on_empty, _ = is_near
+    is_on_level = is_safe | is_empty
+    waits = (waits_beside_safety | waits_on_empty) & ~is_on_level
+    waits[1:] &= is_on_level[:-1]
     is_same = is_idle & ((instance.demand == 0) | (waits & (instance.backlog_periods == 1)))
     return bool((is_stuck & ever(~is_same)).any())
-
-
-def _has_lost_digits(instance: Instance, lots: Floats, rounding: float) -> bool:
-    """Whether no feasible plan is found beside the lots, neither in floats nor exactly."""
-    tidied = check_plan(instance, tidy(instance, lots, rounding))
-    return bool(tidied.violations and vet(instance, lots).violations)
 
 
 def _is_coarse(instance: Instance, blur: float) -> bool:

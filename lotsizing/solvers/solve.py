@@ -3,7 +3,7 @@
 import logging
 import numbers
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
 from typing import Any, overload
@@ -174,16 +174,36 @@ def claim_of(solver: str | Solver, instance: Instance, run: Run) -> Claim:
             return external.claim_of(solver, instance)
         with run.paused():
             module = _module(solver)
-        claim = module.solve(instance, run)
-        if solver == "milp" or not is_close_call(instance, claim):
-            return claim
-        again = module.solve(instance, run, module.search.Settings(rational=True))
-        # Rounding only ever widens a limit, so the first bound stands.
-        return replace(again, bound=claim.bound) if again.status == Status.UNKNOWN else again
+        return module.solve(instance, run) if solver == "milp" else _dp_claim(module, instance, run)
     except KeyboardInterrupt:
         if run.seconds < _QUICK_SECONDS:
             raise
         return Claim(Status.UNKNOWN, message=INTERRUPTED, interrupted=True)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _CheckedClaim(Claim):
+    checked: Checked  # kept, so that the plan is audited only once
+
+
+def _dp_claim(dp: Any, instance: Instance, run: Run) -> Claim:
+    """A DP's claim, made again in rationals if its rounding may have decided or spoilt it."""
+    claim: Claim = dp.solve(instance, run)
+    is_usable = False
+    if not is_close_call(instance, claim):
+        if not claim.rounding:
+            return claim
+        bound = max(claim.bound or 0.0, 0.0)
+        checked = _checked(instance, claim, bound, is_ours=True)
+        is_usable = not checked.violations
+        if is_usable and _meets(checked, bound, claim.rounding):
+            return _CheckedClaim(**vars(claim), checked=checked)
+    again: Claim = dp.solve(instance, run, dp.search.Settings(rational=True))
+    if again.status != Status.UNKNOWN:
+        return again
+    if is_usable:
+        return replace(claim, status=Status.FEASIBLE, message=again.message)
+    return replace(again, bound=claim.bound)  # rounding only ever widens a limit, so it stands
 
 
 def _automatic(instance: Instance, run: Run) -> tuple[str, Claim]:
@@ -269,6 +289,8 @@ def _meets(checked: Checked, bound: float, rounding: float) -> bool:
 
 def _checked(instance: Instance, claim: Claim, bound: float, *, is_ours: bool) -> Checked:
     assert claim.lots is not None
+    if isinstance(claim, _CheckedClaim):
+        return claim.checked
     if is_ours and (claim.rounding or precision_of(instance).doubts):
         checked = check_plan(instance, tidy(instance, claim.lots, claim.rounding))
         if not checked.violations and _meets(checked, bound, claim.rounding):

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lotsizing as ls
+from lotsizing.model.audit import check_plan
 from lotsizing.model.shortfall import first_shortfall
 from lotsizing.solvers.dp import forward, search
 from lotsizing.solvers.protocol import Run
@@ -17,6 +18,7 @@ A_MILLIONTH_OVER = {"demand": [9e6] * 103 + [9000000.000001], "capacity": 9e6}
 ONE_OVER = {"demand": [9999999999998] * 51 + [9999999999999], "capacity": 9999999999998}
 # 1.00000001 squared is 1e-16 more than the capacity.
 LONG_TIME = {"unit_time": 1.00000001, "capacity": 1.00000002}
+SMALL_LOT_FIRST = {"ending_stock": 10, "unit_cost": 1, "setup_cost": [10, 1000]}
 VAST_BUT_MET = {"initial_stock": 1e16, "backlog_cost": 1, "backlog_periods": 2}
 
 # Each has its optimum, and a cheaper plan that misses by the last digit.
@@ -67,6 +69,11 @@ NO_PLAN = {
         | {"safety_deficit_cost": 1, "max_stock": [9e9, 2e9], "ending_stock": 2000000000.001},
         "0.001",
     ),
+    "a floor that rises past an earlier limit, while nothing moves": (
+        {"demand": [1e9, 0, 1 / 3], "capacity": [2e9, 0, 1], "setup_cost": 1}
+        | {"max_stock": [1, 2, 2], "safety_stock": [0, 1.00000001, 0]},
+        "1e-08",
+    ),
     "time for a lot": (LONG_TIME | {"demand": [1.00000001]}, "capacity is in the way"),
     "time for a least lot": (LONG_TIME | {"demand": [1], "min_lot": 1.00000001}, "is 1 short"),
     "time for a pack": (LONG_TIME | {"demand": [1], "lot_multiple": 1.00000001}, "is 1 short"),
@@ -105,6 +112,14 @@ def test_a_vast_demand_blurs_no_later_limit_on_backlog():
     assert ls.audit(instance, [0, 0, 0, 1000000000.001]).feasible
     (violation,) = ls.audit(instance.replace(demand=[1e16, 1e9 + 1e-3]), [0, 1e9]).violations
     assert (violation.equation, violation.amount) == ("(4)", 0.001)
+
+
+@pytest.mark.parametrize("waiting", [[1e9, 2 / 3], [0, 2**30 - 1]])
+def test_all_that_may_wait_can_wait_beside_a_long_safety_stock(waiting):
+    costs = {"backlog_cost": 1, "backlog_periods": 2, "safety_deficit_cost": 2}
+    instance = ls.Instance(demand=[1, *waiting, 0], safety_stock=[0, 0, 5 / 3, 0], **costs)
+    assert not check_plan(instance, np.array([[1, 0, 0, 3e9]])).violations
+    assert check_plan(instance, np.array([[0.99999, 0, 0, 3e9]])).violations
 
 
 def test_the_audit_adds_up_time_to_its_last_digit():
@@ -147,11 +162,29 @@ def test_long_lots_cannot_spread_a_shortage_over_their_doubt(data, lots):
             | {"capacity": 1, "unit_time": 0.1234567},
             1,
         ),
+        (SMALL_LOT_FIRST | {"demand": [20.000001, 1e9], "receipts": [0, 1e9]}, 40.000001),
+        (
+            SMALL_LOT_FIRST
+            | {"demand": [20, 1e8], "receipts": [0, 1e8]}
+            | {"capacity": 100, "unit_time": [0.9137, 0.8713]},
+            40,
+        ),
     ],
 )
 def test_rounding_of_a_large_stock_does_not_reach_the_cost(data, optimum, dp):
     result = ls.solve(ls.Instance(**data), dp)
     assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=1e-12))
+
+
+def test_a_rounded_plan_is_kept_as_feasible_if_the_rational_pass_gives_up(monkeypatch):
+    def decline(_):
+        raise search.TooFine("too fine")
+
+    monkeypatch.setattr(search, "rational_lattice", decline)
+    data = {"demand": [20, 1e8], "receipts": [0, 1e8], "unit_time": [0.9137, 0.8713]}
+    result = ls.solve(ls.Instance(**SMALL_LOT_FIRST | data, capacity=100))
+    assert (result.status, result.message) == ("feasible", "too fine")
+    assert result.bound < 40 <= result.cost
 
 
 @pytest.mark.parametrize("dp", DPS)

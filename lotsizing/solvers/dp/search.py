@@ -57,7 +57,7 @@ class Settings:
     compiled: bool | None = None  # None: whichever answers sooner
     cap: int | None = None
     spared_pieces: int = SPARED_PIECES
-    rational: bool = False  # round nothing, at a hundredth of the speed
+    rational: bool = False  # round nothing, uncompiled
 
 
 USUAL = Settings()
