@@ -67,3 +67,18 @@ def test_a_capped_function_is_exact_up_to_the_cap_and_no_higher_beyond(f, depth)
         x: v for x, v in exact.items() if x <= cap
     }
     assert all(relaxed[x] <= value + 1e-12 for x, value in exact.items())
+
+
+@given(st.lists(st.floats(1e-3, 1e12), min_size=60, max_size=60, unique=True), st.integers(0, 9))
+def test_a_long_fall_beyond_the_cap_becomes_a_few_tangents(rates, cap):
+    f, value = [], 1.0
+    for k, rate in enumerate(sorted(rates)):
+        f.insert(0, Piece(177 - 3 * k, 179 - 3 * k, value, -rate))
+        value += 3 * rate
+    out = room()
+    kept = out[: relax_above(f, cap, room(), out)]
+    assert sum(piece.lo > cap for piece in kept) <= 10
+    exact, relaxed = table(f), table(kept)
+    assert all(1 <= relaxed[x] <= value * (1 + 1e-13) for x, value in exact.items())
+    # The tangents meet at whole steps, which together lose less than one step of the steepest.
+    assert relaxed[cap + 1] >= (exact[cap + 1] - max(rates)) * (1 - 1e-6)

@@ -80,18 +80,40 @@ def _lower_hull(f: Function, above: int, corners: Function) -> int:
 
 
 @kernel
+def _thin_falling(corners: Function) -> int:
+    """Overwrite a falling hull's last corners with a few tangents', and say where those start.
+
+    The walk goes up from the lowest corner, so that each value is a sum of positive terms.
+    """
+    first, origin = len(corners), corners[0].lo
+    end, value, slope = corners[-1].lo, corners[-1].min_cost, corners[0].slope  # a level line
+    reach = end - origin
+    for edge in range(len(corners) - 1, 0, -1):
+        left, right = corners[edge - 1], corners[edge]
+        if left.lo - origin > reach:
+            continue
+        lead = max(right.min_cost - value - slope * (right.lo - end), 0.0)
+        overshoot = lead / (slope - right.slope)
+        meeting = min(right.lo + int(min(overshoot * (1 - 1e-9), end - right.lo)), end)
+        end, value, slope = meeting, value + slope * (meeting - end), right.slope
+        first, reach = first - 1, (left.lo - origin) // _THINNING
+        put(corners[first], end, end, value, slope)
+    return first
+
+
+@kernel
 def relax_above(f: Function, cap: int, corners: Function, out: Function) -> int:
     """f up to `cap`, and beyond it a few tangents to f's convex hull. f must reach past `cap`."""
     cut = first_reaching(f, cap + 1)
     n = append_part(out, copy(f[:cut], out), f[cut], f[cut].lo, cap)
     m = _lower_hull(f[cut:], cap, corners)
 
-    # Falling edges are few, and are all kept.
     k, start = 1, corners[0].lo
     while k < m and corners[k].slope < 0:
-        corner = corners[k]
+        k += 1
+    for corner in corners[_thin_falling(corners[:k]) : k]:
         n = append(out, n, start, corner.lo - 1, corner.min_cost - corner.slope, corner.slope)
-        k, start = k + 1, corner.lo
+        start = corner.lo
     value, slope, reach = corners[k - 1].min_cost, corners[0].slope, 0  # a level line
     for edge in range(k, m):
         left, right = corners[edge - 1], corners[edge]
