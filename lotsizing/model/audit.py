@@ -110,7 +110,9 @@ def check_plan(instance: Instance, lots: Floats) -> Checked:
     safety, demand = _counted(stacked(instance, ("safety_stock", "demand")), scale)
     recent = _recent_demand(instance, demand, scale)
     if slack is not None:
-        slack = slack + _ROUNDING * np.abs(excess) / scale  # it and its limits are floats
+        # The excess and its limits are rounded too, unless they are whole numbers that floats hold.
+        is_rounded = (precision_of(instance).places is None) | (np.abs(excess) >= 2**53)
+        slack = slack + _ROUNDING * is_rounded * np.abs(excess) / scale
         # Stock within the slack of a point where its price changes is at that point. Otherwise
         # the last digit of a large lot, times a high rate, would count as a cost.
         if precision_of(instance).places is not None:

@@ -168,7 +168,7 @@ def _module(solver: str) -> Any:
 
 
 def claim_of(solver: str | Solver, instance: Instance, run: Run) -> Claim:
-    """What one solver says, unchecked."""
+    """What one solver says. Only `audited` makes a result of it."""
     try:
         if solver not in OWN_SOLVERS:
             return external.claim_of(solver, instance)
@@ -176,9 +176,13 @@ def claim_of(solver: str | Solver, instance: Instance, run: Run) -> Claim:
             module = _module(solver)
         return module.solve(instance, run) if solver == "milp" else _dp_claim(module, instance, run)
     except KeyboardInterrupt:
-        if run.seconds < _QUICK_SECONDS:
-            raise
-        return Claim(Status.UNKNOWN, message=INTERRUPTED, interrupted=True)
+        return _interrupted(run)
+
+
+def _interrupted(run: Run) -> Claim:
+    if run.seconds < _QUICK_SECONDS:
+        raise KeyboardInterrupt
+    return Claim(Status.UNKNOWN, message=INTERRUPTED, interrupted=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -198,11 +202,14 @@ def _dp_claim(dp: Any, instance: Instance, run: Run) -> Claim:
         is_usable = not checked.violations
         if is_usable and _meets(checked, bound, claim.rounding):
             return _CheckedClaim(**vars(claim), checked=checked)
-    again: Claim = dp.solve(instance, run, dp.search.Settings(rational=True))
+    try:
+        again: Claim = dp.solve(instance, run, dp.search.Settings(rational=True))
+    except KeyboardInterrupt:
+        again = _interrupted(run)
     if again.status != Status.UNKNOWN:
         return again
     if is_usable:
-        return replace(claim, status=Status.FEASIBLE, message=again.message)
+        again = replace(again, status=Status.FEASIBLE, lots=claim.lots, rounding=claim.rounding)
     return replace(again, bound=claim.bound)  # rounding only ever widens a limit, so it stands
 
 

@@ -23,10 +23,11 @@ def exact_plan_beside(instance: Instance, lots: Floats) -> Numbers | None:
     return None if (lots < -reach).any() else settle(instance, np.maximum(lots, 0), reach)
 
 
-def _as_floats(exact: Numbers) -> Floats:
+def _as_floats(exact: Numbers, places: int) -> Floats:
     """The nearest floats, but never a short one for a long lot: it would be read as exact."""
-    lots = exact.astype(np.float64)
-    lost = np.sign(exact - typed_array(lots)).astype(np.float64) * (doubt_of(lots) == 0)
+    lots, scale = exact.astype(np.float64), 10.0**places
+    is_short = (doubt_of(lots) == 0) | (np.rint(lots * scale) / scale == lots)
+    lost = np.sign(exact - typed_array(lots)).astype(np.float64) * is_short
     return np.nextafter(lots, lots * (1 + lost))
 
 
@@ -42,7 +43,7 @@ def vet(instance: Instance, lots: Floats) -> Checked:
     if not (checked.violations or is_vague):
         return checked
     if (exact := exact_plan_beside(instance, lots)) is not None:
-        return check_plan(instance, _as_floats(exact))
+        return check_plan(instance, _as_floats(exact, precision.places or 0))
     if checked.violations:
         return checked
     return check_plan(instance, np.char.mod(f"%.{EXACT_DIGITS}g", lots).astype(np.float64))

@@ -176,15 +176,32 @@ def test_rounding_of_a_large_stock_does_not_reach_the_cost(data, optimum, dp):
     assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=1e-12))
 
 
-def test_a_rounded_plan_is_kept_as_feasible_if_the_rational_pass_gives_up(monkeypatch):
+@pytest.mark.parametrize("stop", [search.TooFine("too fine"), KeyboardInterrupt()])
+def test_a_rounded_plan_is_kept_as_feasible_if_the_rational_pass_is_stopped(monkeypatch, stop):
     def decline(_):
-        raise search.TooFine("too fine")
+        raise stop
 
     monkeypatch.setattr(search, "rational_lattice", decline)
+    monkeypatch.setattr("lotsizing.solvers.solve._QUICK_SECONDS", 0)
     data = {"demand": [20, 1e8], "receipts": [0, 1e8], "unit_time": [0.9137, 0.8713]}
     result = ls.solve(ls.Instance(**SMALL_LOT_FIRST | data, capacity=100))
-    assert (result.status, result.message) == ("feasible", "too fine")
+    assert (result.status, result.interrupted) == ("feasible", isinstance(stop, KeyboardInterrupt))
     assert result.bound < 40 <= result.cost
+
+
+def test_a_vast_safety_stock_that_is_given_up_hides_no_shortage():
+    data = {"safety_deficit_cost": 0, "capacity": 1e10, "unit_time": 1 / 3}
+    instance = ls.Instance(demand=[1.000001, 1], safety_stock=[2e9, 0], **data)
+    (violation,) = check_plan(instance, np.array([[1, 1.000001]])).violations
+    assert (violation.period, violation.amount) == (1, 1e-6)
+
+
+@pytest.mark.parametrize("dp", DPS)
+def test_a_lot_whose_nearest_float_has_the_datas_decimals_is_not_taken_for_exact(dp):
+    # The first lot is 4e9 + 1.000001 - 20 / 0.9137, for which floats have only six decimals.
+    instance = ls.Instance(demand=[1.000001, 4e9], capacity=[1e10, 20], unit_time=0.9137)
+    result = ls.solve(instance.replace(holding_cost=1), dp)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(4e9 - 20 / 0.9137, rel=1e-14))
 
 
 @pytest.mark.parametrize("dp", DPS)

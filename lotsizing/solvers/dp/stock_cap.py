@@ -20,7 +20,7 @@ from lotsizing.solvers.dp.pieces import (
     value_at,
 )
 
-# Each tangent kept lies this many times further above the cap than the one before.
+# Of two neighbouring tangents that are kept, one lies this many times further from the cap.
 _THINNING = 2
 
 
@@ -81,9 +81,10 @@ def _lower_hull(f: Function, above: int, corners: Function) -> int:
 
 @kernel
 def _thin_falling(corners: Function) -> int:
-    """Overwrite a falling hull's last corners with a few tangents', and say where those start.
+    """Write a few tangents over a falling hull's last corners, and return the first one's index.
 
-    The walk goes up from the lowest corner, so that each value is a sum of positive terms.
+    Each is kept as its right end, its value there and its slope. The walk goes up from the lowest
+    corner, so that each value is a sum of positive terms.
     """
     first, origin = len(corners), corners[0].lo
     end, value, slope = corners[-1].lo, corners[-1].min_cost, corners[0].slope  # a level line
