@@ -75,7 +75,9 @@ def solving(
     dps = {"milp": (), "backward": ("backward",)}.get(name_of(solver), ("forward",))
     steps = (partial(_claimed, solver, time_limit), _audited)
     task = Task(steps, partial(_unsolved, name_of(solver)), partial(warm_up, dps))
-    return _spread(task, items, _checked_jobs(jobs), executor, dps, uses_milp=solver == "milp")
+    return _spread(
+        task, iter(items), _checked_jobs(jobs), executor, dps, uses_milp=solver == "milp"
+    )
 
 
 def verifying(
@@ -90,7 +92,7 @@ def verifying(
     dps = ("forward", "backward")
     run = partial(verify, solver=solver, time_limit=time_limit)
     task = Task([run], _unverified, partial(warm_up, dps))
-    return _spread(task, items, _checked_jobs(jobs), executor, dps, uses_milp=True)
+    return _spread(task, iter(items), _checked_jobs(jobs), executor, dps, uses_milp=True)
 
 
 def _checked(instances: Iterable[Instance]) -> Iterator[Instance]:
@@ -142,31 +144,28 @@ def _unverified(instance: Instance, reason: str) -> Report:
 
 def _spread(
     task: Task[Any],
-    items: Iterable[Any],
+    items: Iterator[Any],
     jobs: int | None,
     executor: Executor | None,
     dps: Sequence[str],
     *,
     uses_milp: bool,
 ) -> Generator[Any, None, None]:
-    items = iter(items)
     if executor is not None:
         yield from run_on(executor, jobs or _UNKNOWN_WORKERS, task, items)
         return
-    first, is_ready = list(islice(items, 1)), all(map(is_compiled, dps))
+    first = list(islice(items, 1))
     items = chain(first, items)
-    is_slow = uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)
-    if not is_slow:
-        yield from run_here(task, items, _SECONDS_ALONE if is_ready else _SECONDS_UNCOMPILED)
+    if not (uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)):
+        seconds = _SECONDS_ALONE if all(map(is_compiled, dps)) else _SECONDS_UNCOMPILED
+        yield from run_here(task, items, seconds)
     jobs = jobs or available_cores()
     waiting = list(islice(items, max(jobs, 2)))
-    if len(waiting) > 1 and not is_ready:
+    if len(waiting) > 1:
         task.warm_up()  # or each worker would compile them
     items = chain(waiting, items)
     with LocalPool(len(waiting)) as pool:
         if jobs > 1 and len(waiting) > 1 and pool.starts():
             yield from run_on(pool, len(waiting), task, items)
             return
-    if len(waiting) > 1:
-        task.warm_up()  # or small items would all be solved uncompiled
     yield from run_here(task, items, math.inf)
