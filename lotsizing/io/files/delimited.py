@@ -80,9 +80,10 @@ class CsvRows(Iterator[Row]):
 
     def __init__(self, lines: Iterator[str], delimiter: str) -> None:
         self._lines, self._delimiter, self._number = lines, delimiter, 0
+        self._rows = self._parsed(lines)
 
     def __next__(self) -> Row:
-        return next(iter(self._parsed(self._lines, 1)))
+        return next(self._rows)
 
     def take(self, count: int) -> Block | list[Row]:
         """Up to `count` more rows."""
@@ -90,21 +91,20 @@ class CsvRows(Iterator[Row]):
         if columns := split_lines(lines, self._delimiter):
             self._number += len(lines)
             return Block(range(first, first + len(lines)), columns)
-        return self._parsed(chain(lines, self._lines), count)  # a cell may go on past these lines
+        rows = self._parsed(chain(lines, self._lines))  # a cell may go on past these lines
+        return list(islice(rows, count))
 
-    def _parsed(self, lines: Iterable[str], count: int) -> list[Row]:
+    def _parsed(self, lines: Iterable[str]) -> Rows:
         # Strict, or a quotation mark left open would swallow the rest of the file.
         reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
-        rows: list[Row] = []
         try:
-            rows.extend(enumerate(islice(reader, count), self._number + 1))
+            for cells in reader:
+                self._number += 1
+                yield self._number, cells
         except csv.Error as error:
-            number = self._number + len(rows) + 1
             raise InvalidInput(
-                f"row {number} has a stray quotation mark or a huge cell ({error})"
+                f"row {self._number + 1} has a stray quotation mark or a huge cell ({error})"
             ) from None
-        self._number += len(rows)
-        return rows
 
 
 def _aligned_rows(lines: Iterable[str], delimiter: str, is_heading: IsHeading) -> Rows:
