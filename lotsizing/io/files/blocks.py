@@ -62,11 +62,10 @@ class Block:
         return zip(self.lines, zip(*self.columns, strict=True), strict=True)
 
 
-def block_of(rows: Sequence[Row]) -> Block | None:
-    """The rows as a block, if they have one width."""
+def block_of(rows: Sequence[Row]) -> Block:
+    """Rows of one width, as a block."""
     lines, cells = zip(*rows, strict=True)
-    is_even = len(set(map(len, cells))) == 1
-    return Block(lines, list(zip(*cells, strict=True))) if is_even else None
+    return Block(lines, list(zip(*cells, strict=True)))
 
 
 def _codes(text: str) -> NDArray[np.uint8]:

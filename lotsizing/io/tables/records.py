@@ -35,12 +35,13 @@ class Records:
         """The records a block at a time, all as wide as the headings."""
         count = min(_BLOCK_ROWS, 1 + _BLOCK_CELLS // len(self._headings))
         for rows in self.table.batches(count):
-            block = rows if isinstance(rows, Block) else block_of(rows)
-            if block and self._is_plain(block):
-                self._previous = block.lines[-1]
-                yield block
-            elif (kept := list(self._sifted(rows))) and (block := block_of(kept)):
-                yield block
+            if isinstance(rows, list) and len({len(cells) for _, cells in rows}) == 1:
+                rows = block_of(rows)
+            if isinstance(rows, Block) and self._is_plain(rows):
+                self._previous = rows.lines[-1]
+                yield rows
+            elif kept := list(self._sifted(rows)):
+                yield block_of(kept)
         self._report("total", self._totals)
         self._report("note", [line for line, _ in self._notes])
 
