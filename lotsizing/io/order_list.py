@@ -18,7 +18,7 @@ from lotsizing.model.plan import Plan
 from lotsizing.model.plant import Plant, routes_of
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Result
-from lotsizing.model.text import counted, html_table, listed, plain, printable, show, text_table
+from lotsizing.model.text import counted, html_table, listed, printable, show, text_table
 
 _BLOCK = 4096
 
@@ -160,6 +160,6 @@ def orders_sheet(rows: Orders) -> SheetData:
     def blocks() -> Iterator[Columns]:
         for first in range(0, len(rows), _BLOCK):
             *texts, quantities = zip(*rows[first : first + _BLOCK], strict=True)
-            yield [*([text or "" for text in each] for each in texts), list(map(plain, quantities))]
+            yield [*([text or "" for text in each] for each in texts), quantities]
 
     return SheetData("Orders", Order._fields, blocks())

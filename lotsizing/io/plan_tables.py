@@ -8,7 +8,6 @@ from lotsizing.model.instance import Instance
 from lotsizing.model.plan import Plan
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Result
-from lotsizing.model.text import plain
 
 LOAD_TITLE = "Load"
 LOAD_HEADER = ("resource", "period", "capacity", "used", "overtime", "price")
@@ -36,7 +35,7 @@ def _columns(plan: Plan | None, methods: Sequence[str], has_lead_times: bool) ->
 
 
 def _figure(value: float | None) -> list[str | float]:
-    return ["" if value is None else plain(value)]
+    return ["" if value is None else value]
 
 
 def methods_of(items: Sequence[Instance]) -> tuple[list[str], bool]:
