@@ -112,3 +112,61 @@ def press_shop(*resource, **changes):
     latch = {"name": "latch", "demand": [10, 30, 70], "setup_cost": 60, "holding_cost": 2}
     items = [hinge | {"setup_time": 10} | changes, latch | {"setup_time": 5}]
     return ls.Plant(items, [ls.Resource("press", *resource)])
+
+
+def packed_plant(seed, items=8, periods=12, **fields):
+    """Packs and minimum lots on a line with overtime. Its proof takes HiGHS a search."""
+    random = np.random.default_rng(seed)
+
+    def item(i):
+        data = {
+            "demand": random.integers(5, 90, periods),
+            "holding_cost": random.integers(1, 4),
+            "setup_cost": random.integers(100, 400),
+            "setup_time": random.integers(5, 15),
+            "initial_stock": 60,
+            "lot_multiple": random.choice([5, 10, 25]),
+            "min_lot": 50 * (i % 3 == 0),
+        }
+        return data | fields
+
+    return ls.Plant(list(map(item, range(items))), [ls.Resource("line", 54 * items, 9)])
+
+
+def planted_plant(seed, items, periods, load, cycle, *, lines=1, weekends=False, packs=False):
+    """A plant built around a plan, which comes with it: each item makes its min_lot once a cycle.
+
+    The lines have no overtime, and the plan fills `load` of them or all of their fullest period.
+    """
+    random = np.random.default_rng(seed)
+    is_open = np.arange(periods) % 7 < (5 if weekends else 7)
+    sizes, setups = random.integers(200, 1500, items), random.integers(10, 60, items)
+    loads, data, plan = np.where(is_open[:cycle], 0.0, np.inf) + np.zeros((lines, 1)), [], []
+    for i in np.argsort(-sizes).tolist():
+        line = len(data) % lines
+        phase = int(loads[line].argmin())
+        loads[line, phase] += sizes[i] + setups[i]
+        starts = np.arange(phase, periods, cycle)
+        demand, lots = np.zeros((2, periods))
+        lots[starts] = sizes[i]
+        for start, stop in itertools.pairwise([*starts, periods]):
+            shares = random.uniform(1, 3, stop - start)
+            demand[start:stop] = random.multinomial(sizes[i], shares / shares.sum())
+        demand[:phase] = random.poisson(sizes[i] / cycle, phase)
+        plan.append(lots)
+        data.append(
+            {
+                "demand": demand,
+                "initial_stock": demand[:phase].sum(),
+                "holding_cost": random.choice([0.5, 1, 2]),
+                "setup_cost": random.integers(100, 1500),
+                "setup_time": setups[i],
+                "min_lot": sizes[i],
+                "lot_multiple": sizes[i] if packs else None,
+                "resource": f"line {line + 1}",
+            }
+        )
+    loads = loads[:, is_open[:cycle]]
+    capacity = np.maximum(np.ceil(loads.mean(axis=1) / load), loads.max(axis=1))
+    resources = [ls.Resource(f"line {k + 1}", each * is_open) for k, each in enumerate(capacity)]
+    return ls.Plant(data, resources), plan

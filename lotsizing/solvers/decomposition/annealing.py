@@ -13,6 +13,7 @@ from lotsizing.solvers.decomposition.replanning import begin, own_cost, replan
 from lotsizing.solvers.dp.engine import kernel, view
 
 MOST_TAKEN = 4
+FIT_TOLERANCE = 1e-10  # a load within this share of its limit fits
 
 
 @dataclass(slots=True)
@@ -28,6 +29,8 @@ class Walk:
     another: float = 0.0  # the chance of taking out one more item
     alone: float = 0.0  # the chance of taking out only one
     flip: float = 0.0  # the chance of pressing one setup to open or to close
+    growth: float = 0.0  # if above 0, each move is at an overload, whose penalty grows this much
+    highest_penalty: float = 0.0
     hand: int = 0  # which of the threads that share the schedule
 
 
@@ -86,14 +89,14 @@ def _are_rivals(floor: Floor, one: int, other: int) -> bool:
 
 
 @kernel
-def _take(floor: Floor, walker: Walker) -> int:
-    """Draw an item, and perhaps some that compete with it. Returns how many."""
+def _take(floor: Floor, walker: Walker, first: int) -> int:
+    """Take an item, and perhaps some that compete with it. Returns how many."""
     taken, count, wanted = walker.taken, 1, 1
     if np.random.random() > walker.walks[0].alone:
         wanted = 2
         while wanted < MOST_TAKEN and np.random.random() < walker.walks[0].another:
             wanted += 1
-    taken[0] = walker.items[np.random.randint(len(walker.items))]
+    taken[0] = first
     for _ in range(30):
         if count == wanted:
             break
@@ -106,6 +109,31 @@ def _take(floor: Floor, walker: Walker) -> int:
 
 
 @kernel
+def _next_overload(bench: Bench, station: int, t: int) -> tuple[int, int]:
+    """The first overloaded slot after this one, going round them all; station −1 if none is."""
+    for _ in range(bench.load.size):
+        t += 1
+        if t == len(bench.noise):
+            station, t = (station + 1) % len(bench.load), 0
+        if bench.load[station, t] > bench.slots[station, t].most * (1 + FIT_TOLERANCE):
+            return station, t
+    return -1, t
+
+
+@kernel
+def _item_in(floor: Floor, walker: Walker, station: int, t: int) -> int:
+    """Draw one of the items that take time from a slot."""
+    lots, offset = walker.now.lots, np.random.randint(len(walker.items))
+    for k in range(len(walker.items)):
+        i = walker.items[offset - k]
+        for m in range(floor.articles[i].first, floor.articles[i].stop):
+            due = t + floor.routes[m].lead_time
+            if floor.routes[m].station == station and due < lots.shape[1] and lots[m, due] > 0:
+                return i
+    return walker.items[offset]
+
+
+@kernel
 def _copy(made: Any, lots: Any, start: int, stop: int, to_made: Any, to_lots: Any) -> None:
     for t in range(start, stop):
         to_made[t] = made[t]
@@ -114,9 +142,9 @@ def _copy(made: Any, lots: Any, start: int, stop: int, to_made: Any, to_lots: An
 
 
 @kernel
-def _move(floor: Floor, bench: Bench, walker: Walker, start: int, stop: int) -> float:
+def _move(floor: Floor, bench: Bench, walker: Walker, count: int, start: int, stop: int) -> float:
     """Try one move. Returns its change in cost without the prices; 0 if it is turned down."""
-    walk, now, trial, count = walker.walks[0], walker.now, walker.trial, _take(floor, walker)
+    walk, now, trial = walker.walks[0], walker.now, walker.trial
     change = rent = 0.0
     for i in walker.taken[:count]:
         freed = _book(floor, bench, i, start, stop, _lots_of(floor, now, i), -1.0)
@@ -169,13 +197,23 @@ def anneal(floor: Floor, bench: Bench, walker: Walker) -> None:
     """Make the walk's moves. `bench.load` must be that of `walker.now`, and `best` a copy of it."""
     walk, now, best, horizon = walker.walks[0], walker.now, walker.best, len(bench.noise)
     np.random.seed(walk.seed)
-    above_best = 0.0
+    above_best, station, t = 0.0, ZERO, ZERO
     for move in range(walk.moves):
         if len(walker.posted) > 2 and move % (1 + walker.seen.size // 1000) == 0:
             _compare_notes(bench, walker)
         length = np.random.randint(walk.shortest, walk.longest + 1)
-        start = np.random.randint(-(length // 2), max(horizon - length // 2, 1))
-        above_best += _move(floor, bench, walker, max(start, ZERO), min(start + length, horizon))
+        if walk.growth:
+            station, t = _next_overload(bench, station, t)
+            if station < 0:
+                return
+            slot = bench.slots[station, t]
+            slot.penalty = min(slot.penalty * (1 + walk.growth), walk.highest_penalty)
+            first, start = _item_in(floor, walker, station, t), t - np.random.randint(length)
+        else:
+            first = walker.items[np.random.randint(len(walker.items))]
+            start = np.random.randint(-(length // 2), max(horizon - length // 2, 1))
+        count, stop = _take(floor, walker, first), min(start + length, horizon)
+        above_best += _move(floor, bench, walker, count, max(start, ZERO), stop)
         if above_best < -1e-6 * walk.temperature:
             above_best = 0.0
             for i in walker.items:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.solvers.decomposition.annealing import MOST_TAKEN, Walk, Walker, anneal
+from lotsizing.solvers.decomposition.annealing import FIT_TOLERANCE, MOST_TAKEN, Walk, Walker, anneal
 from lotsizing.solvers.decomposition.crew import Crew
 from lotsizing.solvers.decomposition.floor import ENGINE, Schedule
 from lotsizing.solvers.decomposition.offers import Bench
@@ -22,11 +22,22 @@ from lotsizing.solvers.decomposition.polish import polished
 from lotsizing.solvers.decomposition.prices import Pricing
 from lotsizing.solvers.decomposition.replanning import TOO_INTRICATE
 
-_NOISE = 1e-10  # a load within this share of its limit fits
 _MOST_POLISHED = 1500  # items
 _LONGEST_ROUND = 0.25  # seconds
 _REPAIRS_SHARE = 0.3  # of a cooling's time, for schedules on the way that nearly fit
-_MOST_REPAIRS, _MOST_REPAIRS_ON_THE_WAY = 40, 4
+_HIGHEST_PENALTY = 1e6  # times a usual price
+_REPAIR_WALK = Walk(noise=0.03, shortest=14, longest=45, another=0.3, alone=0.5, flip=0.1)
+_REPAIR_MOVES_A_LOT = 3  # in a round, for each lot in an overloaded slot
+
+
+class Effort(NamedTuple):
+    """How a repair goes about it. Penalties that grow slowly find a cheaper plan, and later."""
+
+    growth: float  # of an overloaded slot's penalty, while each of its lots is tried once
+    rounds: int  # at most
+
+
+_ON_THE_WAY, _AFTER_COOLING = Effort(0.4, 4), Effort(0.15, 150)
 
 
 @dataclass(frozen=True)
@@ -86,41 +97,51 @@ class Chain:
         usual *= min(1, 20 / works.crowd)  # many items leave finer gaps to fill
         extra = style.first_penalty * (self.unit + 2 * self.prices)
         streak, rounds, began, aside = 0 * extra, 0, time.perf_counter(), 0.0
-        temperature = usual * style.coldest
         while (done := progress(rounds)) < 1 and self.crew.run.has_time():
             warmth = (heat * style.hottest / style.coldest) ** (1 - done)
             temperature = usual * style.coldest * warmth
-            best = self._round(now, temperature, 1 - (1 - style.last_share) * done, extra)
+            share = 1 - (1 - style.last_share) * done
+            best = self._round(now, temperature, share, extra)
             is_over = self._overload(self.works.load(now.lots)) > 0
             streak, rounds = (streak + 1) * is_over, rounds + 1
             extra *= np.where(is_over, np.minimum(0.98 + 0.05 * streak, 1.5), 0.97)
-            extra = extra.clip(0.01 * self.unit, 1e6 * self.unit)
+            extra = extra.clip(0.01 * self.unit, _HIGHEST_PENALTY * self.unit)
             if self.bench is None:
                 self._weigh_if_a_shop_fits(now, is_over)
             else:
                 found, since = self.weigh(best), time.perf_counter()
                 hope = found.cost + (found.overload * self.prices).sum()
                 if hope < self._least + usual and aside < _REPAIRS_SHARE * (since - began):
-                    self._repair(best, temperature, extra, self._least + usual)
+                    self.repair(best, extra, share, _ON_THE_WAY, self._least + usual)
                     aside += time.perf_counter() - since
-        return self._repair(now, temperature, extra, math.inf)
+        return self.repair(now, extra, style.last_share, _AFTER_COOLING)
 
-    def _repair(self, now: Schedule, temperature: float, extra: Floats, enough: float) -> Schedule:
-        """Raise the penalties until the schedule fits, or costs more than `enough`."""
-        now = now.copy()
-        for attempt in range(1, _MOST_REPAIRS + 1):
-            is_over = self._overload(self.works.load(now.lots)) > 0
+    def repair(
+        self, start: Schedule, extra: Floats, share: float, effort: Effort, enough: float = math.inf
+    ) -> Schedule:
+        """Move lots out of overloaded slots until the schedule fits, or costs more than `enough`."""
+        works, now, slots = self.works, start.copy(), self._slots
+        self._set_terms(share, extra)
+        for done in range(effort.rounds + 1):
+            load = works.load(now.lots)
+            is_over = self._overload(load) > 0
             # Among many items the linear program costs more than a round does.
-            if self.bench is not None or not is_over.any() or (attempt > 6 and attempt % 3 == 1):
+            is_due = done & (done - 1) == 0 and (self.bench is not None or done > 8)
+            if is_due or not is_over.any():
                 found = self.weigh(self._polished(now))
                 if not found.overload.any() or found.cost > enough:
                     return found.schedule
             self._weigh_if_a_shop_fits(now, is_over)
-            is_last = enough < math.inf and attempt == _MOST_REPAIRS_ON_THE_WAY
-            if is_last or not self.crew.run.has_time():
+            if done == effort.rounds or not (is_over.any() and self.crew.run.has_time()):
                 break
-            extra = np.minimum(extra * np.where(is_over, 3, 1.5), 1e6 * self.unit)
-            now = self._round(now, temperature / 2, self.style.last_share, extra)
+            lots = is_over.ravel()[works.times(now.lots)[1]].sum()
+            walk = replace(
+                _REPAIR_WALK,
+                moves=min(_REPAIR_MOVES_A_LOT * lots + 30, 5000),
+                growth=effort.growth * is_over.sum() / lots,
+                highest_penalty=_HIGHEST_PENALTY * self.unit,
+            )
+            self._walk(walk, now, load, 1)
         return self.weigh(now).schedule
 
     def _polished(self, schedule: Schedule) -> Schedule:
@@ -128,7 +149,7 @@ class Chain:
         return polished(self.works, schedule, items, 1e3 * self.unit, self.crew.run)
 
     def _overload(self, load: Floats) -> Floats:
-        return np.where(load > self.works.most * (1 + _NOISE), load - self.works.most, 0.0)
+        return np.where(load > self.works.most * (1 + FIT_TOLERANCE), load - self.works.most, 0.0)
 
     def _weigh_if_a_shop_fits(self, schedule: Schedule, is_over: Numbers) -> None:
         """With many shops, all may never fit at once."""
@@ -148,22 +169,33 @@ class Chain:
         self._least = self.offer(found)
         return found
 
-    def _round(self, now: Schedule, temperature: float, share: float, extra: Floats) -> Schedule:
-        """Move `now` on, and return the best schedule on the way."""
-        works, slots, hands = self.works, self._slots, self.hands
+    def _set_terms(self, share: float, extra: Floats) -> None:
+        """Charge a `share` of the prices within capacity, and `extra` on top for an overload."""
+        works, slots = self.works, self._slots
         slots["price"] = np.minimum(
             share * self.prices, np.where(works.max_overtime, works.overtime_cost, math.inf)
         )
         slots["penalty"] = np.maximum(self.prices, works.overtime_cost) + extra
-        load = works.load(now.lots)
+
+    def _round(self, now: Schedule, temperature: float, share: float, extra: Floats) -> Schedule:
+        """Move `now` on, and return the best schedule on the way."""
+        self._set_terms(share, extra)
+        began, moves = self.crew.run.seconds, self._moves // self.hands + 1
+        walk = replace(self.style.walk, moves=moves, temperature=temperature)
+        best = self._walk(walk, now, self.works.load(now.lots), self.hands)
+        if self.crew.run.seconds - began > _LONGEST_ROUND:
+            self._moves //= 2
+        return best
+
+    def _walk(self, walk: Walk, now: Schedule, load: Floats, hands: int) -> Schedule:
+        works = self.works
         posted = np.zeros((hands + 1, works.n_resources, works.horizon))
         posted[-1] = load[: works.n_resources]
         best, parts = now.copy(), np.array_split(self.random.permutation(self._count), hands)
-        seeds, began = self.random.integers(2**31, size=hands).tolist(), self.crew.run.seconds
-        walk = replace(self.style.walk, moves=self._moves // hands + 1, temperature=temperature)
+        seeds = self.random.integers(2**31, size=hands).tolist()
 
         def work(k: int, bench: Bench) -> None:
-            bench = bench._replace(slots=slots, load=load.copy())
+            bench = bench._replace(slots=self._slots, load=load.copy())
             own = replace(walk, seed=seeds[k], hand=k)
             with suppress(*TOO_INTRICATE):  # the rest of the round is left out
                 self.crew.call(anneal, bench, new_walker(bench, own, parts[k], now, best, posted))
@@ -172,8 +204,6 @@ class Chain:
             work(0, self.bench)
         else:
             self.crew.each(work, hands)
-        if self.crew.run.seconds - began > _LONGEST_ROUND:
-            self._moves //= 2
         return best if hands == 1 else now
 
 

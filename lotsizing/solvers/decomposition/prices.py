@@ -30,15 +30,22 @@ class Pricing:
         self._items = np.arange(len(self._schedule.made))
         self._optima = np.zeros(len(self._items))
 
+    def plan_apart(self) -> Schedule:
+        """Each item's best plan when time is free, which gives the first bound. Raises Stopped."""
+        works, shared = self.works, slice(self.works.n_resources)
+        self._try(self.prices)
+        if (load := works.load(self._schedule.lots)[shared]).any() and self.bound < math.inf:
+            cost = self.bound or (works.overtime_cost[shared] * load).sum() or 1.0
+            self.unit = cost / load.sum()
+        return self._schedule.copy()
+
     def find(self, seconds: float) -> Schedule:
-        """Raise the bound for about this long, and return plans that nearly fit. Raises Stopped."""
+        """Raise that bound for about this long, and return plans that nearly fit. Raises Stopped."""
         works, shared = self.works, slice(self.works.n_resources)
         deadline = self.crew.run.seconds + seconds
-        self._try(self.prices)
         load = works.load(self._schedule.lots)[shared]
-        if self.bound == math.inf or (load <= works.capacity[shared]).all():
+        if (load <= works.capacity[shared]).all():
             return self._schedule
-        self.unit = (self.bound or (works.overtime_cost[shared] * load).sum() or 1.0) / load.sum()
         is_unlimited = works.max_overtime[shared] == math.inf
         self._highest = np.where(
             is_unlimited, works.overtime_cost[shared], _HIGHEST_PRICE * self.unit

@@ -8,7 +8,7 @@ import numpy as np
 
 from lotsizing.model.decimals import Numbers
 from lotsizing.solvers.decomposition.annealing import Walk
-from lotsizing.solvers.decomposition.chain import Chain, Style, Weighed
+from lotsizing.solvers.decomposition.chain import Chain, Effort, Style, Weighed
 from lotsizing.solvers.decomposition.crew import Crew
 from lotsizing.solvers.decomposition.floor import Schedule
 from lotsizing.solvers.decomposition.offers import Bench
@@ -41,17 +41,24 @@ _LEAST_GAIN = 0.02  # of the gap
 class Search:
     """`found` has the best feasible schedules so far, the cheapest last."""
 
-    def __init__(self, crew: Crew, pricing: Pricing, start: Schedule, seed: int) -> None:
+    def __init__(self, crew: Crew, pricing: Pricing, seed: int) -> None:
         self.crew, self.pricing = crew, pricing
         self.found: list[Schedule] = []
         self.cost = math.inf
         # Each shop's best part so far, or its latest if none has fitted.
-        self._best, self._shop_costs = start.copy(), np.full(len(start.made), math.inf)
+        self._best = crew.works.blank()
+        self._shop_costs = np.full(len(self._best.made), math.inf)
+        self._start = self._best  # of the next cooling
         self._random, self._lock = np.random.default_rng(seed), threading.Lock()
         self._is_large = crew.works.crowd >= _MANY_ITEMS
         self._rounds, self._round_seconds, self._repair_seconds = _FIRST_ROUNDS, 0.0, 0.0
         self._rounds_done = self._rounds_to_gain = 0
-        Chain(crew, pricing, _FOR_FEW, self._random, self.offer).weigh(start)
+
+    def repair(self, start: Schedule, first_penalty: float, effort: Effort) -> None:
+        """Look for a plan near `start`. The next cooling begins at `start` too."""
+        chain = Chain(self.crew, self.pricing, _FOR_FEW, self._random, self.offer)
+        chain.repair(start, first_penalty * self.pricing.unit + 0 * chain.prices, 1.0, effort)
+        self._start = start
 
     def offer(self, found: Weighed) -> float:
         """Keep the part of each shop that fits at a lower cost than ever. Returns the best cost."""
@@ -83,7 +90,7 @@ class Search:
         expected = self._rounds * self._round_seconds
         rounds = math.inf if self._is_large and expected * (1 + growth) > seconds else self._rounds
         before = self.cost
-        start, unfitted = self._best.copy(), np.isinf(self._shop_costs).sum()
+        start, unfitted = self._start.copy(), np.isinf(self._shop_costs).sum()
         randoms, cooled = self._random.spawn(threads), [(0, began)]
 
         def progress(done: int) -> float:
@@ -98,6 +105,7 @@ class Search:
 
         latest = work(0, None) if self._is_large else crew.each(work, threads)[0]
         self._take(latest, np.isinf(self._shop_costs))
+        self._start = self._best
         done, ended = cooled[0]
         self._rounds_done += max(done, 1)
         has_gained = self.cost < before - _LEAST_GAIN * (self.cost - self.pricing.bound)

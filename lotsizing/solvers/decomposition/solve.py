@@ -9,7 +9,7 @@ from lotsizing.model.decimals import Floats
 from lotsizing.model.plant import Plant
 from lotsizing.model.resource import Resource
 from lotsizing.solvers.decomposition.annealing import Walk, anneal
-from lotsizing.solvers.decomposition.chain import new_walker
+from lotsizing.solvers.decomposition.chain import Effort, new_walker
 from lotsizing.solvers.decomposition.crew import Crew
 from lotsizing.solvers.decomposition.floor import Works
 from lotsizing.solvers.decomposition.prices import Pricing
@@ -20,6 +20,7 @@ from lotsizing.solvers.dp.prepared import Stopped
 from lotsizing.solvers.protocol import Run
 
 _PRICING_SHARE = 0.5  # of the time, at most
+_HASTY, _CAREFUL = (10, Effort(0.3, 20)), (0.3, Effort(0.1, 300))
 
 
 class Decomposition:
@@ -61,13 +62,19 @@ class Decomposition:
         run = self.run
         try:
             crew = Crew(Works(self.plant, run), run, self.threads)
-            self._pricing = Pricing(crew)
-            start = self._pricing.find(_PRICING_SHARE * run.remaining)
-            if self.bound < math.inf:
-                self._search = search = Search(crew, self._pricing, start, self.seed)
-                while run.has_time() and not is_over() and not search.is_spent(patience):
-                    search.cool(self.threads, run.remaining, is_over)
-                    self.coolings += 1
+            self._pricing = pricing = Pricing(crew)
+            self._search = search = Search(crew, pricing, self.seed)
+            apart = pricing.plan_apart()
+            if self.bound == math.inf:
+                return
+            search.repair(apart, *_HASTY)
+            priced = pricing.find(_PRICING_SHARE * run.remaining)
+            if self.bound == math.inf:
+                return
+            search.repair(priced, *_CAREFUL)
+            while run.has_time() and not is_over() and not search.is_spent(patience):
+                search.cool(self.threads, run.remaining, is_over)
+                self.coolings += 1
         except Stopped as reason:
             self.trouble = str(reason) if run.has_time() else None
 
