@@ -12,7 +12,7 @@ from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.overrides import Overrides, overridden
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.instance import Instance
-from lotsizing.model.validation import method_label
+from lotsizing.model.validation import method_label, size_of
 
 MAX_JSON_BYTES = 100_000_000
 MAX_NESTING = 20
@@ -108,6 +108,7 @@ def json_items(source: Source, overrides: Overrides) -> Items:
     has_lead_times |= any(field == "lead_time" for _, field in overrides)
     names_resources = any(isinstance(owner, dict) and owner.get("resource") for owner in owners)
     names_resources |= any(field == "resource" and x for (_, field), x in overrides.items())
+    set_demand = {key: x for key, x in overrides.items() if key[1] == "demand"}
     return Items(
         source.name,
         names,
@@ -117,6 +118,8 @@ def json_items(source: Source, overrides: Overrides) -> Items:
         has_lead_times,
         shared=None if plant is None else lambda _: plant,
         names_resources=names_resources,
+        sizes=lambda: (size_of(overridden(entry, set_demand)) for entry in entries),
+        n_resources=len(_listed(plant, "resources")),
     )
 
 

@@ -8,9 +8,10 @@ from lotsizing.io.files.cells import warn
 from lotsizing.io.tables.items import BadItem, Items
 from lotsizing.io.tables.overrides import Overrides
 from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
-from lotsizing.model.fields import MAX_PLANT_LOTS, suggestion
+from lotsizing.model.fields import suggestion
 from lotsizing.model.instance import Instance, resources_of
 from lotsizing.model.plant import Plant, routes_of
+from lotsizing.model.sizes import check_plant_size
 from lotsizing.model.text import counted, listed
 
 _UNNAMED = "shared"
@@ -21,6 +22,7 @@ def plant_of(items: Items) -> Plant:
     """The plant of a file that has one. Raises InvalidInstance, with each fault's owner."""
     assert items.shared is not None
     try:
+        check_plant_size(zip(items.names, items.sizes(), strict=True), items.n_resources)
         instances = _instances(items)
         data = dict(items.shared(instances))
         resources = data.get("resources")
@@ -43,9 +45,6 @@ def _instances(items: Items) -> list[Instance]:
             faults += [replace(fault, owner=owner) for fault in item.error.faults]
             if len(faults) >= _MOST_FAULTS:
                 break
-        elif len(items) * item.n_periods > MAX_PLANT_LOTS:  # before all of them are built
-            size = f"{len(items):,} items × {item.n_periods:,} periods"
-            raise InvalidInput(f"{size} is past the limit of {MAX_PLANT_LOTS:,} for a plant")
         else:
             instances.append(item)
     if faults:

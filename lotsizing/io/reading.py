@@ -75,7 +75,7 @@ def _json_items(
         own = items.shared(instances) if items.shared else table.about()
         return {**own, "resources": table.resources(None, Slots(labels, np.arange(len(labels))))}
 
-    return replace(items, shared=shared)
+    return replace(items, shared=shared, n_resources=len(table.groups))
 
 
 def _sharing(items: Items, options: TableOptions, overrides: Overrides) -> Items:
@@ -97,7 +97,8 @@ def _sharing(items: Items, options: TableOptions, overrides: Overrides) -> Items
                 )
             return {**own, "resources": [{"name": None, "capacity": capacity}]}
 
-        return replace(items, shared=shared, resource_overrides=overrides)
+        count = items.n_resources or 1
+        return replace(items, shared=shared, resource_overrides=overrides, n_resources=count)
     if items.shared:
         return replace(items, resource_overrides=overrides)
     for owner, field in overrides:

@@ -15,8 +15,9 @@ from lotsizing.model.faults import Fault, InvalidInstance
 from lotsizing.model.formats import format_problem
 from lotsizing.model.instance import Instance, resources_of
 from lotsizing.model.resource import Resource
+from lotsizing.model.sizes import Size, check_plant_size
 from lotsizing.model.text import counted
-from lotsizing.model.validation import Validator
+from lotsizing.model.validation import Validator, size_of
 
 _KEYS = ("format", "name", "description", "resources", "items")
 _Part = TypeVar("_Part")
@@ -46,7 +47,10 @@ class Plant:
         check = Validator()
         check.text(self.name, "name")
         check.text(self.description, "description")
-        items = _parts(check, self.items, "items", _item)
+        entries, resources = _entries(self.items), _entries(self.resources)
+        sizes = ((_name(k, given), _size(given)) for k, given in enumerate(entries, 1))
+        check_plant_size(sizes, len(resources))
+        items = _parts(check, entries, "items", _item)
         horizon = items[0].n_periods if items else 0
 
         def resource(_: int, given: Any) -> Resource:
@@ -54,8 +58,8 @@ class Plant:
             return found.over(horizon) if horizon else found
 
         object.__setattr__(self, "items", items)
-        object.__setattr__(self, "resources", _parts(check, self.resources, "resources", resource))
-        if faults := check.faults or [*_size_faults(self), *_misfits(self)]:
+        object.__setattr__(self, "resources", _parts(check, resources, "resources", resource))
+        if faults := check.faults or list(_misfits(self)):
             raise InvalidInstance(faults)
 
     @classmethod
@@ -110,10 +114,24 @@ class Plant:
         return f"<Plant{f' {self.name!r}' if self.name else ''}: {size}>"
 
 
+def _entries(given: Any) -> list[Any]:
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
+    return list(given) if is_list else []
+
+
+def _name(number: int, given: Any) -> Any:
+    name = given.get("name") if isinstance(given, Mapping) else getattr(given, "name", None)
+    return name or str(number)
+
+
+def _size(given: Any) -> Size:
+    return (given.n_periods, given.n_methods) if isinstance(given, Instance) else size_of(given)
+
+
 def _item(number: int, given: Any) -> Instance:
+    name = _name(number, given)
     if isinstance(given, Instance):
-        return given if given.name else given.replace(name=str(number))
-    name = (given.get("name") if isinstance(given, Mapping) else None) or str(number)
+        return given if given.name else given.replace(name=name)
     try:
         return Instance.from_dict({**given, "name": name} if isinstance(given, Mapping) else given)
     except InvalidInstance as error:
@@ -121,10 +139,9 @@ def _item(number: int, given: Any) -> Instance:
 
 
 def _parts(
-    check: Validator, given: Any, field: str, build: Callable[[int, Any], _Part]
+    check: Validator, entries: list[Any], field: str, build: Callable[[int, Any], _Part]
 ) -> tuple[_Part, ...]:
-    is_list = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
-    entries, parts = list(given) if is_list else [], []
+    parts = []
     if not entries:
         check.fault(f"must be a list of one or more {field}", field)
     for number, entry in enumerate(entries, 1):
@@ -133,17 +150,6 @@ def _parts(
         except InvalidInstance as error:
             check.faults += error.faults
     return tuple(parts)
-
-
-def _size_faults(plant: Plant) -> Iterator[Fault]:
-    sizes = (
-        ("items", sum(item.n_methods for item in plant.items), "methods", fields.MAX_PLANT_LOTS),
-        ("resources", len(plant.resources), "resources", fields.MAX_PLANT_LIMITS),
-    )
-    for field, count, noun, limit in sizes:
-        if count * plant.n_periods > limit:
-            size = f"{count:,} {noun} × {plant.n_periods:,} periods"
-            yield Fault(f"{size} is past the limit of {limit:,} for a plant", field)
 
 
 def _misfits(plant: Plant) -> Iterator[Fault]:

@@ -17,6 +17,7 @@ from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInstance
 from lotsizing.model.formats import format_problem
 from lotsizing.model.precision import DOUBT, doubt_of
+from lotsizing.model.sizes import Size, item_fault
 from lotsizing.model.text import show
 
 _PLAIN_NUMBERS = {int, float}
@@ -77,6 +78,14 @@ def as_sequence(value: Any) -> Any:
     if isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray):
         return value
     return None
+
+
+def size_of(data: Any) -> Size:
+    """The periods and methods of an instance's data, which need not be valid."""
+    if not isinstance(data, Mapping):
+        return 0, 1
+    demand, methods = as_sequence(data.get("demand")), as_sequence(data.get("methods"))
+    return 0 if demand is None else len(demand), 1 if methods is None else max(len(methods), 1)
 
 
 def _number_problem(value: object, *, positive: bool = False) -> str | None:
@@ -144,10 +153,6 @@ class Validator:
             self.fault("is required: give one number for each period", "demand")
         elif values is None or len(values) == 0:
             self.fault("must be a list with one number for each period", "demand")
-        elif len(values) > fields.MAX_PERIODS:
-            self.refuse(
-                f"has {len(values):,} periods; the limit is {fields.MAX_PERIODS:,}", "demand"
-            )
         else:
             return len(values)
         return 0
@@ -162,10 +167,6 @@ class Validator:
         if listed is None or len(listed) == 0:
             self.fault("must be a list of one or more methods", "methods")
             return [{}]
-        if len(listed) > fields.MAX_METHODS:
-            self.refuse(
-                f"has {len(listed):,} methods; the limit is {fields.MAX_METHODS}", "methods"
-            )
         methods = []
         for number, method in enumerate(listed, 1):
             method = method.to_dict() if hasattr(method, "to_dict") else method
@@ -335,11 +336,10 @@ def validate(data: Any) -> CleanData:
     if problem := format_problem(data.get("format")):
         check.refuse(problem, "format")
     check.keys(data, fields.INSTANCE_KEYS, None)
+    if fault := item_fault(*size_of(data)):
+        raise InvalidInstance([*check.faults, fault])
     horizon = check.horizon(data.get("demand"))
     methods = check.methods(data)
-    if horizon * len(methods) > fields.MAX_LOTS:
-        size = f"{horizon:,} periods × {len(methods)} methods"
-        check.refuse(f"{size} is past the limit of {fields.MAX_LOTS:,} lots", "methods")
     names = [check.text(method.get("name"), "name", j) for j, method in enumerate(methods, 1)]
     labels = [method_label(name, j, len(names)) for j, name in enumerate(names)]
     for label in dict.fromkeys(labels):

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lotsizing.model import fields
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.plant import Plant
+from lotsizing.model.sizes import plant_faults
 from lotsizing.study.generator import Draws
 
 _Data = dict[str, Any]
@@ -85,9 +85,13 @@ def _one_line(drawn: _Range) -> _Data:
     }
 
 
+def _line_count(items: int) -> int:
+    return min(max(math.isqrt(items) // 3, 2), _MOST_LINES, items)
+
+
 def _lines(drawn: _Range) -> _Data:
     items, periods = drawn.demand.shape
-    count = min(max(math.isqrt(items) // 3, 2), _MOST_LINES, items)
+    count = _line_count(items)
     names = [f"line {k + 1}" for k in range(count)]
     shares = {"backlog": 50, "safety": 60, "pack": 35, "least": 30, "other": 35, "buy": 15}
     has = {name: drawn.draw.whole(f"has/{name}", 0, 99) < share for name, share in shares.items()}
@@ -147,11 +151,9 @@ def generate_plant(family: str, items: int, periods: int, seed: int) -> Plant:
         known = ", ".join(PLANT_FAMILIES)
         raise InvalidInput(f"there is no family of plants {family!r}; the families are {known}")
     draw, methods = PLANT_FAMILIES[family]
-    for noun, size, limit in (
-        ("items", items, fields.MAX_PLANT_LOTS),
-        ("periods", periods, fields.MAX_PLANT_LIMITS // (_MOST_LINES if methods > 1 else 1)),
-        ("items × periods", items * periods, fields.MAX_PLANT_LOTS // methods),
-    ):
-        if not 1 <= size <= limit:
-            raise InvalidInput(f"{noun} must be from 1 to {limit:,}, not {size:,}")
+    if min(items, periods) < 1:
+        raise InvalidInput(f"items and periods must be 1 or more, not {items:,} and {periods:,}")
+    lines = _line_count(items) if methods > 1 else 1
+    if faults := plant_faults(periods, items, items * methods, lines):
+        raise InvalidInput(faults, f"the most that the {family} family may draw")
     return Plant(**draw(_range(f"plant/{seed}", items, periods)), name=f"{family}-{seed}")

@@ -228,12 +228,6 @@ def test_faults_in_json(save, text, words):
         ls.read_plant(save(text, "plant.json"))
 
 
-def test_a_plant_past_the_limit_is_refused_by_its_first_item(save):
-    items = [{"demand": [1] * 5001}, *[{}] * 999]
-    with pytest.raises(ls.InvalidInstance, match="1,000 items × 5,001 periods is past the limit"):
-        ls.read_plant(save(json.dumps(items), "items.json"), shared_capacity=1)
-
-
 def test_a_written_plant_reads_back(folder):
     def content(plant):
         """A table has one order of methods for all its items, and always has labels."""

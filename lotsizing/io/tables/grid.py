@@ -164,6 +164,12 @@ class Grid:
         values = self.distinct(index)
         return [values[code] for code in self.codes[index][records].tolist()]
 
+    def filled(self, index: int) -> NDArray[np.bool_]:
+        """Whether each record has a number, or a label, in a column."""
+        if index in self.numbers:
+            return np.isfinite(self.numbers[index])
+        return np.array(list(map(bool, self.distinct(index))))[self.codes[index]]
+
     def fault(self, record: int, index: int, problem: str) -> Fault:
         """A fault in one cell."""
         name = self.table.headings[index].text or None

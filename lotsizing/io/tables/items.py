@@ -1,6 +1,6 @@
 """The items of a file, each of which can be bad without harm to the others."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +8,7 @@ from lotsizing.io.files.cells import warn
 from lotsizing.io.tables.overrides import Overrides
 from lotsizing.model.faults import InvalidInput, InvalidInstance
 from lotsizing.model.instance import Instance
+from lotsizing.model.sizes import Size
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Items:
     shared: Callable[[Sequence[Instance]], Mapping[str, Any]] | None = None
     resource_overrides: Overrides = field(default_factory=dict)
     names_resources: bool = False
+    # What a plant's limits are checked on, before any item or resource is built.
+    sizes: Callable[[], Iterable[Size]] = tuple
+    n_resources: int = 0
 
     def __len__(self) -> int:
         return len(self.names)

@@ -11,6 +11,7 @@ from lotsizing.io.files.cells import text_of, warn
 from lotsizing.io.tables.account import Account, report_blanks
 from lotsizing.io.tables.buckets import likely_bucket
 from lotsizing.io.tables.clocks import time_scales
+from lotsizing.io.tables.counts import item_sizes
 from lotsizing.io.tables.demand import DemandTable
 from lotsizing.io.tables.doubts import folded
 from lotsizing.io.tables.durations import in_periods
@@ -69,6 +70,8 @@ def table_items(
         shared=partial(builder.shared, resources) if is_plant else None,
         names_resources=any(key[1] == "resource" for key in named)
         or any(map(may_name_resources, tables)),
+        sizes=partial(item_sizes, demand, joined, overrides),
+        n_resources=len(resources.groups) if resources else 0,
     )
 
 

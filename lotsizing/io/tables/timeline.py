@@ -88,7 +88,7 @@ class Timeline:
         options: TableOptions,
     ) -> None:
         self.labels, self.bucket, self.first = labels, options.bucket, _first(options)
-        self._longest = _distinct(longest[longest >= 0])
+        self.longest = _distinct(longest[longest >= 0])
         self._slots = lru_cache(maxsize=256)(self._find_slots)
         self.reading: Reading | None = None
         self.periods: list[str] = []  # empty where each item has periods of its own
@@ -96,11 +96,11 @@ class Timeline:
         with placing(labels):
             if labels.keys:
                 self.reading = read_times(
-                    labels.keys, unit=labels.unit, first=self.first, run=self._longest
+                    labels.keys, unit=labels.unit, first=self.first, run=self.longest
                 )
             if self.reading and (labels.is_fiscal or labels.has_year_apart):
                 self.reading = with_fiscal_years(
-                    self.reading, labels.keys, self._longest, is_stated=labels.is_fiscal
+                    self.reading, labels.keys, self.longest, is_stated=labels.is_fiscal
                 )
             if self.reading:
                 buckets.check_strays(self.reading, labels.keys, labels.counts(), self.bucket)
@@ -165,7 +165,7 @@ class Timeline:
         """The periods of an item whose entries have these labels."""
         if codes.min() == PAST_DUE:
             is_dated = codes != PAST_DUE
-            dated = codes[is_dated] if is_dated.any() else self._longest
+            dated = codes[is_dated] if is_dated.any() else self.longest
             slots = self.slots(dated, reach._replace(first=True))
             positions = np.full(len(codes), PAST_DUE)
             positions[is_dated] = slots.positions[: is_dated.sum()]
@@ -198,7 +198,7 @@ class Timeline:
 
     def _own_slots(self, codes: Indices, reach: Reach) -> Slots:
         """Labels with no order common to the file take the longest item's, if they follow it."""
-        own, longest = _distinct(codes), self._longest
+        own, longest = _distinct(codes), self.longest
         is_there = np.isin(longest, own)
         if not self.reading and np.array_equal(longest[is_there], own):
             first, last = _span(np.flatnonzero(is_there), len(longest), reach)
