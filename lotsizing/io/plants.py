@@ -71,7 +71,7 @@ def _overridden(resources: list[dict[str, Any]], overrides: Overrides) -> list[M
     for (name, field), value in sorted(overrides.items(), key=lambda each: each[0][0] is not None):
         alike = [k for k, own in enumerate(names) if not name or own.casefold() == name.casefold()]
         if not alike:
-            hint = suggestion(name or "", names)
+            hint = suggestion(name or "", names, most=10)
             raise InvalidInput(f"cannot set {name}:{field}: there is no resource {name!r}; {hint}")
         for k in [names.index(name)] if name in names else alike:
             changed[k][field] = value

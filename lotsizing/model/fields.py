@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from operator import eq
 
+from lotsizing.model.text import listed
+
 MAX_PERIODS = 100_000
 MAX_METHODS = 100
 MAX_LOTS = 1_000_000  # periods × methods
@@ -75,7 +77,8 @@ def nearest_name(word: str, names: Iterable[str]) -> str | None:
     return nearest if nearest and slips(nearest) < math.inf else None
 
 
-def suggestion(word: str, names: Sequence[str]) -> str:
-    """What to tell someone who typed `word`: the nearest name, or else all of them."""
+def suggestion(word: str, names: Sequence[str], most: int | None = None) -> str:
+    """What to tell someone who typed `word`: the nearest name, or else all, or the first `most`."""
     nearest = nearest_name(word, names)
-    return f"did you mean {nearest}?" if nearest else f"choose from {', '.join(names)}"
+    choices = listed(names, most) if most and len(names) > most else ", ".join(names)
+    return f"did you mean {nearest}?" if nearest else f"choose from {choices}"

@@ -20,6 +20,7 @@ from lotsizing.model.text import counted
 from lotsizing.model.validation import Validator, size_of
 
 _KEYS = ("format", "name", "description", "resources", "items")
+_MOST_COMPARED = 50_000  # pairs of names, in the search for misspelt resources
 _Part = TypeVar("_Part")
 
 
@@ -159,6 +160,8 @@ def _misfits(plant: Plant) -> Iterator[Fault]:
         for name, count in Counter(names).items():
             if count > 1:
                 yield Fault(f"{count} {field} are named {reprlib.repr(name)}", field)
+    named = dict.fromkeys(name for item in plant.items for name in resources_of(item) if name)
+    hints = _hints(named, known)
     for item in plant.items:
         owner = f"item {item.name}"
         is_relabelled = item.periods not in (None, model.periods)
@@ -166,11 +169,19 @@ def _misfits(plant: Plant) -> Iterator[Fault]:
             problem = f"has {_span(item)}, but item {model.name} has {_span(model)}"
             yield Fault(f"{problem}; a plant's items need the same periods", "demand", owner=owner)
         for number, name in enumerate(resources_of(item), 1):
-            if name is not None and name not in known:
-                problem = f"there is no resource {name!r}; {fields.suggestion(name, known)}"
+            if name in hints:
+                problem = f"there is no resource {name!r}{hints[name]}"
                 yield Fault(problem, "resource", method=number * (item.n_methods > 1), owner=owner)
-    if len(known) > 1 and not any(any(resources_of(item)) for item in plant.items):
+    if len(known) > 1 and not named:
         yield Fault("no method names one of them; give each method its resource", "resources")
+
+
+def _hints(named: Iterable[str], known: list[str]) -> dict[str, str]:
+    """Each name that is no resource's, and what to add to its fault: for the first, a remedy."""
+    present = set(known)
+    hints = {name: "" for name in named if name not in present}
+    first = list(hints)[: _MOST_COMPARED // len(known)]
+    return hints | {name: f"; {fields.suggestion(name, known, most=10)}" for name in first}
 
 
 def _span(item: Instance) -> str:

@@ -206,3 +206,23 @@ def test_a_plant_that_may_be_too_large_is_not_drawn(monkeypatch, family, items, 
     monkeypatch.setattr(plant_generator, "Draws", lambda *_: pytest.fail("numbers were drawn"))
     with pytest.raises(ValueError, match=words):
         plant_generator.generate_plant(family, items, periods, 0)
+
+
+def test_unknown_resources_among_many_are_not_each_compared_with_all(monkeypatch):
+    compared, slips = [], fields._slips
+    monkeypatch.setattr(fields, "_slips", lambda *pair: compared.append(pair) or slips(*pair))
+    resources = [{"name": f"line{k}", "capacity": 9} for k in range(1000)]
+    names = ["lien999", *(f"oven {k}" for k in range(300))]
+    with pytest.raises(ls.InvalidInstance) as caught:
+        ls.Plant([{"demand": [5], "resource": name} for name in names], resources)
+    first, second, *_, last = map(str, caught.value.faults)
+    assert first.endswith("no resource 'lien999'; did you mean line999?")
+    assert second.endswith("line8, line9 and 990 more")
+    assert last.startswith("item 301, resource: there is no resource 'oven 299'")
+    assert len(compared) < len(names) * len(resources) / 2
+
+
+def test_setting_an_unknown_resource_lists_only_a_few(reading):
+    table = "resource,capacity\n" + "".join(f"line{k},9\n" for k in range(1000))
+    with pytest.raises(ls.InvalidInstance, match=r"line9 and 990 more$"):
+        reading(WIDE, {"resources": table}, overrides={"oven:capacity": 5})()
