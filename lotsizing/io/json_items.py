@@ -85,6 +85,7 @@ def json_items(source: Source, overrides: Overrides) -> Items:
         labels |= {
             method_label(_name(method), j, len(methods)): None for j, method in enumerate(methods)
         }
+    folded = set(map(str.casefold, labels))
 
     def build(index: int) -> Instance:
         entry = entries[index]
@@ -96,7 +97,7 @@ def json_items(source: Source, overrides: Overrides) -> Items:
         if is_catalogue and isinstance(entry, dict) and entry.get("name") in (None, ""):
             entry = entry | {"name": names[index]}
         try:
-            instance = Instance.from_dict(overridden(entry, overrides, labels))
+            instance = Instance.from_dict(overridden(entry, overrides, folded))
         except InvalidInput as error:
             faults += error.faults
         if faults:

@@ -27,10 +27,11 @@ class Account:
     def add(self, table: Table, columns: Columns, measures: Measures | None = None) -> None:
         """Note a table's columns and measures, in place of what was known of it before."""
         parts, wide, measures = columns.parts(), columns.wide, measures or Measures()
+        later = set(wide[1:])
         rows = [
             (table.title(k), parts.get(k, _unused(each)))
             for k, each in enumerate(table.headings)
-            if (each.text or k in parts) and k not in wide[1:]
+            if (each.text or k in parts) and k not in later
         ]
         if len(wide) > 1:
             span = f"{table.title(wide[0])} to {table.title(wide[-1])}"
@@ -79,9 +80,7 @@ def column_cells(
 def report(grid: Grid, columns: Columns, measures: Measures | None = None) -> None:
     """Warn of the names that were taken for others, and of what was skipped."""
     table, parts, measures = grid.table, columns.parts(), measures or Measures()
-    taken = [
-        (table.headings[k], part) for k, part in sorted(parts.items()) if k not in columns.wide
-    ]
+    taken = [(table.headings[k], parts[k]) for k in sorted(parts.keys() - columns.wide)]
     taken += measures.taken()
     if usual := [f"{each.text!r} as {part}" for each, part in taken if each.rank >= USUAL]:
         table.origin.warn(f"read {listed(usual, len(usual))}")

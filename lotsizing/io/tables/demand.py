@@ -128,8 +128,11 @@ class DemandTable:
         if past is not None and columns.wide and self.table.headings[past].rank != OWN:
             # Beside rows of measures, "Past due" is one more column of each row.
             values, positions = [*values, past], np.insert(positions, len(values), PAST_DUE, 1)
+        row_codes = grid.codes[columns.measure][records]
+        present = set(row_codes.tolist())
         for key, code in self.measures.codes.items():
-            if (is_its := grid.codes[columns.measure][records] == code).any():
+            if code in present:
+                is_its = row_codes == code
                 own = replace(slots, positions=positions[is_its].ravel())
                 if self.timeline is None:
                     own = _unlabelled(int(is_its.sum()))

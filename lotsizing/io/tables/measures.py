@@ -60,7 +60,7 @@ def find_measures(grid: Grid, columns: Columns) -> Measures:
         codes = np.where(np.isin(codes, alike), alike[0], codes)
         found.codes[key] = alike[0]
     grid.codes[index] = codes
-    found.unused = [named[k] for k in np.unique(codes).tolist() if k not in found.codes.values()]
+    found.unused = [named[k] for k in np.setdiff1d(codes, list(found.codes.values())).tolist()]
     grid.fill_down(*columns.item)
     return found
 

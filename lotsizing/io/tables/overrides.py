@@ -93,8 +93,8 @@ def _value(field: str, text: str, mark: str | None, option: str) -> Any:
 def overridden(data: Any, overrides: Overrides, other_methods: Collection[str] = ()) -> Any:
     """An instance's data with the overrides in place.
 
-    A method's field with no method named is set in all. `other_methods` are methods that other
-    items in the file have, and that this one need not have.
+    A method's field with no method named is set in all. `other_methods` are the casefolded names
+    of methods that other items in the file have, and that this one need not have.
     """
     if not overrides or not isinstance(data, dict):
         return data
@@ -114,7 +114,7 @@ def overridden(data: Any, overrides: Overrides, other_methods: Collection[str] =
                 for method in methods
                 if str(method.get("name")).casefold() == name.casefold()
             ]
-            if not owners and name.casefold() not in map(str.casefold, other_methods):
+            if not owners and name.casefold() not in other_methods:
                 raise InvalidInput(f"cannot set {name}:{field}: there is no method named {name!r}")
         for owner in owners:
             owner[field] = value

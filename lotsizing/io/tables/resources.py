@@ -84,7 +84,7 @@ def _columns(table: Table) -> Columns:
         sampled = {table.title(k): table.sampled(k) for k in unknown}
         choices = guessed_columns(sampled, ["capacity"])
         raise InvalidInput([settled_by(fault, *choices) if choices else fault])
-    _check_skipped(table, columns, [k for k in unknown if k not in columns.wide])
+    _check_skipped(table, columns, sorted({*unknown} - {*columns.wide}))
     _check_headings(table, [k for k in columns.skipped(table) if has_amounts(table.sampled(k))])
     return columns
 

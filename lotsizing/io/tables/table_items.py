@@ -1,5 +1,6 @@
 """Instances from a demand table and the tables joined to it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -118,7 +119,7 @@ class _Builder:
         for name in names:
             self.methods.setdefault(name.casefold(), name)
         spared = {field for method, field in overrides if not method}
-        spared |= {key[1] for key in self.keys if self.keys.count(key) > 1}
+        spared |= {field for (_, field), count in Counter(self.keys).items() if count > 1}
         for table in tables:
             report_blanks(table.grid, table.columns, table.groups, spared)
         self.fields = {field for _, field in (*self.keys, *overrides)}
