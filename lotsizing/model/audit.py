@@ -8,12 +8,12 @@ import math
 import reprlib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import MAX_PREC, Decimal, localcontext
+from decimal import MAX_PREC, localcontext
 from typing import Any
 
 import numpy as np
 
-from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.decimals import Floats, as_decimals
 from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance, period_name, precision_of, stacked
@@ -139,13 +139,6 @@ def _counted(values: Floats, scale: float) -> Floats:
     return values if scale == 1 else np.rint(values * scale)
 
 
-def _decimals(values: Floats) -> Numbers:
-    """The values as they were typed. Decimals are summed far sooner than Fractions."""
-    distinct, index = np.unique(values, return_inverse=True)
-    typed = np.fromiter(map(Decimal, map(repr, distinct.tolist())), object)
-    return typed[index].reshape(values.shape)
-
-
 def _recent_demand(instance: Instance, demand: Floats, scale: float) -> Floats:
     """The right side of (7): the last backlog_periods' demand. What is past due is period 1's."""
     patience = min(instance.backlog_periods, instance.n_periods)
@@ -157,7 +150,7 @@ def _recent_demand(instance: Instance, demand: Floats, scale: float) -> Floats:
     # Summed apart, the whole parts stay exact, and a large one cannot swallow a fraction.
     parts = np.array(np.modf(demand))
     with localcontext(prec=MAX_PREC):
-        sums = np.cumsum(parts if demand.sum() < 2**53 else _decimals(parts), axis=1)
+        sums = np.cumsum(parts if demand.sum() < 2**53 else as_decimals(parts), axis=1)
         sums[:, patience:] -= sums[:, :-patience].copy()
         recent: Floats = sums.sum(axis=0).astype(np.float64)
     return recent
@@ -203,7 +196,7 @@ def _excess_stock(
     # Here floats would add more slack than the numbers have, so they are summed as they were typed.
     doubts[:methods] = lot_doubt = np.maximum(doubt_of(sizes[:methods]), least_doubt)
     with localcontext(prec=MAX_PREC):
-        excess = (running(_decimals(terms)) * int(scale)).astype(np.float64)
+        excess = (running(as_decimals(terms)) * int(scale)).astype(np.float64)
     return excess, lot_doubt, running(sizes * doubts) * (1 + _ROUNDING / DOUBT)
 
 
@@ -265,10 +258,10 @@ def _overruns(
             slack += unsure.sum(axis=0)
         over = (making + setting_up).sum(axis=0) - capacity
         if stock_slack is None and capacity.max() * 10.0**places > 1e14:  # too long for floats
-            times = _decimals(np.array([series("unit_time"), lots * runs, setting_up]))
+            times = as_decimals(np.array([series("unit_time"), lots * runs, setting_up]))
             with localcontext(prec=MAX_PREC):
                 used = (times[0] * times[1] + times[2]).sum(axis=0)
-                over = (used - _decimals(capacity)).astype(np.float64)
+                over = (used - as_decimals(capacity)).astype(np.float64)
             slack = (making * doubt_of(np.abs(lots))).sum(axis=0)
         yield "(5)", "capacity is exceeded by {}", over, slack
     for field, words, sign in (("min_lot", "small", -1), ("max_lot", "large", 1)):

@@ -26,6 +26,13 @@ def typed_array(values: Floats) -> Numbers:
     return np.array(exact, dtype=object)[index].reshape(values.shape)
 
 
+def as_decimals(values: Floats) -> Numbers:
+    """The values as they were typed. Decimals are summed far sooner than Fractions."""
+    distinct, index = np.unique(values, return_inverse=True)
+    exact = np.fromiter(map(Decimal, map(repr, distinct.tolist())), object)
+    return exact[index].reshape(values.shape)
+
+
 def decimal_places(values: Floats) -> int | None:
     """The fewest places that write all `values`; None if that takes over 22."""
     for places, scale in enumerate(POWERS_OF_TEN.tolist()):

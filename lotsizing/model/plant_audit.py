@@ -3,17 +3,21 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from decimal import MAX_PREC, localcontext
 
 import numpy as np
 
 from lotsizing.model.audit import Checked, Violation, check_plan
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Floats, as_decimals
 from lotsizing.model.instance import period_name
 from lotsizing.model.plan import tidy_cost
 from lotsizing.model.plant import Plant, labelled_item, routes_of
 from lotsizing.model.plant_result import ItemPlan, Load, PlantCosts
 from lotsizing.model.precision import TIME_ROUNDING, doubt_of
 from lotsizing.model.text import show
+
+# 120 minutes as hours to 15 digits are 2 hours. To round there moves no cost by its tolerance.
+_SURE_DIGITS = 11
 
 
 @dataclass(frozen=True)
@@ -67,13 +71,22 @@ def _load(plant: Plant, k: int, lots: Floats) -> tuple[Load, list[Violation]]:
     making, setting_up = pace * lots, setup * (lots > 0)
     used = np.array([math.fsum(times) for times in np.concatenate([making, setting_up]).T.tolist()])
     unsure = making * (doubt_of(pace) + doubt_of(lots)) + setting_up * doubt_of(setup)
-    slack = unsure.sum(axis=0) + 2 * TIME_ROUNDING * used
 
     def excess(*limits: Floats) -> Floats:
         """The load beyond the sum of these limits; 0 where that is within the doubt."""
-        over = used - sum(limits)
         doubt = sum(np.where(each < np.inf, each, 0) * doubt_of(each) for each in limits)
-        return _shown(np.where(over > slack + doubt, over, 0.0), used)
+        doubt += unsure.sum(axis=0)
+        amounts = np.zeros(len(used))
+        for t in np.flatnonzero(used - sum(limits) > doubt + 2 * TIME_ROUNDING * used).tolist():
+            # In floats, a large limit would leave few digits of a small excess.
+            runs = lots[:, t] > 0
+            times = as_decimals(np.array([pace[runs, t], lots[runs, t], setup[runs, t]]))
+            allowed = as_decimals(np.array([each[t] for each in limits]))
+            with localcontext(prec=MAX_PREC):
+                over = float((times[0] * times[1] + times[2]).sum() - allowed.sum())
+            short = float(f"{over:.{_SURE_DIGITS}g}")
+            amounts[t] = short if abs(short - over) <= doubt[t] else over
+        return amounts
 
     capacity, most = routes.capacity[k], routes.max_overtime[k]
     beyond = excess(capacity, most)
@@ -92,12 +105,9 @@ def _load(plant: Plant, k: int, lots: Floats) -> tuple[Load, list[Violation]]:
         if amount
     ]
     overtime = np.minimum(excess(capacity), most)
-    return Load(name, capacity, _shown(used, used), overtime), violations
+    return Load(name, capacity, _shown(used), overtime), violations
 
 
-def _shown(amounts: Floats, scale: Floats) -> Floats:
-    """Amounts without the digits that are noise beside `scale`; none above 0 becomes 0."""
-    places = 13 - np.floor(np.log10(np.where(scale > 0, scale, 1))).astype(int)
-    return np.array(
-        [round(x, p) or x for x, p in zip(amounts.tolist(), places.tolist(), strict=True)]
-    )
+def _shown(loads: Floats) -> Floats:
+    """Sums of floats without the noise in their last digits. No cost is taken from these."""
+    return np.array([float(f"{load:.14g}") for load in loads.tolist()])

@@ -69,7 +69,7 @@ class Decomposition:
                 return
             search.repair(apart, *_HASTY)
             priced = pricing.find(_PRICING_SHARE * run.remaining)
-            if self.bound == math.inf:
+            if self.bound == self.cost == math.inf:
                 return
             search.repair(priced, *_CAREFUL)
             while run.has_time() and not is_over() and not search.is_spent(patience):

@@ -12,7 +12,7 @@ from typing import Any, Self
 import highspy
 import numpy as np
 
-from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.decimals import Floats
 from lotsizing.solvers import threads
 
 _EXACTING = {
@@ -140,10 +140,10 @@ def run_highs(
     seconds: float,
     watch: Callable[[Outcome], bool],
     gap: float = 0.0,
-    start: tuple[Numbers, Numbers] | None = None,
+    start: Floats | None = None,
     settings: dict[str, Any] | None = None,
 ) -> Outcome:
-    """Solve to within `gap`, from the values of some columns if there is a `start`.
+    """Solve to within `gap`, from a value for every column if there is a `start`.
 
     `watch` is shown the state several times a second, and may end the time by returning True.
     """
@@ -156,7 +156,11 @@ def run_highs(
     if highs is None:
         return Outcome(Ending.FAILED)
     if start is not None:
-        highs.setSolution(start[0].size, start[0].ravel().astype(np.int32), start[1].ravel() * 1.0)
+        # If an integer had no whole value within its limits, HiGHS would first solve a MIP with the
+        # others fixed, and report that one's bound as if it were this one's.
+        solution = highspy.HighsSolution()
+        solution.col_value = np.where(matrix.is_integer, np.rint(start), start).clip(*limits)
+        highs.setSolution(solution)
     live, stop = Outcome(), threading.Event()
 
     def on_solution(event: Any) -> None:

@@ -22,6 +22,7 @@ from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
 
 _MOST_BRANCHES = 200
 _MOST_RESCALINGS = 10
+_START_TOLERANCE = 1e-6  # how far a given plan's lots may move, in HiGHS's units
 
 
 class OutOfTime(Exception):
@@ -85,14 +86,14 @@ class Search:
         self.lots: Floats | None = None
         self.cost, self.cost_doubt = math.inf, 0.0
         self.stop: Ending | None = None
-        self.is_started = False  # from a plan that came from elsewhere
-        self.live = 0.0, math.inf  # HiGHS's bound and best cost, unchecked
+        self.live = 0.0, math.inf  # the whole problem's bound, and HiGHS's best cost, unaudited
+        self._start: Floats | None = None  # each column's value in a plan that came from elsewhere
 
     def claim(self, start: ExactPlan | None = None) -> Claim:
         """Search, from a known plan if one is given."""
-        self.is_started = start is not None
         if start:
             self.lots, self.cost, self.cost_doubt = start
+            self._start = self._values_of(start.lots)
         bound = self._bound_in_fitting_units()
         bound = bound if self.cost else 0.0  # no cost is negative
         if doubt := self.subject.past_resolution:
@@ -147,9 +148,10 @@ class Search:
         closed: list[float] = []
         while waiting and not self.stop and len(closed) + len(waiting) < _MOST_BRANCHES:
             branch = waiting.pop()
-            outcome = self._run(branch, presolve=True)
+            elsewhere = min(closed + [other.bound for other in waiting], default=math.inf)
+            outcome = self._run(branch, elsewhere)
             if outcome.ending in (Ending.INFEASIBLE, Ending.FAILED):  # presolve can be wrong
-                outcome = self._run(branch, presolve=False)
+                outcome = self._run(branch, elsewhere, presolve=False)
             if outcome.ending == Ending.INFEASIBLE:
                 closed.append(math.inf)
                 continue
@@ -175,20 +177,22 @@ class Search:
         """The objective as HiGHS gets it."""
         return np.minimum(self.matrix.costs, self.rate_caps[0] * self.cost_unit) / self.cost_unit
 
-    def _run(self, branch: _Branch, *, presolve: bool) -> Outcome:
+    def _run(self, branch: _Branch, elsewhere: float, *, presolve: bool = True) -> Outcome:
+        """Solve one branch. No plan outside it costs less than `elsewhere`."""
+
         def watch(live: Outcome) -> bool:
-            self.live = bound, cost = (
-                max(live.bound, 0) * self.cost_unit,
-                live.objective * self.cost_unit,
-            )
+            bound = min(max(live.bound * self.cost_unit, branch.bound), elsewhere)
+            cost = min(live.objective * self.cost_unit, self.cost)
+            if self.subject.past_resolution or not scaling.resolves(self.cost_unit, cost):
+                bound = 0.0
+            self.live = bound, cost
             state = f"no plan yet, bound {show(bound, 8)}"
-            if live.values is not None:
+            if cost < math.inf:
                 gap = max(1 - bound / cost, 0) if cost else 0
                 state = f"best {show(cost, 8)}, gap {gap:.2%}"
             self.run.report(f"HiGHS, {self.run.seconds:.0f} s: {state}")
             return self.run.is_ended
 
-        start = self.lots if self.is_started else None
         return run_highs(
             self.matrix,
             self.costs(),
@@ -197,19 +201,32 @@ class Search:
             seconds=self.run.remaining,
             watch=watch,
             gap=self.gap,
-            start=None if start is None else (self.setup_columns, start > 0),
+            start=self._start,
             # From a good plan, the time spent looking for better ones is mostly lost.
-            settings=None if start is None else WITHOUT_HEURISTICS,
+            settings=None if self._start is None else WITHOUT_HEURISTICS,
         )
 
-    def _polish(self, branch: _Branch, values: Floats) -> None:
-        """Fix the whole-number decisions, and let the lots find their best sizes."""
-        lower = np.where(self.matrix.is_integer, np.rint(values), branch.lower)
-        upper = np.where(self.matrix.is_integer, np.rint(values), branch.upper)
-        outcome = self._run(_Branch(lower, upper), presolve=True)
+    def _best_within(self, lower: Floats, upper: Floats) -> Floats | None:
+        """The best values within narrow limits. Their bound says nothing of other plans."""
+        outcome = self._run(_Branch(lower, upper, self.live[0]), elsewhere=self.live[0])
         self._consider(outcome)
         if outcome.ending in (Ending.INTERRUPTED, Ending.TIME_LIMIT):
             self.stop = outcome.ending
+        return outcome.values
+
+    def _values_of(self, lots: Floats) -> Floats | None:
+        """Every column's value in the plan with these lots; None if the model has no such plan."""
+        lower, upper = np.zeros(len(self.matrix.upper)), self.matrix.upper.copy()
+        scaled = lots / self.model.unit
+        lower[self.setup_columns] = upper[self.setup_columns] = lots > 0
+        lower[self.lot_columns] = np.maximum(scaled - _START_TOLERANCE, 0)
+        upper[self.lot_columns] = scaled + _START_TOLERANCE
+        return self._best_within(*np.minimum([lower, upper], self.matrix.upper))
+
+    def _polish(self, branch: _Branch, values: Floats) -> None:
+        """Fix the whole-number decisions, and let the lots find their best sizes."""
+        is_integer, whole = self.matrix.is_integer, np.rint(values)
+        self._best_within(*np.where(is_integer, whole, [branch.lower, branch.upper]))
 
     def _split(self, branch: _Branch, values: Floats, bound: float) -> list[_Branch]:
         """Two branches that leave out the value which leaked most; none if nothing leaked."""

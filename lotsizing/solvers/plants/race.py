@@ -30,6 +30,15 @@ _COOLINGS_BEFORE_MILP = 4
 _LEAST_MILP_SECONDS = 10.0  # its bound can stand still at the root for nearly this long
 
 
+def refutes(cost: float, bound: float) -> bool:
+    """Whether a plan of this cost shows the bound to be false. inf stands for no plan in both."""
+    return cost < bound and (bound == math.inf or is_cheaper(cost, bound))
+
+
+def _highest_unrefuted(bounds: list[float], cost: float) -> float:
+    return max((bound for bound in bounds if not refutes(cost, bound)), default=0.0)
+
+
 class Race:
     """One solve of a plant. `runners` has each solver that ran, with what it found."""
 
@@ -72,11 +81,15 @@ class Race:
 
     @property
     def bound(self) -> float:
-        """The highest that any solver has so far."""
-        return max([0.0, *(runner.bound for runner in self.runners)])
+        """The highest that any solver has so far, and that no plan refutes."""
+        return _highest_unrefuted([runner.bound for runner in self.runners], self.cost)
 
-    def _is_over(self, hoped_bound: float = 0.0) -> bool:
-        bound, cost = max(hoped_bound, self.bound), self.cost
+    def _is_over(self) -> bool:
+        cost = self.cost  # another thread may lower it between two looks
+        return self._closes(_highest_unrefuted([each.bound for each in self.runners], cost), cost)
+
+    def _closes(self, bound: float, cost: float) -> bool:
+        """Whether a bound leaves no more than the gap that was asked for."""
         return bound == math.inf or (
             cost < math.inf and not is_cheaper(bound, cost * (1 - self.gap))
         )
@@ -112,7 +125,9 @@ class Race:
             milp = self._milp if self._milp in self._jobs else None
             if self._decomposition:
                 self._decomposition.threads = max(self._cores - bool(milp), 1)
-                if milp and (self._is_over(milp.live[0]) or self._is_hopeless(milp)):
+                # A bound above the plan's cost ends the MILP too, and its core goes to the search.
+                bound = max(milp.live[0], self.bound) if milp else 0.0
+                if milp and (self._closes(bound, self.cost) or self._is_hopeless(milp)):
                     milp.run.is_ended = True
             self._report([milp.live] if milp else [])
 
@@ -124,11 +139,12 @@ class Race:
         if self.run.has_stated_limit or 2 * half < _LEAST_MILP_SECONDS or self.cost == math.inf:
             return False
         earlier = next(then for seconds, then in self._milp_bounds if seconds >= now - half)
-        return not self._is_over(bound + (bound - earlier) * milp.run.remaining / half)
+        return not self._closes(bound + (bound - earlier) * milp.run.remaining / half, self.cost)
 
     def _report(self, unchecked: list[tuple[float, float]]) -> None:
         states = [(runner.bound, runner.cost) for runner in self.runners] + unchecked
-        bound, cost = max(bound for bound, _ in states), min(cost for _, cost in states)
+        bound = _highest_unrefuted([bound for bound, _ in states], self.cost)
+        cost = min(cost for _, cost in states)
         state = f"no plan yet, bound {show(bound, 8)}"
         if cost < math.inf:
             gap = max(1 - bound / cost, 0) if cost else 0

@@ -14,7 +14,7 @@ from lotsizing.model.result import Status, is_cheaper
 from lotsizing.solvers.milp.plant import Milp
 from lotsizing.solvers.plant_tidy import settled
 from lotsizing.solvers.plants import shortage
-from lotsizing.solvers.plants.race import Race, Runner
+from lotsizing.solvers.plants.race import Race, Runner, refutes
 from lotsizing.solvers.protocol import INTERRUPTED, Run
 
 UNSOUND = "a solver's bound was above the cost of a feasible plan, and was dropped"
@@ -36,6 +36,9 @@ def solve_plant(
             found |= _with_plan(race, checked)
         else:
             found |= _without_plan(race, solver)
+        is_unconfirmed = found["status"] == Status.UNKNOWN and race.bound == math.inf
+        if is_unconfirmed and solver == "auto" and run.has_time() and not race.is_interrupted:
+            return solve_plant(run, plant, "decomposition", gap, seed)
     return PlantResult(
         **found, plant=plant, name=plant.name, seconds=run.seconds, interrupted=race.is_interrupted
     )
@@ -49,9 +52,7 @@ def _best_plan(race: Race) -> CheckedPlant | None:
 
 def _with_plan(race: Race, checked: CheckedPlant) -> dict[str, Any]:
     cost = checked.cost_breakdown.total
-    sound = [
-        each for each in race.runners if each.bound < math.inf and not is_cheaper(cost, each.bound)
-    ]
+    sound = [each for each in race.runners if not refutes(cost, each.bound)]
     bound = max([0.0, *(each.bound for each in sound)])
     status = Status.FEASIBLE
     message: str | None = _why_it_ended(race)
