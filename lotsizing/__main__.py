@@ -20,8 +20,8 @@ def run() -> None:
     """Run a command, and end without waiting for a stopped HiGHS, which can take seconds."""
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # it was closed
-            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-    _end_as_on_ctrl_c("SIGTERM", "SIGHUP")
+            setattr(sys, name, open(os.devnull, "w", errors="ignore"))  # noqa: SIM115
+    _end_as_on_ctrl_c("SIGTERM", "SIGHUP", "SIGBREAK")
     gc.set_threshold(_NEW_OBJECTS)
     try:
         main(prog_name="lotsizing")

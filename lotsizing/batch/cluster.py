@@ -24,7 +24,8 @@ def watched(executor: Executor) -> Executor:
 @cache
 def release() -> str:
     """The version with a digest of the code, since two clones can differ under one version."""
-    sources = sorted(path.read_text("utf-8") for path in Path(__file__).parents[1].rglob("*.py"))
+    package = Path(watched.__code__.co_filename).parents[1]  # a frozen app may have no __file__
+    sources = sorted(path.read_text("utf-8") for path in package.rglob("*.py"))
     return f"{__version__}+{hashlib.sha256(''.join(sources).encode()).hexdigest()[:8]}"
 
 

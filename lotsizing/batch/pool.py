@@ -5,33 +5,22 @@ import os
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
-from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
-_ORPHAN_SECONDS = 0.5
+from lotsizing.solvers.processes import can_start_python, end_with
+from lotsizing.solvers.threads import wait_for
 
 
 def _prepare_worker(parent: int) -> None:
     # The parent decides what these mean. SIG_IGN would pass to any program that a solver starts.
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: None)
     sys.stdout = sys.stderr  # a solver's own prints must not mix with the results
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-
-
-def _end_with(parent: int) -> None:
-    import psutil
-
-    with suppress(psutil.Error):
-        process = psutil.Process(parent)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(_ORPHAN_SECONDS)
-    os._exit(0)
+    end_with(parent)
 
 
 class LocalPool(Executor):
@@ -45,8 +34,11 @@ class LocalPool(Executor):
     def starts(self) -> bool:
         """Whether workers can be had. A daemonic process gets none, nor one at its limits."""
         try:
+            if not can_start_python():
+                raise RuntimeError("a frozen or embedded Python cannot start another")
             import_module("psutil")  # without it, loky can hang as it ends them
-            self.submit(int).result()
+            wait_for([trial := self.submit(int)])
+            trial.result()
         except Exception as error:
             logging.getLogger("lotsizing").warning(
                 "lotsizing: no workers could be started (%s), so the items are solved here.",

@@ -13,6 +13,7 @@ from lotsizing.batch.parcels import packed, unpacked
 from lotsizing.batch.pool import LocalPool
 from lotsizing.model.instance import Instance
 from lotsizing.solvers.protocol import INTERRUPTED
+from lotsizing.solvers.threads import wait_for
 
 _Outcome = TypeVar("_Outcome")
 
@@ -107,6 +108,7 @@ def _error_of(executor: Executor, future: Future[Any]) -> BaseException | None:
     """Wait for the future, and tell why it has no result."""
     if isinstance(executor, Cluster):
         executor.wait(future)
+    wait_for([future])
     try:
         return future.exception()
     except CancelledError as error:

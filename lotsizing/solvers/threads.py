@@ -6,11 +6,14 @@ gives up a daemon's. A ThreadPoolExecutor would break the first, and wait for th
 
 import atexit
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
 from typing import Any, TypeVar
 
 _Outcome = TypeVar("_Outcome")
+
+_POLL_SECONDS = 0.1
 
 _exiting = threading.Event()
 _working: set[Future[Any]] = set()
@@ -36,6 +39,14 @@ def start(
     return future
 
 
+def wait_for(futures: Iterable[Future[Any]]) -> None:
+    """Return once all are done. On Windows, Ctrl-C is felt only between two waits on a lock."""
+    for future in futures:
+        while not future.done():
+            with suppress(TimeoutError, CancelledError):
+                future.exception(_POLL_SECONDS)
+
+
 def is_abandoned() -> bool:
     """Whether Python is exiting without this thread."""
     return _exiting.is_set() and threading.current_thread().daemon
@@ -51,5 +62,4 @@ def end_if_abandoned() -> None:
 def _end_all() -> None:
     """Native code that returns to an interpreter that is gone would abort the process."""
     _exiting.set()
-    for future in _working.copy():
-        future.exception()
+    wait_for(_working.copy())

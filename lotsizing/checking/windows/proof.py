@@ -92,7 +92,7 @@ class Proof:
                 self.run.report(f"{self.run.seconds:.0f} s: {done} of {len(self.windows)} windows")
         finally:
             self._is_ended = True
-            wait(jobs)
+            threads.wait_for(jobs)
         for job in jobs:
             job.result()
 

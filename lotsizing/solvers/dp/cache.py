@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from lotsizing.model import precision
+from lotsizing import __version__
 
 
 class CacheEntry:
@@ -47,12 +47,13 @@ class CacheEntry:
 
 def is_cached(function: Callable[..., Any]) -> bool:
     """Whether numba has the compiled `function` on disk. Asking numba would take half a second."""
-    folder = cache_folder(_folder(function))
+    folder = cache_folder(function)
     return folder is not None and CacheEntry(function, folder).is_sound()
 
 
-def cache_folder(sources: Path) -> Path | None:
-    """Where numba caches these sources: it takes the first of three folders that it can write."""
+def cache_folder(function: Callable[..., Any]) -> Path | None:
+    """Where `function` is cached: the first of numba's three folders that can be written."""
+    sources = _folder(function)
     for_user = {
         "win32": os.path.expandvars("%LOCALAPPDATA%/numba/Cache"),
         "darwin": "~/Library/Caches/numba",
@@ -61,11 +62,29 @@ def cache_folder(sources: Path) -> Path | None:
     folders = [sources / "__pycache__", Path(os.path.expanduser(for_user), name)]
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         folders.insert(0, Path(chosen, name))
-    for folder in folders:
-        existing = next(filter(os.path.exists, (folder, *folder.absolute().parents)), folder)
-        if os.path.isdir(existing) and os.access(existing, os.W_OK):
-            return folder
-    return None
+    if not os.path.exists(function.__code__.co_filename):  # numba then serves only a frozen app
+        folders = folders[-1:] if getattr(sys, "frozen", False) else []
+    return next(filter(_is_writable, folders), None)
+
+
+def cache_setting(function: Callable[..., Any]) -> str:
+    """The CACHE_DIR that leads numba straight to `cache_folder`."""
+    folder = cache_folder(function)
+    return "" if folder is None or folder.name == "__pycache__" else str(folder.parent)
+
+
+@cache
+def _is_writable(folder: Path) -> bool:
+    """By trial, since `os.access` ignores the access lists of Windows."""
+    trial = folder / f"trial-{os.urandom(6).hex()}"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        trial.touch()
+    except OSError:
+        return False
+    with suppress(OSError):  # a virus scanner may be holding it
+        trial.unlink()
+    return True
 
 
 def cache_name(function: Callable[..., Any]) -> str:
@@ -79,6 +98,9 @@ def _folder(function: Callable[..., Any]) -> Path:
 
 @cache
 def _source_digest(folder: Path) -> str:
-    sources = sorted({*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")})
-    sources.append(Path(precision.__file__))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    """A frozen app has no sources, and only its version tells its code."""
+    dp = _folder(cache_name)
+    sources = sorted({*dp.glob("*.py"), *folder.glob("*.py")})
+    sources += dp.parent.parent.glob("model/precision.py")
+    content = b"".join(path.read_bytes() for path in sources) or __version__.encode()
+    return hashlib.sha256(content).hexdigest()[:12]

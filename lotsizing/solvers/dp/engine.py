@@ -20,7 +20,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from lotsizing.model.decimals import Floats
-from lotsizing.solvers.dp.cache import CacheEntry, cache_folder, cache_name
+from lotsizing.solvers.dp.cache import CacheEntry, cache_folder, cache_name, cache_setting
+from lotsizing.solvers.processes import can_start_python
 from lotsizing.solvers.protocol import Run
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -98,7 +99,7 @@ class Compiled:
 
     def load(self, function: _Function, arguments: tuple[Any, ...], run: Run) -> _Function:
         if function not in _loaded:
-            with run.paused(), _loading, _compiler_enabled():
+            with run.paused(), _loading, _configured(function):
                 if function not in _loaded:
                     _loaded[function] = _compile(function, arguments)
         return _loaded[function]  # type: ignore[return-value]
@@ -112,12 +113,12 @@ def is_loaded(function: Callable[..., Any]) -> bool:
     return function in _loaded
 
 
-# The script's input ends when this process does, even by a signal or as a forked worker.
 _COMPILER = """
-import os, sys, threading
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+import os, sys
 hasattr(os, "nice") and os.nice(10)
-sys.path[:] = sys.argv[2:]
+sys.path[:] = sys.argv[3:]
+from lotsizing.solvers.processes import end_with
+end_with(int(sys.argv[2]))
 from lotsizing.solvers.solve import warm_up
 warm_up([sys.argv[1]])
 """
@@ -128,15 +129,15 @@ def compile_in_background(solver: str) -> Any:
     """Have another process fill the cache. It is started once, and ends with this one."""
     import subprocess
 
-    is_python = sys.executable and not getattr(sys, "frozen", False)
     is_wanted = not os.environ.get("LOTSIZING_NO_BACKGROUND_COMPILER")
-    if not (is_python and is_wanted and cache_folder(Path(__file__).parent)):
+    if not (is_wanted and can_start_python() and cache_folder(kernel)):
         return None
-    command = [sys.executable, "-c", _COMPILER, solver, *map(str, sys.path)]
-    silent: Any = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL)
+    command = [sys.executable, "-c", _COMPILER, solver, *map(str, [os.getpid(), *sys.path])]
+    silent: Any = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    priority = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)  # Windows has no `nice`
     with suppress(OSError):
-        compiler = subprocess.Popen(command, stdin=subprocess.PIPE, **silent)
-        atexit.register(compiler.communicate)
+        compiler = subprocess.Popen(command, creationflags=priority, **silent)
+        atexit.register(compiler.wait)
         atexit.register(compiler.kill)
         return compiler
     return None
@@ -153,15 +154,18 @@ def _announce(text: str) -> None:
 
 
 @contextmanager
-def _compiler_enabled() -> Iterator[None]:
-    """NUMBA_DISABLE_JIT is for the user's own functions. A plant's search needs machine code."""
+def _configured(function: Callable[..., Any]) -> Iterator[None]:
+    """numba's settings for our kernels. The user's own functions keep the user's."""
     from numba import config
 
-    usual, config.DISABLE_JIT = config.DISABLE_JIT, 0
+    usual = config.DISABLE_JIT, config.CACHE_DIR
+    # A plant's search needs machine code. And numba must not search for a folder itself: on
+    # Windows, its trial of one that an access list closes does not end.
+    config.DISABLE_JIT, config.CACHE_DIR = 0, cache_setting(function)
     try:
         yield
     finally:
-        config.DISABLE_JIT = usual
+        config.DISABLE_JIT, config.CACHE_DIR = usual
 
 
 def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
@@ -188,6 +192,8 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callab
     dispatcher = None
     with event.install_listener("numba:compile", Notice()):
         try:
+            if cache_folder(function) is None:
+                raise RuntimeError("no folder can be written")
             dispatcher = jit(cache=True)
             entry = CacheEntry(function, Path(dispatcher.stats.cache_path))
             if not entry.is_sound():
