@@ -4,7 +4,6 @@ import json
 import shlex
 import sys
 from contextlib import redirect_stdout
-from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,11 +16,6 @@ from lotsizing.model.text import counted
 
 def _names(texts: tuple[str, ...]) -> list[str]:
     return [name.strip() for text in texts for name in text.split(",") if name.strip()]
-
-
-def _unused_name() -> str:
-    names = (f"counterexample{f'-{k}' if k > 1 else ''}.json" for k in count(1))
-    return next(name for name in names if not Path(name).exists())
 
 
 @click.command(short_help="Hunt for the smallest instance that a solver gets wrong.")
@@ -75,6 +69,7 @@ def fuzz(
 
     from lotsizing import testing, write
     from lotsizing.cli.render import print_report
+    from lotsizing.io.files.atomic import unused_path
     from lotsizing.io.writing import SUFFIXES, check_output
     from lotsizing.testing.fuzzing import is_ours
 
@@ -103,7 +98,7 @@ def fuzz(
         )
         sys.exit(Exit.UNDECIDED if outcome.undecided else Exit.DONE)
 
-    output = output or _unused_name()
+    output = output or str(unused_path(Path("counterexample.json")))
     try:  # the file comes first, since a reader such as `head` can cut the printing short
         write(outcome.instance, output)
     finally:

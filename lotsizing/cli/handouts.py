@@ -9,9 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from lotsizing.cli.accidents import reason_for
 from lotsizing.cli.console import NOT_WRITTEN, note
-from lotsizing.cli.exits import BadInput
+from lotsizing.cli.exits import BadInput, Exit
 from lotsizing.cli.options import Reader
+from lotsizing.io.files.atomic import SavedElsewhere, atomic_path
 from lotsizing.io.files.cells import InputWarning
 from lotsizing.io.order_list import OrderBook
 from lotsizing.io.writing import TABLE_SUFFIXES, check_output
@@ -21,19 +23,24 @@ from lotsizing.report.page.digest import Digest
 from lotsizing.report.writing import is_page, write
 
 
+def _place(path: str) -> str:
+    return os.path.realpath(path).lower()  # Windows and macOS ignore case
+
+
 class Handouts:
     """Gathers each result into the files that were asked for, and writes them at the end."""
 
     def __init__(self, file: str, reader: Reader, output: str | None, orders: str | None) -> None:
         if orders is not None:
             check_output(orders, TABLE_SUFFIXES, reader.inputs(file))
-            if output is not None and os.path.realpath(output) == os.path.realpath(orders):
+            if output is not None and _place(output) == _place(orders):
                 raise BadInput(f"-o and --orders both name {orders}; give each a file of its own")
         self._file, self._reader = file, reader
         self.page, self.orders = output if is_page(output) else None, orders
         self._book, self._digest = OrderBook(), Digest()
         self._warnings: dict[str, None] = {}
         self._count = self._planned = 0
+        self.status = Exit.DONE  # of the writing
 
     def __bool__(self) -> bool:
         return bool(self.page or self.orders)
@@ -53,6 +60,16 @@ class Handouts:
             warnings.showwarning = keep
             yield
 
+    @contextmanager
+    def saving(self, path: str) -> Iterator[Path]:
+        """A draft of `path`. A file that was locked during the solve costs none of the outputs."""
+        try:
+            with atomic_path(path) as draft:
+                yield draft
+        except SavedElsewhere as error:
+            note(f"Error: {path}: {reason_for(error)}")
+            self.status = Exit.BAD_INPUT
+
     def add(self, result: Result) -> None:
         """Take the result of the plant, or of the next item."""
         self._count += 1
@@ -69,7 +86,8 @@ class Handouts:
         if self.orders and not self._planned:
             note(NOT_WRITTEN.format(self.orders))
         elif self.orders:
-            write(self._book.orders(), self.orders)
+            with self.saving(self.orders) as draft:
+                write(self._book.orders(), draft)
             if self._book.unplanned:
                 note(f"Warning: {self._book.omission()}")
             if undone:
@@ -85,7 +103,8 @@ class Handouts:
             options = [
                 shlex.quote(self._without_folders(each)) for each in self._reader.arguments()
             ]
-            write_page(self._digest, self.page, Reading(name, options, notes))
+            with self.saving(self.page) as draft:
+                write_page(self._digest, draft, Reading(name, options, notes))
 
     def _without_folders(self, text: str) -> str:
         """The page is passed around, and where its files lay is nobody's business."""

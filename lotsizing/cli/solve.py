@@ -149,7 +149,8 @@ def _hand_over(
             if path is not None and result.cost is None:
                 note(NOT_WRITTEN.format(path))
             elif path is not None:
-                save(result, path)
+                with handouts.saving(path) as draft:
+                    save(result, draft)
         handouts.add(result)
         handouts.write()
     except BaseException:
@@ -157,7 +158,7 @@ def _hand_over(
             print_it(whole=True)  # or the plan would be lost
         raise
     print_it(whole=output is None and not handouts)
-    return exit_for([result.status])
+    return handouts.status or exit_for([result.status])
 
 
 def _solve_catalogue(
@@ -213,14 +214,16 @@ def _solve_catalogue(
         if output is not None and tally.is_cut_short and not any(each.plan for each in first):
             note(NOT_WRITTEN.format(output))
         elif output is not None:
-            write_plans(
-                chain(first, rest),
-                output,
-                items.method_labels,
-                is_catalogue=True,
-                is_named=True,
-                has_lead_times=items.has_lead_times,
-            )
+            with handouts.saving(output) as draft:
+                write_plans(
+                    chain(first, rest),
+                    draft,
+                    items.method_labels,
+                    is_catalogue=True,
+                    is_named=True,
+                    has_lead_times=items.has_lead_times,
+                )
     handouts.write(len(items))
     total = f"; total cost {show(math.fsum(costs), 12)}"
-    return tally.finish(". ".join([total, *holding_notes(math.fsum(uncharged))]))
+    status = tally.finish(". ".join([total, *holding_notes(math.fsum(uncharged))]))
+    return handouts.status or status

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lotsizing.cli import options
+from lotsizing.cli.accidents import reason_for
 from lotsizing.cli.console import emit, progress_line, say
 from lotsizing.cli.exits import Exit, exit_for
 
@@ -80,7 +81,7 @@ def _items(reader: options.Reader, file: str) -> "Items":
     except InvalidInstance as error:
         refusal = error
     except OSError as error:
-        refusal = InvalidInstance(error.strerror or str(error))
+        refusal = InvalidInstance(reason_for(error))
 
     def refuse(_: int) -> Instance:
         raise refusal

@@ -13,11 +13,16 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 FilePath = str | os.PathLike[str]
 
 _READER_SECONDS = 5  # a pipe's reader may be started after its writer
+
+
+class SavedElsewhere(PermissionError):
+    """A finished draft was refused its place, and has another name."""
 
 
 @contextmanager
@@ -28,14 +33,35 @@ def atomic_path(path: FilePath) -> Iterator[Path]:
         if _is_stream(path):
             with open(_open_stream(path), "wb") as stream, draft.open("rb") as source:
                 shutil.copyfileobj(source, stream)
-        elif not _replaces(draft, _real(path)):
-            _overwrite(_real(path), draft.read_bytes())
+            return
+        target = _real(path)
+        try:
+            _check_unlocked(target)
+            if not _replaces(draft, target):
+                _overwrite(target, draft.read_bytes())
+        except PermissionError as error:  # such as Excel's lock; the draft may be hours of work
+            spare = shutil.copy(draft, unused_path(draft.with_name(target.name)))
+            reason = f"{error.strerror}, so it is saved as {spare}"
+            raise SavedElsewhere(error.errno, reason, os.fspath(path)) from error
 
 
 def check_writable(path: FilePath) -> None:
     """Raise the OSError that a write would meet, as far as a trial can tell."""
     with _draft(path) as draft:
         draft.write_bytes(b"\n")
+        if not _is_stream(path):
+            _check_unlocked(_real(path))
+
+
+def unused_path(path: Path) -> Path:
+    """`path`, or if that is taken, the first free one of name-2, name-3 and so on."""
+    paths = (path.with_stem(f"{path.stem}-{k}") if k > 1 else path for k in count(1))
+    return next(each for each in paths if not os.path.lexists(each))
+
+
+def _check_unlocked(target: Path) -> None:
+    with suppress(FileNotFoundError):
+        os.close(os.open(target, os.O_WRONLY))  # a rename would ignore that it is read-only
 
 
 def _real(path: FilePath) -> Path:
@@ -49,11 +75,11 @@ def _draft(path: FilePath) -> Iterator[Path]:
     draft = target.parent / f".lotsizing-{secrets.token_hex(6)}{suffix}"
     try:
         is_stream = _is_stream(path)
-        if is_file := not is_stream and target.exists():
-            os.close(os.open(target, os.O_WRONLY))  # a rename would ignore that it is read-only
-        if is_stream or (is_file and not os.access(target.parent, os.W_OK)):
+        if not (is_stream or target.exists()):
+            draft.touch(0o666, exist_ok=False)
+        elif is_stream or not _creates(draft):
             draft = Path(tempfile.gettempdir(), draft.name)
-        draft.touch(0o600 if is_stream or is_file else 0o666, exist_ok=False)
+            draft.touch(0o600, exist_ok=False)
         yield draft
     except OSError as error:
         if error.errno is None or str(error.filename) not in ("None", str(draft), str(target)):
@@ -62,6 +88,17 @@ def _draft(path: FilePath) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _creates(draft: Path) -> bool:
+    """Whether its folder allows the draft. `os.access` would ignore the access lists of Windows."""
+    try:
+        draft.touch(0o600, exist_ok=False)
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+            raise
+        return False
+    return True
 
 
 def _replaces(draft: Path, target: Path) -> bool:
@@ -105,7 +142,8 @@ def _overwrite(target: Path, content: bytes) -> None:
 def _own_descriptor(found: os.stat_result) -> int | None:
     for descriptor in (1, 2):
         with suppress(OSError):
-            if os.path.samestat(found, os.fstat(descriptor)):
+            # On Windows, a console and the files of some network drives all have the number 0.
+            if found.st_ino and os.path.samestat(found, os.fstat(descriptor)):
                 return descriptor
     return None
 
