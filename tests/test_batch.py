@@ -1,17 +1,18 @@
 import json
 import multiprocessing
 import os
-import signal
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import psutil
 import pytest
 
 import lotsizing as ls
 from lotsizing.batch import many
 from lotsizing.batch.workers import Task
 from lotsizing.study.generator import catalogue
+from tests.support.as_on_windows import press_ctrl_c
 
 ITEMS = list(catalogue("paper", periods=5, seed=2, items=40))
 
@@ -67,7 +68,7 @@ def test_ctrl_c_yields_what_is_finished_in_its_place(expected):
             last_done.set()
         elif instance == ITEMS[0]:
             last_done.wait(60)
-            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            press_ctrl_c()
             release.wait(60)
         return ls.solve(instance)
 
@@ -110,7 +111,7 @@ def test_no_item_is_lost_when_a_dask_worker_is_killed(cluster, expected):
         for result in ls.solve_many(ITEMS, slow, executor=client.get_executor(pure=False), jobs=2):
             results.append(result)
             if len(results) == 10:
-                os.kill(victim, signal.SIGKILL)
+                psutil.Process(victim).kill()
         client.wait_for_workers(2)
         assert set(client.run(os.getpid).values()) != pids
     assert summary(results) == expected

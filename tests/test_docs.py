@@ -50,6 +50,14 @@ def test_examples(page, cli, save, monkeypatch):
                 assert is_same, f"lotsizing {command} printed:\n{run.output}"
 
 
+def test_the_powershell_commands_take_the_same_steps():
+    blocks = {kind: text for _, kind, text in BLOCK.findall(PAGES[0].read_text(encoding="utf-8"))}
+    posix = blocks["sh"].replace("python3 ", "py ").replace(".venv/bin/", ".\\.venv\\Scripts\\")
+    steps = [line.split(" && ") for line in posix.splitlines()]  # PowerShell 5.1 has no &&
+    chained = ["; if ($?) { ".join(line) + " }" * (len(line) - 1) for line in steps]
+    assert blocks["powershell"].splitlines() == chained
+
+
 @each_page
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))

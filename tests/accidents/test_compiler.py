@@ -1,6 +1,5 @@
 """A cache that misbehaves may cost time, and nothing else. A tiny kernel stands in for ours."""
 
-import resource
 import runpy
 from pathlib import Path
 
@@ -59,6 +58,7 @@ def test_a_damaged_cache_is_made_anew(load, suffix, damage):
 
 
 def test_a_cache_that_cannot_be_saved_is_told_of(load):
+    resource = pytest.importorskip("resource")
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (2048, usual[1]))
     try:

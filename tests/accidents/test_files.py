@@ -1,7 +1,6 @@
 """A file is written whole or not at all, whatever kind of file it is."""
 
 import os
-import resource
 import threading
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,9 +9,9 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.io.files import atomic
-from tests.support.processes import LOTSIZING, PATIENCE, run
+from tests.support.processes import IS_POSIX, LOTSIZING, PATIENCE, posix_only, run
 
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = [posix_only, pytest.mark.usefixtures("folder")]
 
 ITEM = "instances/paper-example.json"
 LONG = "instances/plant-52.json"
@@ -21,7 +20,9 @@ PLANT = ("instances/workshop.csv", "--with", "resources=instances/machines.csv")
 
 @contextmanager
 def files_limited_to(size):
-    """`ulimit -f`, which holds for HiGHS too."""
+    """`ulimit -f`."""
+    import resource
+
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size, usual[1]))
     try:
@@ -81,7 +82,7 @@ def test_a_linked_file_gets_its_content_back_if_the_write_fails(paper, save):
     assert Path("b.json").read_text() == "old"
 
 
-@pytest.mark.skipif(os.geteuid() != 0, reason="only the superuser can give a file away")
+@pytest.mark.skipif(not IS_POSIX or os.geteuid() != 0, reason="only root can give a file away")
 def test_the_owner_is_kept(paper, save):
     os.chown(save("old", "a.json"), 1234, 5678)
     ls.write(paper, "a.json")

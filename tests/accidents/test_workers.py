@@ -4,6 +4,7 @@ import json
 import os
 import re
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -37,15 +38,15 @@ def stalling(save, compiled):
 @pytest.mark.parametrize(
     ("jobs", "send", "number"),
     [
-        ("1", os.kill, signal.SIGTERM),
-        ("2", os.killpg, signal.SIGTERM),  # as a service manager does
-        ("2", os.killpg, signal.SIGINT),  # as a terminal does
+        ("1", "kill", signal.SIGTERM),
+        ("2", "killpg", signal.SIGTERM),  # as a service manager does
+        ("2", "killpg", signal.SIGINT),  # as a terminal does
     ],
 )
 def test_a_signal_keeps_a_catalogues_finished_items(stalling, jobs, send, number):
     with started(*stalling, "-o", "plans.json", "-j", jobs, env={"PATH": ""}) as process:
         lines = [json.loads(process.stdout.readline()) for _ in range(4)]
-        send(process.pid, number)
+        getattr(os, send)(process.pid, number)
         status, _, errors = ended(process)
     assert status == 3
     assert re.search(r"9 items: 4 optimal, .* not done after Ctrl-C; total cost 6", errors)
@@ -93,6 +94,7 @@ print([result.cost for result in ls.solve_many(items, "milp", jobs=2)])
     assert cause in errors
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has such a quota")
 def test_a_containers_quota_limits_the_cores(tmp_path, monkeypatch):
     from loky.backend import context
 

@@ -5,6 +5,7 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.study.generator import FAMILIES, generate
+from tests.support.processes import posix_only
 
 PAPER = "instances/paper-example.json"
 MIXED = (
@@ -105,6 +106,7 @@ def test_a_written_plan_can_be_edited_and_audited(cli):
     ] == [("(5)", 2, 1)]
 
 
+@posix_only
 def test_a_link_to_the_input_is_not_overwritten(cli):
     Path("link.json").symlink_to(PAPER)
     assert cli("solve", PAPER, "-o", "link.json").exit_code == 2

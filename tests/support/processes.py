@@ -8,9 +8,14 @@ import time
 from contextlib import contextmanager, suppress
 
 import psutil
+import pytest
 
 PATIENCE = 120  # seconds, against a hang
 LOTSIZING = (sys.executable, "-m", "lotsizing")
+IS_POSIX = hasattr(os, "killpg")
+NOT_POSIX = "it needs POSIX signals, sessions, links or limits"
+
+posix_only = pytest.mark.skipif(not IS_POSIX, reason=NOT_POSIX)
 
 
 def eventually(condition):
@@ -34,6 +39,8 @@ def members(session):
 @contextmanager
 def started(*command, env=None, **options):
     """A process that must leave no other behind. Its output is buffered, as a user's is."""
+    if not IS_POSIX:
+        pytest.skip(NOT_POSIX)
     environment = os.environ | {"PYTHONUNBUFFERED": ""} | (env or {})
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
     with subprocess.Popen(
