@@ -18,6 +18,7 @@ from lotsizing.model.text import counted, listed, show
 _MOST_TABLES = 3  # more resources than this stand side by side
 _MOST_ITEMS = 30  # whose lots are printed
 _MOST_VIOLATIONS = 30  # of items; every overload is printed
+_MOST_RESOURCES = 100  # that `inspect` lists
 _SCREENFUL = 60  # periods × resources
 
 
@@ -154,7 +155,9 @@ def print_resources(plant: Plant) -> None:
             span(each.overtime_cost, "-"),
             span(each.max_overtime, "-" if each.overtime_cost is None else "no limit"),
         ]
-        for k, each in enumerate(plant.resources)
+        for k, each in enumerate(plant.resources[:_MOST_RESOURCES])
     ]
     print_table(["resource", "items", "capacity", "overtime cost", "max overtime"], rows)
-    say(f"a plant with {counted(len(rows), 'resource')}", bold=True)
+    if (more := len(plant.resources) - len(rows)) > 0:
+        say(f"and {more:,} more")
+    say(f"a plant with {counted(len(plant.resources), 'resource')}", bold=True)

@@ -98,7 +98,10 @@ def _write_json(
     entries: Iterable[Result | Instance | Plant], path: FilePath, *, is_catalogue: bool
 ) -> None:
     is_lines = Path(path).suffix.lower() == ".jsonl"
-    with atomic_path(path) as temporary, temporary.open("w", encoding="utf-8") as file:
+    with (
+        atomic_path(path) as temporary,
+        temporary.open("w", encoding="utf-8", newline="\n") as file,
+    ):
         if is_lines or not is_catalogue:
             file.writelines(
                 (json.dumps if is_lines else to_json)(entry.to_dict()) + "\n" for entry in entries

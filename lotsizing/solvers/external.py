@@ -53,7 +53,7 @@ def load(solver: str | Solver) -> Solver:
 
 def _described(error: BaseException) -> str:
     """The error, and the innermost line of the other person's code that it passed."""
-    ours = os.path.dirname(os.path.dirname(__file__))
+    ours = os.path.dirname(os.path.dirname(_described.__code__.co_filename))
     frames = [
         frame
         for frame in traceback.extract_tb(error.__traceback__)

@@ -5,6 +5,7 @@ full, a stock is on its safety level. Those equations are solved again here, mor
 proves nothing, and the outcome is audited like any plan.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -78,14 +79,14 @@ def _equations(plant: Plant, lots: Floats, index: Numbers, near: Floats) -> Iter
 
     def full(rows: Numbers, *limits: Floats) -> Iterator[_Equations]:
         pace, runs = routes.unit_time[rows], lots[rows] > 0
-        used = (pace * lots[rows] + routes.setup_time[rows] * runs).sum(axis=0, dtype=np.longdouble)
+        times = (pace * lots[rows] + routes.setup_time[rows] * runs).T.tolist()
         reach = (pace * near[rows] * runs).sum(axis=0)
         for limit in limits:
-            is_full = np.abs(limit - used) <= reach
+            ends = zip(limit.tolist(), times, strict=True)
+            spare = -np.array([math.fsum([-most, *taken]) for most, taken in ends])
+            is_full = np.abs(spare) <= reach
             j, t = np.nonzero((index[rows] >= 0) & is_full)
-            yield _Equations(
-                t, index[rows][j, t], pace[j, t], np.where(is_full, limit - used, 0).astype(float)
-            )
+            yield _Equations(t, index[rows][j, t], pace[j, t], np.where(is_full, spare, 0))
 
     for k, (capacity, most) in enumerate(zip(routes.capacity, routes.max_overtime, strict=True)):
         yield from full(routes.resource == k, capacity, np.where(most > 0, capacity + most, np.inf))

@@ -109,7 +109,7 @@ def test_the_cache_is_sought_where_numba_puts_it(tmp_path, monkeypatch, blocked)
         folder.touch()  # a file in a folder's place stops even the superuser
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(chosen))
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(chosen))
-    for name in ("HOME", "XDG_CACHE_HOME"):
+    for name in ("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"):
         monkeypatch.setenv(name, str(home))
     double = runpy.run_path(str(source), run_name=__name__)["double"]
     assert not cache.is_cached(double)

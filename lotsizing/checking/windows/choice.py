@@ -54,6 +54,7 @@ def milp_claim(instance: Instance, run: Run, others: list[Result]) -> Claim:
         is_interrupted = True
     finally:
         beside.is_ended = True
+    threads.wait_for(whole)
     claims += [job.result() for job in whole]
     is_interrupted |= any(claim.interrupted for claim in claims)
     claim = _best(instance, claims) if claims else Claim(Status.UNKNOWN)

@@ -14,7 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.solvers.decomposition.annealing import FIT_TOLERANCE, MOST_TAKEN, Walk, Walker, anneal
+from lotsizing.solvers.decomposition.annealing import (
+    FIT_TOLERANCE,
+    MOST_TAKEN,
+    Walk,
+    Walker,
+    anneal,
+)
 from lotsizing.solvers.decomposition.crew import Crew
 from lotsizing.solvers.decomposition.floor import ENGINE, Schedule
 from lotsizing.solvers.decomposition.offers import Bench
@@ -28,6 +34,7 @@ _REPAIRS_SHARE = 0.3  # of a cooling's time, for schedules on the way that nearl
 _HIGHEST_PENALTY = 1e6  # times a usual price
 _REPAIR_WALK = Walk(noise=0.03, shortest=14, longest=45, another=0.3, alone=0.5, flip=0.1)
 _REPAIR_MOVES_A_LOT = 3  # in a round, for each lot in an overloaded slot
+_FEWEST_MOVES, _MOST_REPAIR_MOVES = 30, 5000  # in a round
 
 
 class Effort(NamedTuple):
@@ -83,7 +90,7 @@ class Chain:
         self.prices[: self.works.n_resources] = pricing.prices
         self._slots = self.works.slots()
         self._count = len(self.works.plant.items)
-        self._moves = math.ceil(style.moves_an_item * self._count) + 30
+        self._moves = math.ceil(style.moves_an_item * self._count) + _FEWEST_MOVES
         self._least = math.inf
 
     def cool(
@@ -119,7 +126,7 @@ class Chain:
     def repair(
         self, start: Schedule, extra: Floats, share: float, effort: Effort, enough: float = math.inf
     ) -> Schedule:
-        """Move lots out of overloaded slots until the schedule fits, or costs more than `enough`."""
+        """Move lots out of overloaded slots until all fit, or the cost passes `enough`."""
         works, now, slots = self.works, start.copy(), self._slots
         self._set_terms(share, extra)
         for done in range(effort.rounds + 1):
@@ -137,7 +144,7 @@ class Chain:
             lots = is_over.ravel()[works.times(now.lots)[1]].sum()
             walk = replace(
                 _REPAIR_WALK,
-                moves=min(_REPAIR_MOVES_A_LOT * lots + 30, 5000),
+                moves=min(_REPAIR_MOVES_A_LOT * lots + _FEWEST_MOVES, _MOST_REPAIR_MOVES),
                 growth=effort.growth * is_over.sum() / lots,
                 highest_penalty=_HIGHEST_PENALTY * self.unit,
             )

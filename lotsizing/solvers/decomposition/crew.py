@@ -1,7 +1,6 @@
 """Threads that each have a bench. The kernels hold no lock, so they run on all cores."""
 
 from collections.abc import Callable
-from concurrent.futures import wait
 from typing import Any, TypeVar
 
 import numpy as np
@@ -36,7 +35,7 @@ class Crew:
         if count == 1:
             return [work(0, self._benches[0])]
         jobs = [threads.start(work, k, bench) for k, bench in enumerate(self._benches[:count])]
-        wait(jobs)
+        threads.wait_for(jobs)
         return [job.result() for job in jobs]
 
     def call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:

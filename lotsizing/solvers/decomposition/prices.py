@@ -40,7 +40,7 @@ class Pricing:
         return self._schedule.copy()
 
     def find(self, seconds: float) -> Schedule:
-        """Raise that bound for about this long, and return plans that nearly fit. Raises Stopped."""
+        """Raise the bound for about this long. Returns plans that nearly fit. Raises Stopped."""
         works, shared = self.works, slice(self.works.n_resources)
         deadline = self.crew.run.seconds + seconds
         load = works.load(self._schedule.lots)[shared]

@@ -72,7 +72,7 @@ class Race:
             self.is_out_of_time = self.run.seconds >= self._limit * 0.9
             for runner in self.runners:
                 runner.run.is_ended = True
-            wait(self._jobs.values())
+            threads.wait_for(self._jobs.values())
 
     @property
     def cost(self) -> float:
