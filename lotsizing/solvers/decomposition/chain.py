@@ -127,7 +127,7 @@ class Chain:
         self, start: Schedule, extra: Floats, share: float, effort: Effort, enough: float = math.inf
     ) -> Schedule:
         """Move lots out of overloaded slots until all fit, or the cost passes `enough`."""
-        works, now, slots = self.works, start.copy(), self._slots
+        works, now = self.works, start.copy()
         self._set_terms(share, extra)
         for done in range(effort.rounds + 1):
             load = works.load(now.lots)
