@@ -11,6 +11,8 @@ from collections import Counter
 import numpy as np
 
 from lotsizing.model.decimals import Floats
+from lotsizing.model.faults import InvalidInstance
+from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant, routes_of
 from lotsizing.model.precision import DOUBT
@@ -19,16 +21,22 @@ from lotsizing.model.result import Status
 from lotsizing.solvers.plants.solve import solve_plant
 from lotsizing.solvers.protocol import Run
 from lotsizing.solvers.solve import claim_of
+from lotsizing.solvers.threads import quiet
 
 
+@quiet
 def recomputed_bound(plant: Plant, prices: Floats, run: Run) -> tuple[float, float] | None:
-    """L for K × T prices, and the sum of its terms' sizes. None if an item took too long."""
+    """L for K × T prices, and the sum of its terms' sizes. None if an item was not solved."""
     routes, terms = routes_of(plant), []
     most = routes.capacity + routes.max_overtime
     for i, item in enumerate(plant.items):
         run.report(f"item {i + 1:,} of {len(plant.items):,}")
         resources = routes.resource[routes.starts[i] : routes.starts[i + 1]].tolist()
-        if (optimum := _optimum(item, resources, prices, most, run)) is None:
+        try:
+            optimum = _optimum(item, resources, prices, most, run)
+        except InvalidInstance:  # the prices took a cost past the largest number
+            return None
+        if optimum is None:
             return None
         terms.append(optimum)
     is_bought = prices > routes.overtime_cost
@@ -51,20 +59,21 @@ def _optimum(
         for method, k in zip(item.methods, resources, strict=True)
     ]
     limits = np.vstack([most, item.series("capacity")])  # the item's own is at −1
-    limits = np.minimum(limits, 1e99)
-    shared = [k for k, count in Counter(resources).items() if count > 1 and limits[k].min() < 1e99]
+    counts = Counter(resources).items()
+    shared = [k for k, count in counts if count > 1 and limits[k].min() < math.inf]
+    finite = np.minimum(limits, MAX_NUMBER)
     if len(shared) < 2:
         alone = [
             method | {"resource": None} | ({} if k in shared else _as_lot_limit(item, j, limits[k]))
             for j, (method, k) in enumerate(zip(methods, resources, strict=True))
         ]
-        capacity = limits[shared[0]] if shared else None
+        capacity = finite[shared[0]] if shared else None
         claim = claim_of("backward", item.replace(methods=alone, capacity=capacity), run)
         if claim.interrupted:
             raise KeyboardInterrupt
         if claim.status != Status.UNKNOWN:
             return math.inf if claim.bound is None else claim.bound
-    spare = [Resource(str(k), limits[k]) for k in sorted(set(resources) - {-1})]
+    spare = [Resource(str(k), finite[k]) for k in sorted(set(resources) - {-1})]
     priced = item.replace(methods=methods)
     if not spare:
         claim = claim_of("milp", priced, run)

@@ -58,7 +58,7 @@ def _recomputed(first: PlantResult, run: Run) -> tuple[PlantResult, list[Finding
         return replace(again, message=INTERRUPTED, interrupted=True, seconds=run.seconds), []
     if found is None:
         return replace(
-            again, message="the bound was not worked out in time", seconds=run.seconds
+            again, message="the bound could not be worked out again", seconds=run.seconds
         ), []
     (bound, size), findings = found, []
     if is_cheaper(bound, first.bound or 0.0, COST_TOLERANCE * size):

@@ -98,7 +98,8 @@ def load_table(plant: Plant, load: Load) -> tuple[list[str], list[list[str]]]:
         "capacity": [show(x, 8) for x in load.capacity],
         "used": [show(x, 8) for x in load.used],
         "share": [
-            f"{x / c:.0%}" if c else "-" for x, c in zip(load.used, load.capacity, strict=True)
+            f"{x / c:.0%}" if c else "-"
+            for x, c in zip(load.used.tolist(), load.capacity.tolist(), strict=True)
         ],
     }
     for name, values, digits in (("overtime", load.overtime, 8), ("price", load.price, 4)):

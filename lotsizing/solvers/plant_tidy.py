@@ -38,7 +38,7 @@ def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = _REACHES) -> 
     for reach in reaches:
         for _ in range(2):
             for each in _beside(plant, lots, reach, is_kept):
-                if not (checked := check_plant(plant, each)).violations:
+                if not (checked := check_plant(plant, np.nan_to_num(each, posinf=0))).violations:
                     return checked
             # An item whose data is finer than the reach is settled alone, and the others give way.
             broken = {violation.item for violation in checked.violations}

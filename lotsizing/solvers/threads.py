@@ -11,12 +11,23 @@ from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from typing import Any, TypeVar
 
+import numpy as np
+
 _Outcome = TypeVar("_Outcome")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _POLL_SECONDS = 0.1
 
 _exiting = threading.Event()
 _working: set[Future[Any]] = set()
+
+
+def quiet(work: _Function) -> _Function:
+    """`work` with no warning of an overflow, which spoils only a step whose outcome is audited.
+
+    numpy keeps that setting for each thread.
+    """
+    return np.errstate(all="ignore")(work)
 
 
 def start(
@@ -29,7 +40,7 @@ def start(
         _working.add(future)
         try:
             end_if_abandoned()
-            future.set_result(work(*arguments))
+            future.set_result(quiet(work)(*arguments))
         except BaseException as error:
             future.set_exception(error)
         finally:

@@ -99,8 +99,8 @@ class Chain:
         """Anneal until `progress` of the rounds so far reaches 1. Returns the last schedule."""
         works, style, now = self.works, self.style, start.copy()
         setups = works.floor.options[now.lots > 0]
-        usual = (setups["setup_cost"] + self.prices.mean() * setups["setup_time"]).mean()
-        usual = usual or self.unit * 0.1 * works.times(now.lots)[2].mean()
+        usual = (setups["setup_cost"] + self.prices.mean() * setups["setup_time"]).sum()
+        usual = (usual or self.unit * 0.1 * works.times(now.lots)[2].sum()) / max(len(setups), 1)
         usual *= min(1, 20 / works.crowd)  # many items leave finer gaps to fill
         extra = style.first_penalty * (self.unit + 2 * self.prices)
         streak, rounds, began, aside = 0 * extra, 0, time.perf_counter(), 0.0

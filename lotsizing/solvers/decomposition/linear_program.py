@@ -18,6 +18,7 @@ class Program:
 
     def __init__(self, lower: Floats, upper: Floats) -> None:
         self._highs = highs = highspy.Highs()
+        self._height = len(lower)
         highs.silent()
         options = {"threads": 1, "simplex_strategy": _PRIMAL, "presolve": "off"}
         for option, value in (options | {"primal_feasibility_tolerance": 1e-9}).items():
@@ -32,7 +33,7 @@ class Program:
         columns, rows, factors = np.concatenate(
             [np.broadcast_arrays(*each) for each in entries], axis=1
         )
-        height = self._highs.getNumRow()
+        height = self._height
         places, merged = np.unique(
             columns.astype(int) * height + rows.astype(int), return_inverse=True
         )

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from lotsizing.model.decimals import Floats
+from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.solvers.decomposition.bound import bound_from, dearest
 from lotsizing.solvers.decomposition.crew import Crew
 from lotsizing.solvers.decomposition.floor import Schedule
@@ -48,7 +49,7 @@ class Pricing:
             return self._schedule
         is_unlimited = works.max_overtime[shared] == math.inf
         self._highest = np.where(
-            is_unlimited, works.overtime_cost[shared], _HIGHEST_PRICE * self.unit
+            is_unlimited, works.overtime_cost[shared], min(_HIGHEST_PRICE * self.unit, MAX_NUMBER)
         )
         master = Master(works, load.sum() / np.count_nonzero(self._schedule.lots), self.unit)
         self._ascend(master, deadline)

@@ -16,6 +16,7 @@ from lotsizing.solvers.plant_tidy import settled
 from lotsizing.solvers.plants import shortage
 from lotsizing.solvers.plants.race import Race, Runner, refutes
 from lotsizing.solvers.protocol import INTERRUPTED, Run
+from lotsizing.solvers.threads import quiet
 
 UNSOUND = "a solver's bound was above the cost of a feasible plan, and was dropped"
 
@@ -24,6 +25,7 @@ _EXPLAINING_SECONDS = 10.0
 _NOISE = 1e-11  # of the highest price
 
 
+@quiet
 def solve_plant(
     run: Run, plant: Plant, solver: str, gap: float = 0.0, seed: int = 0
 ) -> PlantResult:
