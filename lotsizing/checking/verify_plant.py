@@ -26,15 +26,16 @@ def verify_plant(
     """The decomposition always runs, as "forward"; "backward" and "milp" are the checks on it."""
 
     def run_for(name: str) -> Run:
-        return Run(time_limit, progress and (lambda text: progress(f"{name}: {text}")))
+        report = progress and (lambda text: progress(f"{name}: {text}"))
+        return Run(time_limit, report, gap=gap * (name != "backward"), seed=seed)
 
-    first = solve_plant(run_for("decomposition"), plant, "decomposition", gap, seed)
+    first = solve_plant(run_for("decomposition"), plant, "decomposition")
     results, findings = [first], list[Finding]()
     if "backward" in against and first.items and not first.interrupted:
         again, findings = _recomputed(first, run_for("backward"))
         results.append(again)
     if "milp" in against and not results[-1].interrupted:
-        results.append(solve_plant(run_for("milp"), plant, "milp", gap))
+        results.append(solve_plant(run_for("milp"), plant, "milp"))
     findings += _refutations(results)
     verdict, message = _verdict(results, findings, gap)
     return Report(

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from lotsizing.model.decimals import Floats
 from lotsizing.model.result import Status
@@ -28,15 +29,19 @@ def available_cores() -> int:
 
 
 class Run:
-    """One solve's clock, and its line to whoever is watching."""
+    """One solve's clock, its options, and its line to whoever is watching."""
 
     def __init__(
         self,
         time_limit: float | None = None,
         progress: Progress | None = None,
         *,
+        gap: float = 0.0,
+        seed: int = 0,
+        jobs: int | None = None,
         is_only_solve: bool = False,
     ) -> None:
+        self.gap, self.seed, self.jobs = gap, seed, jobs  # of a plant's search; None is every core
         self.is_only_solve = is_only_solve  # no later solve would gain from loading compiled code
         self.time_limit = math.inf if time_limit is None else time_limit
         self.has_stated_limit = time_limit is not None
@@ -68,9 +73,9 @@ class Run:
         if self.progress:
             self.progress(text)
 
-    def branch(self, time_limit: float) -> "Run":
+    def branch(self, time_limit: float | None) -> "Run":
         """A run on the same clock for another thread, which nobody watches."""
-        other = Run(time_limit)
+        other = Run(time_limit, gap=self.gap, seed=self.seed, jobs=self.jobs)
         other._started = self._started
         return other
 
@@ -104,8 +109,9 @@ INTERRUPTED = "stopped by Ctrl-C"
 class Claim:
     """What a solver says, before the audit.
 
-    `lots` is J × T, and no plan costs less than `bound`. A claim of "optimal" holds only if the
-    audited cost of `lots` meets `bound`. `message` is the reason for "feasible" and "unknown".
+    `lots` has a row for each method, and no plan costs less than `bound`.
+    A claim of "optimal" holds only if the audited cost of `lots` meets `bound`. `message` is the
+    reason for "feasible" and "unknown".
     """
 
     status: Status
@@ -117,3 +123,7 @@ class Claim:
     out_of_room: bool = False  # a DP's pieces passed their budget
     stated_cost: float | None = None  # only other people's solvers state one, or crash
     crashed: bool = False
+    prices: Floats | None = None  # of each resource's time, K × T
+    solver: str | None = None  # of several that ran, the one that gave the bound
+    refuted: tuple[str, ...] = ()  # those of them whose bound a feasible plan showed to be false
+    checked: Any = None  # the audit of `lots`, if the solver had it made, so that it is made once

@@ -3,7 +3,7 @@
 import logging
 import numbers
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import Any, overload
@@ -89,7 +89,7 @@ def solve(
         check_plant_options(solver, time_limit)
         from lotsizing.solvers.plants.solve import solve_plant
 
-        return solve_plant(Run(time_limit, progress), instance, str(solver), gap, seed)
+        return solve_plant(Run(time_limit, progress, gap=gap, seed=seed), instance, str(solver))
     check_instance(instance)
     check_options(solver, time_limit)
     return solve_in(Run(time_limit, progress), instance, solver)
@@ -185,11 +185,6 @@ def _interrupted(run: Run) -> Claim:
     return Claim(Status.UNKNOWN, message=INTERRUPTED, interrupted=True)
 
 
-@dataclass(frozen=True, kw_only=True)
-class _CheckedClaim(Claim):
-    checked: Checked  # kept, so that the plan is audited only once
-
-
 def _dp_claim(dp: Any, instance: Instance, run: Run) -> Claim:
     """A DP's claim, made again in rationals if its rounding may have decided or spoilt it."""
     claim: Claim = dp.solve(instance, run)
@@ -201,7 +196,7 @@ def _dp_claim(dp: Any, instance: Instance, run: Run) -> Claim:
         checked = _checked(instance, claim, bound, is_ours=True)
         is_usable = not checked.violations
         if is_usable and _meets(checked, bound, claim.rounding):
-            return _CheckedClaim(**vars(claim), checked=checked)
+            return replace(claim, checked=checked)
     try:
         again: Claim = dp.solve(instance, run, dp.search.Settings(rational=True))
     except KeyboardInterrupt:
@@ -296,7 +291,7 @@ def _meets(checked: Checked, bound: float, rounding: float) -> bool:
 
 def _checked(instance: Instance, claim: Claim, bound: float, *, is_ours: bool) -> Checked:
     assert claim.lots is not None
-    if isinstance(claim, _CheckedClaim):
+    if claim.checked:
         return claim.checked
     if is_ours and (claim.rounding or precision_of(instance).doubts):
         checked = check_plan(instance, tidy(instance, claim.lots, claim.rounding))

@@ -1,1 +1,1 @@
-"""Solving a plant: the race between its solvers, the audit, and why it has no plan."""
+"""Solving a plant: the audit, and why it has no plan."""

@@ -8,16 +8,22 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
+import numpy as np
+
+from lotsizing.model.decimals import Floats
 from lotsizing.model.plant import Plant, routes_of
-from lotsizing.model.result import is_cheaper
+from lotsizing.model.result import Status, is_cheaper
 from lotsizing.model.text import show
 from lotsizing.solvers import threads
 from lotsizing.solvers.decomposition.solve import Decomposition, is_compiled, warm_up
 from lotsizing.solvers.milp.plant import Milp
-from lotsizing.solvers.protocol import Run, available_cores
+from lotsizing.solvers.plant_tidy import settled
+from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run, available_cores
 
 Runner = Decomposition | Milp
 
+_USUAL_SECONDS = 50.0  # without a time limit
+_NOISE = 1e-11  # of the highest price
 _POLL_SECONDS = 0.05
 _AUDIT_SECONDS_A_LOT = 1e-5  # are kept back from the limit, up to a fifth of it
 # The search stops after this many times the work that its last gain took.
@@ -28,6 +34,57 @@ _TINY, _MIDDLING = 150, 2000
 _HEAD_START_SECONDS, _HEAD_START_ON_COMPILER = 1.0, 10.0
 _COOLINGS_BEFORE_MILP = 4
 _LEAST_MILP_SECONDS = 10.0  # its bound can stand still at the root for nearly this long
+
+
+def solve(plant: Plant, run: Run, solver: str) -> Claim:
+    """What "milp", "decomposition", or both as "auto", can claim. The lots pass the audit."""
+    with run.limited(run.time_limit if run.has_stated_limit else _USUAL_SECONDS):
+        race = Race(plant, run)
+        race.hold(solver)
+        message = _why_it_ended(race)
+    runners = sorted(race.runners, key=lambda runner: runner.cost)
+    plans = (settled(plant, lots) for runner in runners for lots in runner.plans())
+    checked = next(filter(None, plans), None)
+    cost = checked.cost_breakdown.total if checked else math.inf
+    sound = [each for each in race.runners if not refutes(cost, each.bound)]
+    # Prices are a proof, so the decomposition's word goes before an equal one from HiGHS.
+    prover = max(sound, key=lambda each: (each.bound, not isinstance(each, Milp)), default=None)
+    bound = max(prover.bound, 0.0) if prover else 0.0
+    status = Status.FEASIBLE if checked else Status.UNKNOWN
+    if bound == math.inf:
+        status = Status.INFEASIBLE
+    elif checked and not is_cheaper(bound, cost * (1 - run.gap)):
+        message = f"proven to within the gap of {100 * run.gap:g}% that was asked for"
+    return Claim(
+        status,
+        checked.lots if checked else None,
+        bound,
+        message,
+        race.is_interrupted,
+        prices=_prices(race.runners),
+        solver=prover.name if prover else None,
+        refuted=tuple(each.name for each in race.runners if each not in sound),
+        checked=checked,
+    )
+
+
+def _prices(runners: list[Runner]) -> Floats | None:
+    """The decomposition's, which give the higher bound, or else the MILP's."""
+    runners = sorted(runners, key=lambda runner: isinstance(runner, Milp))
+    prices = next((runner.prices for runner in runners if runner.prices is not None), None)
+    return None if prices is None else np.where(prices > _NOISE * prices.max(), prices, 0.0)
+
+
+def _why_it_ended(race: "Race") -> str:
+    if race.is_interrupted:
+        return INTERRUPTED
+    if troubles := [runner.trouble for runner in race.runners if runner.trouble]:
+        return "; ".join(dict.fromkeys(troubles))
+    if not race.is_out_of_time:
+        return "stopped when the search was no longer gaining"
+    if race.run.has_stated_limit:
+        return race.run.out_of_time
+    return f"stopped after {_USUAL_SECONDS:g} s; give a time limit to go on longer"
 
 
 def refutes(cost: float, bound: float) -> bool:
@@ -42,11 +99,11 @@ def _highest_unrefuted(bounds: list[float], cost: float) -> float:
 class Race:
     """One solve of a plant. `runners` has each solver that ran, with what it found."""
 
-    def __init__(self, plant: Plant, run: Run, gap: float, seed: int) -> None:
-        self.plant, self.run, self.gap, self.seed = plant, run, gap, seed
+    def __init__(self, plant: Plant, run: Run) -> None:
+        self.plant, self.run, self.gap, self.seed = plant, run, run.gap, run.seed
         self.runners: list[Runner] = []
         self.is_interrupted = self.is_out_of_time = False
-        self._size, self._cores = routes_of(plant).unit_time.size, available_cores()
+        self._size, self._cores = routes_of(plant).unit_time.size, run.jobs or available_cores()
         self._limit = run.time_limit - min(_AUDIT_SECONDS_A_LOT * self._size, run.time_limit / 5)
         self._jobs: dict[Runner, Future[None]] = {}
         self._milp: Milp | None = None
