@@ -25,6 +25,7 @@ _COMMANDS = (
     "tables",
     "generate",
     "experiment",
+    "compile",
 )
 
 

@@ -26,6 +26,15 @@ def decomposed(plant):
     return result
 
 
+def assert_finds(found, expected):
+    """The search finds the optimum of so small a plant, though its bound need not prove it."""
+    if expected == math.inf:
+        assert found.status == "infeasible"
+    else:
+        assert found.cost == pytest.approx(expected, rel=1e-9, abs=0)
+        assert found.bound <= expected * (1 + 1e-9)
+
+
 @settings(max_examples=100)
 @given(plants())
 def test_the_decomposition_brackets_the_milps_optimum(plant):
@@ -33,11 +42,11 @@ def test_the_decomposition_brackets_the_milps_optimum(plant):
     assert report.findings == ()
     decomposition, milp = report.results[0], report.results[-1]
     if milp.status == "infeasible":
-        assert decomposition.status in ("infeasible", "unknown")
+        assert decomposition.status == "infeasible"
         return
     assert (milp.status, report.verdict) == ("optimal", "agree")
     assert decomposition.bound <= milp.cost * (1 + 1e-9)
-    assert decomposition.cost >= milp.cost * (1 - 1e-9)
+    assert decomposition.cost == pytest.approx(milp.cost, rel=1e-9, abs=0)
     for result in (decomposition, milp):
         audited = ls.audit(plant, result)
         assert audited.feasible
@@ -59,7 +68,7 @@ def test_brute_force_agrees(plant):
     plant = plant.replace(items=list(map(in_whole_units, plant.items)))
     expected = brute_force_plant(plant, 3)
     assert optimum(plant, "auto") == expected
-    assert (decomposed(plant).bound or 0) <= expected
+    assert_finds(decomposed(plant), expected)
 
 
 @settings(max_examples=50)
@@ -91,7 +100,4 @@ def test_another_unit_of_time_leaves_the_optimum(plant, factor, digits):
     )
     expected = optimum(plant)
     assert optimum(converted) == pytest.approx(expected, rel=1e-9, abs=0)
-    found = decomposed(converted)
-    assert found.status != "infeasible" or expected == math.inf
-    assert (found.bound or 0) <= expected * (1 + 1e-9)
-    assert found.cost is None or found.cost >= expected * (1 - 1e-9)
+    assert_finds(decomposed(converted), expected)

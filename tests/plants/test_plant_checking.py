@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import lotsizing as ls
-from lotsizing.solvers.decomposition import chain, prices
+from lotsizing.solvers.decomposition import data, prices
 from lotsizing.solvers.milp import plant_formulation
 from tests.support.plants import press_shop
 
@@ -86,7 +86,7 @@ def test_an_inequality_that_cuts_off_the_optimum_is_refuted(monkeypatch):
 
 
 def test_a_search_that_overlooks_an_overload_gets_no_plan_past_the_audit(monkeypatch):
-    monkeypatch.setattr(chain.Chain, "_overload", lambda self, _: np.zeros_like(self.prices))
+    monkeypatch.setattr(data.ProblemData, "overload", lambda _, load: np.zeros_like(load))
     plant = ls.Plant([{"demand": [0, 6], "min_lot": 6}] * 3, [ls.Resource("line", 10)])
     assert ls.solve(plant, "decomposition").status == "unknown"
 
@@ -95,5 +95,5 @@ def test_a_milp_with_the_wrong_capacity_gets_no_plan_past_the_audit(monkeypatch)
     honest = plant_formulation.routes_of
     monkeypatch.setattr(plant_formulation, "routes_of", lambda _: honest(press_shop(175)))
     result = ls.solve(press_shop(100), "milp")
-    assert result.status != "optimal"
-    assert result.cost is None or np.all(result.resources[0].used <= 100)
+    assert (result.status, result.cost) == ("unknown", None)
+    assert result.bound == pytest.approx(400)

@@ -6,7 +6,7 @@ import highspy
 import pytest
 
 import lotsizing as ls
-from lotsizing.solvers.decomposition.floor import Works
+from lotsizing.solvers.decomposition.data import ProblemData
 from lotsizing.solvers.protocol import Run
 from lotsizing.study.plant_generator import generate_plant
 from tests.support.plants import press_shop
@@ -182,6 +182,5 @@ def test_lines_that_share_no_item_keep_their_best_parts_apart():
         for item in one.items
     ]
     plant = ls.Plant(items, [ls.Resource(f"press {k}", 80, 3) for k in range(20)])
-    works = Works(plant, Run())
-    assert works.item_shop.tolist() == [2 * (i // 2) for i in range(40)]
+    assert ProblemData(plant, Run()).item_part.tolist() == [2 * (i // 2) for i in range(40)]
     assert ls.solve(plant, "decomposition", gap=0.0405).cost == 20 * 495

@@ -1,223 +1,155 @@
-"""Simulated annealing. A move takes out a few items over a window, and re-plans them by DP."""
+"""Simulated annealing of one schedule in short rounds, under penalties that adapt.
+
+An overload is allowed at a penalty, which rises while a slot stays overloaded and falls otherwise.
+So the schedule stays near feasibility, and is pushed on from wherever it would get stuck.
+"""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from lotsizing.solvers.decomposition.floor import Floor, Schedule
-from lotsizing.solvers.decomposition.offers import ZERO, Bench, load_cost
-from lotsizing.solvers.decomposition.replanning import begin, own_cost, replan
-from lotsizing.solvers.dp.engine import kernel, view
-
-MOST_TAKEN = 4
-FIT_TOLERANCE = 1e-10  # a load within this share of its limit fits
-
-
-@dataclass(slots=True)
-class Walk:
-    """How to move."""
-
-    moves: int = 0
-    seed: int = 0
-    temperature: float = 0.0
-    noise: float = 0.0  # the most share by which a setup's cost is misstated
-    shortest: int = 0  # window
-    longest: int = 0
-    another: float = 0.0  # the chance of taking out one more item
-    alone: float = 0.0  # the chance of taking out only one
-    flip: float = 0.0  # the chance of pressing one setup to open or to close
-    growth: float = 0.0  # if above 0, each move is at an overload, whose penalty grows this much
-    highest_penalty: float = 0.0
-    hand: int = 0  # which of the threads that share the schedule
+from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.solvers.decomposition.data import Schedule
+from lotsizing.solvers.decomposition.incumbent import Evaluation, Incumbent, evaluate
+from lotsizing.solvers.decomposition.moves import Round
+from lotsizing.solvers.decomposition.polish import polished
+from lotsizing.solvers.decomposition.pool import Pool, Worker
+from lotsizing.solvers.decomposition.prices import Pricing
+from lotsizing.solvers.params import PARAMS, RepairParams
 
 
-class Walker(NamedTuple):
-    """What a walk reads and writes, beside its bench."""
+class Annealer:
+    """The pool's workers share its schedule. Each one that it evaluates goes to `incumbent`."""
 
-    walks: Sequence[Walk]  # just one
-    items: Any  # that it may move
-    now: Schedule
-    best: Schedule  # of this walk, with no price on the time within capacity
-    is_changed: Any  # for each item, since the best
-    taken: Any  # the items of a move
-    trial: Schedule  # and their new plans
-    posted: Any  # H + 1 × K × T: each hand's change of the resources' load, and the load before
-    seen: Any  # K × T: the part of the bench's load that is not this hand's change
+    def __init__(
+        self, pool: Pool, pricing: Pricing, incumbent: Incumbent, random: np.random.Generator
+    ) -> None:
+        self.pool, self.data, self.budget = pool, pool.data, pool.budget
+        self.incumbent, self.random, self.usual_price = incumbent, random, pricing.usual_price
+        self.is_large = self.data.largest_part >= PARAMS.many_items
+        self.params = PARAMS.many if self.is_large else PARAMS.few
+        self.prices = np.zeros(self.data.capacity.shape)
+        self.prices[self.data.shared] = pricing.prices
+        self.rounds, self.cooled_at = 0, self.budget.spent  # before the cooling's last repair
+        self._slots = self.data.slots()
+        self._moves = math.ceil(self.params.moves_an_item * self.data.n_items) + PARAMS.fewest_moves
 
+    def cool(self, start: Schedule, progress: Callable[[int], float], heat: float) -> Schedule:
+        """Anneal until `progress` of the rounds so far reaches 1. Returns the last schedule."""
+        params, budget, now, usual = self.params, self.budget, start.copy(), self._setup_cost(start)
+        penalties = params.first_penalty * (self.usual_price + 2 * self.prices)
+        limits = np.multiply((PARAMS.lowest_penalty, PARAMS.highest_penalty), self.usual_price)
+        streak, began, repairing, load = 0 * penalties, budget.work, 0.0, self.pool.load(now)
+        while (done := progress(self.rounds)) < 1 and budget.allows():
+            warmth = (heat * params.hottest / params.coldest) ** (1 - done)
+            share = 1 - (1 - params.last_share) * done
+            self._set_rates(share, penalties)
+            best = self._round(now, load, usual * params.coldest * warmth)
+            load = self.pool.load(now)
+            is_over = self.data.overload(load) > 0
+            streak, self.rounds = (streak + 1) * is_over, self.rounds + 1
+            penalties *= np.where(is_over, np.minimum(0.98 + 0.05 * streak, 1.5), 0.97)
+            penalties = penalties.clip(*limits)
+            if self.is_large:
+                self._evaluate_if_a_part_fits(now, is_over)
+                continue
+            found, since, enough = self.evaluate(best), budget.work, self.incumbent.cost + usual
+            is_promising = found.cost + (found.overload * self.prices).sum() < enough
+            if is_promising and repairing < PARAMS.passing_repairs_share * (since - began):
+                self.repair(best, penalties, share, PARAMS.passing_repair, enough)
+                repairing += budget.work - since
+        self.cooled_at = budget.spent
+        return self.repair(now, penalties, params.last_share, PARAMS.last_repair)
 
-@view
-def _lots_of(floor: Floor, schedule: Schedule, item: int) -> Any:
-    return schedule.lots[floor.articles[item].first : floor.articles[item].stop]
+    def repair(
+        self,
+        start: Schedule,
+        penalties: Floats | float,
+        share: float,
+        params: RepairParams,
+        enough: float = math.inf,
+    ) -> Schedule:
+        """Move lots out of overloaded slots until all fit, or the cost passes `enough`."""
+        data, now = self.data, start.copy()
+        self._set_rates(share, penalties)
+        for done in range(params.rounds + 1):
+            load = self.pool.load(now)
+            is_over = data.overload(load) > 0
+            # Polishing is tried at each power of two. Among many items it costs more than a round.
+            is_due = done & (done - 1) == 0 and (done > 8 or (self.rounds and not self.is_large))
+            if is_due or not is_over.any():
+                found = self.evaluate(self._polished(now))
+                if not found.overload.any() or found.cost > enough:
+                    return found.schedule
+            self._evaluate_if_a_part_fits(now, is_over)
+            if done == params.rounds or not (is_over.any() and self.budget.allows()):
+                break
+            lots = is_over.ravel()[data.times(now.lots)[1]].sum()
+            moves = PARAMS.repair_moves_a_lot * lots + PARAMS.fewest_moves
+            settings = Round(
+                **vars(PARAMS.repair_moves),
+                moves=min(moves, PARAMS.most_repair_moves),
+                growth=params.growth * is_over.sum() / lots,
+                highest_penalty=PARAMS.highest_penalty * self.usual_price,
+            )
+            self._move(settings, now, load, 1)
+        return self.evaluate(now).schedule
 
+    def evaluate(self, schedule: Schedule) -> Evaluation:
+        """The schedule's true cost and overloads."""
+        found = evaluate(self.pool, schedule)
+        self.incumbent.offer(schedule, found.part_costs)
+        return found
 
-@view
-def _trial_lots(floor: Floor, walker: Walker, k: int) -> Any:
-    article, first = floor.articles[walker.taken[k]], k * len(walker.trial.lots) // MOST_TAKEN
-    return walker.trial.lots[first : first + article.stop - article.first]
+    def _evaluate_if_a_part_fits(self, schedule: Schedule, is_over: Numbers) -> None:
+        """With many independent parts, all may never fit at once."""
+        parts = self.data.resource_part
+        if np.isin(parts[self.data.shared], parts[is_over.any(axis=1)], invert=True).any():
+            self.evaluate(schedule)
 
+    def _setup_cost(self, schedule: Schedule) -> float:
+        """That of a usual setup with its time, which is the scale of the temperature."""
+        data = self.data
+        setups = data.arrays.options[schedule.lots > 0]
+        total = (setups["setup_cost"] + self.prices.mean() * setups["setup_time"]).sum()
+        total = total or 0.1 * self.usual_price * data.times(schedule.lots)[2].sum()
+        # Many items leave finer gaps to fill.
+        return total / max(len(setups), 1) * min(1, 20 / data.largest_part)
 
-@kernel
-def _book(
-    floor: Floor, bench: Bench, item: int, start: int, stop: int, lots: Any, sign: float
-) -> tuple[float, float]:
-    """Add or take away the lots' time. Returns the change in its cost, and in its price alone."""
-    change = rent = 0.0
-    for j in range(len(lots)):
-        m = floor.articles[item].first + j
-        station, lead_time = floor.routes[m].station, floor.routes[m].lead_time
-        for t in range(start, stop):
-            if lots[j, t] > 0:
-                option, slot = floor.options[m, t], bench.slots[station, t - lead_time]
-                before = bench.load[station, t - lead_time]
-                after = before + sign * (option.setup_time + option.unit_time * lots[j, t])
-                bench.load[station, t - lead_time] = after
-                change += load_cost(slot, after) - load_cost(slot, before)
-                rent += slot.price * (min(after, slot.capacity) - min(before, slot.capacity))
-    return change, rent
+    def _polished(self, schedule: Schedule) -> Schedule:
+        items = self.random.permutation(self.data.n_items)[: PARAMS.most_polished_items]
+        return polished(self.data, schedule, items, 1e3 * self.usual_price, self.budget)
 
+    def _set_rates(self, share: float, penalties: Floats | float) -> None:
+        """Charge a `share` of the prices within capacity, and the penalties for an overload."""
+        data, slots = self.data, self._slots
+        highest = np.where(data.max_overtime, data.overtime_cost, math.inf)
+        slots["price"] = np.minimum(share * self.prices, highest)
+        slots["penalty"] = np.maximum(self.prices, data.overtime_cost) + penalties
 
-@kernel
-def _are_rivals(floor: Floor, one: int, other: int) -> bool:
-    for m in range(floor.articles[one].first, floor.articles[one].stop):
-        for n in range(floor.articles[other].first, floor.articles[other].stop):
-            if floor.routes[m].station == floor.routes[n].station:
-                return True
-    return False
+    def _round(self, now: Schedule, load: Floats, temperature: float) -> Schedule:
+        """Move `now` on, and return the best schedule on the way."""
+        began, count = self.budget.work, len(self.pool.workers)
+        moves = self._moves // count + 1
+        settings = Round(**vars(self.params.moves), moves=moves, temperature=temperature)
+        best = self._move(settings, now, load, count)
+        if self.budget.work - began > PARAMS.longest_round:
+            self._moves //= 2
+        return best
 
+    def _move(self, settings: Round, now: Schedule, load: Floats, count: int) -> Schedule:
+        """Each of `count` workers moves its own items, and sees the others' moves only afterwards.
 
-@kernel
-def _take(floor: Floor, walker: Walker, first: int) -> int:
-    """Take an item, and perhaps some that compete with it. Returns how many."""
-    taken, count, wanted = walker.taken, 1, 1
-    if np.random.random() > walker.walks[0].alone:
-        wanted = 2
-        while wanted < MOST_TAKEN and np.random.random() < walker.walks[0].another:
-            wanted += 1
-    taken[0] = first
-    for _ in range(30):
-        if count == wanted:
-            break
-        taken[count] = walker.items[np.random.randint(len(walker.items))]
-        is_fit = _are_rivals(floor, taken[count - 1], taken[count])
-        for k in range(count):
-            is_fit &= taken[k] != taken[count]
-        count += is_fit
-    return count
+        Two may then take the same time. That is an overload like any other.
+        """
+        items = np.array_split(self.random.permutation(self.data.n_items), count)
+        best, seeds = now.copy(), self.random.integers(2**31, size=count).tolist()
 
+        def move(k: int, worker: Worker) -> None:
+            own = replace(settings, seed=seeds[k])
+            worker.move(own, items[k], self._slots, load.copy(), now, best)
 
-@kernel
-def _next_overload(bench: Bench, station: int, t: int) -> tuple[int, int]:
-    """The first overloaded slot after this one, going round them all; station −1 if none is."""
-    for _ in range(bench.load.size):
-        t += 1
-        if t == len(bench.noise):
-            station, t = (station + 1) % len(bench.load), 0
-        if bench.load[station, t] > bench.slots[station, t].most * (1 + FIT_TOLERANCE):
-            return station, t
-    return -1, t
-
-
-@kernel
-def _item_in(floor: Floor, walker: Walker, station: int, t: int) -> int:
-    """Draw one of the items that take time from a slot."""
-    lots, offset = walker.now.lots, np.random.randint(len(walker.items))
-    for k in range(len(walker.items)):
-        i = walker.items[offset - k]
-        for m in range(floor.articles[i].first, floor.articles[i].stop):
-            due = t + floor.routes[m].lead_time
-            if floor.routes[m].station == station and due < lots.shape[1] and lots[m, due] > 0:
-                return i
-    return walker.items[offset]
-
-
-@kernel
-def _copy(made: Any, lots: Any, start: int, stop: int, to_made: Any, to_lots: Any) -> None:
-    for t in range(start, stop):
-        to_made[t] = made[t]
-        for j in range(len(lots)):
-            to_lots[j, t] = lots[j, t]
-
-
-@kernel
-def _move(floor: Floor, bench: Bench, walker: Walker, count: int, start: int, stop: int) -> float:
-    """Try one move. Returns its change in cost without the prices; 0 if it is turned down."""
-    walk, now, trial = walker.walks[0], walker.now, walker.trial
-    change = rent = 0.0
-    for i in walker.taken[:count]:
-        freed = _book(floor, bench, i, start, stop, _lots_of(floor, now, i), -1.0)
-        change += freed[0] - own_cost(floor, i, start, stop, now.made[i], _lots_of(floor, now, i))
-        rent += freed[1]
-    placed = ZERO
-    for i in walker.taken[:count]:
-        noise = walk.noise * (placed == 0 or placed < count - 1)
-        for t in range(start, stop):
-            bench.noise[t] = 1 + noise * (2 * np.random.random() - 1)
-        if placed == 0 and np.random.random() < walk.flip:
-            t = np.random.randint(start, stop)
-            bench.noise[t] = 5.0 if now.made[i, t] > (now.made[i, t - 1] if t else 0) else 0.0
-        made, lots = trial.made[placed], _trial_lots(floor, walker, placed)
-        begin(bench, i, start, stop, now.made[i])
-        if replan(floor, bench, made, lots) == math.inf:
-            break
-        booked = _book(floor, bench, i, start, stop, lots, 1.0)
-        change += booked[0] + own_cost(floor, i, start, stop, made, lots)
-        rent, placed = rent + booked[1], placed + 1
-    is_accepted = placed == count and change <= -walk.temperature * math.log(1 - np.random.random())
-    for k in range(count):
-        i, lots = walker.taken[k], _trial_lots(floor, walker, k)
-        if is_accepted:
-            _copy(trial.made[k], lots, start, stop, now.made[i], _lots_of(floor, now, i))
-            walker.is_changed[i] = True
-            continue
-        if k < placed:
-            _book(floor, bench, i, start, stop, lots, -1.0)
-        _book(floor, bench, i, start, stop, _lots_of(floor, now, i), 1.0)
-    return change - rent if is_accepted else 0.0
-
-
-@kernel
-def _compare_notes(bench: Bench, walker: Walker) -> None:
-    """Post this hand's change of load, and take up the others'. Stale news only costs a penalty."""
-    posted, seen, hand = walker.posted, walker.seen, walker.walks[0].hand
-    for k in range(len(seen)):
-        for t in range(len(bench.noise)):
-            own, others = bench.load[k, t] - seen[k, t], 0.0
-            if posted[hand, k, t] != own:
-                posted[hand, k, t] = own
-            for other in range(len(posted)):
-                others += posted[other, k, t] * (other != hand)
-            if others != seen[k, t]:
-                bench.load[k, t], seen[k, t] = own + others, others
-
-
-def anneal(floor: Floor, bench: Bench, walker: Walker) -> None:
-    """Make the walk's moves. `bench.load` must be that of `walker.now`, and `best` a copy of it."""
-    walk, now, best, horizon = walker.walks[0], walker.now, walker.best, len(bench.noise)
-    np.random.seed(walk.seed)
-    above_best, station, t = 0.0, ZERO, ZERO
-    for move in range(walk.moves):
-        if len(walker.posted) > 2 and move % (1 + walker.seen.size // 1000) == 0:
-            _compare_notes(bench, walker)
-        length = np.random.randint(walk.shortest, walk.longest + 1)
-        if walk.growth:
-            station, t = _next_overload(bench, station, t)
-            if station < 0:
-                return
-            slot = bench.slots[station, t]
-            slot.penalty = min(slot.penalty * (1 + walk.growth), walk.highest_penalty)
-            first, start = _item_in(floor, walker, station, t), t - np.random.randint(length)
-        else:
-            first = walker.items[np.random.randint(len(walker.items))]
-            start = np.random.randint(-(length // 2), max(horizon - length // 2, 1))
-        count, stop = _take(floor, walker, first), min(start + length, horizon)
-        above_best += _move(floor, bench, walker, count, max(start, ZERO), stop)
-        if above_best < -1e-6 * walk.temperature:
-            above_best = 0.0
-            for i in walker.items:
-                if walker.is_changed[i]:
-                    walker.is_changed[i] = False
-                    lots = _lots_of(floor, now, i)
-                    _copy(now.made[i], lots, ZERO, horizon, best.made[i], _lots_of(floor, best, i))
+        self.pool.each(move, count)
+        return best if count == 1 else now

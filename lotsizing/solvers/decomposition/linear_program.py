@@ -1,16 +1,16 @@
 """A linear program that HiGHS keeps between solves."""
 
-import math
 from typing import Any
 
 import highspy
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.solvers.protocol import Run
+from lotsizing.solvers.budget import Budget
+from lotsizing.solvers.params import PARAMS
 
 _PRIMAL = 4
-_SLICE_SECONDS = 1.0  # between two looks for a Ctrl-C
+_SLICE_WORK = 0.5  # between two looks at the budget
 
 
 class Program:
@@ -18,7 +18,7 @@ class Program:
 
     def __init__(self, lower: Floats, upper: Floats) -> None:
         self._highs = highs = highspy.Highs()
-        self._height = len(lower)
+        self._height, self._new_entries = len(lower), 0
         highs.silent()
         options = {"threads": 1, "simplex_strategy": _PRIMAL, "presolve": "off"}
         for option, value in (options | {"primal_feasibility_tolerance": 1e-9}).items():
@@ -40,21 +40,28 @@ class Program:
         starts = (places // height).searchsorted(np.arange(len(costs))).astype(np.int32)
         limits = (each + np.zeros(len(costs)) for each in (lower, upper))
         rows, factors = (places % height).astype(np.int32), np.bincount(merged, factors)
+        self._new_entries += len(rows)
         self._highs.addCols(len(costs), costs, *limits, len(rows), starts, rows, factors)
 
     def change_costs(self, costs: Floats) -> None:
         """Give the first columns other costs."""
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
-    def solve(self, run: Run, deadline: float = math.inf) -> tuple[float, Floats, Floats] | None:
-        """The optimum, the columns' values and the rows' duals; None if HiGHS has none in time."""
-        highs = self._highs
-        while (left := min(run.remaining, deadline - run.seconds, _SLICE_SECONDS)) > 0:
-            highs.setOptionValue("time_limit", highs.getRunTime() + left)
+    def solve(
+        self, budget: Budget, reserve: Floats | float = 0.0
+    ) -> tuple[float, Floats, Floats] | None:
+        """The optimum, the columns' values and the rows' duals, if `reserve` is left by then."""
+        highs, statuses = self._highs, highspy.HighsModelStatus
+        budget.work += PARAMS.work_a_round + PARAMS.work_an_entry * self._new_entries
+        self._new_entries, status = 0, statuses.kIterationLimit
+        work_a_pivot = PARAMS.work_a_pivot * (self._height + highs.getNumCol())
+        highs.setOptionValue("simplex_iteration_limit", int(_SLICE_WORK / work_a_pivot) + 100)
+        while status in (statuses.kIterationLimit, statuses.kTimeLimit) and budget.allows(reserve):
+            highs.setOptionValue("time_limit", highs.getRunTime() + max(budget.run.remaining, 0))
             highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
-                break
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            budget.work += work_a_pivot * max(highs.getInfo().simplex_iteration_count, 1)
+            status = highs.getModelStatus()
+        if status != statuses.kOptimal:
             return None
         found = highs.getSolution()
         return highs.getObjectiveValue(), np.array(found.col_value), np.array(found.row_dual)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.solvers.decomposition.floor import Schedule, Works
+from lotsizing.solvers.budget import Budget
+from lotsizing.solvers.decomposition.data import ProblemData, Schedule
 from lotsizing.solvers.decomposition.linear_program import Program
-from lotsizing.solvers.protocol import Run
 
 
 class Mix(NamedTuple):
@@ -22,20 +22,21 @@ class Mix(NamedTuple):
 class Master:
     """HiGHS counts time in `time_unit`, and a price in `price_unit`."""
 
-    def __init__(self, works: Works, time_unit: float, price_unit: float) -> None:
-        self.works, self.time_unit, self.price_unit = works, time_unit, price_unit
+    def __init__(self, data: ProblemData, time_unit: float, price_unit: float) -> None:
+        self.data, self.time_unit, self.price_unit = data, time_unit, price_unit
         self.cost_unit = time_unit * price_unit
         capacity, most, rate = (
-            each[: works.n_resources].ravel()
-            for each in (works.capacity, works.max_overtime, works.overtime_cost)
+            each[data.shared].ravel()
+            for each in (data.capacity, data.max_overtime, data.overtime_cost)
         )
         self._rows = rows = np.arange(len(capacity))
-        ones = np.ones(len(works.plant.items))
+        ones = np.ones(data.n_items)
         lower, upper = np.full(len(rows), -math.inf), capacity / time_unit
         self._program = Program(np.r_[lower, ones], np.r_[upper, ones])
         for sign in (-1, 1):  # time is bought at the highest price allowed, and sold at the lowest
             self._program.add(np.zeros(len(rows)), 0, math.inf, (rows, rows, sign))
         self._program.add(rate / price_unit, 0, most / time_unit, (rows, rows, -1))
+        self._slot_weights = np.random.default_rng(0).random(data.capacity.size)
         self._seen: set[tuple[int, float]] = set()
         self._origins: list[tuple[int, int]] = []  # each plan's item, and its place in `_prices`
         self._prices: list[Floats] = []
@@ -43,9 +44,10 @@ class Master:
 
     def add(self, prices: Floats, schedule: Schedule, costs: Floats, wanted: Any) -> None:
         """Add the plans of the `wanted` items, which are their best at these prices."""
-        route, slot, time = self.works.times(schedule.lots)
-        item, time = self.works.owner[route], time * (slot < prices.size)
-        marks = costs + np.bincount(item, time * np.sin(slot + 1), len(costs))
+        method, slot, time = self.data.times(schedule.lots)
+        item, time = self.data.owner[method], time * (slot < prices.size)
+        # Two plans with one cost and one randomly weighted sum of times are taken to be the same.
+        marks = costs + np.bincount(item, time * self._slot_weights[slot], len(costs))
         keys = zip(np.flatnonzero(wanted).tolist(), marks[wanted].tolist(), strict=True)
         if not (fresh := [key for key in keys if key not in self._seen]):
             return
@@ -58,10 +60,10 @@ class Master:
         choice = np.arange(len(new)), prices.size + new, 1
         self._program.add(costs[new] / self.cost_unit, 0, math.inf, lots, choice)
 
-    def solve(self, lowest: Floats, highest: Floats, run: Run, deadline: float) -> Mix | None:
-        """The best mix with its prices in a range; None if HiGHS has none in time."""
+    def solve(self, lowest: Floats, highest: Floats, budget: Budget, reserve: Floats) -> Mix | None:
+        """The best mix with its prices in a range; None if the budget ends first."""
         self._program.change_costs(np.r_[highest.ravel(), -lowest.ravel()] / self.price_unit)
-        if (solved := self._program.solve(run, deadline)) is None:
+        if (solved := self._program.solve(budget, reserve)) is None:
             return None
         cost, weights, duals = solved
         self._weights, size = weights[3 * lowest.size :], lowest.size

@@ -1,4 +1,4 @@
-"""The prices that make the bound highest: by gradient steps, and then by column generation.
+"""The prices that make the Lagrangian bound highest: by gradient steps, then column generation.
 
 The bound is always worked out from the DP's optima, so a poor price can only weaken it.
 """
@@ -10,105 +10,101 @@ import numpy as np
 from lotsizing.model.decimals import Floats
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.solvers.decomposition.bound import bound_from, dearest
-from lotsizing.solvers.decomposition.crew import Crew
-from lotsizing.solvers.decomposition.floor import Schedule
+from lotsizing.solvers.decomposition.data import Schedule
 from lotsizing.solvers.decomposition.master import Master
-
-_STEPS, _STEPS_KEPT = 30, 10
-_MOST_ROUNDS = 300
-_HIGHEST_PRICE = 1e9  # times the usual one
-_MANY_ITEMS = 100  # their bound will not meet a plan's cost, so its last digits are not sought
+from lotsizing.solvers.decomposition.pool import Pool
+from lotsizing.solvers.params import PARAMS
 
 
 class Pricing:
     """The best K × T prices so far, and their bound, which is inf if there is no plan."""
 
-    def __init__(self, crew: Crew) -> None:
-        self.crew, self.works = crew, crew.works
-        self.prices, self.bound = np.zeros((crew.works.n_resources, crew.works.horizon)), 0.0
-        self.unit = 1.0  # a usual price: the plant's cost for each unit of time
-        self._schedule, self._dearest = crew.works.blank(), dearest(crew.works)
-        self._items = np.arange(len(self._schedule.made))
-        self._optima = np.zeros(len(self._items))
+    def __init__(self, pool: Pool) -> None:
+        self.pool, self.data, self.budget = pool, pool.data, pool.budget
+        self.prices, self.bound = np.zeros((self.data.n_shared, self.data.horizon)), 0.0
+        self.usual_price = 1.0  # the plant's cost for each unit of time
+        self._dearest, self._items = dearest(self.data), np.arange(self.data.n_items)
+        # Each item's best plan at the last prices that were tried.
+        self._schedule, self._optima = self.data.blank(), np.zeros(self.data.n_items)
+        self._load = 0 * self.prices
 
     def plan_apart(self) -> Schedule:
         """Each item's best plan when time is free, which gives the first bound. Raises Stopped."""
-        works, shared = self.works, slice(self.works.n_resources)
         self._try(self.prices)
-        if (load := works.load(self._schedule.lots)[shared]).any() and self.bound < math.inf:
-            cost = self.bound or (works.overtime_cost[shared] * load).sum() or 1.0
-            self.unit = cost / load.sum()
+        if self._load.any() and self.bound < math.inf:
+            overtime = (self.data.overtime_cost[self.data.shared] * self._load).sum()
+            self.usual_price = (self.bound or overtime or 1.0) / self._load.sum()
         return self._schedule.copy()
 
-    def find(self, seconds: float) -> Schedule:
-        """Raise the bound for about this long. Returns plans that nearly fit. Raises Stopped."""
-        works, shared = self.works, slice(self.works.n_resources)
-        deadline = self.crew.run.seconds + seconds
-        load = works.load(self._schedule.lots)[shared]
-        if (load <= works.capacity[shared]).all():
+    def find(self) -> Schedule:
+        """Raise the bound, and return plans that nearly fit. Raises Stopped."""
+        data, shared = self.data, self.data.shared
+        if (self._load <= data.capacity[shared]).all():
             return self._schedule
-        is_unlimited = works.max_overtime[shared] == math.inf
-        self._highest = np.where(
-            is_unlimited, works.overtime_cost[shared], min(_HIGHEST_PRICE * self.unit, MAX_NUMBER)
+        reserve = (1 - PARAMS.pricing_share) * self.budget.left
+        highest = np.where(
+            data.max_overtime[shared] == math.inf,
+            data.overtime_cost[shared],
+            min(PARAMS.highest_price * self.usual_price, MAX_NUMBER),
         )
-        master = Master(works, load.sum() / np.count_nonzero(self._schedule.lots), self.unit)
-        self._ascend(master, deadline)
-        self._generate(master, deadline)
+        lot_time = self._load.sum() / np.count_nonzero(self._schedule.lots)
+        master = Master(data, lot_time, self.usual_price)
+        self._ascend(master, highest, reserve)
+        self._generate(master, highest, reserve)
         if self.bound < math.inf:
             for items, prices in master.heaviest():
-                self.crew.plan(items, prices, self._schedule)
+                self.pool.plan(items, prices, self._schedule)
         return self._schedule
 
     def _try(self, prices: Floats) -> float:
-        self._optima = self.crew.plan(self._items, prices, self._schedule)
-        bound = bound_from(self.works, prices, self._optima)
+        self._optima = self.pool.plan(self._items, prices, self._schedule)
+        self._load = self.pool.load(self._schedule)[self.data.shared]
+        bound = bound_from(self.data, prices, self._optima)
         if bound > self.bound:
             self.prices, self.bound = prices, math.inf if bound > self._dearest else bound
+            self.budget.report(self.bound, prices)
         return bound
 
-    def _ascend(self, master: Master, deadline: float) -> None:
+    def _ascend(self, master: Master, highest: Floats, reserve: Floats) -> None:
         """Steps along the overload, with momentum. The plans of the last ones start the master."""
-        works, shared = self.works, slice(self.works.n_resources)
-        prices, length, momentum = self.prices, 0.1 * self.unit, 0 * self.prices
-        size = (
-            works.load(self._schedule.lots)[shared].mean(axis=1, keepdims=True) + master.time_unit
-        )
+        data, shared = self.data, self.data.shared
+        prices, length, momentum = self.prices, 0.1 * self.usual_price, 0 * self.prices
+        size = self._load.mean(axis=1, keepdims=True) + master.time_unit
 
         def slope() -> Floats:
-            bought = np.where(
-                prices > works.overtime_cost[shared], works.most[shared], works.capacity[shared]
-            )
-            return ((works.load(self._schedule.lots)[shared] - bought) / size).clip(-1, 10)
+            is_bought = prices > data.overtime_cost[shared]
+            available = np.where(is_bought, data.most[shared], data.capacity[shared])
+            return ((self._load - available) / size).clip(-1, 10)
 
         overload = slope()
-        for step in range(_STEPS):
+        for steps_left in range(PARAMS.gradient_steps, 0, -1):
             momentum = (momentum + overload) / 2
-            before, prices = prices, _stepped(prices, length * momentum, self._highest)
+            before, prices = prices, _stepped(prices, length * momentum, highest)
             self._try(prices)
             overload = slope()
             length *= 1.3 if (overload * (prices - before)).sum() > 0 else 0.6
-            is_over = self.bound == math.inf or self.crew.run.seconds > deadline
-            if step >= _STEPS - _STEPS_KEPT or is_over:
-                master.add(
-                    prices, self._schedule, self.crew.costs(self._schedule), self._items >= 0
-                )
+            is_over = self.bound == math.inf or not self.budget.allows(reserve)
+            if steps_left <= PARAMS.gradient_steps_kept or is_over:
+                costs = self.pool.costs(self._schedule)
+                master.add(prices, self._schedule, costs, self._items >= 0)
             if is_over:
                 break
 
-    def _generate(self, master: Master, deadline: float) -> None:
+    def _generate(self, master: Master, highest: Floats, reserve: Floats) -> None:
         """The prices are kept within a box around the best so far, or they would swing wildly."""
-        run, box = self.crew.run, 0.01 * self.unit
-        enough = 1e-11 if len(self._items) < _MANY_ITEMS else 5e-6
-        for _ in range(_MOST_ROUNDS):
-            edges = np.maximum(self.prices - box, 0), np.minimum(self.prices + box, self._highest)
-            mix = None if self.bound == math.inf else master.solve(*edges, run, deadline)
+        box = 0.01 * self.usual_price
+        # The bound of many items will not meet a plan's cost, so its last digits are not sought.
+        enough = 1e-11 if len(self._items) < PARAMS.many_items else 5e-6
+        for _ in range(PARAMS.master_rounds):
+            edges = np.maximum(self.prices - box, 0), np.minimum(self.prices + box, highest)
+            mix = None if self.bound == math.inf else master.solve(*edges, self.budget, reserve)
             if mix is None or (promised := mix.cost - self.bound) <= enough * self.bound:
                 return
             before = self.bound
             share = (self._try(mix.prices) - before) / promised
             box *= 3 if share > 0.95 else 1.5 if share > 0.7 else 1 if share > 0 else 0.7
             gains = self._optima * (1 + 1e-10) < mix.to_beat
-            master.add(mix.prices, self._schedule, self.crew.costs(self._schedule), gains)
+            master.add(mix.prices, self._schedule, self.pool.costs(self._schedule), gains)
 
 
 def _stepped(prices: Floats, push: Floats, highest: Floats) -> Floats:

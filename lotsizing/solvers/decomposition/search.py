@@ -1,117 +1,101 @@
 """The search for a plant's plan: ever longer coolings, each from the best schedule so far."""
 
 import math
-import threading
-from collections.abc import Callable
 
 import numpy as np
 
-from lotsizing.model.decimals import Numbers
-from lotsizing.solvers.decomposition.annealing import Walk
-from lotsizing.solvers.decomposition.chain import Chain, Effort, Style, Weighed
-from lotsizing.solvers.decomposition.crew import Crew
-from lotsizing.solvers.decomposition.floor import Schedule
-from lotsizing.solvers.decomposition.offers import Bench
+from lotsizing.solvers.decomposition.annealing import Annealer
+from lotsizing.solvers.decomposition.data import Schedule
+from lotsizing.solvers.decomposition.incumbent import Incumbent, evaluate
+from lotsizing.solvers.decomposition.pool import Pool, Worker
 from lotsizing.solvers.decomposition.prices import Pricing
-
-# Few items must be fitted together like a puzzle, and each thread tries on its own. Among many,
-# most keep their best plan at the prices, and the threads share one schedule.
-_MANY_ITEMS = 100
-_FOR_FEW = Style(
-    Walk(noise=0.2, shortest=8, longest=36, another=0.45, alone=0.1, flip=0.3),
-    hottest=0.1,
-    coldest=0.012,
-    last_share=0.0,
-    first_penalty=0.5,
-    moves_an_item=3,
-)
-_FOR_MANY = Style(
-    Walk(noise=0.03, shortest=10, longest=30, another=0.3, alone=0.5, flip=0.1),
-    hottest=0.2,
-    coldest=0.02,
-    last_share=0.4,
-    first_penalty=0.02,
-    moves_an_item=1,
-)
-_FIRST_ROUNDS, _MOST_ROUNDS_FOR_FEW = 12, 300
-_KEPT = 4  # earlier plans, in case the audit refuses the best
-_LEAST_GAIN = 0.02  # of the gap
+from lotsizing.solvers.params import PARAMS, RepairParams
 
 
 class Search:
-    """`found` has the best feasible schedules so far, the cheapest last."""
+    """It reports to the pool's budget after each repair and each cooling."""
 
-    def __init__(self, crew: Crew, pricing: Pricing, seed: int) -> None:
-        self.crew, self.pricing = crew, pricing
-        self.found: list[Schedule] = []
-        self.cost = math.inf
-        # Each shop's best part so far, or its latest if none has fitted.
-        self._best = crew.works.blank()
-        self._shop_costs = np.full(len(self._best.made), math.inf)
-        self._start = self._best  # of the next cooling
-        self._random, self._lock = np.random.default_rng(seed), threading.Lock()
-        self._is_large = crew.works.crowd >= _MANY_ITEMS
-        self._rounds, self._round_seconds, self._repair_seconds = _FIRST_ROUNDS, 0.0, 0.0
-        self._rounds_done = self._rounds_to_gain = 0
+    def __init__(self, pool: Pool, pricing: Pricing) -> None:
+        self.pool, self.pricing, self.budget = pool, pricing, pool.budget
+        self.incumbent = Incumbent(pool.data)
+        self._start = self.incumbent.schedule  # of the next cooling
+        self._random = np.random.default_rng(self.budget.run.seed)
+        self._is_large = pool.data.largest_part >= PARAMS.many_items
+        self._params = PARAMS.many if self._is_large else PARAMS.few
+        self._rounds, self._rounds_done, self._rounds_to_gain = PARAMS.first_rounds, 0, 0
+        self._a_round = self._a_repair = np.zeros(2)  # of the budget, in the last cooling
+        self._reported_cost = math.inf
 
-    def repair(self, start: Schedule, first_penalty: float, effort: Effort) -> None:
+    def offer(self, schedule: Schedule) -> None:
+        """Take a plan from elsewhere."""
+        self.incumbent.offer(schedule, evaluate(self.pool, schedule).part_costs)
+
+    def repair(self, start: Schedule, params: RepairParams) -> None:
         """Look for a plan near `start`. The next cooling begins at `start` too."""
-        chain = Chain(self.crew, self.pricing, _FOR_FEW, self._random, self.offer)
-        chain.repair(start, first_penalty * self.pricing.unit + 0 * chain.prices, 1.0, effort)
+        annealer = Annealer(self.pool, self.pricing, self.incumbent, self._random)
+        annealer.repair(start, params.first_penalty * self.pricing.usual_price, 1.0, params)
         self._start = start
-
-    def offer(self, found: Weighed) -> float:
-        """Keep the part of each shop that fits at a lower cost than ever. Returns the best cost."""
-        with self._lock:
-            if (is_better := found.shop_costs < self._shop_costs * (1 - 1e-12)).any():
-                self._take(found.schedule, is_better)
-                self._shop_costs[is_better] = found.shop_costs[is_better]
-                if (cost := float(self._shop_costs.sum())) < math.inf:
-                    self.found, self.cost = [*self.found[-_KEPT:], self._best.copy()], cost
-            return self.cost
-
-    def _take(self, schedule: Schedule, shops: Numbers) -> None:
-        works = self.crew.works
-        items = shops[works.item_shop]
-        self._best.made[items] = schedule.made[items]
-        self._best.lots[items[works.owner]] = schedule.lots[items[works.owner]]
+        self._report()
 
     def is_spent(self, patience: float) -> bool:
         """Whether the search has run `patience` times as long as it took to make its last gain."""
-        size = self._best.lots.size
-        fewest = min(40 if self._is_large else 300, size) if self.found else 4 * size
+        size = self._start.lots.size
+        has_plan = self.incumbent.cost < math.inf
+        fewest = min(self._params.fewest_rounds, size) if has_plan else 4 * size
         return self._rounds_done > patience * max(self._rounds_to_gain, fewest)
 
-    def cool(self, threads: int, seconds: float, is_over: Callable[[], bool]) -> None:
-        """One cooling, within `seconds`. The last one that they leave room for takes them all."""
-        crew, run, began = self.crew, self.crew.run, self.crew.run.seconds
-        seconds = max(seconds - 1.5 * self._repair_seconds, 0.0) + 1e-9
-        growth = 6 if self._is_large else 2
-        expected = self._rounds * self._round_seconds
-        rounds = math.inf if self._is_large and expected * (1 + growth) > seconds else self._rounds
-        before = self.cost
-        start, unfitted = self._start.copy(), np.isinf(self._shop_costs).sum()
-        randoms, cooled = self._random.spawn(threads), [(0, began)]
+    def cool(self, workers: int) -> None:
+        """One cooling. Of a large plant, the last that the budget has room for takes all of it."""
+        began, incumbent, reserve = self.budget.spent, self.incumbent, 1.5 * self._a_repair
+        before, unfitted = incumbent.cost, np.isinf(incumbent.part_costs).sum()
+        with_next = (1 + self._params.growth) * self._rounds * self._a_round + reserve
+        rounds = math.inf if self._is_large and not self.budget.allows(with_next) else self._rounds
+        annealers = self._annealers(workers)
 
-        def progress(done: int) -> float:
-            cooled[0] = done, run.seconds
-            return 1.0 if is_over() else max(done / rounds, (run.seconds - began) / seconds)
+        def cool(k: int, _: Worker) -> Schedule:
+            annealer, budget = annealers[k], annealers[k].budget
 
-        def work(k: int, bench: Bench | None) -> Schedule:
-            style = _FOR_MANY if self._is_large else _FOR_FEW
-            heat, hands = (1.0, threads) if self._is_large else (randoms[k].uniform(0.4, 1.2), 1)
-            chain = Chain(crew, self.pricing, style, randoms[k], self.offer, bench, hands)
-            return chain.cool(start, progress, heat)
+            def progress(done: int) -> float:
+                return done and budget.progress(done / rounds, budget.spent - began, reserve)
 
-        latest = work(0, None) if self._is_large else crew.each(work, threads)[0]
-        self._take(latest, np.isinf(self._shop_costs))
-        self._start = self._best
-        done, ended = cooled[0]
-        self._rounds_done += max(done, 1)
-        has_gained = self.cost < before - _LEAST_GAIN * (self.cost - self.pricing.bound)
-        if has_gained or np.isinf(self._shop_costs).sum() < unfitted:
+            heat = 1.0 if self._is_large else annealer.random.uniform(0.4, 1.2)
+            return annealer.cool(self._start, progress, heat)
+
+        latest = self.pool.each(cool, len(annealers))[0]
+        for other in annealers[1:]:
+            self.budget.join(other.budget)
+            incumbent.offer(other.incumbent.schedule, other.incumbent.part_costs)
+        self._start = incumbent.combined(latest, np.isinf(incumbent.part_costs))
+        self._report()
+
+        done, cooled_at = max(annealers[0].rounds, 1), annealers[0].cooled_at
+        self._a_round, self._a_repair = (cooled_at - began) / done, self.budget.spent - cooled_at
+        self._rounds_done += done
+        least_gain = PARAMS.least_gain * (incumbent.cost - self.pricing.bound)
+        if incumbent.cost < before - least_gain or np.isinf(incumbent.part_costs).sum() < unfitted:
             self._rounds_to_gain = self._rounds_done
-        self._round_seconds = (ended - began) / max(done, 1)
-        self._repair_seconds = run.seconds - ended
-        if self._is_large or self._rounds < _MOST_ROUNDS_FOR_FEW:
-            self._rounds *= growth
+        if self._rounds < self._params.most_rounds:
+            self._rounds *= self._params.growth
+
+    def _annealers(self, count: int) -> list[Annealer]:
+        """One that has all the workers, or one for each. They meet only after the cooling."""
+        workers = self.pool.workers[:count]
+        teams = [workers] if self._is_large else [[worker] for worker in workers]
+        return [
+            Annealer(
+                Pool(team, self.budget.fork() if k else self.budget),
+                self.pricing,
+                self.incumbent.fork() if k else self.incumbent,
+                random,
+            )
+            for k, (team, random) in enumerate(zip(teams, self._random.spawn(count), strict=False))
+        ]
+
+    def _report(self) -> None:
+        cost, lots = self.incumbent.cost, None
+        if cost < self._reported_cost:
+            self._reported_cost, lots = (
+                cost,
+                self.pool.data.production(self.incumbent.schedule.lots),
+            )
+        self.budget.report(self.pricing.bound, self.pricing.prices, cost, lots)

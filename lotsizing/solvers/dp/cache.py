@@ -7,10 +7,12 @@ files therefore count only while they match their seal, a digest that is written
 import hashlib
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
+from numbers import Real
 from pathlib import Path
+from types import FunctionType, ModuleType
 from typing import Any
 
 from lotsizing import __version__
@@ -89,18 +91,47 @@ def _is_writable(folder: Path) -> bool:
 
 def cache_name(function: Callable[..., Any]) -> str:
     """numba's cache watches only the caller's own file, so the name carries the others' state."""
-    return f"{function.__name__}_{_source_digest(_folder(function))}"
+    return f"{function.__name__}_{_source_digest(function)}"
 
 
 def _folder(function: Callable[..., Any]) -> Path:
     return Path(function.__code__.co_filename).parent
 
 
+def _names_in(function: Callable[..., Any]) -> Iterator[Any]:
+    """The global values that a function names, also through one of our modules."""
+    names, scope = function.__code__.co_names, function.__globals__
+    values = [scope[name] for name in names if name in scope]
+    modules = [each for each in values if isinstance(each, ModuleType) and _is_ours(each.__name__)]
+    yield from values
+    yield from (getattr(each, name) for each in modules for name in names if hasattr(each, name))
+
+
+def _is_ours(module: str) -> bool:
+    return module.startswith("lotsizing.")
+
+
+def kernels_in(function: Callable[..., Any]) -> set[Callable[..., Any]]:
+    """The function, and all of ours that it calls at any depth."""
+    found, waiting = {function}, [function]
+    while waiting:
+        for value in _names_in(waiting.pop()):
+            if (
+                isinstance(value, FunctionType)
+                and _is_ours(value.__module__)
+                and value not in found
+            ):
+                found.add(value)
+                waiting.append(value)
+    return found
+
+
 @cache
-def _source_digest(folder: Path) -> str:
-    """A frozen app has no sources, and only its version tells its code."""
-    dp = _folder(cache_name)
-    sources = sorted({*dp.glob("*.py"), *folder.glob("*.py")})
-    sources += dp.parent.parent.glob("model/precision.py")
-    content = b"".join(path.read_bytes() for path in sources) or __version__.encode()
-    return hashlib.sha256(content).hexdigest()[:12]
+def _source_digest(function: Callable[..., Any]) -> str:
+    """Of the kernels' files and constants. A frozen app has no files, but has its version."""
+    kernels = kernels_in(function)
+    paths = sorted({Path(each.__code__.co_filename) for each in kernels})
+    values = [value for each in kernels for value in _names_in(each)]
+    constants = sorted(repr(value) for value in values if isinstance(value, Real))
+    sources = [path.read_bytes() for path in paths if path.is_file()]
+    return hashlib.sha256(repr([__version__, constants, sources]).encode()).hexdigest()[:12]

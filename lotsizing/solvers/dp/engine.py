@@ -15,16 +15,28 @@ from dataclasses import fields
 from functools import cache, partial
 from operator import attrgetter
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar
 
 import numpy as np
 
 from lotsizing.model.decimals import Floats
-from lotsizing.solvers.dp.cache import CacheEntry, cache_folder, cache_name, cache_setting
+from lotsizing.solvers.dp.cache import (
+    CacheEntry,
+    cache_folder,
+    cache_name,
+    cache_setting,
+    kernels_in,
+)
 from lotsizing.solvers.processes import can_start_python
 from lotsizing.solvers.protocol import Run
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_NOTICE = (
+    "compiling the solver. This happens once, and takes 10 to 30 seconds; "
+    "`lotsizing compile` does it ahead of time"
+)
 
 _unregistered: list[tuple[Callable[..., Any], dict[str, Any]]] = []
 _loaded: dict[Callable[..., Any], Callable[..., Any]] = {}
@@ -41,6 +53,12 @@ def view(function: _Function) -> _Function:
     """Mark a kernel that returns a slice, which numba allows only with reference counts."""
     _unregistered.append((function, {"_nrt": True, "inline": "always"}))
     return function
+
+
+@cache
+def variant(function: Callable[..., Any], name: str) -> Callable[..., Any]:
+    """A copy of the function, to be compiled and cached apart for other types of arguments."""
+    return FunctionType(function.__code__, function.__globals__, f"{function.__name__}_{name}")
 
 
 class Interpreted:
@@ -101,7 +119,7 @@ class Compiled:
         if function not in _loaded:
             with run.paused(), _loading, _configured(function):
                 if function not in _loaded:
-                    _loaded[function] = _compile(function, arguments)
+                    _loaded[function] = _compile(function, arguments, run)
         return _loaded[function]  # type: ignore[return-value]
 
 
@@ -168,20 +186,28 @@ def _configured(function: Callable[..., Any]) -> Iterator[None]:
         config.DISABLE_JIT, config.CACHE_DIR = usual
 
 
-def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Callable[..., Any]:
+def _compile(
+    function: Callable[..., Any], arguments: tuple[Any, ...], run: Run
+) -> Callable[..., Any]:
     import numba
     from numba.core import event
     from numba.extending import register_jitable
 
     class Notice(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
-            _announce("compiling the solver, which takes some seconds")
+            _announce(_NOTICE)
 
-        def on_end(self, _: object) -> None:
-            pass
+        def on_end(self, compiled: Any) -> None:
+            if (done := compiled.data["dispatcher"].py_func) in waiting:
+                waiting.remove(done)
+                run.report(
+                    f"compiling {function.__name__}: {total - len(waiting)} of {total} steps"
+                )
 
+    waiting = kernels_in(function)
+    total = len(waiting)
     # Without numba's reference counts, a slice or a call costs nothing.
-    options = {"_nrt": False, "error_model": "numpy"}
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
     while _unregistered:
         helper, own_options = _unregistered.pop()
         register_jitable(**options | own_options)(helper)

@@ -61,6 +61,7 @@ class Outcome:
     objective: float = math.inf
     bound: float = -math.inf
     duals: Floats | None = None  # of a linear program's rows
+    checks: int = 0  # how often it has looked at its limits, which is the same in every run
 
 
 class Matrix:
@@ -142,10 +143,12 @@ def run_highs(
     gap: float = 0.0,
     start: Floats | None = None,
     settings: dict[str, Any] | None = None,
+    on_check: Callable[[Outcome], None] = lambda _: None,
 ) -> Outcome:
     """Solve to within `gap`, from a value for every column if there is a `start`.
 
     `watch` is shown the state several times a second, and may end the time by returning True.
+    `on_check` is shown it on HiGHS's thread, whenever HiGHS looks at its limits.
     """
     if seconds <= 0:
         return Outcome(Ending.TIME_LIMIT)
@@ -169,8 +172,11 @@ def run_highs(
 
     def on_pause(event: Any) -> None:
         live.bound = max(live.bound, event.data_out.mip_dual_bound)
+        live.checks += 1
         if stop.is_set() or threads.is_abandoned():
             event.interrupt()
+        else:
+            on_check(live)
 
     highs.cbMipImprovingSolution += on_solution
     highs.cbMipInterrupt += on_pause

@@ -8,12 +8,15 @@ import numpy as np
 from lotsizing.model.decimals import Floats
 from lotsizing.model.plant import Plant, routes_of
 from lotsizing.model.result import Status
+from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.milp import scaling
-from lotsizing.solvers.milp.highs import Ending, run_highs
+from lotsizing.solvers.milp.highs import Ending, Outcome, run_highs
 from lotsizing.solvers.milp.plant_formulation import PlantModel, formulate_plant, load_name
 from lotsizing.solvers.milp.search import ExactPlan, OutOfTime, Search
+from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.plant_tidy import settled
-from lotsizing.solvers.protocol import Run
+
+_WORK_BETWEEN_REPORTS = 0.05
 
 
 class _Subject:
@@ -34,40 +37,35 @@ class _Subject:
         return ExactPlan(checked.lots, checked.cost_breakdown.total) if checked else None
 
 
-class Milp:
-    """It works on one thread, while another may look at its state, as for the decomposition."""
+def solve(plant: Plant, budget: Budget, start: Floats | None, wants_prices: bool) -> str | None:
+    """Report HiGHS's bounds and plans as they come. Returns the reason if it must give up."""
+    subject = _Subject(plant)
+    try:
+        search = Search(subject, budget.run, budget.run.gap)
+    except OutOfTime:
+        return None
+    prices = _relaxation_prices(search, plant) if wants_prices else None
+    entries, reported_at, reported_values = len(search.matrix.factors), budget.work, None
 
-    name = "milp"
-
-    def __init__(self, plant: Plant, run: Run, gap: float) -> None:
-        self.plant, self.run, self.gap = plant, run, gap
-        self.bound, self.cost = 0.0, math.inf
-        self.prices: Floats | None = None
-        self.trouble: str | None = None
-        self._search: Search | None = None
-
-    @property
-    def live(self) -> tuple[float, float]:
-        """HiGHS's bound and best cost while it runs, unchecked."""
-        return self._search.live if self._search else (0.0, math.inf)
-
-    def plans(self) -> list[Floats]:
-        """The M × T lots of the best plan, if there is one."""
-        return [] if self._search is None or self._search.lots is None else [self._search.lots]
-
-    def work(self, start: Floats | None, wants_prices: bool) -> None:
-        """Search, from the lots `start` if they are given."""
-        subject = _Subject(self.plant)
-        try:
-            self._search = search = Search(subject, self.run, self.gap)
-        except OutOfTime:
+    def on_check(live: Outcome) -> None:
+        nonlocal reported_at, reported_values
+        is_at_root = live.checks <= PARAMS.root_checks
+        budget.work += entries * (PARAMS.work_a_milp_check + is_at_root * PARAMS.work_a_root_check)
+        if live.values is not None and live.values is not reported_values:
+            cost, lots = live.objective * search.cost_unit, search.lots_in(live.values)
+            budget.report(search.live[0], prices, cost, lots)
+        elif budget.work >= reported_at + _WORK_BETWEEN_REPORTS:
+            budget.report(search.live[0], prices)
+        else:
             return
-        if wants_prices:
-            self.prices = _relaxation_prices(search, self.plant)
-        claim = search.claim(None if start is None else subject.plan_beside(start))
-        self.cost = search.cost
-        self.bound = math.inf if claim.status == Status.INFEASIBLE else claim.bound or 0.0
-        self.trouble = None if search.stop == Ending.TIME_LIMIT else claim.message
+        reported_at, reported_values = budget.work, live.values
+
+    search.on_check = on_check
+    claim = search.claim(None if start is None else subject.plan_beside(start))
+    bound = math.inf if claim.status == Status.INFEASIBLE else claim.bound or 0.0
+    budget.is_cut_short |= search.stop == Ending.TIME_LIMIT
+    budget.report(bound, prices, search.cost, search.lots)
+    return None if search.stop == Ending.TIME_LIMIT else claim.message
 
 
 def _relaxation_prices(search: Search, plant: Plant) -> Floats | None:

@@ -9,6 +9,7 @@ import numpy as np
 import pulp
 
 from lotsizing.model.decimals import Floats
+from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.plant import Plant, method_series, routes_of
 from lotsizing.model.precision import DOUBT
 from lotsizing.solvers.milp import scaling
@@ -72,7 +73,8 @@ def formulate_plant(
             )
             costs.append((overtime, float(routes.overtime_cost[k, t] * time_unit[k])))
             problem.addConstraint(
-                used - overtime <= float(routes.capacity[k, t] / time_unit[k]), load_name(k, t)
+                used - overtime <= min(float(routes.capacity[k, t] / time_unit[k]), MAX_NUMBER),
+                load_name(k, t),
             )
     problem.setObjective(pulp.lpSum(rate * decision for decision, rate in costs))
     return PlantModel(problem, lots, setups, np.array(units), time_unit=time_unit)

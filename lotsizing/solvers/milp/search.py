@@ -87,6 +87,7 @@ class Search:
         self.cost, self.cost_doubt = math.inf, 0.0
         self.stop: Ending | None = None
         self.live = 0.0, math.inf  # the whole problem's bound, and HiGHS's best cost, unaudited
+        self.on_check: Callable[[Outcome], None] = lambda _: None  # called once `live` is set
         self._start: Floats | None = None  # each column's value in a plan that came from elsewhere
 
     def claim(self, start: ExactPlan | None = None) -> Claim:
@@ -180,12 +181,14 @@ class Search:
     def _run(self, branch: _Branch, elsewhere: float, *, presolve: bool = True) -> Outcome:
         """Solve one branch. No plan outside it costs less than `elsewhere`."""
 
-        def watch(live: Outcome) -> bool:
+        def on_check(live: Outcome) -> None:
             bound = min(max(live.bound * self.cost_unit, branch.bound), elsewhere)
-            cost = min(live.objective * self.cost_unit, self.cost)
-            if self.subject.past_resolution or not scaling.resolves(self.cost_unit, cost):
-                bound = 0.0
-            self.live = bound, cost
+            is_sure = scaling.suits(self.cost_unit, bound) and not self.subject.past_resolution
+            self.live = bound if is_sure else 0.0, min(live.objective * self.cost_unit, self.cost)
+            self.on_check(live)
+
+        def watch(_: Outcome) -> bool:
+            bound, cost = self.live
             state = f"no plan yet, bound {show(bound, 8)}"
             if cost < math.inf:
                 gap = max(1 - bound / cost, 0) if cost else 0
@@ -200,6 +203,7 @@ class Search:
             presolve=presolve,
             seconds=self.run.remaining,
             watch=watch,
+            on_check=on_check,
             gap=self.gap,
             start=self._start,
             # From a good plan, the time spent looking for better ones is mostly lost.
@@ -244,11 +248,15 @@ class Search:
         upper[self.lot_columns] *= upper[self.setup_columns]
         return [_Branch(lower, branch.upper, bound), _Branch(branch.lower, upper, bound)]
 
+    def lots_in(self, values: Floats) -> Floats:
+        """HiGHS's lots in the user's units."""
+        found = values[self.lot_columns] * np.rint(values[self.setup_columns])
+        return np.maximum(found * self.model.unit, 0)
+
     def _consider(self, outcome: Outcome) -> None:
         """Keep the exactly feasible plan beside HiGHS's values, if it is the best so far."""
         if outcome.values is None:
             return
-        found = outcome.values[self.lot_columns] * np.rint(outcome.values[self.setup_columns])
-        plan = self.subject.plan_beside(np.maximum(found * self.model.unit, 0))
+        plan = self.subject.plan_beside(self.lots_in(outcome.values))
         if plan and plan.cost < self.cost:
             self.lots, self.cost, self.cost_doubt = plan

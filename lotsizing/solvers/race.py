@@ -1,0 +1,196 @@
+"""Runs a plant's solvers on threads of their own, until a bound meets a plan.
+
+Their reports are taken in the order of the work that each took, and not as they arrive. So the
+race is won by the same report in every run, however the threads are scheduled.
+
+The calling thread only watches. So Ctrl-C is felt at once, and progress is reported from there.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.plant import Plant
+from lotsizing.model.plant_audit import CheckedPlant
+from lotsizing.model.result import is_cheaper
+from lotsizing.model.text import show
+from lotsizing.solvers import threads
+from lotsizing.solvers.budget import Budget, Report
+from lotsizing.solvers.params import PARAMS
+from lotsizing.solvers.plant_tidy import settled
+from lotsizing.solvers.protocol import Run
+
+_POLL_SECONDS = 0.05
+_PLANS_KEPT = 5  # in case the audit refuses the best
+
+
+def refutes(cost: float, bound: float) -> bool:
+    """Whether a plan of this cost shows the bound to be false. inf stands for no plan in both."""
+    return cost < bound and (bound == math.inf or is_cheaper(cost, bound))
+
+
+@dataclass
+class Entrant:
+    """A solver in the race, as far as its reports have been taken."""
+
+    name: str
+    budget: Budget
+    job: Future[str | None]
+    history: list[tuple[float, float]] = field(default_factory=list)  # of work and bound
+    work: float = 0.0
+    bound: float = 0.0
+    prices: Floats | None = None
+    is_refuted: bool = False  # a plan has shown one of its bounds to be false, so none counts
+    is_out: bool = False  # its later reports do not count
+    trouble: str | None = None  # why it gave up
+
+
+class _Plan(NamedTuple):
+    cost: float
+    lots: Floats
+    checked: CheckedPlant | None = None
+
+
+class Race:
+    """One solve of a plant. The solvers end at `time_limit`."""
+
+    def __init__(self, plant: Plant, run: Run, time_limit: float) -> None:
+        self.plant, self.run, self.time_limit = plant, run, time_limit
+        self.entrants: list[Entrant] = []
+        self.meeting = math.inf  # the work at which `watch` returns, for another solver to enter
+        self.is_won = self.is_interrupted = self.is_cut_short = False
+        self.seconds = 0.0  # at its end
+        self._plans: list[_Plan] = []  # the cheapest first
+
+    @contextmanager
+    def held(self, start: Floats | None) -> Iterator[None]:
+        """Enter the solvers within this. On leaving it, the race is run to its end."""
+        self._plans = [] if start is None else [_Plan(0.0, start)]
+        self.best_plan()
+        try:
+            yield
+            self.watch()
+        except KeyboardInterrupt:
+            self.is_interrupted = True
+        finally:
+            self.seconds, self.meeting = self.run.seconds, math.inf
+            for entrant in self.entrants:
+                entrant.budget.run.is_ended = True
+            threads.wait_for(entrant.job for entrant in self.entrants)
+        self._take_reports()
+        for entrant in self.entrants:
+            trouble = entrant.job.result()
+            if not (self.is_won or entrant.is_out):
+                entrant.trouble = trouble
+                self.is_cut_short |= entrant.budget.is_cut_short
+
+    def enter(self, name: str, work: float, solve: Callable[[Budget], str | None]) -> None:
+        """Start a solver, with this much work counted as done."""
+
+        def run() -> str | None:
+            trouble = solve(budget)
+            budget.is_cut_short |= not budget.run.has_time()
+            return trouble
+
+        most_work = math.inf if self.run.has_stated_limit else PARAMS.usual_work
+        budget = Budget(self.run.branch(self.time_limit), most_work, work)
+        self.meeting = math.inf if self.entrants else self.meeting
+        self.entrants.append(Entrant(name, budget, threads.start(run)))
+
+    def watch(self, goes_on: Callable[[], bool] = lambda: True) -> None:
+        """Take reports until the race is won, all have ended, or all have come to the meeting."""
+        while goes_on():
+            running = [each.job for each in self.entrants if not (each.job.done() or each.is_out)]
+            wait(running, _POLL_SECONDS, FIRST_COMPLETED)
+            threads.end_if_abandoned()
+            has_met = self._take_reports()
+            self._show_progress()
+            if has_met or self.is_won:
+                return
+
+    @property
+    def cost(self) -> float:
+        """That of the best plan so far, which may not have been audited yet."""
+        return self._plans[0].cost if self._plans else math.inf
+
+    @property
+    def bound(self) -> float:
+        """The highest that any solver has so far, and that no plan has refuted."""
+        return max([0.0, *(each.bound for each in self.entrants if not each.is_refuted)])
+
+    def closes(self, bound: float) -> bool:
+        """Whether a bound leaves no more than the gap that was asked for."""
+        enough = self.cost * (1 - self.run.gap)
+        return bound == math.inf or (self.cost < math.inf and not is_cheaper(bound, enough))
+
+    def best_plan(self) -> CheckedPlant | None:
+        """The cheapest that passes the audit. The bounds are held against it."""
+        while self._plans and not self._plans[0].checked:
+            if checked := settled(self.plant, self._plans.pop(0).lots):
+                self._keep(_Plan(checked.cost_breakdown.total, checked.lots, checked))
+        for entrant in self.entrants:
+            entrant.is_refuted |= refutes(self.cost, entrant.bound)
+        return self._plans[0].checked if self._plans else None
+
+    def _keep(self, plan: _Plan) -> None:
+        plans = sorted([*self._plans, plan], key=lambda each: each.cost)
+        self._plans = [each for k, each in enumerate(plans) if k < _PLANS_KEPT or each.checked]
+
+    def _take_reports(self) -> bool:
+        """Take those that no later one can come before. Returns whether all are at the meeting."""
+        entrants = [each for each in self.entrants if not each.is_out]
+        for entrant in entrants:
+            if entrant.job.done():
+                entrant.job.result()  # an error ends the race
+        works = [each.budget.work for each in entrants if not each.job.done()]
+        meeting = self.meeting
+        until = min([*works, meeting])
+        while not self.is_won:
+            waiting = [each for each in entrants if each.budget.reports and not each.is_out]
+            first = min(waiting, key=lambda each: each.budget.reports[0].work, default=None)
+            if first is None or first.budget.reports[0].work > until:
+                break
+            self._take(first, first.budget.reports.popleft())
+        return until == meeting
+
+    def _take(self, entrant: Entrant, report: Report) -> None:
+        entrant.work, entrant.bound, entrant.prices = report.work, report.bound, report.prices
+        entrant.history.append((report.work, report.bound))
+        self.is_cut_short |= report.is_cut_short
+        if report.lots is not None:
+            self._keep(_Plan(report.cost, report.lots))
+        if self.closes(self.bound):
+            self.best_plan()
+            ahead = [later.cost for each in self.entrants for later in each.budget.reports.copy()]
+            is_doubted = refutes(min(ahead, default=math.inf), self.bound)
+            self.is_won = self.closes(self.bound) and not is_doubted
+        if entrant.name == "milp" and self._is_hopeless(entrant):
+            entrant.is_out = entrant.budget.run.is_ended = True
+
+    def _is_hopeless(self, milp: Entrant) -> bool:
+        """Within a budget of work, the MILP must gain fast enough to close the gap in the end."""
+        half, left = (milp.work - milp.history[0][0]) / 2, milp.budget.most_work - milp.work
+        if milp.is_refuted or left <= 0:
+            return True
+        if left == math.inf or 2 * half < PARAMS.least_milp_work or len(self.entrants) == 1:
+            return False
+        earlier = next(bound for work, bound in milp.history if work >= milp.work - half)
+        return self.cost < math.inf and not self.closes(
+            milp.bound + (milp.bound - earlier) * left / half
+        )
+
+    def _show_progress(self) -> None:
+        """Reports that are still to be taken count here too."""
+        ahead = [report for each in self.entrants for report in each.budget.reports.copy()]
+        cost = min([self.cost, *(report.cost for report in ahead)])
+        bounds = [self.bound, *(report.bound for report in ahead)]
+        bound = max((each for each in bounds if not refutes(cost, each)), default=0.0)
+        state = f"no plan yet, bound {show(bound, 8)}"
+        if cost < math.inf:
+            gap = max(1 - bound / cost, 0) if cost else 0
+            state = f"plan {show(cost, 8)}, bound {show(bound, 8)}, gap {gap:.3%}"
+        self.run.report(f"{self.run.seconds:.0f} s: {state}")
