@@ -4,7 +4,13 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from lotsizing.io.files.sheets import Columns, SheetData
-from lotsizing.model.fields import ITEM_SERIES, ITEM_SINGLES, METHOD_SERIES, RESOURCE_SERIES
+from lotsizing.model.fields import (
+    ITEM_SERIES,
+    ITEM_SINGLES,
+    METHOD_SERIES,
+    METHOD_SINGLES,
+    RESOURCE_SERIES,
+)
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
 
@@ -22,9 +28,7 @@ def _columns(instance: Instance) -> dict[str, Any]:
             prefix
         )
         columns |= {prefix + field: instance.series(field)[j] for field in stated}
-        columns |= {
-            prefix + key: [method[key]] for key in ("lead_time", "resource") if key in method
-        }
+        columns |= {prefix + key: [method[key]] for key in METHOD_SINGLES if key in method}
     return columns | {
         field: ["true" if data[field] is True else data[field]]
         for field in _SINGLES

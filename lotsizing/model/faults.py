@@ -41,8 +41,9 @@ class Fault:
 class InvalidInput(ValueError):
     """Input that cannot be used, with all of its faults and the file that it came from."""
 
-    def __init__(self, faults: Sequence[Fault] | str, source: str | None = None) -> None:
-        self.faults = (Fault(faults),) if isinstance(faults, str) else tuple(faults)
+    def __init__(self, faults: Sequence[Fault] | Fault | str, source: str | None = None) -> None:
+        faults = Fault(faults) if isinstance(faults, str) else faults
+        self.faults = (faults,) if isinstance(faults, Fault) else tuple(faults)
         self.source = source
         super().__init__(self.faults, source)
 

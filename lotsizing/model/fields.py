@@ -1,10 +1,17 @@
-"""The fields of an instance, their defaults, and the stated limits on size."""
+"""The table of fields, and the limits on size.
+
+`FIELDS` has a row for each field of an item, a method or a resource. Validation, JSON, `--set`, the
+headings of tables and the Hypothesis strategies all follow it. What a field does to a plan is not
+here: the audit and each solver have their own copy of that rule.
+"""
 
 import math
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
 from itertools import takewhile
 from operator import eq
+from typing import Any, Literal
 
 from lotsizing.model.text import listed
 
@@ -15,40 +22,130 @@ MAX_PLANT_LOTS = 5_000_000  # periods × the methods of all items
 MAX_PLANT_LIMITS = 20_000  # periods × resources
 MAX_NUMBER = 1e100  # keeps every product of a rate and a quantity finite
 
-# Infinity stands for an absent field: a limit that never binds, or a price nobody can pay.
-ITEM_SERIES = {
-    "demand": 0.0,
-    "capacity": math.inf,
-    "holding_cost": 0.0,
-    "backlog_cost": math.inf,
-    "safety_stock": 0.0,
-    "safety_deficit_cost": math.inf,
-    "receipts": 0.0,
-    "max_stock": math.inf,
-}
-METHOD_SERIES = {
-    "unit_cost": 0.0,
-    "setup_cost": 0.0,
-    "setup_time": 0.0,
-    "unit_time": 1.0,
-    "min_lot": 0.0,
-    "max_lot": math.inf,
-}
-RESOURCE_SERIES = {"capacity": math.inf, "overtime_cost": math.inf, "max_overtime": math.inf}
-ITEM_TEXTS = ("serve_demand_first", "name", "description")
-TEXT_FIELDS = (*ITEM_TEXTS, "resource")
-STOCK_FIELDS = ("initial_stock", "initial_backlog", "ending_stock")
-ITEM_SINGLES = (*STOCK_FIELDS, "lot_multiple", "backlog_periods", *ITEM_TEXTS)
-# Whole numbers of periods. Each one's default is also its least value.
-DURATIONS = {"lead_time": 0, "backlog_periods": 1}
-TIMING_FIELDS = ("lead_time", "backlog_periods", "initial_backlog", "ending_stock")
+ABSENT = math.inf  # in a series: a limit that never binds, or a price that nobody can pay
 
-ITEM_KEYS = (*ITEM_SERIES, *ITEM_SINGLES)
-METHOD_FIELDS = (*METHOD_SERIES, "lead_time", "resource")
-INSTANCE_KEYS = (*ITEM_KEYS, *METHOD_FIELDS, "methods", "periods", "format")
-METHOD_KEYS = (*METHOD_FIELDS, "name")
-COST_FIELDS = tuple(field for field in (*ITEM_SERIES, *METHOD_SERIES) if field.endswith("_cost"))
-LIMIT_FIELDS = ("capacity", "safety_stock", "max_stock", "min_lot", "max_lot", "lot_multiple")
+
+@dataclass(frozen=True)
+class Field:
+    """One field. A series has a number for each period, and any other kind has one value.
+
+    A duration is a whole number of periods, whose default is also its least value. A `role` is:
+
+    - flow: an amount in one period, so that a week has the sum of its days';
+    - opening or closing: an amount before the first period, or after the last;
+    - limit: a bound on a quantity or a time.
+    """
+
+    name: str
+    owner: Literal["item", "method", "resource"]
+    kind: Literal["series", "number", "duration", "flag", "text"]
+    default: Any
+    unit: Literal["quantity", "time", "cost", "cost per time", "periods"] | None = None
+    _: KW_ONLY
+    role: Literal["flow", "opening", "closing", "limit"] | None = None
+    format: int = 1  # the first format of JSON that has it
+    at_least: str | None = None  # a series of the same owner that this one must not be below
+    zero_closes: bool = False  # 0 shuts the owner for a period, whatever `at_least` says
+    is_positive: bool = False
+    is_per_period: bool = False  # its value depends on how long a period is
+    headings: str = ""  # what else tables call it, with commas between
+
+
+FIELDS = (
+    Field("demand", "item", "series", 0.0, "quantity", role="flow", headings="""
+        demand, forecast, forecast demand, forecasted demand, demand forecast, y, yhat,
+        predicted demand, sales forecast, quantity, qty, sales, units sold, quantity sold,
+        units, units ordered, ordered units, unidades,
+        order quantity, order qty, ordered quantity, ordered qty, quantity ordered, qty ordered,
+        gross requirements, gross requirement, requirements, requirement,
+        demanda, cantidad, ventas, prevision, pronostico, quantidade, vendas, previsao, procura,
+        demande, quantite, qte, ventes, previsions, besoin, besoins, besoins bruts,
+        bedarf, bruttobedarf, nachfrage, menge, absatz, prognose,
+        domanda, fabbisogno, quantita, qta, vendite, previsione"""),
+    Field("capacity", "item", "series", ABSENT, "time", role="limit", is_per_period=True),
+    Field("holding_cost", "item", "series", 0.0, "cost", is_per_period=True,
+          headings="holding cost, carrying cost, inventory holding cost"),
+    Field("backlog_cost", "item", "series", ABSENT, "cost", is_per_period=True,
+          headings="backorder cost"),
+    Field("safety_stock", "item", "series", 0.0, "quantity", role="limit"),
+    Field("safety_deficit_cost", "item", "series", ABSENT, "cost", is_per_period=True),
+    Field("receipts", "item", "series", 0.0, "quantity", role="flow",
+          headings="scheduled receipts, scheduled receipt, firm receipts"),
+    Field("max_stock", "item", "series", ABSENT, "quantity", role="limit", at_least="safety_stock"),
+    Field("initial_stock", "item", "number", 0.0, "quantity", role="opening", headings="""
+        on hand, stock on hand, on hand stock, inventory on hand, on hand inventory,
+        quantity on hand, qty on hand, opening stock, opening inventory, initial inventory,
+        starting stock, starting inventory, beginning inventory, current stock"""),
+    Field("initial_backlog", "item", "number", 0.0, "quantity", role="opening", format=2,
+          headings="""past due, past due demand, past due qty, past due quantity, overdue demand,
+          opening backlog, opening backorders, initial backorders"""),
+    # Not "closing stock": that is what a plan, or the last stocktaking, left.
+    Field("ending_stock", "item", "number", 0.0, "quantity", role="closing", format=2, headings="""
+        target ending stock, target ending inventory, target closing stock,
+        desired ending inventory, required ending stock, required ending inventory"""),
+    Field("lot_multiple", "item", "number", None, "quantity", role="limit", is_positive=True,
+          headings="order multiple"),
+    Field("backlog_periods", "item", "duration", 1, "periods", format=2),
+    Field("serve_demand_first", "item", "flag", False),
+    Field("name", "item", "text", None),
+    Field("description", "item", "text", None),
+
+    Field("unit_cost", "method", "series", 0.0, "cost"),
+    Field("setup_cost", "method", "series", 0.0, "cost",
+          headings="setup cost, ordering cost, order cost, changeover cost"),
+    Field("setup_time", "method", "series", 0.0, "time", headings="""
+        setup hours, setup minutes, changeover time, changeover hours, changeover minutes"""),
+    Field("unit_time", "method", "series", 1.0, "time", headings="""
+        time per unit, run time per unit, hours per unit, minutes per unit, seconds per unit,
+        time per piece, hours per piece, minutes per piece, seconds per piece"""),
+    Field("min_lot", "method", "series", 0.0, "quantity", role="limit", headings="""
+        moq, minimum order quantity, min order quantity, minimum order qty, min order qty,
+        minimum lot size, min lot size"""),
+    Field("max_lot", "method", "series", ABSENT, "quantity", role="limit", is_per_period=True,
+          at_least="min_lot", zero_closes=True,
+          headings="maximum order quantity, max order qty, maximum lot size, max lot size"),
+    Field("lead_time", "method", "duration", 0, "periods", format=2),
+    Field("resource", "method", "text", None, format=2),
+
+    Field("capacity", "resource", "series", ABSENT, "time", role="flow", format=2, headings="""
+        available capacity, regular capacity, hours, available hours, hours available,
+        regular hours, capacity hours, available time, regular time,
+        kapazitat, capacidad, capacidade, capacite, capacita"""),
+    Field("overtime_cost", "resource", "series", ABSENT, "cost per time", format=2,
+          headings="overtime rate, overtime cost per hour, ot cost, ot rate"),
+    Field("max_overtime", "resource", "series", ABSENT, "time", role="flow", format=2, headings="""
+        maximum overtime, overtime limit, overtime max, max overtime hours, max ot,
+        overtime capacity"""),
+)  # fmt: skip
+
+# The fields by name. An instance has those of an item and of its methods.
+INSTANCE_FIELDS = {field.name: field for field in FIELDS if field.owner != "resource"}
+RESOURCE_FIELDS = {field.name: field for field in FIELDS if field.owner == "resource"}
+
+
+def where(**wanted: Any) -> dict[str, Field]:
+    """The fields of an instance that have these attributes. A tuple gives a choice of values."""
+    choices = {key: x if isinstance(x, tuple) else (x,) for key, x in wanted.items()}
+    return {
+        name: field
+        for name, field in INSTANCE_FIELDS.items()
+        if all(getattr(field, key) in values for key, values in choices.items())
+    }
+
+
+# Each series with its default.
+ITEM_SERIES, METHOD_SERIES, RESOURCE_SERIES = (
+    {each.name: each.default for each in FIELDS if (each.owner, each.kind) == (owner, "series")}
+    for owner in ("item", "method", "resource")
+)
+ITEM_SINGLES = {name: x for name, x in where(owner="item").items() if x.kind != "series"}
+METHOD_SINGLES = {name: x for name, x in where(owner="method").items() if x.kind != "series"}
+METHOD_FIELDS = tuple(where(owner="method"))
+TEXT_FIELDS = tuple(where(kind=("text", "flag")))
+COST_FIELDS = tuple(where(unit="cost"))
+STOCK_FIELDS = tuple(where(role=("opening", "closing")))
+# What `timing=True` adds to the strategies, and what the paper's tables cannot take.
+TIMING_FIELDS = ("lead_time", "backlog_periods", "initial_backlog", "ending_stock")
 
 
 def _slips(typed: str, name: str) -> int:

@@ -6,22 +6,26 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from lotsizing.model.fields import TIMING_FIELDS
+from lotsizing.model.fields import INSTANCE_FIELDS
 
 LATEST_FORMAT = 2
 
-_SINCE_FORMAT_2 = {*TIMING_FIELDS, "arrivals", "resource", "resources"}
+# The first format that has each key.
+_SINCE = {name: field.format for name, field in INSTANCE_FIELDS.items()}
+_SINCE |= {"arrivals": 2, "resources": 2}
 
 
 def format_of(document: Mapping[str, Any]) -> int:
-    """1, or 2 if the document or any object within it has something that format 1 lacks."""
+    """The oldest format that has all that is in the document, and in any object within it."""
+    needed = 1
     for key, value in document.items():
         values = value if isinstance(value, list) else [value]
-        if key in _SINCE_FORMAT_2 or (key == "unit_time" and 0 in values):
-            return 2
-        if values and isinstance(values[0], dict) and max(map(format_of, values)) == 2:
-            return 2
-    return 1
+        needed = max(needed, 2 if key == "unit_time" and 0 in values else _SINCE.get(key, 1))
+        if values and isinstance(values[0], dict):
+            needed = max(needed, *map(format_of, values))
+        if needed == LATEST_FORMAT:
+            break
+    return needed
 
 
 def stamped(document: dict[str, Any]) -> dict[str, Any]:

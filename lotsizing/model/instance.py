@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
-from operator import attrgetter
 from typing import Any, Generic, NoReturn, Self, TypeVar
 
 import numpy as np
@@ -21,7 +20,7 @@ from lotsizing.model.precision import (
     measure,
 )
 from lotsizing.model.text import counted, plain
-from lotsizing.model.validation import CleanData, method_label, rows_of, validate
+from lotsizing.model.validation import SINGLE_INDEX, CleanData, method_label, rows_of, validate
 
 _Value = TypeVar("_Value")
 
@@ -45,6 +44,15 @@ def stated_series(
     return stated
 
 
+def _stated_singles(owner: Any, singles: Mapping[str, fields.Field]) -> dict[str, Any]:
+    """The single values that differ from their defaults."""
+    return {
+        name: value if name in fields.TEXT_FIELDS else plain(value)
+        for name, field in singles.items()
+        if (value := getattr(owner, name)) != field.default
+    }
+
+
 @dataclass(frozen=True, eq=False)
 class Method(ReadOnlyArrays):
     """One way to make the item, as `Instance.methods` lists it. Each series has T values."""
@@ -62,18 +70,16 @@ class Method(ReadOnlyArrays):
     def to_dict(self) -> dict[str, Any]:
         """The method as it stands in a JSON file."""
         series = {field: getattr(self, field) for field in fields.METHOD_SERIES}
-        data = ({"name": self.name} if self.name else {}) | stated_series(
-            series, fields.METHOD_SERIES
-        )
-        singles = {"lead_time": self.lead_time, "resource": self.resource}
-        return data | {field: value for field, value in singles.items() if value}
+        data = {"name": self.name} if self.name else {}
+        data |= stated_series(series, fields.METHOD_SERIES)
+        return data | _stated_singles(self, fields.METHOD_SINGLES)
 
 
 class _Field(Generic[_Value]):
     """Gives a field of an instance as a read-only attribute."""
 
     def __set_name__(self, owner: type, name: str) -> None:
-        self.read: Callable[[Instance], Any] = attrgetter(f"_data.{name}")
+        self.read: Callable[[Instance], Any] = lambda instance: _single(instance, name)
         if name in fields.ITEM_SERIES:
             self.read = lambda instance: _unless_absent(instance.series(name))
         elif name in fields.METHOD_FIELDS:
@@ -82,6 +88,10 @@ class _Field(Generic[_Value]):
     def __get__(self, instance: "Instance | None", owner: type) -> _Value:
         value: Any = self if instance is None else self.read(instance)
         return value
+
+
+def _single(instance: "Instance", field: str) -> Any:
+    return instance._data.singles[SINGLE_INDEX[field]]
 
 
 def _of_lone_method(field: str, instance: "Instance") -> Any:
@@ -135,7 +145,6 @@ class Instance:
     serve_demand_first = _Field[bool]()
     name = _Field[str | None]()
     description = _Field[str | None]()
-    periods = _Field[tuple[str, ...] | None]()
 
     def __init__(self, /, demand: Any = None, **other_fields: Any) -> None:
         self.__setstate__(validate({"demand": demand, **other_fields}))
@@ -149,17 +158,13 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """The instance as it stands in a JSON file, without the fields at their defaults."""
-        data: dict[str, Any] = {
-            k: getattr(self, k) for k in ("name", "description") if getattr(self, k) is not None
-        }
+        singles = _stated_singles(self, fields.ITEM_SINGLES)
+        first: list[str] = ["name", "description"]
+        data = {key: singles.pop(key) for key in first if key in singles}
         if self.periods:
             data["periods"] = list(self.periods)
         data |= stated_series({k: getattr(self, k) for k in fields.ITEM_SERIES}, fields.ITEM_SERIES)
-        data |= {k: plain(getattr(self, k)) for k in SINGLE_QUANTITIES if getattr(self, k)}
-        if self.backlog_periods > 1:
-            data["backlog_periods"] = plain(self.backlog_periods)
-        if self.serve_demand_first:
-            data["serve_demand_first"] = True
+        data |= singles
         methods = [method.to_dict() for method in self.methods]
         is_lone = len(methods) == 1 and "name" not in methods[0]
         return stamped(data | (methods[0] if is_lone else {"methods": methods}))
@@ -179,6 +184,11 @@ class Instance:
         return self._data.table[rows_of(field, len(self._data.method_names))]
 
     @property
+    def periods(self) -> tuple[str, ...] | None:
+        """The periods' labels, if they have any."""
+        return self._data.periods
+
+    @property
     def n_periods(self) -> int:
         """T, the length of the horizon."""
         return int(self._data.table.shape[1])
@@ -191,7 +201,7 @@ class Instance:
     @cached_property
     def lead_times(self) -> Numbers:
         """Each method's lead_time, as an array of J integers."""
-        leads = np.array(self._data.lead_times)
+        leads = np.array(_single(self, "lead_time"))
         leads.flags.writeable = False
         return leads
 
@@ -206,7 +216,7 @@ class Instance:
             is_single = field in SINGLE_QUANTITIES
             return np.array([getattr(self, field) or 0.0]) if is_single else self.series(field)
 
-        singles = [getattr(self._data, field) or 0.0 for field in SINGLE_QUANTITIES]
+        singles = [_single(self, field) or 0.0 for field in SINGLE_QUANTITIES]
         quantities = np.concatenate([stacked(self, QUANTITY_SERIES), singles], axis=None)
         return measure(quantities, stacked(self, TIME_SERIES), values_of)
 
@@ -214,10 +224,7 @@ class Instance:
         series: dict[str, Any] = {
             field: _unless_absent(self.series(field)[j]) for field in fields.METHOD_SERIES
         }
-        singles: dict[str, Any] = {
-            "lead_time": self._data.lead_times[j],
-            "resource": self._data.resources[j],
-        }
+        singles = {field: _single(self, field)[j] for field in fields.METHOD_SINGLES}
         return Method(self._data.method_names[j], **series, **singles)
 
     @property
@@ -271,15 +278,15 @@ def _rows(series: tuple[str, ...], n_methods: int) -> Numbers:
 
 def resources_of(instance: Instance) -> tuple[str | None, ...]:
     """The resource that each method names."""
-    return instance._data.resources
+    return _single(instance, "resource")
 
 
 def by_arrival(instance: Instance, rows: Numbers) -> Numbers:
     """J × T values of lots, moved from the periods in which they start to those of arrival."""
-    if not any(instance._data.lead_times):
+    if not any(leads := _single(instance, "lead_time")):
         return rows
     moved = np.zeros_like(rows)
-    for j, lead in enumerate(instance._data.lead_times):
+    for j, lead in enumerate(leads):
         moved[j, lead:] = rows[j, : max(instance.n_periods - lead, 0)]
     return moved
 
@@ -289,15 +296,15 @@ def leads_on_capacity(instance: Instance) -> list[int]:
 
     With just one, the lots that arrive together are all that compete for one period's capacity.
     """
-    if len(set(instance._data.lead_times)) == 1:
-        return [instance._data.lead_times[0]]
+    if len(leads := set(_single(instance, "lead_time"))) == 1:
+        return list(leads)
     times = instance.series("unit_time") + instance.series("setup_time")
     takers = by_arrival(instance, times).any(axis=1) & (instance.capacity is not None)
     return sorted(set(instance.lead_times[takers].tolist())) or [0]
 
 
 def paces_of(instance: Instance) -> Floats:
-    """unit_time, to turn time into output. For a 0 stands the least other, whose time it shares."""
+    """unit_time, to turn time into output, with the least positive one in place of each 0."""
     paces = instance.series("unit_time")
     if paces.all():
         return paces
@@ -305,7 +312,7 @@ def paces_of(instance: Instance) -> Floats:
 
 
 def precision_of(instance: Instance) -> Precision:
-    """Which of the instance's numbers are exact, and the doubt in the others."""
+    """Which of the instance's numbers are exact, and how far the others may be off."""
     return instance._precision
 
 

@@ -15,6 +15,12 @@ from lotsizing.model.validation import Validator, as_sequence
 _KEYS = ("name", *fields.RESOURCE_SERIES)
 
 
+def _raise_for(name: Any, faults: list[Fault]) -> None:
+    if faults:
+        owner = f"resource {name or ''}".strip()
+        raise InvalidInstance([replace(fault, owner=owner) for fault in faults])
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Resource:
     """Time that several items take from. Each series is one number, or one for each period.
@@ -47,31 +53,21 @@ class Resource:
             check.series(row, value, field, None)
             row.flags.writeable = False
             object.__setattr__(self, field, row)
-        if check.faults:
-            raise InvalidInstance(self._own(check.faults))
+        _raise_for(self.name, check.faults)
 
     def _given(self) -> dict[str, Any]:
         series = {field: getattr(self, field) for field in fields.RESOURCE_SERIES}
         return {field: values for field, values in series.items() if values is not None}
 
-    def _own(self, faults: list[Fault]) -> list[Fault]:
-        return [replace(fault, owner=f"resource {self.name or ''}".strip()) for fault in faults]
-
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """The resource that a JSON object describes."""
         if not isinstance(data, Mapping):
-            raise InvalidInstance(
-                [Fault("must be objects with a name and a capacity", "resources")]
-            )
-        if unknown := [str(key)[:100] for key in data if key not in _KEYS]:
-            owner = f"resource {data.get('name') or ''}".strip()
-            raise InvalidInstance(
-                [
-                    Fault(f"unknown field; {fields.suggestion(key, _KEYS)}", key, owner=owner)
-                    for key in unknown
-                ]
-            )
+            raise InvalidInstance(Fault("must be objects with a name and a capacity", "resources"))
+        check = Validator()
+        for key in (str(key)[:100] for key in data if key not in _KEYS):
+            check.fault(f"unknown field; {fields.suggestion(key, _KEYS)}", key)
+        _raise_for(data.get("name"), check.faults)
         given: dict[str, Any] = dict.fromkeys(_KEYS) | dict(data)
         return cls(**given)
 
@@ -91,8 +87,7 @@ class Resource:
             for field, row in series.items()
             if len(row) not in (1, horizon)
         ]
-        if faults:
-            raise InvalidInstance(self._own(faults))
+        _raise_for(self.name, faults)
         spread: dict[str, Any] = {key: np.resize(row, horizon) for key, row in series.items()}
         return replace(self, **spread)
 

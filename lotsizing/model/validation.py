@@ -15,10 +15,14 @@ import numpy as np
 from lotsizing.model import fields
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInstance
+from lotsizing.model.fields import Field
 from lotsizing.model.formats import format_problem
 from lotsizing.model.precision import DOUBT, doubt_of
 from lotsizing.model.sizes import Size, item_fault
 from lotsizing.model.text import show
+
+# Each method's data with its number, which is None if its fields stand at the top level.
+_Numbered = list[tuple[int | None, Mapping[str, Any]]]
 
 _PLAIN_NUMBERS = {int, float}
 _PLAIN_TYPE_CODES = np.typecodes["AllInteger"] + "d"
@@ -26,23 +30,22 @@ _PLAIN_TYPE_CODES = np.typecodes["AllInteger"] + "d"
 
 @dataclass(frozen=True)
 class CleanData:
-    """Valid data. `table` has a column a period and the rows that `rows_of` names."""
+    """Valid data. `table` has a column a period and the rows that `rows_of` names.
+
+    `singles` has each other field's value, or for a method's field, a value for each method.
+    """
 
     table: Floats
     method_names: tuple[str | None, ...]
-    resources: tuple[str | None, ...]
-    initial_stock: float
-    lot_multiple: float | None
-    serve_demand_first: bool
-    name: str | None
-    description: str | None
     periods: tuple[str, ...] | None
-    lead_times: tuple[int, ...]
-    backlog_periods: int
-    initial_backlog: float
-    ending_stock: float
+    singles: tuple[Any, ...]  # in the order of SINGLE_INDEX
 
 
+SINGLE_INDEX = {name: k for k, name in enumerate([*fields.ITEM_SINGLES, *fields.METHOD_SINGLES])}
+
+_INSTANCE_KEYS = (*fields.INSTANCE_FIELDS, "methods", "periods", "format")
+_METHOD_KEYS = (*fields.METHOD_FIELDS, "name")
+_ORDERED = [(field, field.at_least) for field in fields.FIELDS if field.at_least]
 _ITEM_ROW = {field: row for row, field in enumerate(fields.ITEM_SERIES)}
 _METHOD_BLOCK = {field: block for block, field in enumerate(fields.METHOD_SERIES)}
 
@@ -107,6 +110,21 @@ def _number_problem(value: object, *, positive: bool = False) -> str | None:
     return None
 
 
+def _duration_problem(value: object, field: Field) -> str | None:
+    number = math.nan if _number_problem(value) else _as_float(value)
+    if not (number >= field.default and abs(number - round(number)) <= DOUBT * number):
+        shown = reprlib.repr(value) if math.isnan(number) else show(number)
+        return f"must be one whole number of periods, {field.default} or more, not {shown}"
+    if field.name == "lead_time" and number > fields.MAX_PERIODS:
+        return f"{show(number)} is past the limit of {fields.MAX_PERIODS:,} periods"
+    return None
+
+
+def _flag_problem(value: object) -> str | None:
+    is_flag = isinstance(value, bool | np.bool_)
+    return None if is_flag else f"must be true or false, not {reprlib.repr(value)}"
+
+
 def _is_plain(value: Any, horizon: int) -> bool:
     """Whether this is one float or integer, or one for each period, which numpy takes as it is."""
     if type(value) in _PLAIN_NUMBERS:
@@ -140,7 +158,7 @@ class Validator:
         for key in data:
             if key in known:
                 continue
-            if key in fields.INSTANCE_KEYS:
+            if key in _INSTANCE_KEYS:
                 hint = "it belongs to the item, not to a method"
             else:
                 hint = fields.suggestion(str(key), known)
@@ -157,55 +175,54 @@ class Validator:
             return len(values)
         return 0
 
-    def methods(self, data: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    def methods(self, data: Mapping[str, Any]) -> _Numbered:
         top_level = {key: data[key] for key in fields.METHOD_FIELDS if data.get(key) is not None}
         if data.get("methods") is None:
-            return [top_level]
+            return [(None, top_level)]
         for key in top_level:
             self.fault("cannot stand at the top level beside methods; put it in each method", key)
         listed = as_sequence(data["methods"])
         if listed is None or len(listed) == 0:
             self.fault("must be a list of one or more methods", "methods")
-            return [{}]
-        methods = []
+            return [(1, {})]
+        methods: _Numbered = []
         for number, method in enumerate(listed, 1):
             method = method.to_dict() if hasattr(method, "to_dict") else method
             if not isinstance(method, Mapping):
                 self.faults.append(Fault("must be an object of method fields", method=number))
                 method = {}
-            self.keys(method, fields.METHOD_KEYS, number)
-            methods.append(method)
+            self.keys(method, _METHOD_KEYS, number)
+            methods.append((number, method))
         return methods
 
-    def number(self, value: Any, field: str, method: int | None = None) -> float | None:
+    def single(self, value: Any, field: Field, method: int | None = None) -> Any:
+        """The value of a field that is no series; its default if it is absent or at fault."""
         if value is None:
-            return None
-        if problem := _number_problem(value, positive=field == "lot_multiple"):
-            self.fault(problem, field, method=method)
-            return None
-        return _as_float(value)
-
-    def duration(self, value: Any, field: str, method: int | None = None) -> int:
-        least = fields.DURATIONS[field]
-        if value is None:
-            return least
-        number = math.nan if _number_problem(value) else _as_float(value)
-        if not (number >= least and abs(number - round(number)) <= DOUBT * number):
-            shown = reprlib.repr(value) if math.isnan(number) else show(number)
-            problem = f"must be one whole number of periods, {least} or more, not {shown}"
-        elif field == "lead_time" and number > fields.MAX_PERIODS:
-            problem = f"{show(number)} is past the limit of {fields.MAX_PERIODS:,} periods"
+            return field.default
+        if field.kind == "text":  # a method's text is a name, and an empty one names nothing
+            text = self.text(value, field.name)
+            return text or None if field.owner == "method" else text
+        if field.kind == "flag":
+            problem = _flag_problem(value)
+        elif field.kind == "duration":
+            problem = _duration_problem(value, field)
         else:
-            return round(number)
-        self.fault(problem, field, method=method)
-        return least
+            problem = _number_problem(value, positive=field.is_positive)
+        if problem:
+            self.fault(problem, field.name, method=method)
+            return field.default
+        if field.kind == "flag":
+            return bool(value)
+        return round(_as_float(value)) if field.kind == "duration" else _as_float(value) + 0.0
 
     def series(self, row: Floats, value: Any, field: str, method: int | None) -> None:
         """Write a valid series over the default in `row`; a faulty entry becomes NaN."""
         values = as_sequence(value)
         if values is None:
-            number = self.number(value, field, method)
-            row[:] = np.nan if number is None else number
+            fault = _number_problem(value)
+            row[:] = np.nan if fault else _as_float(value)
+            if fault:
+                self.fault(fault, field, method=method)
             return
         if len(values) != len(row):
             if len(row):
@@ -224,12 +241,6 @@ class Validator:
             return None if value is None else str(value)
         self.fault(f"must be text, not {reprlib.repr(value)}", field, method=method)
         return None
-
-    def flag(self, value: Any, field: str) -> bool:
-        if value is not None and not isinstance(value, bool | np.bool_):
-            self.fault(f"must be true or false, not {reprlib.repr(value)}", field)
-            return False
-        return bool(value)
 
     def labels(self, value: Any, horizon: int) -> tuple[str, ...] | None:
         if value is None:
@@ -280,7 +291,7 @@ def _defaults(n_methods: int) -> Floats:
     return np.array([*fields.ITEM_SERIES.values(), *for_methods])[:, None]
 
 
-def _doubtful_rows(table: Floats, stated: dict[int, Any]) -> list[int]:
+def _unchecked_rows(table: Floats, stated: dict[int, Any]) -> list[int]:
     """Write the plain series and check them all at once. The rest need a look at each entry."""
     rows, horizon = list(stated), table.shape[1]
     if not horizon:
@@ -296,36 +307,37 @@ def _doubtful_rows(table: Floats, stated: dict[int, Any]) -> list[int]:
 
 
 def _series_table(
-    check: Validator, data: Mapping[str, Any], methods: list[Mapping[str, Any]], horizon: int
+    check: Validator, data: Mapping[str, Any], methods: _Numbered, horizon: int
 ) -> Floats:
-    numbered = data.get("methods") is not None
     sources = [(field, data.get(field), None) for field in fields.ITEM_SERIES] + [
-        (field, method.get(field), number if numbered else None)
+        (field, method.get(field), number)
         for field in fields.METHOD_SERIES
-        for number, method in enumerate(methods, 1)
+        for number, method in methods
     ]
     table = _defaults(len(methods)).repeat(horizon, axis=1)
     stated = [row for row, (_, value, _) in enumerate(sources) if value is not None]
-    for row in _doubtful_rows(table, {row: sources[row][1] for row in stated}):
+    for row in _unchecked_rows(table, {row: sources[row][1] for row in stated}):
         field, value, number = sources[row]
         if horizon or field != "demand":
             check.series(table[row], value, field, number)
     table += 0.0  # no negative zeros
-
-    def series(field: str) -> Floats:
-        return table[rows_of(field, len(methods))]
-
-    if data.get("max_stock") is not None:
-        check.ordered(series("safety_stock"), series("max_stock"), ("safety_stock", "max_stock"))
-    for j, method in enumerate(methods):
-        if method.get("min_lot") is not None and method.get("max_lot") is not None:
-            # A max_lot of 0 closes the method for the period, whatever its min_lot.
-            most = np.where(series("max_lot")[j] == 0, np.inf, series("max_lot")[j])
-            check.ordered(
-                series("min_lot")[j], most, ("min_lot", "max_lot"), j + 1 if numbered else None
-            )
     table.flags.writeable = False
     return table
+
+
+def _check_order(
+    check: Validator, table: Floats, data: Mapping[str, Any], methods: _Numbered
+) -> None:
+    """Report each upper limit that lies below its lower one."""
+    for field, lower in _ORDERED:
+        for j, (number, owner) in enumerate(methods if field.owner == "method" else [(None, data)]):
+            if owner.get(field.name) is None or owner.get(lower) is None:
+                continue
+            low, high = (
+                np.atleast_2d(table[rows_of(name, len(methods))])[j] for name in (lower, field.name)
+            )
+            high = np.where(high == 0, np.inf, high) if field.zero_closes else high
+            check.ordered(low, high, (lower, field.name), number)
 
 
 def validate(data: Any) -> CleanData:
@@ -335,37 +347,24 @@ def validate(data: Any) -> CleanData:
     check = Validator()
     if problem := format_problem(data.get("format")):
         check.refuse(problem, "format")
-    check.keys(data, fields.INSTANCE_KEYS, None)
+    check.keys(data, _INSTANCE_KEYS, None)
     if fault := item_fault(*size_of(data)):
         raise InvalidInstance([*check.faults, fault])
     horizon = check.horizon(data.get("demand"))
     methods = check.methods(data)
-    names = [check.text(method.get("name"), "name", j) for j, method in enumerate(methods, 1)]
+    names = [check.text(method.get("name"), "name", j) for j, method in methods]
     labels = [method_label(name, j, len(names)) for j, name in enumerate(names)]
     for label in dict.fromkeys(labels):
         if (count := labels.count(label)) > 1:
             check.fault(f"{count} methods are named {reprlib.repr(label)}", "methods")
-    is_listed = data.get("methods") is not None
-    clean = CleanData(
-        table=_series_table(check, data, methods, horizon),
-        method_names=tuple(name or None for name in names),
-        resources=tuple(
-            check.text(method.get("resource"), "resource") or None for method in methods
-        ),
-        initial_stock=check.number(data.get("initial_stock"), "initial_stock") or 0.0,
-        lot_multiple=check.number(data.get("lot_multiple"), "lot_multiple"),
-        serve_demand_first=check.flag(data.get("serve_demand_first"), "serve_demand_first"),
-        name=check.text(data.get("name"), "name"),
-        description=check.text(data.get("description"), "description"),
-        periods=check.labels(data.get("periods"), horizon),
-        lead_times=tuple(
-            check.duration(method.get("lead_time"), "lead_time", j if is_listed else None)
-            for j, method in enumerate(methods, 1)
-        ),
-        backlog_periods=check.duration(data.get("backlog_periods"), "backlog_periods"),
-        initial_backlog=check.number(data.get("initial_backlog"), "initial_backlog") or 0.0,
-        ending_stock=check.number(data.get("ending_stock"), "ending_stock") or 0.0,
-    )
+    table = _series_table(check, data, methods, horizon)
+    _check_order(check, table, data, methods)
+    singles = [check.single(data.get(name), field) for name, field in fields.ITEM_SINGLES.items()]
+    singles += [
+        tuple([check.single(method.get(name), field, j) for j, method in methods])
+        for name, field in fields.METHOD_SINGLES.items()
+    ]
+    periods = check.labels(data.get("periods"), horizon)
     if check.faults:
         raise InvalidInstance(check.faults)
-    return clean
+    return CleanData(table, tuple(name or None for name in names), periods, tuple(singles))

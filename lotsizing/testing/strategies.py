@@ -9,17 +9,20 @@ from hypothesis import strategies as st
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import (
     COST_FIELDS,
+    INSTANCE_FIELDS,
     ITEM_SERIES,
     METHOD_SERIES,
     TIMING_FIELDS,
     suggestion,
+    where,
 )
 from lotsizing.model.instance import Instance
 
 _ITEM_FIELDS = tuple(field for field in ITEM_SERIES if field != "demand")
-FIELDS = (*_ITEM_FIELDS, *METHOD_SERIES, "initial_stock", "lot_multiple", "serve_demand_first")
-# A solver may have been written before the timing fields, so they are drawn only on request.
-_ALL_FIELDS = (*FIELDS, *TIMING_FIELDS)
+_DRAWN = (*_ITEM_FIELDS, *METHOD_SERIES, *where(kind=("number", "duration", "flag")))
+# A solver may have been written before the later formats, so their fields are drawn on request.
+FIELDS = tuple(field for field in _DRAWN if INSTANCE_FIELDS[field].format == 1)
+_ALL_FIELDS = tuple(dict.fromkeys((*FIELDS, *TIMING_FIELDS, *_DRAWN)))
 
 # In how many instances out of four a field is stated. Limits are rarer, or few would be feasible.
 _FREQUENCY = dict.fromkeys(_ALL_FIELDS, 1) | dict.fromkeys((*COST_FIELDS, "capacity"), 3)
@@ -27,7 +30,7 @@ _FREQUENCY |= dict.fromkeys(("safety_stock", "setup_time", "unit_time", "max_lot
 _FREQUENCY |= dict.fromkeys(("lead_time", "backlog_periods"), 2)
 # A field's largest value, as a multiple of the largest demand.
 _REACH = {"capacity": 3, "max_stock": 2, "max_lot": 2, "setup_time": 0.5, "lot_multiple": 0.5}
-_ABOVE = {"max_stock": "safety_stock", "max_lot": "min_lot"}
+_ABOVE = {name: field.at_least for name, field in INSTANCE_FIELDS.items() if field.at_least}
 _UNIT_TIMES = ("1", "2", "3", "0.5", "1.5", "0.7", "1.25")
 
 
@@ -103,7 +106,9 @@ def _instances(
             return draw(st.integers(0, 5 * top)) * rate_grain * size
         if field in COST_FIELDS:
             return draw(st.integers(0, 6)) * rate_grain
-        steps = draw(st.integers(field == "lot_multiple", int(top * _REACH.get(field, 1))))
+        steps = draw(
+            st.integers(INSTANCE_FIELDS[field].is_positive, int(top * _REACH.get(field, 1)))
+        )
         is_large = is_mixed and field != "lot_multiple" and sometimes(3 if field in _REACH else 1)
         return steps * grain * size * (10**6 if is_large else 1)
 
@@ -115,9 +120,9 @@ def _instances(
     owners = [{"demand": None} | owner(_ITEM_FIELDS), owner(METHOD_SERIES)]
     owners += [owner(METHOD_SERIES) for _ in range(max_methods - 1) if sometimes(2)]
     singles = {
-        field: field == "serve_demand_first" or value(field)
-        for field in ("initial_stock", "lot_multiple", "serve_demand_first", *TIMING_FIELDS)
-        if field in fields and sometimes(_FREQUENCY[field])
+        field: INSTANCE_FIELDS[field].kind == "flag" or value(field)
+        for field in fields
+        if INSTANCE_FIELDS[field].kind != "series" and sometimes(_FREQUENCY[field])
     }
     # Methods mostly share a lead time. Only stock or backlog can bridge the periods before it.
     usual = singles.pop("lead_time", None)

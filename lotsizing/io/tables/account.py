@@ -14,7 +14,7 @@ from lotsizing.io.tables.measures import Measures
 from lotsizing.io.tables.periods import Indices
 from lotsizing.io.tables.timeline import Slots
 from lotsizing.io.tables.values import SUMMED, Cells
-from lotsizing.model.fields import COST_FIELDS, LIMIT_FIELDS, TEXT_FIELDS
+from lotsizing.model.fields import COST_FIELDS, TEXT_FIELDS, where
 from lotsizing.model.text import counted, listed
 
 
@@ -109,7 +109,11 @@ def report_blanks(
 ) -> None:
     """Warn of a cost or limit that some items have and others lack, unless it is `spared`."""
     for (method, name), index in columns.fields.items():
-        if method or name in spared or name not in (*COST_FIELDS, *LIMIT_FIELDS, "lead_time"):
+        if (
+            method
+            or name in spared
+            or name not in (*COST_FIELDS, *where(role="limit"), "lead_time")
+        ):
             continue
         is_blank = np.isnan(grid.numbers[index])
         if is_blank.all() or not is_blank.any():

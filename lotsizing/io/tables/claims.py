@@ -20,11 +20,11 @@ from lotsizing.io.tables.layout import Table
 from lotsizing.io.tables.numbers import what_to_write
 from lotsizing.io.tables.options import Arguments, column_option, ignore_option, settled_by
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import METHOD_FIELDS, STOCK_FIELDS
+from lotsizing.model.fields import METHOD_FIELDS, where
 
 Claims = dict[FieldKey, list[int]]
 
-_QUANTITIES = (*STOCK_FIELDS, "safety_stock", "max_stock", "min_lot", "max_lot", "lot_multiple")
+_QUANTITIES = where(unit="quantity", role=("opening", "closing", "limit"))
 
 
 def claims_of(headings: Sequence[Heading], *, has_item: bool) -> Claims:

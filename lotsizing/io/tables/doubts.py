@@ -17,11 +17,12 @@ from lotsizing.io.tables.options import TableOptions, column_option, ignore_opti
 from lotsizing.io.tables.periods import Indices, LabelFault, ordered
 from lotsizing.io.tables.timeline import Timeline
 from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.fields import where
 from lotsizing.model.text import listed
 
 Groups = Sequence[tuple[str | None, Indices]]
 
-_BY_PERIOD = ("capacity", "holding_cost", "backlog_cost", "safety_deficit_cost", "max_lot")
+_BY_PERIOD = where(is_per_period=True)
 
 
 def possible_timelines(table: Table, columns: Columns, skipped: Sequence[int]) -> list[int]:

@@ -12,21 +12,22 @@ from lotsizing.io.tables import names
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import (
-    DURATIONS,
-    ITEM_KEYS,
+    INSTANCE_FIELDS,
     METHOD_FIELDS,
     RESOURCE_SERIES,
     TEXT_FIELDS,
     nearest_name,
     suggestion,
+    where,
 )
 
 FieldKey = tuple[str | None, str]  # the method's name, and the field
 
-FIELDS = (*ITEM_KEYS, *METHOD_FIELDS)
+FIELDS = tuple(INSTANCE_FIELDS)
+DURATIONS = where(kind="duration")
 LABELS = ("item", "period", "method", "measure")
-OVERTIME_FIELDS = ("overtime_cost", "max_overtime")
-TIMES = ("unit_time", "setup_time")
+OVERTIME_FIELDS = tuple(name for name in RESOURCE_SERIES if name not in FIELDS)
+TIMES = tuple(where(owner="method", unit="time"))
 NAMEABLE = (*LABELS, *FIELDS, *OVERTIME_FIELDS)
 
 # Of several headings for one thing, the one with the lowest rank is taken.

@@ -1,5 +1,7 @@
 """What tables call things. Case, accents, spaces and punctuation play no part."""
 
+from lotsizing.model.fields import INSTANCE_FIELDS, RESOURCE_FIELDS
+
 
 def _names(text: str) -> tuple[str, ...]:
     return tuple(name.strip() for name in text.split(","))
@@ -14,19 +16,6 @@ OWN_LABELS = {
 # Taken where a field's own name is absent. Two names of one tuple are two candidates, and a later
 # tuple counts only if no earlier one is found.
 USUAL = {
-    "demand": [
-        _names(
-            """demand, forecast, forecast demand, forecasted demand, demand forecast, y, yhat,
-            predicted demand, sales forecast, quantity, qty, sales, units sold, quantity sold,
-            units, units ordered, ordered units, unidades,
-            order quantity, order qty, ordered quantity, ordered qty, quantity ordered, qty ordered,
-            gross requirements, gross requirement, requirements, requirement,
-            demanda, cantidad, ventas, prevision, pronostico, quantidade, vendas, previsao, procura,
-            demande, quantite, qte, ventes, previsions, besoin, besoins, besoins bruts,
-            bedarf, bruttobedarf, nachfrage, menge, absatz, prognose,
-            domanda, fabbisogno, quantita, qta, vendite, previsione"""
-        )
-    ],
     "item": [
         _names(
             """part, material, article, unique id,
@@ -58,48 +47,8 @@ USUAL = {
     "year": [_names("year, yr, fy, fiscal year, financial year, ano, anio, annee, jahr, anno")],
     "measure": [_names("measure, measure names, key figure, metric, kennzahl, variable")],
     "value": [_names("value, values, measure values, amount")],  # beside a measure
-    "initial_stock": [
-        _names(
-            """on hand, stock on hand, on hand stock, inventory on hand, on hand inventory,
-            quantity on hand, qty on hand, opening stock, opening inventory, initial inventory,
-            starting stock, starting inventory, beginning inventory, current stock"""
-        )
-    ],
-    "initial_backlog": [
-        _names(
-            """past due, past due demand, past due qty, past due quantity, overdue demand,
-            opening backlog, opening backorders, initial backorders"""
-        )
-    ],
-    # Not "closing stock": that is what a plan, or the last stocktaking, left.
-    "ending_stock": [
-        _names(
-            """target ending stock, target ending inventory, target closing stock,
-            desired ending inventory, required ending stock, required ending inventory"""
-        )
-    ],
-    "receipts": [_names("scheduled receipts, scheduled receipt, firm receipts")],
-    "min_lot": [
-        _names(
-            """moq, minimum order quantity, min order quantity, minimum order qty, min order qty,
-            minimum lot size, min lot size"""
-        )
-    ],
-    "max_lot": [_names("maximum order quantity, max order qty, maximum lot size, max lot size")],
-    "setup_time": [
-        _names("setup hours, setup minutes, changeover time, changeover hours, changeover minutes")
-    ],
-    "unit_time": [
-        _names(
-            """time per unit, run time per unit, hours per unit, minutes per unit, seconds per unit,
-            time per piece, hours per piece, minutes per piece, seconds per piece"""
-        )
-    ],
-    "lot_multiple": [_names("order multiple")],
-    "setup_cost": [_names("setup cost, ordering cost, order cost, changeover cost")],
-    "holding_cost": [_names("holding cost, carrying cost, inventory holding cost")],
-    "backlog_cost": [_names("backorder cost")],
 }  # fmt: skip
+USUAL = {x.name: [_names(x.headings)] for x in INSTANCE_FIELDS.values() if x.headings} | USUAL
 
 # What may follow a name.
 LABEL_ENDINGS = _names("id, no, nr, num, number, nummer, code, codigo, codice")
@@ -167,19 +116,7 @@ ONLY_IN = {
     },
 }
 
-# The table of resources has no field of an item.
-OF_RESOURCES = {
-    "capacity": _names(
-        """available capacity, regular capacity, hours, available hours, hours available,
-        regular hours, capacity hours, available time, regular time,
-        kapazitat, capacidad, capacidade, capacite, capacita"""
-    ),
-    "overtime_cost": _names("overtime rate, overtime cost per hour, ot cost, ot rate"),
-    "max_overtime": _names(
-        """maximum overtime, overtime limit, overtime max, max overtime hours, max ot,
-        overtime capacity"""
-    ),
-}
+OF_RESOURCES = {name: _names(field.headings) for name, field in RESOURCE_FIELDS.items()}
 
 # Words that count periods, in a heading or in a label such as KW 12.
 UNITS = {

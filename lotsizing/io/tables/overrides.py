@@ -13,7 +13,7 @@ from lotsizing.io.tables.numbers import (
     what_to_write,
 )
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import METHOD_FIELDS
+from lotsizing.model.fields import INSTANCE_FIELDS, METHOD_FIELDS, RESOURCE_FIELDS
 
 Overrides = dict[FieldKey, Any]
 
@@ -67,14 +67,11 @@ def shared_capacity(text: str | None, decimal: str | None) -> Any:
 
 
 def _value(field: str, text: str, mark: str | None, option: str) -> Any:
-    if field in ("name", "description"):
-        return text
-    if text.casefold() in ("none", "null"):
+    kind = (INSTANCE_FIELDS | RESOURCE_FIELDS)[field].kind
+    if text.casefold() in ("none", "null") and field not in ("name", "description"):
         return None
-    if field == "resource":
-        return text
-    if field == "serve_demand_first":
-        return flag_of(text)
+    if kind in ("text", "flag"):
+        return flag_of(text) if kind == "flag" else text
     if text.startswith("["):
         try:
             return json.loads(text)

@@ -22,10 +22,10 @@ from lotsizing.io.tables.periods import Indices
 from lotsizing.io.tables.timeline import Slots, Timeline
 from lotsizing.io.tables.values import Cells, sums
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import RESOURCE_SERIES, nearest_name
+from lotsizing.model.fields import RESOURCE_FIELDS, RESOURCE_SERIES, nearest_name
 from lotsizing.model.text import listed, show
 
-_AMOUNTS = ("capacity", "max_overtime")  # a bucket has the sum of its days'
+_AMOUNTS = [name for name, field in RESOURCE_FIELDS.items() if field.role == "flow"]
 
 
 def _doubt(heading: Heading, *, is_lost: bool) -> tuple[str, list[tuple[str, ...]]] | None:

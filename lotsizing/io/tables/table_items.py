@@ -17,7 +17,7 @@ from lotsizing.io.tables.demand import DemandTable
 from lotsizing.io.tables.doubts import folded
 from lotsizing.io.tables.durations import in_periods
 from lotsizing.io.tables.gathering import check_named, may_name_resources
-from lotsizing.io.tables.headings import FieldKey, Heading
+from lotsizing.io.tables.headings import DURATIONS, FieldKey, Heading
 from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.joins import Joined, Receipts
 from lotsizing.io.tables.layout import Table
@@ -29,7 +29,7 @@ from lotsizing.io.tables.resources import ResourceTable
 from lotsizing.io.tables.timeline import Reach
 from lotsizing.io.tables.values import Cells, Values
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import DURATIONS, METHOD_FIELDS
+from lotsizing.model.fields import METHOD_FIELDS
 from lotsizing.model.instance import Instance
 from lotsizing.model.text import listed
 

@@ -13,11 +13,12 @@ from lotsizing.io.tables.periods import Indices
 from lotsizing.io.tables.timeline import Slots
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault
-from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES, TEXT_FIELDS
+from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES, TEXT_FIELDS, where
 from lotsizing.model.text import show
 
-SUMMED = ("demand", "receipts")
-_OPENING = ("initial_stock", "initial_backlog")
+SUMMED = where(role="flow")
+_OPENING = where(role="opening")
+_FLAGS = where(kind="flag")
 _MOST_PLACES = 6
 _PAST_DUE_REMARKS = {
     "demand": "read the demand that is past due as initial_backlog",
@@ -73,7 +74,7 @@ class Values:
         """A series or a single value; None if the cells are blank."""
         if field in TEXT_FIELDS:
             texts = cells.grid.texts(cells.columns[0], cells.records)
-            stated = list(map(flag_of, texts)) if field == "serve_demand_first" else texts
+            stated = list(map(flag_of, texts)) if field in _FLAGS else texts
             return self._single(field, cells, stated)
         values, slots = cells.numbers(), cells.slots
         is_series = slots is not None and (field in ITEM_SERIES or field in METHOD_SERIES)
