@@ -15,7 +15,7 @@ from lotsizing.model.faults import InvalidInput
 from lotsizing.model.text import counted, printable, show
 
 if TYPE_CHECKING:
-    from lotsizing.io.tables.account import Account
+    from lotsizing.io.tables.summary import Summary
     from lotsizing.model.plant import Plant
 
 _MOST_TRIES = 12
@@ -26,7 +26,7 @@ _MOST_SHOWN = 10
 class _Attempt:
     """One reading of the file: what it took, what it warned of, and what it could not read."""
 
-    account: "Account"
+    summary: "Summary"
     items: list[tuple[str, int, str, str, float]] = field(default_factory=list)
     errors: list[InvalidInput] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -41,7 +41,7 @@ def inspect(file: str, reader: options.Reader) -> None:
 
     Where an option would settle a fault, the likeliest one is tried, and the reading goes on.
     """
-    from lotsizing.io.tables.options import pasted
+    from lotsizing.io.tables.advice import pasted
 
     added: list[tuple[str, ...]] = []
     attempt = _read(file, reader)
@@ -65,13 +65,13 @@ def inspect(file: str, reader: options.Reader) -> None:
 
 def _read(file: str, reader: options.Reader) -> _Attempt:
     from lotsizing.io.plants import plant_of
-    from lotsizing.io.tables.account import Account
     from lotsizing.io.tables.items import BadItem
+    from lotsizing.io.tables.summary import Summary
 
-    attempt = _Attempt(Account())
+    attempt = _Attempt(Summary())
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
-            items = reader.items(file, attempt.account)
+            items = reader.items(file, attempt.summary)
             attempt.plant = plant_of(items) if items.shared else None
             for item in attempt.plant.items if attempt.plant else items:
                 if isinstance(item, BadItem):
@@ -87,7 +87,7 @@ def _read(file: str, reader: options.Reader) -> _Attempt:
 
 
 def _print(attempt: _Attempt) -> None:
-    for name, parts in attempt.account.tables.items():
+    for name, parts in attempt.summary.tables.items():
         say(name, bold=True)
         rows = [[heading[:40], part] for heading, part in parts]
         print_table(["heading", "taken for"], rows, left=2)

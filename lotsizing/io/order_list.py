@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotsizing.io.files.sheets import Columns, SheetData
-from lotsizing.io.tables.periods import LabelFault, ordered
+from lotsizing.io.tables.periods.order import LabelFault, ordered
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import resources_of
 from lotsizing.model.plan import Plan

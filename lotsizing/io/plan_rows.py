@@ -11,11 +11,10 @@ import numpy as np
 
 from lotsizing.io.files.cells import BrokenCell
 from lotsizing.io.resaved import as_resaved, index_of, restyled_dates
-from lotsizing.io.tables.columns import label_columns
-from lotsizing.io.tables.grid import Grid
-from lotsizing.io.tables.headings import USUAL, is_total, squeezed
-from lotsizing.io.tables.layout import Table
-from lotsizing.io.tables.periods import Indices
+from lotsizing.io.tables.cells.grid import Grid, Indices
+from lotsizing.io.tables.columns.labels import label_column, label_columns
+from lotsizing.io.tables.locate.table import Table
+from lotsizing.io.tables.text.headings import is_total, squeezed
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
@@ -34,12 +33,12 @@ _ARRIVALS = {"arrival" + ending for ending in _ENDINGS}
 def _column(table: Table, what: str, found: Sequence[int]) -> int | None:
     if len(found) > 1:
         problem = f"a second column gives the {what}; remove or rename one"
-        raise InvalidInput([table.heading_fault(found[1], problem)])
+        raise InvalidInput(table.heading_fault(found[1], problem))
     return found[0] if found else None
 
 
 def _headed(table: Table, word: str) -> int | None:
-    return _column(table, word, [k for k, each in enumerate(table.headings) if each.word == word])
+    return _column(table, word, table.headed(word))
 
 
 def is_due(table: Table, column: int) -> bool:
@@ -61,7 +60,7 @@ class _Rows:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.item = next(iter(label_columns(table, "item")), None)
+        self.item = label_column(table, "item")
         self.method, self.resource = _headed(table, "method"), _headed(table, "resource")
         self.keys = [k for k in (self.item, self.method, self.resource) if k is not None]
         self._known: dict[tuple[str, ...], dict[str, int]] = {}
@@ -105,7 +104,7 @@ class _Rows:
 
     def refuse(self, row: int, column: int | None, problem: str) -> NoReturn:
         column = next(k for k in (column, self.item, 0) if k is not None)
-        raise InvalidInput([self.grid.fault(row, column, problem)])
+        raise InvalidInput(self.grid.fault(row, column, problem))
 
     def method_in(self, row: int, item: Instance, used: Sequence[str | None]) -> int:
         """The method that a row names, or the only one that fits its resource."""
@@ -147,7 +146,7 @@ class OrderRows(_Rows):
         times = [k for k in (start, arrival) if k is not None]
         self.grid = Grid(
             table,
-            item=(),  # or an item that is called "Sum" would be skipped as a total
+            key=(),  # or an item that is called "Sum" would be skipped as a total
             period=times,
             numeric=[quantity],
             textual=self.keys,
@@ -232,7 +231,7 @@ def order_rows(table: Table, lots: Sequence[int], *, has_methods: bool) -> Order
     )
     period = label_columns(table, "period")
     # Beside a "week", a lone "start" may be that week's first day. Beside a "due date" it is not.
-    is_named = any(table.headings[k].rank < USUAL for k in period)
+    is_named = any(not table.headings[k].is_usual for k in period)
     if period and (start, arrival).count(None) >= (1 if is_named else 2):
         if not has_methods or _headed(table, "method") is None:
             return None
@@ -259,7 +258,7 @@ class PeriodsAcross(_Rows):
         ]
         self.grid = Grid(
             table,
-            item=self.keys[:1],
+            key=self.keys[:1],
             period=(),
             numeric=self.columns,
             textual=self.keys,
@@ -300,7 +299,7 @@ class PeriodsAcross(_Rows):
         for k in self.columns:
             t = self.periods(labels).get(text := self.table.headings[k].text)
             if t is not None and columns.setdefault(t, k) != k:
-                raise InvalidInput([self.table.heading_fault(k, "the period is repeated")])
+                raise InvalidInput(self.table.heading_fault(k, "the period is repeated"))
             if t is None and not np.isfinite(self.grid.numbers[k]).any():
                 self.table.origin.warn(f"skipped the column {text[:40]!r}")
         if not columns:

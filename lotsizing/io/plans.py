@@ -17,15 +17,16 @@ from lotsizing.io.order_list import resources_by_item
 from lotsizing.io.plan_rows import LotsOf, OrderRows, PeriodsAcross, is_due, order_rows
 from lotsizing.io.plan_tables import LOAD_HEADER, LOAD_TITLE
 from lotsizing.io.resaved import as_resaved
-from lotsizing.io.tables.columns import label_columns
-from lotsizing.io.tables.finding import Finder
-from lotsizing.io.tables.grid import Grid
-from lotsizing.io.tables.headings import Heading, Naming
-from lotsizing.io.tables.layout import NoTable, Table
-from lotsizing.io.tables.numbers import NumberReader, decimal_mark, readings, two_readings
+from lotsizing.io.tables.cells.grid import Grid, Indices
+from lotsizing.io.tables.columns.labels import label_columns
+from lotsizing.io.tables.locate.sheets import Finder
+from lotsizing.io.tables.locate.table import NoTable, Table
 from lotsizing.io.tables.options import TableOptions
-from lotsizing.io.tables.periods import Indices, LabelFault, ordered
-from lotsizing.io.tables.timeline import Slots
+from lotsizing.io.tables.periods.order import LabelFault, ordered
+from lotsizing.io.tables.periods.timeline import Slots
+from lotsizing.io.tables.schemas import PLAN
+from lotsizing.io.tables.text.headings import Heading, Naming
+from lotsizing.io.tables.text.numbers import NumberReader, decimal_mark, readings, two_readings
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput, InvalidPlan
@@ -40,7 +41,24 @@ _DERIVED = {"demand", "arrivals", "stock", "backlog", "safety_deficit"}
 _DERIVED |= {"status", "total_cost", "message"}
 _OF_A_PLANT = {"item_cost", "bound", "gap", *LOAD_HEADER}
 
-_NAMING = Naming(TableOptions(), "plan")
+
+class _PlanNaming(Naming):
+    """Reads a plan's headings, among which a method's name stands for its lots."""
+
+    def __init__(self, methods: Collection[str]) -> None:
+        super().__init__(TableOptions(), PLAN)
+        self.methods = {as_resaved(method) for method in methods}
+
+    def method_of(self, heading: Heading) -> str | None:
+        """The method whose lots stand under this heading."""
+        if heading.word == "production":
+            return as_resaved(heading.method or "production")
+        name = as_resaved(heading.text)
+        is_name = heading.text.casefold() not in _DERIVED and name in self.methods
+        return name if is_name and not readings(heading.text) else None
+
+    def is_mark(self, heading: Heading) -> bool:
+        return self.method_of(heading) is not None
 
 
 @overload
@@ -162,7 +180,7 @@ class PlanFile:
             if firsts.setdefault(k, name) != name:
                 second = firsts[k] if name == items[k] else name
                 problem = f"it has a second plan as {second!r}; spell the name alike"
-                raise InvalidPlan([Fault(problem, owner=f"item {items[k]}")], self.source)
+                raise InvalidPlan(Fault(problem, owner=f"item {items[k]}"), self.source)
         return owners
 
     def lots_for_plant(self, plant: Plant) -> dict[str, Floats]:
@@ -215,7 +233,7 @@ def _json_plans(source: Source) -> dict[str | None, LotsOf]:
 
 def _check_result(value: dict[str, Any], key: str) -> None:
     if problem := format_problem(value.get("format")):
-        raise InvalidInput([Fault(problem, "format")])
+        raise InvalidInput(Fault(problem, "format"))
     if value.get("status") and not value.get(key):
         raise InvalidInput(f"there is no plan in this result, whose status is {value['status']}")
 
@@ -228,23 +246,12 @@ def _json_lots(instance: Instance, value: Any) -> Floats:
 
 def _table_plans(source: Source, methods: Collection[str]) -> tuple[dict[str | None, LotsOf], bool]:
     """The plans by item, and whether the table is a list of orders."""
-    names = {as_resaved(method) for method in methods}
-
-    def method_of(heading: Heading) -> str | None:
-        if heading.word == "production":
-            return as_resaved(heading.method or "production")
-        is_name = heading.text.casefold() not in _DERIVED and as_resaved(heading.text) in names
-        return as_resaved(heading.text) if is_name and not readings(heading.text) else None
-
+    naming = _PlanNaming(methods)
+    names, method_of = naming.methods, naming.method_of
     try:
-        table = Finder(source).find(
-            _NAMING,
-            lambda heading: method_of(heading) is not None,
-            "production",
-            [LOAD_TITLE.lower()],
-        )
+        table = Finder(source).find(naming, [LOAD_TITLE.lower()])
     except NoTable:
-        if lots := source.kind == "table" and _bare_lots(source):
+        if lots := source.kind == "table" and _bare_lots(source, naming):
             return {None: lambda instance, *_: as_lots(instance, lots)}, False
         raise
     item, period = label_columns(table, "item"), label_columns(table, "period")
@@ -269,7 +276,7 @@ def _table_plans(source: Source, methods: Collection[str]) -> tuple[dict[str | N
             continue
         if method := method_of(heading):
             if columns.setdefault(method, index) != index:
-                raise InvalidInput([table.heading_fault(index, "the heading is repeated")])
+                raise InvalidInput(table.heading_fault(index, "the heading is repeated"))
         elif (
             index not in (*item, *period)
             and heading.text
@@ -284,7 +291,7 @@ def _table_plans(source: Source, methods: Collection[str]) -> tuple[dict[str | N
     indices = list(columns.values())
     if derived and item:
         table = _without_loads(table, [*item, *indices])
-    grid = Grid(table, item=item, period=period, numeric=indices, dash_is_zero=indices)
+    grid = Grid(table, key=item, period=period, numeric=indices, dash_is_zero=indices)
     grid.require_data()
     return {
         name: partial(_table_lots, grid, columns, records) for name, records in grid.groups()
@@ -302,10 +309,10 @@ def _without_loads(table: Table, needed: Sequence[int]) -> Table:
     )
 
 
-def _bare_lots(source: Source) -> list[float]:
+def _bare_lots(source: Source, naming: Naming) -> list[float]:
     """One row or one column of plain numbers, with no heading."""
     source.stream.seek(0)
-    numbered, has_commas = text_rows(source.stream, _NAMING.is_known)
+    numbered, has_commas = text_rows(source.stream, naming.is_known)
     rows = [cells for _, cells in numbered if not all(map(is_blank, cells))]
     cells = [cell for row in rows for cell in row]
     if (len(rows) > 1 and len(cells) > len(rows)) or not all(map(readings, cells)):
@@ -315,7 +322,7 @@ def _bare_lots(source: Source) -> list[float]:
     for cell, value in zip(cells, numbers.cells(cells), strict=True):
         is_open = value == math.inf and len(readings(cell)) == 2
         if (lot := numbers.settled(cell) if is_open else value) is None:
-            raise InvalidInput([two_readings(Fault(""), cell)])
+            raise InvalidInput(two_readings(Fault(""), cell))
         lots.append(lot)
     return lots
 
@@ -368,7 +375,7 @@ def _periods_of(instance: Instance, grid: Grid, records: Indices) -> list[int]:
         return list(range(len(records)))
 
     def refuse(k: int, problem: str) -> NoReturn:
-        raise InvalidInput([grid.fault(records[k], grid.period[0], problem)])
+        raise InvalidInput(grid.fault(records[k], grid.period[0], problem))
 
     def check_once(positions: Sequence[int]) -> None:
         if (k := Slots(labels, np.array(positions)).repeated) is not None:

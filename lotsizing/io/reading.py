@@ -6,21 +6,16 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import numpy as np
-
 from lotsizing.io.files.cells import warn
 from lotsizing.io.files.sources import Source, opened
 from lotsizing.io.json_items import json_items
 from lotsizing.io.plants import plant_of
-from lotsizing.io.tables.account import Account
-from lotsizing.io.tables.gathering import check_named, gather, joined_table
-from lotsizing.io.tables.headings import Naming
 from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import Overrides, by_field, is_of_resource
-from lotsizing.io.tables.resources import ResourceTable
-from lotsizing.io.tables.table_items import table_items
-from lotsizing.io.tables.timeline import Slots
+from lotsizing.io.tables.pipeline import table_items, with_resource_table
+from lotsizing.io.tables.summary import Summary
+from lotsizing.io.tables.text.headings import key_text
 from lotsizing.model.faults import InvalidInput, InvalidInstance
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
@@ -36,7 +31,7 @@ def read_items(
     path: Readable,
     options: TableOptions,
     overrides: Mapping[str, Any] | None,
-    account: Account | None = None,
+    summary: Summary | None = None,
 ) -> Items:
     """The items of a file. Raises InvalidInstance only for a fault of the whole file."""
     with opened(path, options, InvalidInstance) as source, ExitStack() as joined:
@@ -46,36 +41,25 @@ def read_items(
             if options.shared_capacity is not None:  # which every method uses if none names any
                 stated = {key: x for key, x in stated.items() if key[1] != "resource"}
                 stated[None, "resource"] = None
+            summary = summary or Summary()
             if source.kind == "json":
-                items = _json_items(source, options, stated, joined, account or Account())
+                items = _json_items(source, options, stated, joined, summary)
             else:
-                tables = gather(source, options, joined)
-                items = table_items(tables, options, stated, account or Account())
+                items = table_items(source, options, stated, joined, summary)
             return _sharing(items, options, of_resources)
         except InvalidInput as error:  # or the last file opened would take the blame
             raise InvalidInput(error.faults, error.source or source.name) from None
 
 
 def _json_items(
-    source: Source, options: TableOptions, overrides: Overrides, stack: ExitStack, account: Account
+    source: Source, options: TableOptions, overrides: Overrides, stack: ExitStack, summary: Summary
 ) -> Items:
-    """Of the tables, JSON can take only that of resources, which then replaces its own."""
+    """Of the tables, JSON can take only that of resources."""
     has_table = "resources" in dict(options.with_tables)
     if given := [x for x in options.given() if not (has_table and x in ("--column", "--ignore"))]:
         raise InvalidInput(f"{given[0]} is for tables, and this is JSON")
     items = json_items(source, overrides)
-    if not has_table:
-        return items
-    found = joined_table(source, options, Naming(options, "resources"), stack)
-    check_named([found], options)
-    table = ResourceTable(found, options, account)
-
-    def shared(instances: Sequence[Instance]) -> dict[str, Any]:
-        labels = next((item for item in instances if item.periods), instances[0]).period_labels
-        own = items.shared(instances) if items.shared else table.about()
-        return {**own, "resources": table.resources(None, Slots(labels, np.arange(len(labels))))}
-
-    return replace(items, shared=shared, n_resources=len(table.groups))
+    return with_resource_table(items, source, options, stack, summary) if has_table else items
 
 
 def _sharing(items: Items, options: TableOptions, overrides: Overrides) -> Items:
@@ -103,7 +87,7 @@ def _sharing(items: Items, options: TableOptions, overrides: Overrides) -> Items
         return replace(items, resource_overrides=overrides)
     for owner, field in overrides:
         whose = "the item, not to a method, or to " * (field == "capacity")
-        name = ":".join(filter(None, (owner, field)))
+        name = key_text((owner, field))
         raise InvalidInput(
             f"cannot set {name!r}: {field} belongs to {whose}a resource, and there are none; "
             "give --with resources=FILE or --shared-capacity N"

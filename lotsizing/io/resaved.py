@@ -6,8 +6,8 @@ from contextlib import suppress
 from functools import lru_cache
 
 from lotsizing.io.files.cells import text_of
-from lotsizing.io.tables.dates import calendars
-from lotsizing.io.tables.periods import LabelFault, read_times
+from lotsizing.io.tables.periods.order import LabelFault, read_times
+from lotsizing.io.tables.text.dates import calendars
 from lotsizing.model.text import printable
 
 

@@ -12,7 +12,7 @@ import lotsizing as ls
 from lotsizing.io.files.blocks import Block
 from lotsizing.io.files.delimited import CsvRows
 from lotsizing.io.files.sheets import SheetData, write_delimited
-from lotsizing.io.tables.numbers import NumberReader, readings
+from lotsizing.io.tables.text.numbers import NumberReader, readings
 
 DELIMITERS = st.sampled_from(",;\t|")
 TEXTS = st.text('a1é螺?," ;\t|', max_size=4)

@@ -1,1 +1,1 @@
-"""Rows to items: headings, layouts, periods, numbers, buckets and joins."""
+"""Rows to items. `pipeline` takes each kind of table in `schemas` through the same stages."""

@@ -1,81 +1,87 @@
-"""What tables call things. Case, accents, spaces and punctuation play no part."""
+"""What tables call labels, units and months. The fields' usual names are in `model/fields`.
 
-from lotsizing.model.fields import INSTANCE_FIELDS, RESOURCE_FIELDS
+Case, accents, spaces and punctuation play no part.
+"""
 
 
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in text.split(","))
+def split(text: str) -> tuple[str, ...]:
+    """The names in a text that has commas between them."""
+    return tuple(name.strip() for name in text.split(",") if name)
+
+
+# Of several headings for one thing, the one with the lowest rank is taken: first one that --column
+# names, then the thing's own name, and then a usual name.
+NAMED, OWN, USUAL = 0, 1, 10
 
 
 # The headings of the labels. Where a table has several, the first one here is taken.
 OWN_LABELS = {
-    "item": _names("item, sku, product"),
-    "period": _names("period, date, week, month"),
+    "item": split("item, sku, product"),
+    "period": split("period, date, week, month"),
 }
 
-# Taken where a field's own name is absent. Two names of one tuple are two candidates, and a later
+# Taken where a label's own name is absent. Two names of one tuple are two candidates, and a later
 # tuple counts only if no earlier one is found.
-USUAL = {
+USUAL_LABELS = {
     "item": [
-        _names(
+        split(
             """part, material, article, unique id,
             producto, articulo, produto, artigo, produit, artikel, produkt, articolo, prodotto"""
         )
     ],
     "period": [
-        _names(
+        split(
             """ds, due, due date, delivery date, forecast date, required date, requirement date,
             ship date, shipping date, requested date, requested delivery date, need date,
             timestamp, datetime, week start, week starting, week commencing, week ending,
             year month, year week, periodo, periode, fecha, fecha de entrega, data, datum,
             data de entrega, date de livraison, lieferdatum, liefertermin, data di consegna"""
         ),
-        _names("day, dia, jour, tag, giorno"),
-        _names(
+        split("day, dia, jour, tag, giorno"),
+        split(
             "wk, cw, calendar week, iso week, semana, semaine, woche, kw, kalenderwoche, settimana"
         ),
-        _names("mes, mois, monat, mese"),
-        _names("quarter, qtr, trimestre, quartal"),
+        split("mes, mois, monat, mese"),
+        split("quarter, qtr, trimestre, quartal"),
     ],
     "resource": [
-        _names(
+        split(
             """work center, work centre, workcenter, machine, production line, arbeitsplatz,
             maschine, ressource, recurso, maquina, risorsa, macchina, poste de charge"""
         ),
-        _names("line, linie, ligne, linea, linha"),
+        split("line, linie, ligne, linea, linha"),
     ],
-    "year": [_names("year, yr, fy, fiscal year, financial year, ano, anio, annee, jahr, anno")],
-    "measure": [_names("measure, measure names, key figure, metric, kennzahl, variable")],
-    "value": [_names("value, values, measure values, amount")],  # beside a measure
-}  # fmt: skip
-USUAL = {x.name: [_names(x.headings)] for x in INSTANCE_FIELDS.values() if x.headings} | USUAL
+    "year": [split("year, yr, fy, fiscal year, financial year, ano, anio, annee, jahr, anno")],
+    "measure": [split("measure, measure names, key figure, metric, kennzahl, variable")],
+    "value": [split("value, values, measure values, amount")],  # beside a measure
+}
 
 # What may follow a name.
-LABEL_ENDINGS = _names("id, no, nr, num, number, nummer, code, codigo, codice")
-DEMAND_ENDINGS = _names("qty, quantity, units")
-COST_ENDINGS = _names("per unit, per order, per setup, per period, per unit per period")
+LABEL_ENDINGS = split("id, no, nr, num, number, nummer, code, codigo, codice")
+DEMAND_ENDINGS = split("qty, quantity, units")
+COST_ENDINGS = split("per unit, per order, per setup, per period, per unit per period")
 
 # The units of a lead time, in its heading. The odd ones have no fixed length in periods.
 DURATION_UNITS = {
-    "day": _names("d, day, days, dias, jours, tage, giorni"),
-    "week": _names("w, wk, wks, week, weeks, semanas, semaines, wochen, settimane"),
-    "month": _names("mo, mth, mths, month, months, meses, mois, monate, mesi"),
-    "quarter": _names("qtr, qtrs, quarter, quarters"),
-    "period": _names("period, periods, buckets"),
+    "day": split("d, day, days, dias, jours, tage, giorni"),
+    "week": split("w, wk, wks, week, weeks, semanas, semaines, wochen, settimane"),
+    "month": split("mo, mth, mths, month, months, meses, mois, monate, mesi"),
+    "quarter": split("qtr, qtrs, quarter, quarters"),
+    "period": split("period, periods, buckets"),
 }
-ODD_DURATIONS = _names(
+ODD_DURATIONS = split(
     """working, work, business, workdays, workingdays, weekdays, wd, h, hr, hrs, hour, hours,
     min, mins, minutes, shifts, years, habiles, laborables, uteis, ouvres, ouvrables, lavorativi,
     arbeitstage, werktage, stunden, horas, heures, ore"""
 )
 
 # The units of a capacity and of the times that it limits. Days and shifts have no fixed length.
-CLOCK_UNITS = {
-    "hours": _names("h, hr, hrs, hour, hours, stunden, horas, heures, ore"),
-    "minutes": _names("min, mins, minute, minutes, minuten, minutos, minuti"),
-    "seconds": _names("s, sec, secs, second, seconds, sekunden, segundos, secondes, secondi"),
-    "days": _names("days, tage, dias, jours, giorni"),
-    "shifts": _names("shifts, schichten, turnos, turni"),
+TIME_UNITS = {
+    "hours": split("h, hr, hrs, hour, hours, stunden, horas, heures, ore"),
+    "minutes": split("min, mins, minute, minutes, minuten, minutos, minuti"),
+    "seconds": split("s, sec, secs, second, seconds, sekunden, segundos, secondes, secondi"),
+    "days": split("days, tage, dias, jours, giorni"),
+    "shifts": split("shifts, schichten, turnos, turni"),
 }
 
 # Patterns for the words of a heading that is not sure enough to be read, nor harmless enough to be
@@ -97,52 +103,32 @@ HINTS = {
 }
 # In a plant, any other time may be one that a resource must give.
 PLANT_HINTS = {"time|hrs?|hours?|mins|minutes?|secs?|seconds?|speed": ("unit_time", "setup_time")}
-RESOURCE_HINTS = {
-    "over ?time|ot|extra": ("overtime_cost", "max_overtime"),
-    "capacit[a-z]*": ("capacity",),
-}
-
-# Headings that have another meaning in some kinds of table.
-ONLY_IN = {
-    "plan": {
-        "production": _names("production, lot, lots, quantity, qty, lot size, planned quantity")
-    },
-    "receipts": {
-        "receipts": _names(
-            "quantity, qty, open quantity, open qty, order quantity, order qty, cantidad, "
-            "quantidade, quantite, menge, quantita"
-        ),
-        "period": _names("arrival, arrival date, receipt date, eta"),
-    },
-}
-
-OF_RESOURCES = {name: _names(field.headings) for name, field in RESOURCE_FIELDS.items()}
 
 # Words that count periods, in a heading or in a label such as KW 12.
 UNITS = {
-    "day": _names("d, day, dia, jour, tag, giorno"),
-    "week": _names(
+    "day": split("d, day, dia, jour, tag, giorno"),
+    "week": split(
         "w, wk, week, cw, kw, s, sem, semana, semaine, woche, kalenderwoche, settimana, "
         "calendarweek, isoweek, yearweek"
     ),
-    "month": _names("m, month, mes, mois, monat, mese, yearmonth, 月"),
-    "quarter": _names("q, qtr, quarter, trim, trimestre, quartal"),
-    "period": _names("p, t, period, periodo, periode"),
+    "month": split("m, month, mes, mois, monat, mese, yearmonth, 月"),
+    "quarter": split("q, qtr, quarter, trim, trimestre, quartal"),
+    "period": split("p, t, period, periodo, periode"),
 }
 
 # English, German, French, Spanish, Italian, Portuguese and Dutch. Three letters or more will do.
 MONTHS = [
-    _names("january, januar, janner, janvier, enero, gennaio, janeiro, januari"),
-    _names("february, februar, fevrier, febrero, febbraio, fevereiro, februari"),
-    _names("march, marz, maerz, mrz, mars, marzo, marco, maart, mrt"),
-    _names("april, avril, abril, aprile"),
-    _names("may, mai, mayo, maggio, maio, mei"),
-    _names("june, juni, juin, junio, giugno, junho"),
-    _names("july, juli, juillet, julio, luglio, julho"),
-    _names("august, aout, agosto, augustus"),
-    _names("september, septembre, septiembre, setiembre, settembre, setembro"),
-    _names("october, oktober, octobre, octubre, ottobre, outubro"),
-    _names("november, novembre, noviembre, novembro"),
-    _names("december, dezember, decembre, diciembre, dicembre, dezembro"),
+    split("january, januar, janner, janvier, enero, gennaio, janeiro, januari"),
+    split("february, februar, fevrier, febrero, febbraio, fevereiro, februari"),
+    split("march, marz, maerz, mrz, mars, marzo, marco, maart, mrt"),
+    split("april, avril, abril, aprile"),
+    split("may, mai, mayo, maggio, maio, mei"),
+    split("june, juni, juin, junio, giugno, junho"),
+    split("july, juli, juillet, julio, luglio, julho"),
+    split("august, aout, agosto, augustus"),
+    split("september, septembre, septiembre, setiembre, settembre, setembro"),
+    split("october, oktober, octobre, octubre, ottobre, outubro"),
+    split("november, novembre, noviembre, novembro"),
+    split("december, dezember, decembre, diciembre, dicembre, dezembro"),
 ]
-WEEKDAYS = _names("monday, tuesday, wednesday, thursday, friday, saturday, sunday")
+WEEKDAYS = split("monday, tuesday, wednesday, thursday, friday, saturday, sunday")

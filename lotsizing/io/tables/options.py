@@ -1,19 +1,15 @@
-"""What the user says about a table, and options written out ready to paste."""
+"""The options of one reading, from the command line or from the keywords of `read`."""
 
-import re
-import shlex
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 from lotsizing.io.files.sources import Options
-from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.io.tables.schemas import JOINED
+from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import suggestion
 
 BUCKETS = ("day", "week", "month", "quarter")
-JOINED_KINDS = ("items", "methods", "receipts", "resources")
-
-Arguments = tuple[str, ...]  # as on a command line
 
 
 @dataclass(frozen=True)
@@ -41,8 +37,8 @@ class TableOptions(Options):
             raise InvalidInput("give --day-first or --month-first, not both")
         kinds = [kind for kind, _ in self.with_tables]
         for kind in kinds:
-            if kind not in JOINED_KINDS:
-                raise InvalidInput(f"cannot join {kind!r}; {suggestion(kind, JOINED_KINDS)}")
+            if kind not in JOINED:
+                raise InvalidInput(f"cannot join {kind!r}; {suggestion(kind, list(JOINED))}")
             if kinds.count(kind) > 1:
                 raise InvalidInput(f"--with {kind}= is given twice; put the rows in one table")
 
@@ -53,34 +49,3 @@ class TableOptions(Options):
         used = {name: getattr(self, name) for name in names if name != "shared_capacity"}
         used["with_tables"] = dict(self.with_tables).keys() - {"resources"}
         return [f"--{flags.get(n, n).replace('_', '-')}" for n in used if used[n]]
-
-
-def column_option(field: str, *headings: str) -> Arguments:
-    """--column, with a key's headings joined."""
-    return "--column", f"{field}={'+'.join(' '.join(text.split()) for text in headings)}"
-
-
-def ignore_option(*headings: str) -> Arguments:
-    """--ignore, for each heading."""
-    return tuple(word for text in headings for word in ("--ignore", " ".join(text.split())))
-
-
-def pasted(arguments: Iterable[str]) -> str:
-    """Arguments for a shell. Double quotes work on Windows too."""
-
-    def quoted(word: str) -> str:
-        if re.fullmatch(r"[\w@%+=:,./-]+", word):
-            return word
-        return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
-
-    return " ".join(map(quoted, arguments))
-
-
-def settled_by(
-    fault: Fault, *choices: Arguments | tuple[Arguments, str], lead: str = "; give "
-) -> Fault:
-    """The fault with the options that would settle it, each perhaps with what it does."""
-    pairs: list[Any] = [each if isinstance(each[0], tuple) else (each, "") for each in choices]
-    texts = [f"{pasted(arguments)} {effect}".strip() for arguments, effect in pairs]
-    lead = " Give " if fault.problem.endswith("?") else lead
-    return replace(fault, problem=fault.problem + lead + ", or ".join(texts), options=pairs[0][0])

@@ -4,8 +4,9 @@ import json
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from lotsizing.io.tables.headings import OVERTIME_FIELDS, FieldKey, field_key, heading
-from lotsizing.io.tables.numbers import (
+from lotsizing.io.tables.schemas import RESOURCES
+from lotsizing.io.tables.text.headings import OVERTIME_FIELDS, FieldKey, field_key, heading
+from lotsizing.io.tables.text.numbers import (
     decimal_mark,
     is_percentage,
     readings,
@@ -36,7 +37,7 @@ def by_field(overrides: Mapping[str, Any] | None) -> Overrides:
 
 def _key(name: str) -> FieldKey:
     owner, _, field = name.rpartition(":")
-    word = heading(field.strip(), "resources").word
+    word = heading(field.strip(), RESOURCES).word
     if word and is_of_resource(key := (owner.strip() or None, word)):
         return key
     return field_key(name, "set")
@@ -83,7 +84,7 @@ def _value(field: str, text: str, mark: str | None, option: str) -> Any:
     if not found:
         raise InvalidInput(f"{option}: {text!r} is not a number, a list such as [8,8,6], or none")
     if len(set(found.values())) > 1 and "," in text and not mark:
-        raise InvalidInput([two_readings(Fault(f"{option}: "), text)])
+        raise InvalidInput(two_readings(Fault(f"{option}: "), text))
     return found.get(mark or ".", next(iter(found.values())))
 
 

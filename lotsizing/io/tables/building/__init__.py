@@ -1,0 +1,1 @@
+"""Stage 5: make items and resources of the tables."""

@@ -1,0 +1,105 @@
+"""`parse_cells`: from a table's columns to arrays, and the records of each key."""
+
+import math
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from lotsizing.io.tables.cells.grid import Grid, Groups
+from lotsizing.io.tables.cells.measures import with_measures
+from lotsizing.io.tables.columns.labels import possible_timelines
+from lotsizing.io.tables.columns.parts import Columns
+from lotsizing.io.tables.locate.table import Table
+from lotsizing.io.tables.text.headings import is_total
+from lotsizing.model.fields import MAX_PERIODS, TEXT_FIELDS, where
+from lotsizing.model.text import listed
+
+_MOST_WATCHED = 30
+_DASH_IS_ZERO = (*where(role="flow"), "initial_backlog")
+
+
+@dataclass(frozen=True)
+class ParsedTable:
+    """A table whose cells have been read. Its arrays are read-only."""
+
+    table: Table
+    columns: Columns
+    grid: Grid
+    groups: Groups
+
+
+def parse_cells(columns: Columns) -> ParsedTable:
+    """Read the columns that have a part, and enough of the others for the diagnostics."""
+    table, schema = columns.table, columns.table.schema
+    grid = _grid(columns)
+    if not schema.may_be_empty:
+        grid.require_data()
+    columns = with_measures(grid, columns)
+    if table.options.fill_down:
+        grid.fill_down(*columns.key, *columns.period)
+    if table.options.blank_is_zero and has_blank_rows(grid, columns):
+        _fill_blank_rows(grid, columns.values[0])
+    groups = grid.groups() if len(grid.lines) else []
+    grid.freeze()
+    return ParsedTable(table, columns, grid, _without_sums(grid, columns, groups))
+
+
+def _grid(columns: Columns) -> Grid:
+    table, skipped = columns.table, columns.skipped()[:_MOST_WATCHED]
+    fields = {index: name for (_, name), index in columns.fields.items()}
+    textual = [k for k, name in fields.items() if name in TEXT_FIELDS]
+    textual += [k for k in (columns.method, columns.measure) if k is not None]
+    most_records = math.inf
+    if table.schema.is_main:
+        textual += possible_timelines(columns, skipped)
+        if not (columns.key or skipped or table.options.bucket or columns.measure is not None):
+            most_records = MAX_PERIODS  # each record is a period of the one item
+    return Grid(
+        table,
+        key=columns.key,
+        period=columns.period,
+        numeric=[*(k for k, name in fields.items() if name not in TEXT_FIELDS), *columns.wide],
+        textual=textual,
+        watched=skipped,
+        dash_is_zero={*(k for k, name in fields.items() if name in _DASH_IS_ZERO), *columns.wide},
+        most_records=most_records,
+    )
+
+
+def has_blank_rows(grid: Grid, columns: Columns) -> bool:
+    """Whether a lone column of demand has blank cells, which look like blank rows.
+
+    A blank row after every record is only a way to end lines.
+    """
+    table, steps = grid.table, np.diff(grid.lines)
+    is_lone = sum(bool(each.text) for each in table.headings) == 1
+    if not (table.schema.is_main and is_lone) or columns.period or columns.wide:
+        return False
+    return not ((steps == 1).all() or (len(steps) > 1 and (steps == 2).all()))
+
+
+def _fill_blank_rows(grid: Grid, index: int) -> None:
+    lines = grid.lines
+    numbers = np.zeros(lines[-1] - lines[0] + 1)
+    numbers[lines - lines[0]] = grid.numbers[index]
+    if np.isfinite(numbers).all():  # or else the faults need their cells as they are
+        grid.numbers[index], grid.lines = numbers, np.arange(lines[0], lines[-1] + 1)
+
+
+def _without_sums(grid: Grid, columns: Columns, groups: Groups) -> Groups:
+    """The items, less rows such as `All` or `Total bolts` that are the sum of those above them."""
+    if not (columns.wide and grid.table.schema.is_main) or len(groups) < len(grid.lines):
+        return groups
+    kept, since = np.ones(len(groups), bool), 0
+    for k, (name, _) in enumerate(groups):
+        if name and (is_total(name) or name.casefold() == "all"):
+            rows = np.nan_to_num([grid.numbers[index][: k + 1] for index in columns.wide])
+            sums = (rows[:, start:k] @ kept[start:k] for start in (0, since))
+            if rows[:, k].any() and any(np.allclose(each, rows[:, k]) for each in sums):
+                kept[k], since = False, k
+    if np.flatnonzero(~kept).tolist() == [1]:  # it is only the same as the first item
+        return groups
+    if skipped := [repr(groups[k][0]) for k in np.flatnonzero(~kept).tolist()]:
+        grid.table.origin.warn(f"skipped {listed(skipped, 3)}: the sum of the rows above")
+    return list(compress(groups, kept))

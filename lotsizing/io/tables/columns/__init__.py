@@ -1,0 +1,1 @@
+"""Stage 2: give each column its part, by its heading and its first cells."""

@@ -1,0 +1,107 @@
+"""`map_columns`: from a table's headings to the part that each column plays."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from lotsizing.io.files.cells import is_blank, text_of
+from lotsizing.io.tables.advice import column_option, settled_by
+from lotsizing.io.tables.columns.fields import Candidates, best, check_headings, field_candidates
+from lotsizing.io.tables.columns.labels import label_columns
+from lotsizing.io.tables.columns.layouts import joined_layout, main_layout, refuse_missing
+from lotsizing.io.tables.columns.parts import Columns
+from lotsizing.io.tables.locate.table import Table
+from lotsizing.io.tables.text.content import Look, look_of
+from lotsizing.io.tables.text.headings import key_text, squeezed
+from lotsizing.io.tables.text.numbers import is_money
+from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.fields import INSTANCE_FIELDS
+from lotsizing.model.text import listed
+
+
+def map_columns(table: Table, items: Collection[str | None] = ()) -> Columns:
+    """Give each column its part. `items` are those of the main table, if this is joined to it."""
+    schema = table.schema
+    columns = Columns(table, label_columns(table, schema.key))
+    candidates = _candidates(columns)
+    columns = main_layout(columns, candidates) if schema.is_main else joined_layout(columns)
+    if columns.wide:
+        candidates.pop((None, str(schema.across)), None)
+    check_headings(table, sorted({*range(len(table.headings))} - {*columns.wide}))
+    fields = {key: best(table, key_text(key), found) for key, found in candidates.items()}
+    columns = replace(columns, fields=fields)
+    if schema.is_main and columns.measure is None:
+        columns = _with_unnamed_measure(columns)
+    _check_no_revenue(columns)
+    _check_required(columns, items)
+    return columns
+
+
+def _candidates(columns: Columns) -> Candidates:
+    """The columns that name each field, less those whose cells show another meaning."""
+    table, schema = columns.table, columns.table.schema
+    found = field_candidates(table.headings, schema.fields)
+    if schema.is_main and columns.key:  # `name` is for a lone item
+        found.pop((None, "name"), None)
+
+    def holds(k: int, look: Look) -> bool:
+        return table.headings[k].is_usual and look_of(table.sampled(k)) == look
+
+    # Beside a quantity, `units` may say pcs, and `sales` may name who sold it.
+    amounts = found.get((None, "demand"), [])
+    for k in list(amounts):
+        if len(amounts) > 1 and holds(k, Look.NAMES):
+            amounts.remove(k)
+    # Where the rows may be orders, a `line` of whole numbers counts an order's lines.
+    if schema.repeats != "error" and (lines := found.pop((None, "resource"), None)):
+        kept = [
+            k for k in lines if not ("line" in squeezed(table.title(k)) and holds(k, Look.WHOLE))
+        ]
+        found |= {(None, "resource"): kept} if kept else {}
+    return found
+
+
+def _with_unnamed_measure(columns: Columns) -> Columns:
+    """Take a column for the measures if its cells name several fields, demand among them."""
+    table = columns.table
+    for index in (*columns.skipped()[:20], *columns.key):
+        cells = {x for x in table.sampled(index) if isinstance(x, str) and not is_blank(x)}
+        named = {each.word: each for each in map(table.naming.heading, cells)}
+        if "demand" not in named:
+            continue
+        fields = named.keys() & INSTANCE_FIELDS.keys() - {"name", "description", "resource"}
+        may_vary = columns.wide or (table.options.bucket and len(cells) > 1)
+        is_plain = may_vary and index not in columns.key and not named["demand"].is_usual
+        if len(fields) > 1 or is_plain:
+            return replace(columns, measure=index, key=tuple(k for k in columns.key if k != index))
+    return columns
+
+
+def _check_no_revenue(columns: Columns) -> None:
+    """Refuse `sales` in money as the demand."""
+    table, index = columns.table, columns.fields.get((None, "demand"))
+    if index is None or columns.measure is not None or not table.headings[index].is_usual:
+        return
+    if any(map(is_money, table.sampled(index)[:100])):
+        problem = "holds money; name the quantity with --column demand=HEADING"
+        raise InvalidInput(table.heading_fault(index, problem))
+
+
+def _check_required(columns: Columns, items: Collection[str | None]) -> None:
+    """Refuse a table that lacks a column which its schema needs."""
+    table, schema, skipped = columns.table, columns.table.schema, columns.skipped()
+    for k in () if columns.key else skipped:
+        if any(text_of(cell) in items for cell in table.sampled(k)):
+            fault = Fault(f"{table.title(k)!r} names the items, and is not taken for them")
+            raise InvalidInput(settled_by(fault, column_option("item", table.title(k))))
+    present = {*columns.parts().values(), *(field for _, field in columns.fields)}
+    if columns.method is not None:  # which may be the column of resources too
+        present.add("method")
+    if len(items) == 1:  # a lone item has all the rows
+        present.add("item")
+    if columns.wide:
+        present.add(str(schema.across))
+    if missing := [word for word in schema.required if word not in present]:
+        problem = f"no column is headed {listed([repr(word) for word in missing])}"
+        problem += ", nor by a period such as 1, W1 or 2027-01" * (schema.across in missing)
+        unused = [k for k in skipped if not (schema.across and table.headings[k].word)]
+        refuse_missing(table, problem, unused, missing)

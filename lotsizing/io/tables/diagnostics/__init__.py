@@ -1,0 +1,1 @@
+"""Errors and warnings about a table that has been parsed. Nothing here changes what is read."""

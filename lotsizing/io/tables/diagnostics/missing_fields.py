@@ -1,0 +1,85 @@
+"""Skipped columns and rows that may be a field which no table states."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+
+from lotsizing.io.files.cells import Cell, is_blank, text_of
+from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
+from lotsizing.io.tables.columns.fields import ways_to_read
+from lotsizing.io.tables.names import HINTS, PLANT_HINTS
+from lotsizing.io.tables.periods.ordering import OrderedTable
+from lotsizing.io.tables.text.content import has_amounts
+from lotsizing.io.tables.text.headings import TIMES, Heading, folded, hinted_fields, is_speed
+from lotsizing.model.faults import Fault, InvalidInput
+
+_ITEMS_LOOKED_AT = 100
+
+_Runs = list[list[Cell]]  # the filled cells of each of the first items
+
+
+def check_missing_fields(
+    tables: Sequence[OrderedTable], stated: Collection[str], *, is_plant: bool
+) -> None:
+    """Refuse to skip `Overdue` or `LT`, or `Cycle time` where there is a capacity."""
+    harmless = {*stated, *(() if is_plant or "capacity" in stated else TIMES)}
+    hints = HINTS | PLANT_HINTS if is_plant else HINTS
+    is_dated = any(each.timeline and each.timeline.is_dated for each in tables)
+    faults = []
+    for each in (each for each in tables if each.table.schema.skipping == "checked"):
+        for heading, place, runs in _skipped(each, hints):
+            fields = hinted_fields(heading.text, hints)
+            is_result = "ending_stock" in fields and any(len(set(run)) > 1 for run in runs)
+            fields = tuple(field for field in fields if field not in harmless)
+            if not fields or is_result or not any(map(has_amounts, runs)):
+                continue
+            problem = f"may be the {' or the '.join(fields)}, so skipping it could change the plan"
+            problem += "; state a speed as the time that one unit takes" * is_speed(heading.text)
+            fault = Fault(problem, heading.text, cell=place.cell, table=place.table)
+            choices = ways_to_read(heading.text, fields, may_count_days=is_dated)
+            faults.append(settled_by(fault, *choices))
+    if faults:
+        raise InvalidInput(faults)
+
+
+def _skipped(
+    source: OrderedTable, hints: dict[str, tuple[str, ...]]
+) -> Iterator[tuple[Heading, Fault, _Runs]]:
+    """The unknown headings and measures that hint at a field, with their places and cells."""
+    table, grid, columns = source.table, source.grid, source.columns
+
+    def is_hint(heading: Heading) -> bool:
+        return not (heading.word or heading.is_ignored) and bool(hinted_fields(heading.text, hints))
+
+    for k in columns.skipped():
+        if is_hint(table.headings[k]):
+            runs: dict[tuple[Cell, ...], list[Cell]] = {}
+            for cell, *key in zip(*map(table.sampled, (k, *columns.key)), strict=True):
+                runs.setdefault(tuple(key), []).extend([cell] * (not is_blank(cell)))
+            yield table.headings[k], table.heading_fault(k, ""), list(runs.values())
+    if columns.measure is None:
+        return
+    past_due = [k for key, k in columns.fields.items() if key[1] == "initial_backlog"]
+    indices = [*columns.values, *past_due]
+    for heading in filter(is_hint, columns.measures.unused):
+        is_its = grid.codes[columns.measure] == columns.measures.headings.index(heading)
+        items = [rows for _, records in source.groups if len(rows := records[is_its[records]])]
+        values = (
+            np.concatenate([grid.numbers[k][rows] for k in indices])
+            for rows in items[:_ITEMS_LOOKED_AT]
+        )
+        place = grid.fault(int(is_its.argmax()), columns.measure, "")
+        yield heading, place, [each[np.isfinite(each)].tolist() for each in values]
+
+
+def check_missing_resource(tables: Sequence[OrderedTable], resources: OrderedTable) -> None:
+    """Refuse to skip a column that names resources, where no column is taken for them."""
+    names = {folded(name) for name, _ in resources.groups if name}
+    for each in tables:
+        table = each.table
+        for k in each.columns.skipped():
+            if names & {folded(text_of(cell)) for cell in table.sampled(k)}:
+                title = table.title(k)
+                fault = table.heading_fault(k, "names a resource, and is not taken for it")
+                choices = column_option("resource", title), ignore_option(title)
+                raise InvalidInput(settled_by(fault, *choices))

@@ -1,0 +1,93 @@
+"""Warnings of what was skipped, summed, left blank, or taken for something else."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from lotsizing.io.files.cells import column_letters
+from lotsizing.io.tables.periods.ordering import OrderedTable
+from lotsizing.io.tables.text.headings import folded
+from lotsizing.model.fields import COST_FIELDS, where
+from lotsizing.model.text import counted, listed
+
+_MISSED_IF_BLANK = (*COST_FIELDS, *where(role="limit"), "lead_time")
+_BY_PERIOD = where(is_per_period=True)
+
+
+def report_headings(data: OrderedTable) -> None:
+    """Warn of the names that were taken for others, and of what was skipped."""
+    table, columns, parts = data.table, data.columns, data.columns.parts()
+    taken = [(table.headings[k], parts[k]) for k in sorted(parts.keys() - columns.wide)]
+    taken += columns.measures_taken()
+    if usual := [f"{each.text!r} as {part}" for each, part in taken if each.is_usual]:
+        table.origin.warn(f"read {listed(usual, len(usual))}")
+    for each, part in taken:
+        is_unused = each.note and not (each.unit or each.time_unit)
+        if is_unused and not each.is_named and part not in ("item", "period"):
+            table.origin.warn(f"the note in {each.text!r} converts nothing")
+    if rows := [repr(each.text[:40]) for each in columns.measures.unused if not each.is_ignored]:
+        table.origin.warn(f"skipped the rows of {listed(rows)}")
+    kind = "row" if table.across_rows else "column"
+    if names := [
+        repr(table.headings[k].text[:40]) for k in columns.skipped() if table.headings[k].text
+    ]:
+        more = ", ..." * (len(names) > 10)
+        table.origin.warn(
+            f"skipped the {kind}{'s' * (len(names) > 1)} {', '.join(names[:10])}{more}"
+        )
+    for index in sorted(data.grid.filled_unnamed - parts.keys()):
+        if table.origin.kind != "frame" or index > 0 or not (columns.period or columns.wide):
+            place = table.across_rows[index] if table.across_rows else column_letters(index)
+            table.origin.warn(f"skipped {kind} {place}, which has no heading")
+
+
+def report_blanks(data: OrderedTable, spared: Collection[str]) -> None:
+    """Warn of a cost or limit that some items have and others lack, unless it is `spared`."""
+    grid, columns, groups = data.grid, data.columns, data.groups
+    for (method, name), index in columns.fields.items():
+        if method or name in spared or name not in _MISSED_IF_BLANK:
+            continue
+        is_blank = np.isnan(grid.numbers[index])
+        if is_blank.all() or not is_blank.any():
+            continue
+        if lacking := [str(item) for item, records in groups if is_blank[records].all()]:
+            grid.table.origin.warn(
+                f"{grid.table.title(index)!r} is blank for {counted(len(lacking), 'item')} "
+                f"({listed(lacking, 3)}), so there is no {name} there"
+            )
+
+
+def report_sums(data: OrderedTable) -> None:
+    """Say which columns a bucket's sums run across, and that rates are not converted."""
+    table, grid, columns, timeline = data.table, data.grid, data.columns, data.timeline
+    if not (timeline and timeline.bucket and timeline.periods):
+        return
+    measure = [] if columns.measure is None else [columns.measure]
+    series, codes = grid.combinations([*columns.key, *measure])[1], timeline.labels.codes[:, 0]
+    buckets = series.astype(np.intp) * len(timeline.periods) + timeline.slot_of[codes]
+    order = buckets.argsort()
+    is_shared = np.diff(buckets[order]) == 0
+    across = [
+        k for k, cells in grid.hashes.items() if (np.diff(cells[order]) != 0)[is_shared].any()
+    ]
+    if across:
+        names = listed([repr(table.title(k)[:40]) for k in across])
+        table.origin.warn(f"summed each {timeline.bucket}'s rows across {names}")
+    by_period = [name for _, name in columns.fields if name in _BY_PERIOD]
+    if by_period:
+        table.origin.warn(f"took {listed(by_period)} as stated for one {timeline.bucket}")
+
+
+def report_twins(data: OrderedTable) -> None:
+    """Warn of items that are probably one."""
+    first: dict[str, str] = {}
+    twins = [
+        f"{other!r} and {name!r}"
+        for name, _ in data.groups
+        if name and (other := first.setdefault(folded(name), name)) != name
+    ]
+    if twins:
+        more = f" (and {len(twins) - 1:,} more pairs)" if len(twins) > 1 else ""
+        data.table.origin.warn(
+            f"{twins[0]} differ only in case or form, but are planned apart{more}"
+        )

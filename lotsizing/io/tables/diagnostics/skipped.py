@@ -1,0 +1,125 @@
+"""Skipped columns that look like the key, the periods or the measures."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from lotsizing.io.files.cells import text_of
+from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
+from lotsizing.io.tables.cells.grid import Grid
+from lotsizing.io.tables.columns.fields import check_headings
+from lotsizing.io.tables.columns.labels import possible_timelines
+from lotsizing.io.tables.locate.table import Table
+from lotsizing.io.tables.periods.order import LabelFault, ordered
+from lotsizing.io.tables.periods.ordering import OrderedTable
+from lotsizing.io.tables.periods.timeline import Timeline
+from lotsizing.io.tables.text.content import Look, has_amounts, look_of
+from lotsizing.io.tables.text.dates import shape
+from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.text import listed
+
+
+def check_main_skipped(data: OrderedTable) -> None:
+    """Refuse to skip a column that looks like the missing item key, or the missing timeline."""
+    table, grid, columns, timeline = data.table, data.grid, data.columns, data.timeline
+    timelines = possible_timelines(columns, list(grid.hashes))
+    found = {"period": next((k for k in timelines if _could_reorder(data, k)), None)}
+    if not columns.key and not (timeline and _is_one_series(timeline)):
+        others = (k for k in grid.hashes if k != found["period"])
+        key = next((k for k in others if _could_name_items(grid, k, timeline)), None)
+        if key is not None and found["period"] is None:
+            found["period"] = next((k for k in timelines if k != key), None)
+        found = {"item": key, **found}
+    _refuse_skipping(table, found)
+    if table.options.bucket and not timeline:
+        raise InvalidInput("--bucket needs a column of dates; name it with --column period=HEADING")
+
+
+def check_strictly_skipped(data: OrderedTable) -> None:
+    """Refuse to skip what looks like the missing measures, key or periods, or has any numbers."""
+    table, columns, skipped = data.table, data.columns, data.columns.skipped()
+    looks = {k: look_of(table.sampled(k)) for k in skipped if not table.headings[k].word}
+    texts = [k for k in looks if looks[k] == Look.NAMES]
+
+    def names_fields(k: int) -> bool:
+        words = {table.naming.heading(cell).word for cell in table.sampled(k)}
+        return not words.isdisjoint(table.schema.known_fields)
+
+    if columns.wide and columns.measure is None:
+        _refuse_skipping(table, {"measure": next(filter(names_fields, texts), None)})
+    if texts and not columns.key:
+        _refuse_skipping(table, {table.schema.key: texts[0]})
+    if not (columns.period or columns.wide):
+        _refuse_skipping(
+            table, {"period": next((k for k in looks if looks[k] == Look.PERIODS), None)}
+        )
+    check_headings(table, [k for k in skipped if has_amounts(table.sampled(k))], has_numbers=True)
+
+
+def _refuse_skipping(table: Table, found: Mapping[str, int | None]) -> None:
+    """Raise if a column was found for any of these labels."""
+    if titles := {word: table.title(k) for word, k in found.items() if k is not None}:
+        likenesses = [f"{title!r} looks like the {word}s" for word, title in titles.items()]
+        fault = Fault(f"{listed(likenesses)}, and skipping that could change the plan")
+        using = tuple(word for pair in titles.items() for word in column_option(*pair))
+        raise InvalidInput(settled_by(fault, using, ignore_option(*titles.values())))
+
+
+def _is_one_series(timeline: Timeline) -> bool:
+    """Whether each period has one row and hardly any is missing, unlike among order lines."""
+    counts = timeline.labels.counts()
+    is_even = not timeline.is_dated or len(timeline.gaps) <= max(len(counts) / 10, 1)
+    return counts.max(initial=1) == 1 and is_even and (len(counts) >= 10 or not timeline.bucket)
+
+
+def _could_name_items(grid: Grid, index: int, timeline: Timeline | None) -> bool:
+    counts, cells = np.unique(grid.hashes[index], return_counts=True)[1], grid.table.sampled(index)
+    if not 1 < len(counts) < counts.sum() or grid.table.headings[index].word:
+        return False
+    look, is_bucketed = look_of(cells), bool(timeline and timeline.bucket)
+    if look == Look.WHOLE:
+        return np.ptp(counts) == 0 or is_bucketed
+    # Beside a column of dates, labels such as M8 are names rather than months.
+    return look == Look.NAMES or (is_bucketed and shape(text_of(cells[0])) in ("m#", "d#", "t#"))
+
+
+def check_key(data: OrderedTable) -> None:
+    """Refuse an `Item` that numbers an order's lines, or a `Product` that is a family."""
+    table, grid, columns, repeats = data.table, data.grid, data.columns, data.table.schema.repeats
+    is_summed = repeats == "summed" or (repeats == "summed in buckets" and table.options.bucket)
+    keys, codes = grid.combinations(columns.key)
+    is_named = all(table.headings[k].is_named for k in columns.key)
+    for index, cells in grid.hashes.items():
+        other = table.headings[index]
+        if other.word != "item" or not (is_summed or (other.is_usual and not is_named)):
+            continue
+        last = np.zeros(len(keys), np.int64)
+        last[codes] = cells
+        counts_lines = columns.period and len(keys) == len(codes) > len(np.unique(cells))
+        if (last[codes] != cells).any() or (counts_lines and not is_named):
+            *taken, title = (table.title(k) for k in (*columns.key, index))
+            fault = Fault(f"{'+'.join(taken)!r} and {title!r} name different items")
+            choices = column_option("item", title), column_option("item", *taken, title)
+            raise InvalidInput(settled_by(fault, *choices, ignore_option(title)))
+    is_by_period = table.across_rows and columns.period and table.schema.key == "item"
+    if is_by_period and columns.key and 1 < len(keys) == len(codes):
+        fault = table.heading_fault(columns.key[0], "names another item in each period")
+        raise InvalidInput(settled_by(fault, ignore_option(table.title(columns.key[0]))))
+
+
+def _could_reorder(data: OrderedTable, index: int) -> bool:
+    """Whether taking the column for the periods could give another plan than the rows' order."""
+    grid, columns, groups = data.grid, data.columns, data.groups
+    is_dates = look_of(grid.table.sampled(index)) == Look.PERIODS
+    runs = {grid.codes[index][records].tobytes(): records for _, records in groups}
+    labels = [grid.texts(index, records) for records in runs.values()]
+    if any(len(set(run)) < len(run) for run in labels):
+        return is_dates
+    is_plain = all(grid.table.headings[k].is_own for k in columns.parts())
+    if data.table.options.bucket or (is_dates and not is_plain):
+        return True
+    try:
+        orders = list(map(ordered, labels))
+    except LabelFault:
+        return True
+    return any(remark or (np.diff(positions) != 1).any() for positions, remark in orders)

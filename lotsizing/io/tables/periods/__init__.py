@@ -1,0 +1,1 @@
+"""Stage 4: put the periods in order."""

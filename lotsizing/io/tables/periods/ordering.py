@@ -1,0 +1,128 @@
+"""`order_periods`: from a parsed table to each field's cells, with the period of each."""
+
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from lotsizing.io.tables.cells.grid import Grid, Indices
+from lotsizing.io.tables.cells.parsing import ParsedTable
+from lotsizing.io.tables.periods.ending_stock import without_planned_stock
+from lotsizing.io.tables.periods.labels import PAST_DUE, Labels, period_labels
+from lotsizing.io.tables.periods.timeline import Reach, Slots, Timeline
+from lotsizing.io.tables.text.headings import FieldKey
+from lotsizing.model.decimals import Floats
+from lotsizing.model.faults import Fault, InvalidInput
+
+
+@dataclass(slots=True)  # frozen, it takes four times as long to make
+class Cells:
+    """The cells of these records in these columns, row by row, under the heading `title`.
+
+    `slots` gives each cell's period. Without it, a cell speaks for all periods.
+    """
+
+    grid: Grid
+    records: Indices
+    columns: Sequence[int]
+    slots: Slots | None
+    title: str
+
+    def numbers(self) -> Floats:
+        """A copy of the values."""
+        numbers = self.grid.numbers
+        if len(self.columns) == 1:
+            return numbers[self.columns[0]][self.records]
+        return np.array([numbers[k][record] for record in self.records for k in self.columns])
+
+    def where(self, k: int) -> tuple[int, int]:
+        """The record and column of cell k."""
+        row, column = divmod(k, len(self.columns))
+        return int(self.records[row]), self.columns[column]
+
+    def fault(self, k: int, problem: str) -> Fault:
+        """A fault in cell k."""
+        return replace(self.grid.fault(*self.where(k), problem), field=self.title or None)
+
+    def fault_in(self, period: int | None, problem: str) -> Fault:
+        """A fault in the cell of a period, which counts from 1."""
+        has_cell = self.slots is not None and period
+        k = int((self.slots.positions == period - 1).argmax()) if has_cell else 0  # type: ignore[operator,union-attr]
+        return replace(self.fault(k, problem), period=period)
+
+
+Stated = Iterator[tuple[FieldKey, Cells]]
+
+
+@dataclass(frozen=True)
+class OrderedTable(ParsedTable):
+    """A table that is ready to build from. Only the main table has a `timeline`.
+
+    The `labels` of any other are placed on that, with `Timeline.places`.
+    """
+
+    labels: Labels | None
+    timeline: Timeline | None
+
+    def slots(self, records: Indices, reach: Reach) -> Slots:
+        """The periods of the main table's item that has these records."""
+        if self.timeline is None:
+            return _unlabelled(len(records))
+        codes = self.timeline.labels.codes[records].ravel()
+        if (codes == -1).any():
+            raise InvalidInput(self.grid.label_faults(self.columns.period, records))
+        return self.timeline.slots(codes, reach)
+
+    def cells(self, records: Indices, slots: Slots | None) -> Stated:
+        """The cells that state each field in these records, whose entries `slots` places."""
+        grid, columns, headings = self.grid, self.columns, self.table.headings
+        used: Sequence[int] = ()
+        if slots is not None and columns.measure is not None:
+            used = yield from self._measure_cells(records, slots, columns.measure)
+        elif columns.wide:
+            field = str(self.table.schema.across)
+            yield (None, field), Cells(grid, records, columns.wide, slots, field)
+        if columns.wide or columns.measure is not None:
+            slots = None  # a column beside the periods or measures holds for all periods
+        for key, k in columns.fields.items():
+            if k not in used:
+                yield key, Cells(grid, records, (k,), slots, headings[k].text)
+
+    def _measure_cells(
+        self, records: Indices, slots: Slots, measure: int
+    ) -> Generator[tuple[FieldKey, Cells], None, Sequence[int]]:
+        """Yields the cells of each measure, and returns the columns that they lie in."""
+        columns, measures, values = self.columns, self.columns.measures, self.columns.values
+        positions = slots.positions.reshape(len(records), -1)
+        past = columns.fields.get((None, "initial_backlog"))
+        if past is not None and columns.wide and not self.table.headings[past].is_own:
+            # Beside rows of measures, "Past due" is one more column of each row.
+            values, positions = [*values, past], np.insert(positions, len(values), PAST_DUE, 1)
+        row_codes = self.grid.codes[measure][records]
+        present = set(row_codes.tolist())
+        for key, code in measures.codes.items():
+            if code in present:
+                is_its = row_codes == code
+                own = replace(slots, positions=positions[is_its].ravel())
+                if self.labels is None:
+                    own = _unlabelled(int(is_its.sum()))
+                title = measures.headings[code].text
+                yield key, Cells(self.grid, records[is_its], values, own, title)
+        return values
+
+
+def order_periods(parsed: ParsedTable) -> OrderedTable:
+    """Read the table's period labels, and for the main table, put them in order."""
+    table, columns, labels, timeline = parsed.table, parsed.columns, None, None
+    if parsed.groups and (columns.period or columns.wide):
+        labels = period_labels(parsed.grid, columns)
+    if table.schema.is_main:
+        timeline = Timeline(labels, parsed.groups, table.options) if labels else None
+        columns = without_planned_stock(parsed, timeline)
+    return OrderedTable(table, columns, parsed.grid, parsed.groups, labels, timeline)
+
+
+@lru_cache(maxsize=16)
+def _unlabelled(count: int) -> Slots:
+    return Slots(tuple(map(str, range(1, count + 1))), np.arange(count))

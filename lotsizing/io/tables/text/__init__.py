@@ -1,0 +1,1 @@
+"""What a heading, a number or a date says, whichever table it is in."""

@@ -1,0 +1,80 @@
+"""Options to offer where a needed heading is missing. They go only into error messages."""
+
+from collections.abc import Mapping, Sequence
+
+from lotsizing.io.files.cells import Cell, column_letters, is_blank, text_of
+from lotsizing.io.tables.advice import Arguments, column_option
+from lotsizing.io.tables.text.content import Look, counts_up, look_of
+from lotsizing.io.tables.text.dates import is_period_shape, shape
+from lotsizing.io.tables.text.headings import Naming
+from lotsizing.io.tables.text.numbers import readings
+
+_MOST_COLUMNS = 60
+_MOST_CHOICES = 3
+
+
+def _has_repeats(cells: Sequence[Cell]) -> bool:
+    """Whether there are several values, and fewer than cells."""
+    return 1 < len(set(cells)) < len(cells)
+
+
+def suggested_columns(
+    columns: Mapping[str, Sequence[Cell]],
+    missing: Sequence[str],
+    key: str = "item",
+    *,
+    is_wide: bool = False,
+) -> list[Arguments]:
+    """Ways to find the `missing` parts among unknown columns. A quantity comes last."""
+    looks = {title: look_of(cells) for title, cells in list(columns.items())[:_MOST_COLUMNS]}
+
+    def having(*wanted: Look) -> list[str]:
+        return [title for each in wanted for title, look in looks.items() if look == each]
+
+    if is_wide:
+        return [column_option("item", title) for title in having(Look.NAMES, Look.WHOLE)[:1]]
+    labels: Arguments = ()
+    counts = [title for title in having(Look.WHOLE) if counts_up(columns[title])]
+    counts.sort(key=lambda t: ("1" not in map(text_of, columns[t]), -len(set(columns[t]))))
+    timelines = having(Look.PERIODS) + counts * (len(having(Look.WHOLE, Look.NUMBERS)) > 1)
+    period = timelines[0] if timelines and "period" in missing else None
+    looks.pop(period or "", None)
+    names = sorted(having(Look.NAMES), key=lambda title: not _has_repeats(columns[title]))
+    if key in missing and names and (_has_repeats(columns[names[0]]) or missing[-1] != "demand"):
+        labels += column_option(key, names.pop(0))
+    if "method" in missing and names:
+        labels += column_option("method", names[0])
+    labels += column_option("period", period) if period else ()
+    if missing[-1] in (key, "method", "period"):
+        return [labels] if labels else []
+    amounts = sorted(having(Look.NUMBERS, Look.WHOLE), key=lambda t: -len(set(columns[t])))
+    choices = [labels + column_option(missing[-1], title) for title in amounts[:_MOST_CHOICES]]
+    has_timeline = period or "period" not in missing
+    could_be_items = (
+        missing[-1] == "demand" and "item" in missing and len(amounts) == len(looks) > 1
+    )
+    return choices + [("--items-across",)] * bool(could_be_items and has_timeline)
+
+
+def suggested_options(rows: Sequence[Sequence[Cell]], naming: Naming) -> list[Arguments]:
+    """Ways to read rows in which no heading marks a table."""
+    widths = [sum(not is_blank(cell) for cell in row) for row in rows]
+    start = next(k for k, width in enumerate(widths) if width >= max(widths) - (max(widths) > 2))
+    headings, body = naming.row(rows[start]), rows[start + 1 :]
+    schema = naming.schema
+    periods = [is_period_shape(shape(each.text)) for each in headings]
+    is_wide = schema.is_main and sum(periods) > 1
+    if not body or (any(readings(each.text) for each in headings) and not is_wide):
+        return []  # there are no headings at all
+    unknown = {
+        each.text or column_letters(k): [row[k] if k < len(row) else "" for row in body]
+        for k, each in enumerate(headings)
+        if not (each.word or each.is_ignored or (is_wide and periods[k]))
+    }
+    words = {each.word for each in headings}
+    labels = [word for word in (schema.key, "period") if word not in words]
+    missing = [schema.key] if schema.subject == schema.key else [*labels, schema.subject]
+    choices = suggested_columns(unknown, missing, schema.key, is_wide=is_wide)
+    if is_wide and (len(body) == 1 or "period" in words) and len(unknown) < 2:  # periods run across
+        choices[:0] = [column_option("demand", text_of(row[0])) for row in body[:_MOST_CHOICES]]
+    return choices
