@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from lotsizing.io.tables.account import Account
     from lotsizing.io.tables.items import Items
+    from lotsizing.io.tables.summary import Summary
 
 _Command = Callable[..., Any]
 
@@ -148,7 +148,7 @@ class Reader:
 
     given: dict[str, Any]
 
-    def items(self, path: str, account: "Account | None" = None) -> "Items":
+    def items(self, path: str, account: "Summary | None" = None) -> "Items":
         """The file's items."""
         from lotsizing.io.files.cells import warn
         from lotsizing.io.reading import read_items
