@@ -1,58 +1,108 @@
 """Instances and plants as the tables that they are read from."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from lotsizing.io.files.sheets import Columns, SheetData
+from lotsizing.io.tables.names import NOT_SET, POSITION
+from lotsizing.io.tables.options import TableOptions
+from lotsizing.io.tables.periods.labels import is_past_due
+from lotsizing.io.tables.periods.order import LabelFault, ordered
+from lotsizing.io.tables.schemas import DEMAND
+from lotsizing.io.tables.text.headings import Naming
 from lotsizing.model.fields import (
+    ABSENT,
+    INSTANCE_FIELDS,
     ITEM_SERIES,
     ITEM_SINGLES,
     METHOD_SERIES,
     METHOD_SINGLES,
     RESOURCE_SERIES,
+    TEXT_FIELDS,
 )
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
 
-_SINGLES = tuple(field for field in ITEM_SINGLES if field != "name")
-
 
 def _columns(instance: Instance) -> dict[str, Any]:
+    """The columns of the fields that an instance states. A single value stands in the first row."""
     data = instance.to_dict()
-    columns: dict[str, Any] = {
-        field: instance.series(field) for field in ITEM_SERIES if field in data
-    }
+    columns: dict[str, Any] = {x: instance.series(x) for x in ITEM_SERIES if x in data}
     for j, method in enumerate(data.get("methods", [data])):
         prefix = f"{instance.method_labels[j]}:" if "methods" in data else ""
-        stated = [field for field in METHOD_SERIES if field in method] or ["unit_cost"] * bool(
-            prefix
-        )
+        stated = [field for field in METHOD_SERIES if field in method]
+        if prefix and not stated:  # a method with no column would be lost
+            stated = ["unit_cost"]
         columns |= {prefix + field: instance.series(field)[j] for field in stated}
         columns |= {prefix + key: [method[key]] for key in METHOD_SINGLES if key in method}
-    return columns | {
-        field: ["true" if data[field] is True else data[field]]
-        for field in _SINGLES
-        if field in data
-    }
+    singles = [field for field in ITEM_SINGLES if field in data and field != "name"]
+    return columns | {field: ["true" if data[field] is True else data[field]] for field in singles}
+
+
+def _headings(samples: Collection[Instance]) -> list[str]:
+    """Each method's columns stand together, since they give the order of an item's methods."""
+    groups: dict[str, list[str]] = {}
+    for heading in {heading: None for sample in samples for heading in _columns(sample)}:
+        method, colon, _ = heading.rpartition(":")
+        groups.setdefault(method + colon or heading, []).append(heading)
+    if len(set(map(_has_named_methods, samples))) > 1 and not groups.keys() & METHOD_SERIES:
+        groups["unit_cost"] = ["unit_cost"]  # or a plain item would get another's method
+    return [heading for group in groups.values() for heading in group]
+
+
+def _unstated(heading: str, periods: int, *, has_named_methods: bool) -> Sequence[Any]:
+    """The cells of a field that only other items state. Blanks would be taken for an oversight."""
+    field = INSTANCE_FIELDS.get(heading)
+    if field is None or heading in TEXT_FIELDS:
+        return ()
+    if field.default in (None, ABSENT) or (field.owner == "method" and has_named_methods):
+        return [NOT_SET]
+    return [field.default] * (periods if field.kind == "series" else 1)
+
+
+def _need_positions(timelines: Collection[tuple[str, ...]]) -> bool:
+    """Whether the labels alone might be read as other periods than these, or with a warning."""
+    if len(timelines) != 1:
+        return bool(timelines)
+    (labels,) = timelines
+    try:
+        positions, remark = ordered(labels)
+    except LabelFault:
+        return True
+    naming = Naming(TableOptions(), DEMAND)
+    is_in_order = np.array_equal(positions, np.arange(len(labels)))
+    return bool(remark) or not is_in_order or any(is_past_due(text, naming) for text in labels)
 
 
 def items_sheet(
-    instances: Iterable[Instance], samples: Iterable[Instance], *, is_catalogue: bool
+    instances: Iterable[Instance], samples: Collection[Instance], *, is_catalogue: bool
 ) -> SheetData:
-    """A row for each item and period. Between them, `samples` state every field that is needed."""
-    fields = list({field: None for sample in samples for field in _columns(sample)})
+    """A row for each item and period. Between them, `samples` have every field and timeline."""
+    fields = _headings(samples)
+    has_positions = _need_positions({sample.period_labels for sample in samples})
 
     def blocks() -> Iterator[Columns]:
         for number, instance in enumerate(instances, 1):
-            columns = _columns(instance)
-            name = (
-                [instance.name or str(number)] * instance.n_periods
-                if is_catalogue
-                else [instance.name or ""]
+            columns, count = _columns(instance), instance.n_periods
+            unstated = partial(
+                _unstated, periods=count, has_named_methods=_has_named_methods(instance)
             )
-            yield [name, instance.period_labels, *(columns.get(field, ()) for field in fields)]
+            yield [
+                [instance.name or str(number)] * count if is_catalogue else [instance.name or ""],
+                instance.period_labels,
+                *[range(1, count + 1)] * has_positions,
+                *(columns[field] if field in columns else unstated(field) for field in fields),
+            ]
 
-    return SheetData("Data", ["item" if is_catalogue else "name", "period", *fields], blocks())
+    labels = ["item" if is_catalogue else "name", "period", *[POSITION] * has_positions]
+    return SheetData("Data", [*labels, *fields], blocks())
+
+
+def _has_named_methods(instance: Instance) -> bool:
+    return instance.n_methods > 1 or instance.methods[0].name is not None
 
 
 def resources_sheet(plant: Plant) -> SheetData:

@@ -223,8 +223,10 @@ def _json_plans(source: Source) -> dict[str | None, LotsOf]:
     ):
         values = values[0]
     plans: dict[str | None, LotsOf] = {}
-    for value in values:
-        name = str(value["name"]) if isinstance(value, dict) and value.get("name") else None
+    names = [str(x["name"]) if isinstance(x, dict) and x.get("name") else None for x in values]
+    if names.count(None) > 1:  # they are called by their positions, as a catalogue's items are
+        names = [name or str(number) for number, name in enumerate(names, 1)]
+    for name, value in zip(names, values, strict=True):
         if name in plans:
             raise InvalidInput(f"there are two plans for {name or 'an item with no name'}")
         plans[name] = lambda instance, *_, value=value: _json_lots(instance, value)

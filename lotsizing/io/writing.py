@@ -3,7 +3,7 @@
 import errno
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -149,11 +149,11 @@ def write_plans(
 def write_instances(
     instances: Iterable[Instance],
     path: FilePath,
-    samples: Iterable[Instance],
+    samples: Collection[Instance],
     *,
     is_catalogue: bool,
 ) -> None:
-    """Write instances as they arrive. Between them, `samples` state every field that is needed."""
+    """Write instances as they arrive. Between them, `samples` have every field and timeline."""
     if _is_json(path):
         _write_json(instances, path, is_catalogue=is_catalogue)
     else:

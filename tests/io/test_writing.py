@@ -3,9 +3,14 @@ import os
 
 import openpyxl
 import pytest
+from click.testing import CliRunner
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import lotsizing as ls
+from lotsizing.cli import main
+from lotsizing.study.generator import FAMILIES
+from lotsizing.study.plant_generator import PLANT_FAMILIES
 from lotsizing.testing import instances
 
 SUFFIXES = [".csv", ".tsv", ".xlsx", ".json", ".jsonl"]
@@ -31,6 +36,118 @@ def test_instances_and_plans_come_back_as_written(suffix, instance):
     if result.plan:
         ls.write(result, f"plan{suffix}")
         assert ls.audit(instance, ls.read_plan(f"plan{suffix}", instance)).excess == 0
+
+
+def labelled(instance, name):
+    """The instance with the names and the labels that a table would give it."""
+    if instance.n_methods > 1:
+        pairs = zip(instance.methods, instance.method_labels, strict=True)
+        instance = instance.replace(methods=[x.to_dict() | {"name": label} for x, label in pairs])
+    return instance.replace(name=name, periods=instance.period_labels)
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@settings(max_examples=25)
+@given(drawn=st.lists(instances(timing=True), min_size=2, max_size=3))
+def test_items_with_other_fields_and_horizons_come_back(suffix, drawn):
+    items = [labelled(each, f"item {k}") for k, each in enumerate(drawn)]
+    ls.write(items, f"items{suffix}")
+    assert ls.read_many(f"items{suffix}") == items
+
+
+@pytest.mark.parametrize("own", [{}, {"setup_cost": 5, "max_lot": 9}])
+def test_a_lone_method_comes_back_beside_named_ones(own):
+    methods = [{"name": "make", "setup_cost": 7}, {"name": "buy"}]
+    items = [
+        labelled(ls.Instance([1, 2], **own), "bolt"),
+        labelled(ls.Instance([3, 4], methods=methods), "nut"),
+    ]
+    ls.write(items, "items.csv")
+    assert ls.read_many("items.csv") == items
+
+
+@pytest.mark.parametrize(
+    "labels",
+    ["W1 W3 W4", "W51 W52 W1", "3 1 2", "1 2 later", "Overdue W1 W2", "1/2/27 2/1/27 3/3/27"],
+)
+def test_labels_that_would_be_reordered_or_questioned_come_back(labels):
+    item = ls.Instance([1, 2, 3], periods=labels.split(), holding_cost=[4, 5, 6])
+    ls.write(item, "item.csv")
+    assert ls.read("item.csv") == item
+
+
+def test_only_what_the_reader_needs_is_added(folder):
+    items = [
+        ls.Instance([1, 2], name="bolt", capacity=9, holding_cost=1),
+        ls.Instance([3, 4], name="nut"),
+    ]
+    ls.write(items, "items.csv")
+    assert (folder / "items.csv").read_text().split("\n")[:-1] == [
+        "item,period,demand,capacity,holding_cost",
+        "bolt,1,1,9,1",
+        "bolt,2,2,9,1",
+        "nut,1,3,not set,0",
+        "nut,2,4,,0",
+    ]
+
+
+def test_positions_order_the_rows_and_must_all_be_there(save):
+    head = "period,period_position,demand\n"
+    item = ls.read(save(head + "W1,2,5\nW9,1,6\n"))
+    assert (item.periods, item.demand.tolist()) == (("W9", "W1"), [6, 5])
+    with pytest.raises(ls.InvalidInstance, match=r"cell B3, .* --ignore period_position"):
+        ls.read(save(head + "W1,2,5\nW9,,6\n"))
+    with pytest.raises(ls.InvalidInstance, match=r"cell A3, .* W1 is repeated"):
+        ls.read(save(head + "W1,1,5\nW1,2,6\n"))
+
+
+def test_a_demand_cannot_be_left_not_set(save):
+    with pytest.raises(ls.InvalidInstance, match="cell B2, demand: 'not set' is not a number"):
+        ls.read(save("period,demand\n1,not set\n2,5\n"))
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".json"])
+@pytest.mark.parametrize("labels", ["W1 W2", "W52 W1"])
+def test_a_plant_its_plan_and_its_orders_come_back(suffix, labels):
+    methods = [
+        {"name": "make", "resource": "oven"},
+        {"name": "buy", "unit_time": 0, "unit_cost": 3},
+    ]
+    periods = labels.split()
+    plant = ls.Plant(
+        [
+            ls.Instance([1, 2], name="bolt", periods=periods, resource="press", setup_cost=2),
+            ls.Instance([3, 4], name="nut", periods=periods, max_stock=4, methods=methods),
+        ],
+        [ls.Resource("press", 9, overtime_cost=2), ls.Resource("oven", [2, 9])],
+    )
+    ls.write(plant, f"plant{suffix}")
+    assert ls.read_plant(f"plant{suffix}").to_dict() == plant.to_dict()
+    result = ls.solve(plant, solver="milp")
+    lots = {item.name: item.plan.production.tolist() for item in result.items}
+    for content, name in ((result, f"plan{suffix}"), (ls.orders(result), "orders.csv")):
+        ls.write(content, name)
+        assert {key: x.tolist() for key, x in ls.read_plan(name, plant).items()} == lots
+
+
+@pytest.mark.parametrize("family", [*FAMILIES, *PLANT_FAMILIES])
+def test_what_is_generated_comes_back(family):
+    found = []
+    for name in ("made.json", "made.xlsx"):
+        arguments = ["generate", "--family", family, "--items", "6", "-o", name]
+        assert CliRunner().invoke(main, arguments).exit_code == 0
+        items = ls.read_plant(name).items if family in PLANT_FAMILIES else ls.read_many(name)
+        found.append([labelled(item, item.name) for item in items])
+    assert found[0] == found[1]
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_the_plans_of_items_with_no_names_come_back_by_position(suffix):
+    items = [ls.Instance([1]), ls.Instance([2])]
+    ls.write(items, f"items{suffix}")
+    ls.write([ls.solve(item) for item in items], f"plans{suffix}")
+    read = [ls.read_plan(f"plans{suffix}", item) for item in ls.read_many(f"items{suffix}")]
+    assert [lots.tolist() for lots in read] == [[[1]], [[2]]]
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)

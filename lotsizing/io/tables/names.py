@@ -56,6 +56,11 @@ USUAL_LABELS = {
     "value": [split("value, values, measure values, amount")],  # beside a measure
 }
 
+# For the tables that we write: the heading that numbers each item's periods, so that their labels
+# need not give their order, and the cell that says that a field is absent on purpose.
+POSITION = "period_position"
+NOT_SET = "not set"
+
 # What may follow a name.
 LABEL_ENDINGS = split("id, no, nr, num, number, nummer, code, codigo, codice")
 DEMAND_ENDINGS = split("qty, quantity, units")

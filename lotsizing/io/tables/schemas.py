@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from lotsizing.io.tables.names import OWN, OWN_LABELS, USUAL, USUAL_LABELS
+from lotsizing.io.tables.names import OWN, OWN_LABELS, POSITION, USUAL, USUAL_LABELS
 from lotsizing.model.fields import INSTANCE_FIELDS, RESOURCE_FIELDS, Field
 
 
@@ -61,6 +61,7 @@ DEMAND = Schema(
     is_main=True,
     has_past_due=True,
     marks=("demand",),
+    headings=(("position", OWN, POSITION),),
 )
 ITEMS = Schema(
     name="items",

@@ -17,6 +17,7 @@ from lotsizing.io.files.cells import BrokenCell, Cell, is_blank, text_of
 from lotsizing.io.tables.advice import settled_by
 from lotsizing.io.tables.cells.records import Records
 from lotsizing.io.tables.locate.table import Table
+from lotsizing.io.tables.names import NOT_SET
 from lotsizing.io.tables.text.numbers import (
     is_dash,
     is_percentage,
@@ -78,6 +79,7 @@ class Grid:
         self._codes = {index: _Codes(_label) for index in (*key, *period, *textual)}
         self._odd_cells = _Codes(lambda cell: cell)
         self._odd: dict[int, dict[int, Cell]] = {index: {} for index in numeric}
+        self.not_set: dict[int, list[int]] = {}  # the records that say so, which count as blank
         self._records = Records(table, key, period, numeric)
         self.filled_unnamed = self._records.filled_unnamed
         with table.origin.named_in_faults():
@@ -146,7 +148,10 @@ class Grid:
                 value = settled[code]
                 if value is None:
                     raise InvalidInput(two_readings(self.fault(record, index, ""), cell))
-                if value == math.inf:
+                if cell == NOT_SET and index not in dash_is_zero:
+                    self.not_set.setdefault(index, []).append(record)
+                    value = math.nan
+                elif value == math.inf:
                     self._odd[index][record] = cell
                     value = 0.0 if index in dash_is_zero and is_dash(cell) else value
                 self.numbers[index][record] = value

@@ -6,12 +6,15 @@ from itertools import compress
 
 import numpy as np
 
+from lotsizing.io.tables.advice import ignore_option, settled_by
 from lotsizing.io.tables.cells.grid import Grid, Groups
 from lotsizing.io.tables.cells.measures import with_measures
 from lotsizing.io.tables.columns.labels import possible_timelines
 from lotsizing.io.tables.columns.parts import Columns
 from lotsizing.io.tables.locate.table import Table
+from lotsizing.io.tables.names import POSITION
 from lotsizing.io.tables.text.headings import is_total
+from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import MAX_PERIODS, TEXT_FIELDS, where
 from lotsizing.model.text import listed
 
@@ -41,6 +44,8 @@ def parse_cells(columns: Columns) -> ParsedTable:
     if table.options.blank_is_zero and has_blank_rows(grid, columns):
         _fill_blank_rows(grid, columns.values[0])
     groups = grid.groups() if len(grid.lines) else []
+    if columns.position is not None:
+        groups = _by_position(grid, groups, columns.position)
     grid.freeze()
     return ParsedTable(table, columns, grid, _without_sums(grid, columns, groups))
 
@@ -50,6 +55,8 @@ def _grid(columns: Columns) -> Grid:
     fields = {index: name for (_, name), index in columns.fields.items()}
     textual = [k for k, name in fields.items() if name in TEXT_FIELDS]
     textual += [k for k in (columns.method, columns.measure) if k is not None]
+    numeric = [k for k, name in fields.items() if name not in TEXT_FIELDS]
+    numeric += columns.wide if columns.position is None else [columns.position]
     most_records = math.inf
     if table.schema.is_main:
         textual += possible_timelines(columns, skipped)
@@ -59,12 +66,23 @@ def _grid(columns: Columns) -> Grid:
         table,
         key=columns.key,
         period=columns.period,
-        numeric=[*(k for k, name in fields.items() if name not in TEXT_FIELDS), *columns.wide],
+        numeric=numeric,
         textual=textual,
         watched=skipped,
         dash_is_zero={*(k for k, name in fields.items() if name in _DASH_IS_ZERO), *columns.wide},
         most_records=most_records,
     )
+
+
+def _by_position(grid: Grid, groups: Groups, index: int) -> Groups:
+    """Each item's records in the order of the numbers in this column."""
+    positions = grid.numbers[index]
+    if not (is_given := np.isfinite(positions)).all():
+        fault = grid.fault(int(is_given.argmin()), index, "must be a number in every row")
+        raise InvalidInput(
+            settled_by(fault, (ignore_option(POSITION), "to go by the labels"), lead=", or give ")
+        )
+    return [(name, records[positions[records].argsort(kind="stable")]) for name, records in groups]
 
 
 def has_blank_rows(grid: Grid, columns: Columns) -> bool:

@@ -91,7 +91,8 @@ def main_layout(columns: Columns, candidates: Candidates) -> Columns:
         )
         choices = (ignore_option(title), "for the periods"), column_option("demand", title)
         raise InvalidInput(settled_by(fault, *choices))
-    return replace(columns, period=period)
+    position = label_column(table, "position") if period and not table.options.bucket else None
+    return replace(columns, period=period, position=position)
 
 
 def _unknown(table: Table) -> list[int]:

@@ -26,6 +26,7 @@ class Columns:
     table: Table
     key: tuple[int, ...] = ()
     period: tuple[int, ...] = ()
+    position: int | None = None  # numbers each item's periods, whatever their labels
     method: int | None = None
     measure: int | None = None
     fields: Mapping[FieldKey, int] = field(default_factory=dict)
@@ -41,7 +42,7 @@ class Columns:
         """What each column in use is taken for."""
         parts = dict.fromkeys(self.key, self.table.schema.key)
         parts |= dict.fromkeys(self.period, "period")
-        labels = {"method": self.method, "measure": self.measure}
+        labels = {"position": self.position, "method": self.method, "measure": self.measure}
         parts |= {index: word for word, index in labels.items() if index is not None}
         parts |= {index: key_text(key) for key, index in self.fields.items()}
         return parts | dict.fromkeys(self.wide, "a period's values")

@@ -48,6 +48,7 @@ def report_blanks(data: OrderedTable, spared: Collection[str]) -> None:
         if method or name in spared or name not in _MISSED_IF_BLANK:
             continue
         is_blank = np.isnan(grid.numbers[index])
+        is_blank[grid.not_set.get(index, [])] = False
         if is_blank.all() or not is_blank.any():
             continue
         if lacking := [str(item) for item, records in groups if is_blank[records].all()]:

@@ -10,7 +10,7 @@ from lotsizing.io.files.cells import BrokenCell
 from lotsizing.io.tables.cells.grid import Grid, Indices
 from lotsizing.io.tables.columns.parts import Columns
 from lotsizing.io.tables.text.dates import calendars, unit_named, without_clock
-from lotsizing.io.tables.text.headings import hinted_fields
+from lotsizing.io.tables.text.headings import Naming, hinted_fields
 from lotsizing.model.faults import Fault
 
 PAST_DUE = -2  # in place of a label's code, and of an entry's period
@@ -50,9 +50,12 @@ def period_labels(grid: Grid, columns: Columns) -> Labels:
     headings, schema = grid.table.headings, grid.table.schema
     parts, codes = grid.combinations(columns.period)
     is_usable = np.array([all(p and not isinstance(p, BrokenCell) for p in row) for row in parts])
-    is_past = np.array([_is_past_due(grid, row) for row in parts], bool)
+    is_past = np.array(
+        [is_past_due(row[-1] if row else "", grid.table.naming) for row in parts], bool
+    )
     if schema.is_main:  # which needs a period, whatever that is called
         is_past &= (is_usable & ~is_past).any() and not columns.wide
+        is_past &= columns.position is None
     is_usable &= ~is_past
     parts = [row for row, usable in zip(parts, is_usable, strict=True) if usable]
     unusable = np.where(is_past, PAST_DUE, -1)
@@ -87,8 +90,8 @@ def period_labels(grid: Grid, columns: Columns) -> Labels:
     return Labels(texts, keys, unit, codes, fault_at, has_year, is_fiscal)
 
 
-def _is_past_due(grid: Grid, label: tuple[str, ...]) -> bool:
-    naming, text = grid.table.naming, label[-1] if label else ""
+def is_past_due(text: str, naming: Naming) -> bool:
+    """Whether a label such as "Past due" stands for all that is before the first period."""
     if not naming.schema.has_past_due or any(map(str.isdecimal, text)):
         return False
     return "initial_backlog" in (naming.heading(text).word, *hinted_fields(text))

@@ -118,7 +118,9 @@ def order_periods(parsed: ParsedTable) -> OrderedTable:
     if parsed.groups and (columns.period or columns.wide):
         labels = period_labels(parsed.grid, columns)
     if table.schema.is_main:
-        timeline = Timeline(labels, parsed.groups, table.options) if labels else None
+        if labels:
+            is_as_listed = columns.position is not None
+            timeline = Timeline(labels, parsed.groups, table.options, is_as_listed=is_as_listed)
         columns = without_planned_stock(parsed, timeline)
     return OrderedTable(table, columns, parsed.grid, parsed.groups, labels, timeline)
 

@@ -73,10 +73,15 @@ def _distinct(codes: Indices) -> Indices:
 
 
 class Timeline:
-    """The periods of the main table, in order."""
+    """The periods of the main table, in order.
 
-    def __init__(self, labels: Labels, groups: Groups, options: TableOptions) -> None:
-        self.labels, self.bucket = labels, options.bucket
+    With `is_as_listed`, each item has just the periods of its own records, in their order.
+    """
+
+    def __init__(
+        self, labels: Labels, groups: Groups, options: TableOptions, *, is_as_listed: bool
+    ) -> None:
+        self.labels, self.bucket, self.is_as_listed = labels, options.bucket, is_as_listed
         self.first = "day" if options.day_first else "month" if options.month_first else None
         runs = (labels.codes[records].ravel() for _, records in groups)
         longest = labels.codes[max((records for _, records in groups), key=len)].ravel()
@@ -86,7 +91,7 @@ class Timeline:
         self.periods: list[str] = []  # empty where each item has periods of its own
         self.slot_of = np.zeros(0, np.intp)  # each code's place in `periods`
         with placing(labels):
-            if labels.keys:
+            if labels.keys and not is_as_listed:
                 self.reading = read_times(
                     labels.keys, unit=labels.unit, first=self.first, run=self.longest
                 )
@@ -173,6 +178,10 @@ class Timeline:
 
     def _find_slots(self, packed: bytes, reach: Reach) -> Slots:
         codes = np.frombuffer(packed, np.intp)
+        if self.is_as_listed:
+            place_of = {code: t for t, code in enumerate(_distinct(codes).tolist())}
+            texts = [self.labels.texts[code] for code in place_of]
+            return Slots(texts, np.array([place_of[code] for code in codes.tolist()]))
         if not self.periods or self._has_own_year(codes):
             return self._own_slots(codes, reach)
         slots = self.slot_of[codes]
