@@ -78,15 +78,10 @@ class _Rows:
 
     def plans(self) -> dict[str | None, LotsOf]:
         """Each item's plan, by its name."""
-        everything = np.arange(len(self.grid.lines))
         if self.item is None or self.grid.distinct(self.item) == [""]:
-            return {None: partial(self.lots, everything)}
-        names, codes = self.grid.distinct(self.item), self.grid.codes[self.item]
-        if not all(names) or any(isinstance(name, BrokenCell) for name in names):
-            with self.table.origin.named_in_faults():
-                raise InvalidInput(self.grid.label_faults([self.item], everything))
-        groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
-        return {name: partial(self.lots, rows) for name, rows in zip(names, groups, strict=False)}
+            return {None: partial(self.lots, np.arange(len(self.grid.lines)))}
+        with self.table.origin.named_in_faults():
+            return {name: partial(self.lots, rows) for name, rows in self.grid.grouped([self.item])}
 
     def lots(
         self, rows: Indices, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]
@@ -188,7 +183,7 @@ class OrderRows(_Rows):
             self.refuse(row, self.quantity, self.grid.problem(row, self.quantity))
         if np.isnan(quantity) and self.is_order_list:
             self.refuse(row, self.quantity, "is blank; give the quantity, or remove the row")
-        if quantity < 0:  # in a sum, it would hide from the audit
+        if quantity < 0:  # added to another row, it would escape the audit's check
             self.refuse(row, self.quantity, "is below zero; lower the order that it corrects")
         return 0.0 if np.isnan(quantity) else quantity
 

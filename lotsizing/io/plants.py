@@ -6,7 +6,9 @@ from typing import Any
 
 from lotsizing.io.files.cells import warn
 from lotsizing.io.tables.items import BadItem, Items
+from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import Overrides
+from lotsizing.io.tables.text.headings import key_text
 from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
 from lotsizing.model.fields import suggestion
 from lotsizing.model.instance import Instance, resources_of
@@ -16,6 +18,45 @@ from lotsizing.model.text import counted, listed
 
 _UNNAMED = "shared"
 _MOST_FAULTS = 1000
+
+
+def with_resource_options(items: Items, options: TableOptions, overrides: Overrides) -> Items:
+    """The items with --shared-capacity, and with what --set says of resources."""
+    if (capacity := options.shared_capacity) is not None:
+
+        def shared(instances: Sequence[Instance]) -> dict[str, Any]:
+            own = items.shared(instances) if items.shared else {}
+            if own.get("resources"):
+                raise InvalidInput(
+                    "--shared-capacity is for items with no resources, and these have some; "
+                    "change one with --set RESOURCE:capacity=N"
+                )
+            if items.names_resources:
+                warn(
+                    items.source,
+                    "--shared-capacity puts all the items on one resource, whichever they name; "
+                    "--with resources=FILE gives each its own capacity",
+                )
+            return {**own, "resources": [{"name": None, "capacity": capacity}]}
+
+        count = items.n_resources or 1
+        return replace(items, shared=shared, resource_overrides=overrides, n_resources=count)
+    if items.shared:
+        return replace(items, resource_overrides=overrides)
+    for owner, field in overrides:
+        whose = "the item, not to a method, or to " * (field == "capacity")
+        name = key_text((owner, field))
+        raise InvalidInput(
+            f"cannot set {name!r}: {field} belongs to {whose}a resource, and there are none; "
+            "give --with resources=FILE or --shared-capacity N"
+        )
+    if items.names_resources:
+        warn(
+            items.source,
+            "resources are named, but none is given, so the items are planned apart; "
+            "--with resources=FILE makes them share",
+        )
+    return items
 
 
 def plant_of(items: Items) -> Plant:
@@ -37,7 +78,7 @@ def plant_of(items: Items) -> Plant:
 
 
 def _instances(items: Items) -> list[Instance]:
-    """Unlike a catalogue, a plant cannot be planned without one of its items."""
+    """All the items. Unlike a catalogue, a plant cannot be planned with any left out."""
     instances, faults = [], list[Fault]()
     for item in items:
         if isinstance(item, BadItem):

@@ -3,19 +3,17 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from lotsizing.io.files.cells import warn
 from lotsizing.io.files.sources import Source, opened
 from lotsizing.io.json_items import json_items
-from lotsizing.io.plants import plant_of
+from lotsizing.io.plants import plant_of, with_resource_options
 from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import Overrides, by_field, is_of_resource
 from lotsizing.io.tables.pipeline import table_items, with_resource_table
 from lotsizing.io.tables.summary import Summary
-from lotsizing.io.tables.text.headings import key_text
 from lotsizing.model.faults import InvalidInput, InvalidInstance
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
@@ -38,7 +36,9 @@ def read_items(
         try:
             stated = by_field(overrides)
             of_resources = {key: stated.pop(key) for key in list(stated) if is_of_resource(key)}
-            if options.shared_capacity is not None:  # which every method uses if none names any
+            if (
+                options.shared_capacity is not None
+            ):  # methods that name no resource use the only one
                 stated = {key: x for key, x in stated.items() if key[1] != "resource"}
                 stated[None, "resource"] = None
             summary = summary or Summary()
@@ -46,8 +46,8 @@ def read_items(
                 items = _json_items(source, options, stated, joined, summary)
             else:
                 items = table_items(source, options, stated, joined, summary)
-            return _sharing(items, options, of_resources)
-        except InvalidInput as error:  # or the last file opened would take the blame
+            return with_resource_options(items, options, of_resources)
+        except InvalidInput as error:  # name the main file, not the last one that was opened
             raise InvalidInput(error.faults, error.source or source.name) from None
 
 
@@ -60,45 +60,6 @@ def _json_items(
         raise InvalidInput(f"{given[0]} is for tables, and this is JSON")
     items = json_items(source, overrides)
     return with_resource_table(items, source, options, stack, summary) if has_table else items
-
-
-def _sharing(items: Items, options: TableOptions, overrides: Overrides) -> Items:
-    """The items with --shared-capacity, and with what --set says of resources."""
-    if (capacity := options.shared_capacity) is not None:
-
-        def shared(instances: Sequence[Instance]) -> dict[str, Any]:
-            own = items.shared(instances) if items.shared else {}
-            if own.get("resources"):
-                raise InvalidInput(
-                    "--shared-capacity is for items with no resources, and these have some; "
-                    "change one with --set RESOURCE:capacity=N"
-                )
-            if items.names_resources:
-                warn(
-                    items.source,
-                    "--shared-capacity puts all the items on one resource, whichever they name; "
-                    "--with resources=FILE gives each its own capacity",
-                )
-            return {**own, "resources": [{"name": None, "capacity": capacity}]}
-
-        count = items.n_resources or 1
-        return replace(items, shared=shared, resource_overrides=overrides, n_resources=count)
-    if items.shared:
-        return replace(items, resource_overrides=overrides)
-    for owner, field in overrides:
-        whose = "the item, not to a method, or to " * (field == "capacity")
-        name = key_text((owner, field))
-        raise InvalidInput(
-            f"cannot set {name!r}: {field} belongs to {whose}a resource, and there are none; "
-            "give --with resources=FILE or --shared-capacity N"
-        )
-    if items.names_resources:
-        warn(
-            items.source,
-            "resources are named, but none is given, so the items are planned apart; "
-            "--with resources=FILE makes them share",
-        )
-    return items
 
 
 def _items(path: Readable, keywords: dict[str, Any]) -> Items:

@@ -254,14 +254,17 @@ class Grid:
 
     def groups(self) -> Groups:
         """Each key's name and records, in order of first appearance."""
-        everything = np.arange(len(self.lines))
         if not self.key:
-            return [(None, everything)]
-        keys, codes = self.combinations(self.key)
-        if keys[1:] == [("",)] and self.period:  # one item, named in its first row
-            return [(str(keys[0][0]), everything)]
+            return [(None, np.arange(len(self.lines)))]
+        if self.period and len(self.key) == 1 and (names := self.distinct(self.key[0]))[1:] == [""]:
+            return [(str(names[0]), np.arange(len(self.lines)))]  # one item, named in its first row
+        return self.grouped(self.key)
+
+    def grouped(self, indices: Sequence[int]) -> Groups:
+        """The records by their labels in these columns, of which none may be blank."""
+        keys, codes = self.combinations(indices)
         if any(not name or isinstance(name, BrokenCell) for key in keys for name in key):
-            raise InvalidInput(self.label_faults(self.key, everything))
+            raise InvalidInput(self.label_faults(indices, np.arange(len(codes))))
         order = np.argsort(codes, kind="stable")
         ends = pairwise([0, *np.cumsum(np.bincount(codes)).tolist()])
         return [(KEY_JOINT.join(key), order[a:b]) for key, (a, b) in zip(keys, ends, strict=True)]
