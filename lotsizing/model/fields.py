@@ -119,7 +119,7 @@ FIELDS = (
 )  # fmt: skip
 
 # The fields by name. An instance has those of an item and of its methods.
-INSTANCE_FIELDS = {field.name: field for field in FIELDS if field.owner != "resource"}
+INSTANCE_FIELDS = {field.name: field for field in FIELDS if field.owner in ("item", "method")}
 RESOURCE_FIELDS = {field.name: field for field in FIELDS if field.owner == "resource"}
 
 
@@ -141,7 +141,7 @@ ITEM_SERIES, METHOD_SERIES, RESOURCE_SERIES = (
 ITEM_SINGLES = {name: x for name, x in where(owner="item").items() if x.kind != "series"}
 METHOD_SINGLES = {name: x for name, x in where(owner="method").items() if x.kind != "series"}
 METHOD_FIELDS = tuple(where(owner="method"))
-TEXT_FIELDS = tuple(where(kind=("text", "flag")))
+TEXT_FIELDS = tuple(field.name for field in FIELDS if field.kind in ("text", "flag"))
 COST_FIELDS = tuple(where(unit="cost"))
 STOCK_FIELDS = tuple(where(role=("opening", "closing")))
 # What `timing=True` adds to the strategies, and what the paper's tables cannot take.

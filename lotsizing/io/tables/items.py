@@ -1,4 +1,4 @@
-"""The items of a file, each of which can be bad without harm to the others."""
+"""The items of a file, of which a bad one does not keep the others from being read."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field

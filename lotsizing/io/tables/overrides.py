@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from lotsizing.io.tables.schemas import RESOURCES
-from lotsizing.io.tables.text.headings import OVERTIME_FIELDS, FieldKey, field_key, heading
+from lotsizing.io.tables.text.headings import FieldKey, field_key, heading
 from lotsizing.io.tables.text.numbers import (
     decimal_mark,
     is_percentage,
@@ -45,7 +45,8 @@ def _key(name: str) -> FieldKey:
 
 def is_of_resource(key: FieldKey) -> bool:
     """Whether an override is a resource's. A `capacity` is an item's, unless it has an owner."""
-    return key[1] in OVERTIME_FIELDS or (key[1] == "capacity" and key[0] is not None)
+    owner, field = key
+    return field in RESOURCE_FIELDS and (field not in INSTANCE_FIELDS or owner is not None)
 
 
 def parse_settings(settings: Iterable[str], decimal: str | None) -> dict[str, Any]:

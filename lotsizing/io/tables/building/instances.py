@@ -111,7 +111,7 @@ class _Builder:
     def _remark(self, text: str | None, item: str | None) -> None:
         if not text:
             return
-        kind = " ".join(text.split()[:3])  # the labels come later
+        kind = " ".join(text.split()[:3])  # the words before any period's label
         said = self.remarks.setdefault(kind, set())
         if text in said or len(said) > _MOST_REMARKS:
             return
@@ -209,7 +209,7 @@ class _Builder:
         if values.past_due and (key := (None, "initial_backlog")) not in self.overrides:
             values.faults += _state(stated, key, values.past_due, found[0][1])
         methods = dict.fromkeys(method for method, _ in stated if method)
-        for field in METHOD_FIELDS if methods else ():  # what names no method holds for all
+        for field in METHOD_FIELDS if methods else ():  # a column for no method is for all
             if shared := stated.pop((None, field), None):
                 faults = [f for method in methods for f in _state(stated, (method, field), *shared)]
                 values.faults += faults * ((None, field) not in self.overrides)

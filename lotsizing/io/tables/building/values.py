@@ -48,12 +48,12 @@ class Values:
         if is_clean and is_series and slots and slots.is_plain and len(cells.columns) == 1:
             return values
         if field not in _SUMMED:
-            is_void = np.zeros(len(values), bool)
+            is_padding = np.zeros(len(values), bool)
             if slots is not None:
-                is_void = _void(field, values, slots.positions, is_series=is_series)
-            if len(cells.columns) > 1:  # only in a sum is a dash 0
+                is_padding = _padding(field, values, slots.positions, is_series=is_series)
+            if len(cells.columns) > 1:  # the grid read a dash as 0, which is right only for a flow
                 values[[cells.grid.is_odd(*cells.where(k)) for k in range(len(values))]] = np.inf
-            values[is_void] = np.nan
+            values[is_padding] = np.nan
         for k in np.flatnonzero(np.isinf(values)).tolist():
             self.faults.append(cells.fault(k, cells.grid.problem(*cells.where(k), field)))
         if field != "demand" and np.isnan(values).all():
@@ -138,7 +138,7 @@ class Values:
         return first
 
 
-def _void(field: str, values: Floats, positions: Indices, *, is_series: bool) -> Any:
+def _padding(field: str, values: Floats, positions: Indices, *, is_series: bool) -> Any:
     """The cells that only fill a grid: a rate before the first period, or 0 after an opening 7."""
     is_past, amounts = positions < 0, np.flatnonzero(values > 0)
     if field in _OPENING and len(amounts) == 1 and positions[amounts[0]] <= max(positions.min(), 0):

@@ -16,7 +16,7 @@ _MOST_REMEMBERED = 200_000
 
 
 class Records:
-    """Sorts out the records, and remembers the cells that stand under no heading."""
+    """Tells the records from other rows, and remembers the cells that stand under no heading."""
 
     def __init__(
         self, table: Table, key: Sequence[int], period: Sequence[int], numeric: Collection[int]
@@ -40,7 +40,7 @@ class Records:
             if isinstance(rows, Block) and self._is_plain(rows):
                 self._previous = rows.lines[-1]
                 yield rows
-            elif kept := list(self._sifted(rows)):
+            elif kept := list(self._records_in(rows)):
                 yield block_of(kept)
         self._report("total", self._totals)
         self._report("note", [line for line, _ in self._notes])
@@ -68,7 +68,7 @@ class Records:
                 self._ordinary.add(cell)
         return True
 
-    def _sifted(self, rows: Iterable[Row]) -> Iterator[Row]:
+    def _records_in(self, rows: Iterable[Row]) -> Iterator[Row]:
         width = len(self._headings)
         for line, cells in rows:
             texts = list(map(text_of, cells))

@@ -25,7 +25,7 @@ from lotsizing.model.text import listed
 
 
 def may_name_resources(table: Table) -> bool:
-    """Whether a heading is a resource's. A "line" says too little, as orders have them too."""
+    """Whether a heading is a resource's. A "line" does not count, as orders have lines too."""
     found = (heading(each.text) for each in table.headings if not each.is_ignored)
     return any(each.word == "resource" and each.rank <= USUAL + 1 for each in found)
 
@@ -49,7 +49,7 @@ def _holds_resources(finder: Finder, sheet: Sheet, naming: Naming) -> bool:
 
 
 def _tell_of_resources(source: Source, sheet: Sheet, tables: Sequence[Table]) -> None:
-    """Items that name their machines are meant to share them, unless --sheet picks the demand."""
+    """Warn of the sheet, or refuse to go on if the items name resources and no --sheet is given."""
     origin = tables[0].origin
     fault = Fault(f"the sheet {sheet.title!r} looks like resources, and is not used")
     joining = ("--with", f"resources={source.name}#{sheet.title}"), "to make the items share them"

@@ -49,7 +49,7 @@ class _Row:
 
 
 def _is_title(row: _Row, below: list[_Row]) -> bool:
-    """A lone word over wider rows, unless it heads the values beside an index, as in pandas."""
+    """Whether it is one cell over wider rows, other than a heading beside a pandas index."""
     if row.filled > 1 or min((each.filled for each in below[:2]), default=1) == 1:
         return False
     return not (row.end and below[0].end == row.end and has_numbers(below[0].cells[row.end :]))

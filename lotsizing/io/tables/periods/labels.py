@@ -9,7 +9,7 @@ import numpy as np
 from lotsizing.io.files.cells import BrokenCell
 from lotsizing.io.tables.cells.grid import Grid, Indices
 from lotsizing.io.tables.columns.parts import Columns
-from lotsizing.io.tables.text.dates import calendars, unit_named, without_clock
+from lotsizing.io.tables.text.dates import calendars, unit_named, without_time
 from lotsizing.io.tables.text.headings import Naming, hinted_fields
 from lotsizing.model.faults import Fault
 
@@ -53,7 +53,7 @@ def period_labels(grid: Grid, columns: Columns) -> Labels:
     is_past = np.array(
         [is_past_due(row[-1] if row else "", grid.table.naming) for row in parts], bool
     )
-    if schema.is_main:  # which needs a period, whatever that is called
+    if schema.is_main:  # it needs a period, so a lone "Past due" is taken for one
         is_past &= (is_usable & ~is_past).any() and not columns.wide
         is_past &= columns.position is None
     is_usable &= ~is_past
@@ -80,7 +80,7 @@ def period_labels(grid: Grid, columns: Columns) -> Labels:
     if grid.table.options.bucket and schema.repeats != "error":
         # The rows of a day are summed anyway, and a million time stamps are a few hundred days.
         days: dict[str, int] = {}
-        merged = [days.setdefault(without_clock(key), len(days)) for key in keys]
+        merged = [days.setdefault(without_time(key), len(days)) for key in keys]
         if len(days) < len(keys):
             keys = texts = list(days)
             codes = np.array([*merged, PAST_DUE, -1])[codes]

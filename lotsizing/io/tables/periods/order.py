@@ -76,7 +76,7 @@ def is_ascending(times: Floats) -> bool:
 
 
 def _are_days(years: Reading, others: list[Reading], labels: Sequence[str], run: Indices) -> bool:
-    """Jan-25, Feb-01 and Feb-08 are days, and Dec-26 and Jan-27 are months."""
+    """Whether the number beside a month is a day, as in Jan-25, Feb-01, rather than a year."""
     days = next((each for each in others if each.calendar.cycle == 366), None)
     if days is None or "@" not in shape(labels[0]):
         return False
@@ -88,6 +88,7 @@ def _are_days(years: Reading, others: list[Reading], labels: Sequence[str], run:
 
 
 def _dated(readings: list[Reading], labels: Sequence[str], run: Indices) -> Reading:
+    """The one to take of several ways to read the labels as dates."""
     if readings[0].calendar.unit:  # 9/2027 as a month or as a week: the order is the same
         return readings[0]
     # Taking 27-03-01 from the wrong end spreads a few weeks over decades.
@@ -143,12 +144,14 @@ def runs_on(counts: Floats, cycle: int) -> bool:
 
 
 def _first_of_cycle(counts: Floats, cycle: int, given: Floats) -> float:
+    """The count that the plan starts with. `counts` are sorted; `given` is the file's order."""
     holes, over_new_year = np.diff(counts), cycle - counts[-1] + counts[0]
     falls = (np.diff(given) < 0).sum()
     given = given[::-1] if falls > 1 else given  # perhaps the latest is listed first
     if len(counts) > 2 and over_new_year <= holes.min() and holes.max() > cycle / 2:
         return counts[holes.argmax() + 1]  # a short run across the new year, in any order
     if (np.diff(given) < 0).sum() == 1 and 2 * (given[0] - given[-1]) >= over_new_year:
+        # The file's order turns once, so start after the widest hole between its two ends.
         between = (counts[:-1] >= given[-1]) & (counts[1:] <= given[0])
         return counts[1:][::-1][(holes * between)[::-1].argmax()]
     # Sorting leaves the turn of the year at the two ends, and the rest of the year as a hole.

@@ -59,7 +59,7 @@ class Slots:
 
 
 @contextmanager
-def placing(labels: Labels, codes: Indices | None = None) -> Iterator[None]:
+def _with_cells(labels: Labels, codes: Indices | None = None) -> Iterator[None]:
     """Give a label's fault its cell. `codes` are those of the labels that were being read."""
     try:
         yield
@@ -90,7 +90,7 @@ class Timeline:
         self.reading: Reading | None = None
         self.periods: list[str] = []  # empty where each item has periods of its own
         self.slot_of = np.zeros(0, np.intp)  # each code's place in `periods`
-        with placing(labels):
+        with _with_cells(labels):
             if labels.keys and not is_as_listed:
                 self.reading = read_times(
                     labels.keys, unit=labels.unit, first=self.first, run=self.longest
@@ -192,10 +192,10 @@ class Timeline:
         for slot, code in zip((slots - first).tolist(), codes.tolist(), strict=True):
             labels[slot] = self.labels.texts[code]  # in the item's own spelling
         remarks = self._remark, gap, _lacking(labels, slots - first)
-        return Slots(tuple(labels), slots - first, remarks, first)  # which the instances share
+        return Slots(tuple(labels), slots - first, remarks, first)  # the instances share the tuple
 
     def _has_own_year(self, codes: Indices) -> bool:
-        """One item may run from April to March, and another from January to December."""
+        """Whether an item's year starts elsewhere than the file's, as in April beside January."""
         cycle = self.reading and self.reading.calendar.cycle
         if not self.reading or not cycle or not 2 < len(codes) <= cycle:
             return False
@@ -209,7 +209,7 @@ class Timeline:
         if not self.reading and np.array_equal(longest[is_there], own):
             first, last = _span(np.flatnonzero(is_there), len(longest), reach)
             own = longest[first : last + 1]
-        with placing(self.labels, own):
+        with _with_cells(self.labels, own):
             keys = [self.labels.keys[code] for code in own]
             places, remark = ordered(keys, self.labels.unit, self.first)
         labels = [self.labels.texts[code] for code in own[np.unique(places, return_index=True)[1]]]
@@ -225,7 +225,7 @@ class Timeline:
         assert self.reading is not None
         calendar, ours = self.reading.calendar, np.unique(self.reading.times)
         first = self.first or self._proven_first()
-        with placing(labels):
+        with _with_cells(labels):
             theirs = read_times(labels.keys, unit=labels.unit or calendar.unit, first=first)
             if self.bucket:
                 theirs = self._for_buckets(theirs, labels, self.bucket)

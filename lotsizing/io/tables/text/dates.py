@@ -10,7 +10,7 @@ from typing import NamedTuple
 from lotsizing.io.tables import names
 from lotsizing.io.tables.text.headings import plain_letters, squeezed
 
-_CLOCK = re.compile(
+_TIME_OF_DAY = re.compile(
     r"[ t,]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)?"
     r" ?(?:z|utc|[+-]\d\d(?::?\d\d)?)?$"
 )
@@ -72,15 +72,15 @@ def _shape(words: list[str]) -> str:
     )
 
 
-def without_clock(label: str) -> str:
+def without_time(label: str) -> str:
     """A time stamp's date."""
-    clock = _CLOCK.search(label.lower()) if ":" in label else None
-    return label[: clock.start()] if clock else label
+    time = _TIME_OF_DAY.search(label.lower()) if ":" in label else None
+    return label[: time.start()] if time else label
 
 
 def shape(label: str) -> str:
     """What period headings of one kind share: `w#` for W1 and W 52, `@#` for Jan 2027."""
-    return _shape(_words(without_clock(label)))
+    return _shape(_words(without_time(label)))
 
 
 def is_period_shape(label_shape: str) -> bool:
@@ -124,12 +124,12 @@ def _day(text: str, order: str) -> int | None:
 def _moment(order: str, label: str) -> float | None:
     """A date, with its time of day as written: an offset from UTC moves no order to another day."""
     text = _RANGE_END.sub("", _plain(label))
-    clock = _CLOCK.search(text) if ":" in text else None
-    day = _day(text[: clock.start()] if clock else text, order)
-    if day is None or not clock:
+    time = _TIME_OF_DAY.search(text) if ":" in text else None
+    day = _day(text[: time.start()] if time else text, order)
+    if day is None or not time:
         return day
-    hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
-    return day + (hour + int(clock[2]) / 60 + float(clock[3] or 0) / 3600) / 24
+    hour = int(time[1]) % 12 + 12 * (time[4] == "p") if time[4] else int(time[1])
+    return day + (hour + int(time[2]) / 60 + float(time[3] or 0) / 3600) / 24
 
 
 def _year_and_count(label: str, unit: str) -> tuple[int, int] | None:

@@ -15,6 +15,7 @@ from lotsizing.io.tables.schemas import DEMAND, Schema
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import (
     COST_FIELDS,
+    FIELDS,
     INSTANCE_FIELDS,
     METHOD_FIELDS,
     RESOURCE_SERIES,
@@ -28,9 +29,8 @@ FieldKey = tuple[str | None, str]  # the method's name, and the field
 
 DURATIONS = where(kind="duration")
 LABELS = ("item", "period", "method", "measure")
-OVERTIME_FIELDS = tuple(name for name in RESOURCE_SERIES if name not in INSTANCE_FIELDS)
 TIMES = tuple(where(owner="method", unit="time"))
-NAMEABLE = (*LABELS, *INSTANCE_FIELDS, *OVERTIME_FIELDS)
+NAMEABLE = (*LABELS, *dict.fromkeys(field.name for field in FIELDS))  # by --column
 
 
 _NOTE = re.compile(r"\s*([(（][^()（）]*[)）]|\[[^\[\]]*\])$")
@@ -44,7 +44,7 @@ _TOTAL = re.compile(
 _TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
 _DURATION = re.compile(r"lead[\s_-]*time|backlog[\s_-]*periods")
 _LONGEST = 300
-_NEVER_LIKE = ("name", "description", "resource")  # "source" is another word
+_NEVER_LIKE = ("name", "description", "resource")  # or "source" would be refused
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def _spellings(word: str, name: str, rank: int) -> Iterator[tuple[str, int]]:
     if word in ("item", "period", "method", "resource"):
         for ending in (*names.LABEL_ENDINGS, "#"):
             yield from ((name + ending, rank), (ending + name, max(rank, USUAL)))
-        yield from [(f"{name}s", rank)] * (rank < USUAL)  # "days" and "parts" are amounts
+        yield from [(f"{name}s", rank)] * (rank < USUAL)  # but "days" and "parts" head amounts
         # Beside "part no", "part name" only describes.
         yield f"{name}name", rank + (rank >= USUAL or word == "resource")
     elif word == "demand" and len(name) > 4:
@@ -166,7 +166,7 @@ def _words(text: str) -> str:
 
 
 def _time_unit_in(text: str, word: str | None) -> str | None:
-    """The unit of time in a field's heading. Only a cost is so much *per* unit of time."""
+    """The unit of time in a field's heading. For a cost, it is the unit after "per"."""
     if word not in (*TIMES, *RESOURCE_SERIES):
         return None
     amount, _, per = _words(text).partition(" per ")
@@ -306,7 +306,7 @@ def resembles_field(text: str) -> bool:
     name = squeezed(_bare(text))
     fields = [squeezed(field) for field in INSTANCE_FIELDS if field not in _NEVER_LIKE]
     is_stem = name != "unit" and f"{name}cost" in fields
-    if "leadtime" in name:  # a supplier's, or its variance: only the user can tell
+    if "leadtime" in name:  # it may be a supplier's, or a variance: only the user can tell
         return True
     return is_stem or bool(misspelt_field(text) or get_close_matches(name, fields, 1, 0.8))
 
