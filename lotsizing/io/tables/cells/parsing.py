@@ -90,10 +90,10 @@ def has_blank_rows(grid: Grid, columns: Columns) -> bool:
 
     A blank row after every record is only a way to end lines.
     """
-    table, steps = grid.table, np.diff(grid.lines)
-    is_lone = sum(bool(each.text) for each in table.headings) == 1
-    if not (table.schema.is_main and is_lone) or columns.period or columns.wide:
+    is_lone = sum(bool(each.text) for each in grid.table.headings) == 1
+    if not is_lone or (None, "demand") not in columns.fields or columns.period:
         return False
+    steps = np.diff(grid.lines)
     return not ((steps == 1).all() or (len(steps) > 1 and (steps == 2).all()))
 
 

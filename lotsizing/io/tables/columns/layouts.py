@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NoReturn
 
 from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
-from lotsizing.io.tables.columns.fields import Candidates, best
+from lotsizing.io.tables.columns.fields import best
 from lotsizing.io.tables.columns.labels import (
     check_rival_dates,
     label_column,
@@ -51,29 +51,24 @@ def joined_layout(columns: Columns) -> Columns:
     return replace(columns, wide=wide, period=year, measure=measure)
 
 
-def main_layout(columns: Columns, candidates: Candidates) -> Columns:
-    """The labels of the main table, whose periods may be called anything.
+def main_layout(columns: Columns, demands: Sequence[int]) -> Columns:
+    """The labels of the main table, in which these columns could be the demand.
 
     It is wide if no heading names the demand or the periods. It is also wide if the headings look
     like periods and just one of those two is named, by a usual name: a `qty` beside `Jan` and `Feb`
     is their total. Otherwise it is long.
-
-    Beside a column of measures, this adds `value` to the `candidates` for demand.
     """
     table = columns.table
     columns = replace(columns, measure=label_column(table, "measure"))
     periods = table.headed("period")
-    if periods and columns.measure is not None and (values := table.headed("value")):
-        candidates.setdefault((None, "demand"), values)
-    demands = candidates.get((None, "demand"), [])
     shapes = _unknown_shapes(table)
     counts = Counter(each for each in shapes.values() if {"#", "@"} & set(each))
     usual = max(counts, key=lambda each: (counts[each], is_period_shape(each)), default=None)
     looks_wide = bool(usual and columns.key and (is_period_shape(usual) or counts[usual] > 1))
     named = [table.headings[k] for k in (*demands, *periods)]
-    is_hardly_named = not (demands and periods) and all(each.is_usual for each in named)
+    is_only_hinted = not (demands and periods) and all(each.is_usual for each in named)
 
-    if not named or (looks_wide and is_hardly_named):
+    if not named or (looks_wide and is_only_hinted):
         wide = _wide_columns(columns, shapes, usual)
         year = label_columns(table, "year") if usual in _YEARLESS_SHAPES else ()
         return replace(columns, wide=wide, period=year)
@@ -86,11 +81,9 @@ def main_layout(columns: Columns, candidates: Candidates) -> Columns:
     may_be_wide = looks_wide and not periods and demand.is_own and not _items_repeat(columns)
     if may_be_wide and usual and is_period_shape(usual) and counts[usual] > 1:
         title = table.title(demands[0])
-        fault = table.heading_fault(
-            demands[0], "is this the demand, or are the columns of periods?"
-        )
+        problem = "is this the demand, or are the columns of periods?"
         choices = (ignore_option(title), "for the periods"), column_option("demand", title)
-        raise InvalidInput(settled_by(fault, *choices))
+        raise InvalidInput(settled_by(table.heading_fault(demands[0], problem), *choices))
     position = label_column(table, "position") if period and not table.options.bucket else None
     return replace(columns, period=period, position=position)
 

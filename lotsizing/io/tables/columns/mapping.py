@@ -23,7 +23,8 @@ def map_columns(table: Table, items: Collection[str | None] = ()) -> Columns:
     schema = table.schema
     columns = Columns(table, label_columns(table, schema.key))
     candidates = _candidates(columns)
-    columns = main_layout(columns, candidates) if schema.is_main else joined_layout(columns)
+    demands = candidates.get((None, "demand"), [])
+    columns = main_layout(columns, demands) if schema.is_main else joined_layout(columns)
     if columns.wide:
         candidates.pop((None, str(schema.across)), None)
     check_headings(table, sorted({*range(len(table.headings))} - {*columns.wide}))
@@ -40,8 +41,11 @@ def _candidates(columns: Columns) -> Candidates:
     """The columns that name each field, less those whose cells show another meaning."""
     table, schema = columns.table, columns.table.schema
     found = field_candidates(table.headings, schema.fields)
-    if schema.is_main and columns.key:  # `name` is for a lone item
+    if schema.key == "item" and columns.key:  # `name` is for a lone item
         found.pop((None, "name"), None)
+    # In a long table of measures, one column has the values of them all.
+    if schema.across and all(map(table.headed, ("period", "measure", "value"))):
+        found.setdefault((None, schema.across), table.headed("value"))
 
     def holds(k: int, look: Look) -> bool:
         return table.headings[k].is_usual and look_of(table.sampled(k)) == look
@@ -68,7 +72,7 @@ def _with_unnamed_measure(columns: Columns) -> Columns:
         named = {each.word: each for each in map(table.naming.heading, cells)}
         if "demand" not in named:
             continue
-        fields = named.keys() & INSTANCE_FIELDS.keys() - {"name", "description", "resource"}
+        fields = (named.keys() & INSTANCE_FIELDS.keys()) - {"name", "description", "resource"}
         may_vary = columns.wide or (table.options.bucket and len(cells) > 1)
         is_plain = may_vary and index not in columns.key and not named["demand"].is_usual
         if len(fields) > 1 or is_plain:

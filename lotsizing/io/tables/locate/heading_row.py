@@ -91,7 +91,9 @@ def candidates(head: list[Sequence[Cell]], naming: Naming) -> Iterator[Candidate
         elif mark is None and schema.key not in words:
             continue
         is_sheet = is_across and row.is_first
-        if is_sheet and not row.is_own:  # or an item is called Sales
+        if (
+            is_sheet and not row.is_own
+        ):  # it takes a second field to tell it from an item called Sales
             is_sheet = len({each.word_at(mark or 0) for each in rows} - {None, schema.key}) > 1
         strength = 2 if is_sheet or (row.is_own and not is_across) else int(schema.key in words)
         # Of rows that are equally sure, take the one with more known headings, and then the fuller.

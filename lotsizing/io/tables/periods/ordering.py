@@ -1,8 +1,8 @@
 """`order_periods`: from a parsed table to each field's cells, with the period of each."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -77,28 +77,34 @@ class OrderedTable(ParsedTable):
     def cells(self, records: Indices, slots: Slots | None) -> Stated:
         """The cells that state each field in these records, whose entries `slots` places."""
         grid, columns, headings = self.grid, self.columns, self.table.headings
-        used: Sequence[int] = ()
         if slots is not None and columns.measure is not None:
-            used = yield from self._measure_cells(records, slots, columns.measure)
+            yield from self._measure_cells(records, slots, columns.measure)
         elif columns.wide:
             field = str(self.table.schema.across)
             yield (None, field), Cells(grid, records, columns.wide, slots, field)
         if columns.wide or columns.measure is not None:
             slots = None  # a column beside the periods or measures holds for all periods
         for key, k in columns.fields.items():
-            if k not in used:
+            if k not in self._under_measures:
                 yield key, Cells(grid, records, (k,), slots, headings[k].text)
 
-    def _measure_cells(
-        self, records: Indices, slots: Slots, measure: int
-    ) -> Generator[tuple[FieldKey, Cells], None, Sequence[int]]:
-        """Yields the cells of each measure, and returns the columns that they lie in."""
-        columns, measures, values = self.columns, self.columns.measures, self.columns.values
-        positions = slots.positions.reshape(len(records), -1)
+    @cached_property
+    def _under_measures(self) -> Sequence[int]:
+        """The columns in which each row's measure says what the numbers are."""
+        columns = self.columns
+        if columns.measure is None:
+            return ()
+        # Beside periods, "Past due" is one more column of each row.
         past = columns.fields.get((None, "initial_backlog"))
         if past is not None and columns.wide and not self.table.headings[past].is_own:
-            # Beside rows of measures, "Past due" is one more column of each row.
-            values, positions = [*values, past], np.insert(positions, len(values), PAST_DUE, 1)
+            return [*columns.wide, past]
+        return columns.values
+
+    def _measure_cells(self, records: Indices, slots: Slots, measure: int) -> Stated:
+        measures, values = self.columns.measures, self._under_measures
+        positions = slots.positions.reshape(len(records), -1)
+        if positions.shape[1] < len(values):
+            positions = np.insert(positions, positions.shape[1], PAST_DUE, 1)
         row_codes = self.grid.codes[measure][records]
         present = set(row_codes.tolist())
         for key, code in measures.codes.items():
@@ -109,7 +115,6 @@ class OrderedTable(ParsedTable):
                     own = _unlabelled(int(is_its.sum()))
                 title = measures.headings[code].text
                 yield key, Cells(self.grid, records[is_its], values, own, title)
-        return values
 
 
 def order_periods(parsed: ParsedTable) -> OrderedTable:
