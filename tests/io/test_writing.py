@@ -101,6 +101,11 @@ def test_positions_order_the_rows_and_must_all_be_there(save):
         ls.read(save(head + "W1,1,5\nW1,2,6\n"))
 
 
+def test_not_set_may_be_typed_in_any_case(save):
+    items = ls.read_many(save("item,capacity,W1,W2\nbolt,9,1,2\nnut, Not\xa0set,3,4\n"))
+    assert [item.capacity is None for item in items] == [False, True]
+
+
 def test_a_demand_cannot_be_left_not_set(save):
     with pytest.raises(ls.InvalidInstance, match="cell B2, demand: 'not set' is not a number"):
         ls.read(save("period,demand\n1,not set\n2,5\n"))

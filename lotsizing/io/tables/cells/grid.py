@@ -18,6 +18,7 @@ from lotsizing.io.tables.advice import settled_by
 from lotsizing.io.tables.cells.records import Records
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import NOT_SET
+from lotsizing.io.tables.text.headings import folded
 from lotsizing.io.tables.text.numbers import (
     is_dash,
     is_percentage,
@@ -148,7 +149,7 @@ class Grid:
                 value = settled[code]
                 if value is None:
                     raise InvalidInput(two_readings(self.fault(record, index, ""), cell))
-                if cell == NOT_SET and index not in dash_is_zero:
+                if value == math.inf and index not in dash_is_zero and folded(str(cell)) == NOT_SET:
                     self.not_set.setdefault(index, []).append(record)
                     value = math.nan
                 elif value == math.inf:
