@@ -11,16 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from lotsizing.model.decimals import POWERS_OF_TEN, Floats, decimal_places
-from lotsizing.model.fields import STOCK_FIELDS
+from lotsizing.model.fields import where
 
 # The share of itself by which a long number may be off: 1.4e-14. Storing 15 digits loses 5e-15.
 DOUBT = 2.0**-46
 # The share that floats can lose in adding up a period's time.
 TIME_ROUNDING = 2.0**-49
 
-QUANTITY_SERIES = ("demand", "safety_stock", "receipts", "max_stock", "min_lot", "max_lot")
-SINGLE_QUANTITIES = (*STOCK_FIELDS, "lot_multiple")
-TIME_SERIES = ("capacity", "setup_time", "unit_time")
+QUANTITY_SERIES = tuple(where(kind="series", unit="quantity"))
+SINGLE_QUANTITIES = tuple(where(kind="number", unit="quantity"))
+TIME_SERIES = tuple(where(unit="time"))
 
 EXACT_DIGITS = 13
 

@@ -71,7 +71,7 @@ class Search:
         done, cooled_at = max(annealers[0].rounds, 1), annealers[0].cooled_at
         self._a_round, self._a_repair = (cooled_at - began) / done, self.budget.spent - cooled_at
         self._rounds_done += done
-        least_gain = PARAMS.least_gain * (incumbent.cost - self.pricing.bound)
+        least_gain = PARAMS.least_gain * max(incumbent.cost - self.pricing.bound, 0)
         if incumbent.cost < before - least_gain or np.isinf(incumbent.part_costs).sum() < unfitted:
             self._rounds_to_gain = self._rounds_done
         if self._rounds < self._params.most_rounds:
