@@ -21,7 +21,6 @@ SECTIONS = {
         solves.horizons,
         solves.variants,
         solves.timing,
-        solves.solving_again,
         solves.stockpyl,
         proofs.proofs,
         plants.plants,

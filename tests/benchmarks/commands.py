@@ -7,14 +7,10 @@ from statistics import median
 
 import lotsizing as ls
 from lotsizing.study.generator import catalogue
-from tests.benchmarks.measure import DPS, check_same, draws, in_checkout, run_command, time_highs
+from lotsizing.study.plant_generator import generate_plant
+from tests.benchmarks.measure import DPS, check_same, draws, releases, run_command, time_highs
 from tests.benchmarks.table import head, pair, row
 from tests.support.hard_cases import doubling, many_suppliers
-
-
-def _releases(options):
-    """The environment of this release, and of the baseline if there is one."""
-    return [os.environ, *([in_checkout(options["baseline"])] if options["baseline"] else [])]
 
 
 def catalogues(options):
@@ -25,7 +21,7 @@ def catalogues(options):
         family = ["--family", "plant", "--periods", 52, "--methods", 2, "--seed", 1]
         run_command("generate", *family, "--items", items, "-o", "items.csv")
         cells = []
-        for release in _releases(options):
+        for release in releases(options):
             seconds, memory, summary = run_command(
                 "solve", "items.csv", "-o", "plans.csv", environment=release
             )
@@ -42,6 +38,7 @@ def catalogues(options):
 def start_up(options):
     paper, plant = (options["instances"] / name for name in ("paper-example.json", "plant-52.json"))
     ls.write(draws("plant", 3650, 1)[0], "decade.json")
+    ls.write(generate_plant("lines", 50, 52, seed=1), "lines.json")
     # A command that leaves the cache as it was can be timed again.
     commands = {
         "`--help`": (["--help"], 5),
@@ -50,11 +47,13 @@ def start_up(options):
         "`solve`, 3,650 periods, after the above": (["solve", "decade.json", "--json"], 1),
         "the same again": (["solve", "decade.json", "--json"], 3),
         "`solve`, the 52-week plant, once compiled": (["solve", plant], 5),
+        "`solve`, the first search of a plant": (["solve", "lines.json", "--gap", "5%"], 1),
+        "the same again ": (["solve", "lines.json", "--gap", "5%"], 3),
     }
     head("whole command", "seconds", "the baseline's")
     for label, (arguments, repeats) in commands.items():
         cells = []
-        for number, release in enumerate(_releases(options)):
+        for number, release in enumerate(releases(options)):
             environment = {**release, "NUMBA_CACHE_DIR": os.path.abspath(f"cache-{number}")}
             runs = [run_command(*arguments, environment=environment)[0] for _ in range(repeats)]
             cells.append(f"{median(runs):.2f}")

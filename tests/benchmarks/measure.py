@@ -72,6 +72,11 @@ def in_checkout(folder):
     return os.environ | {"PYTHONPATH": folder}
 
 
+def releases(options):
+    """The environment of this release, and of the baseline if there is one."""
+    return [os.environ, *([in_checkout(options["baseline"])] if options["baseline"] else [])]
+
+
 def time_baseline(instances, folder):
     """`time_dp` of each instance, for the forward DP of another checkout."""
     data = json.dumps([instance.to_dict() for instance in instances])

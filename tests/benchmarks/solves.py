@@ -1,6 +1,5 @@
 """Sections that time `solve()` in this process."""
 
-import time
 from statistics import geometric_mean
 
 import numpy as np
@@ -8,9 +7,6 @@ import numpy as np
 import lotsizing as ls
 from lotsizing.model.fields import ITEM_SERIES
 from lotsizing.report.plots import new_figure, save_figure
-from lotsizing.solvers.dp import forward
-from lotsizing.solvers.dp.search import prepare
-from lotsizing.solvers.protocol import Run
 from tests.benchmarks.measure import (
     DPS,
     check_same,
@@ -185,21 +181,6 @@ def timing(options):
         by_family = np.exp(np.log(ratios).reshape(len(FAMILIES), -1, 2).mean(axis=1))
         worst = pair([FAMILIES[k] for k in by_family.argmax(axis=0)], "")
         row(label, typical(np.ravel(ratios), ".2f"), pair(by_family.max(axis=0), ".2f"), worst)
-
-
-def solving_again(_):
-    head("other setup costs, `plant`", "`replace` and `solve`, ms", "prepared, ms")
-    for periods in (12, 52):
-        (instance,) = draws("plant", periods, 1)
-        item, setups = prepare(instance, Run()), np.linspace(4000, 12000, 500)
-        began = time.perf_counter()
-        costs = [ls.solve(instance.replace(setup_cost=setup)).cost for setup in setups]
-        between, setup_costs = time.perf_counter(), item.series("setup_cost")
-        for setup, cost in zip(setups, costs, strict=True):
-            setup_costs[:] = setup
-            check_same(item.optimise(forward.DIRECTION), cost)
-        times = np.diff([began, between, time.perf_counter()]) * 1000 / len(setups)
-        row(f"{periods} periods", *(f"{each:.3f}" for each in times))
 
 
 def stockpyl(options):

@@ -49,13 +49,13 @@ class Lattice:
     fits_machine_integers: bool = True
 
 
-def to_lattice(instance: Instance, *, for_any_capacity: bool = False) -> Lattice:
+def to_lattice(instance: Instance) -> Lattice:
     """The exact lattice if there is one that fits, and else one of fixed point.
 
     If neither fits machine integers, the result says only that: use `rational_lattice`.
     """
     span = _span(instance)
-    ticks_per_unit = None if for_any_capacity else _exact_ticks_per_unit(instance, span)
+    ticks_per_unit = _exact_ticks_per_unit(instance, span)
     if ticks_per_unit is None and span >= _WIDEST_RANGE * _least_quantity(instance):
         return Lattice(fits_machine_integers=False)
     if ticks_per_unit is None:

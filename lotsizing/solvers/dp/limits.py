@@ -95,7 +95,7 @@ class Period:
     first_rate: float = 0.0
     second_rate: float = 0.0
     holding_rate: float = 0.0
-    free_room: int = 0  # the ticks from the low end of the play on that are held at no cost
+    free_room: int = 0  # the stock above target − play that has no holding cost
     lowest: int = 0  # the floor, or more if later periods cannot catch up
     pieces_start: int = 0  # where the production cost is stored
     pieces_stop: int = 0

@@ -24,15 +24,18 @@ from lotsizing.solvers.dp.limits import (
 from lotsizing.solvers.dp.multiples import Branch
 from lotsizing.solvers.dp.period_costs import ChainRoom, Lot, Member, TooManyCombinations
 from lotsizing.solvers.dp.pieces import Piece, Scratch, ScratchFull, TooMuchWork
-from lotsizing.solvers.dp.production import ProductionFull, Shop, prepare, split_outputs, tabulate
+from lotsizing.solvers.dp.production import (
+    ItemRoom,
+    ProductionFull,
+    prepare,
+    split_outputs,
+    tabulate,
+)
 from lotsizing.solvers.dp.tables import Job, Stage, StoreFull, Tables
 from lotsizing.solvers.protocol import Run
 
 _ITEM_FIELDS = tuple(field.name for field in fields(ItemData))
 _METHOD_FIELDS = tuple(field.name for field in fields(MethodData))
-# The fields on which neither the lattice nor the limits on stock depend.
-_ADJUSTABLE = {"capacity", "setup_time", "unit_time"}
-_ADJUSTABLE |= {field for field in (*_ITEM_FIELDS, *_METHOD_FIELDS) if field.endswith("_cost")}
 
 SPARED_PIECES = 12
 _NEGLIGIBLE = 2e-10  # of a cost: well within the tolerance on a proof
@@ -47,7 +50,7 @@ class Direction(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Budget:
+class DpBudget:
     """The most that a solve may use. A piece takes 32 bytes compiled, and about 200 uncompiled."""
 
     segments: int  # in one period's chains
@@ -68,14 +71,10 @@ class OutOfRoom(Stopped):
 
 
 class Prepared:
-    """One item on one engine, to be solved any number of times.
-
-    Room that a solve needed is kept, so later ones allocate no arrays. Nothing here is validated or
-    audited: that is for whoever makes a result of it.
-    """
+    """One item on one engine. Nothing here is validated or audited."""
 
     def __init__(
-        self, instance: Instance, lattice: Lattice, engine: Engine, budget: Budget, run: Run
+        self, instance: Instance, lattice: Lattice, engine: Engine, budget: DpBudget, run: Run
     ) -> None:
         self.instance, self.lattice, self.engine, self.budget = instance, lattice, engine, budget
         self.run = run
@@ -85,7 +84,7 @@ class Prepared:
         # Uncompiled, room takes time to make, so a long horizon gets it as the need shows.
         stages = horizon + 1 if isinstance(engine, Compiled) else min(horizon + 1, 500)
         given = given_of(instance, lattice, engine)
-        self.shop = Shop(
+        self.item_room = ItemRoom(
             given,
             ChainRoom(
                 given.lattice,
@@ -107,21 +106,7 @@ class Prepared:
             scratch=self._scratch(4 * room),
             small=engine.empty(Piece, 4 * room),
         )
-        self._call(prepare, self.tables, self.shop)
-
-    def series(self, field: str) -> Floats:
-        """A cost or a time, shaped as in the instance. What is written to it counts from then on.
-
-        This needs the compiled engine, and for a time a lattice `for_any_capacity` and one lead
-        time for all methods. A rate that the instance lacks must stay inf.
-        """
-        has_fixed_times = self.lattice.is_exact or np.ptp(self.instance.lead_times) > 0
-        is_bound = has_fixed_times and not field.endswith("_cost")
-        if field not in _ADJUSTABLE or is_bound or not isinstance(self.engine, Compiled):
-            raise ValueError(f"{field} cannot be changed in this prepared item")
-        if field in _ITEM_FIELDS:
-            return self.engine.floats(self.shop.given.item, field)
-        return self._by_method(self.shop.given.methods, field)
+        self._call(prepare, self.tables, self.item_room)
 
     def optimise(
         self, direction: Direction, *, cap: int | None = None, spared_pieces: int = SPARED_PIECES
@@ -159,31 +144,27 @@ class Prepared:
             if not engine.get(jobs, "corrections"):
                 return bound
 
-    def lots(self, out: Floats | None = None) -> Floats:
+    def lots(self) -> Floats:
         """The last optimum's J × T lots by their start, within `rounding` and their doubt."""
-        steps = self._by_method(self.shop.lots, "size")
+        steps = (
+            self.engine.floats(self.item_room.lots, "size").reshape(self.instance.n_periods, -1).T
+        )
         step, per_unit = float(self.lattice.ticks_per_step), self.lattice.ticks_per_unit
         if not self.lattice.fits_machine_integers:  # each lot is rounded once, to the nearest float
             unit = self.lattice.ticks_per_step / Fraction(per_unit)
-            lots = np.array([float(Fraction(lot.size) * unit) for lot in self.shop.lots])
+            lots = np.array([float(Fraction(lot.size) * unit) for lot in self.item_room.lots])
             steps, step, per_unit = lots.reshape(steps.T.shape).T, 1.0, 1.0
-        out = np.empty(steps.shape) if out is None else out
-        out[:] = steps
+        out = np.array(steps, float, order="C")
         for j, lead in enumerate(self.instance.lead_times.tolist()):
             if lead:
                 out[j, :-lead], out[j, -lead:] = steps[j, lead:], 0
-        out *= step
-        out /= per_unit
-        return out
+        return out * step / per_unit
 
     @property
     def rounding(self) -> float:
         """The most by which the lattice moves a period's limits, in the user's units."""
         is_rounded = self.lattice.fits_machine_integers and not self.lattice.is_exact
         return 8 / self.lattice.ticks_per_unit if is_rounded else 0.0
-
-    def _by_method(self, records: Any, field: str) -> Floats:
-        return self.engine.floats(records, field).reshape(self.instance.n_periods, -1).T
 
     def _store_size(self, wanted: int) -> int:
         """Compiled, unused room is free, while growing a large store would hold it twice."""
@@ -209,9 +190,9 @@ class Prepared:
             if done:
                 self.run.report(f"{doing}, period {done:,} of {self.instance.n_periods:,}")
             engine.set(jobs, "work", self.budget.work_between_checks)
-            shop = (self.shop,) if function in (tabulate, split_outputs) else ()
+            item_room = (self.item_room,) if function in (tabulate, split_outputs) else ()
             try:
-                self._call(function, self.tables, *shop)
+                self._call(function, self.tables, *item_room)
             except TooManyCombinations:
                 self._grow_chain_room(steps - 1 - done if function is tabulate else done)
             except ScratchFull:
@@ -226,10 +207,12 @@ class Prepared:
             done = engine.get(jobs, "done")
 
     def _grow_chain_room(self, t: int) -> None:
-        period, room = period_name(self.instance, t), self.shop.room
+        period, room = period_name(self.instance, t), self.item_room.room
         reason = f"too many combinations of methods and lots in {period}{self._cause()}"
         size = _larger(room.segments, self.budget.segments, Stopped(reason))
-        self.shop = self.shop._replace(room=room._replace(segments=self.engine.empty(Piece, size)))
+        self.item_room = self.item_room._replace(
+            room=room._replace(segments=self.engine.empty(Piece, size))
+        )
 
     def _grow_scratch(self) -> None:
         limit = self.budget.stage_pieces

@@ -16,7 +16,7 @@ class ProductionFull(Exception):
     """The production costs have more pieces than there is room for."""
 
 
-class Shop(NamedTuple):
+class ItemRoom(NamedTuple):
     """What these kernels read and write, beside the tables."""
 
     given: Given
@@ -25,9 +25,9 @@ class Shop(NamedTuple):
     lots: Sequence[Lot]  # the best path's, period by period
 
 
-def prepare(tables: Tables, shop: Shop) -> None:
+def prepare(tables: Tables, item_room: ItemRoom) -> None:
     """Set what no cost or capacity changes."""
-    set_stock_limits(shop.given, tables.periods)
+    set_stock_limits(item_room.given, tables.periods)
     for period in tables.periods:
         tables.jobs[0].most_cap = max(tables.jobs[0].most_cap, period.highest)
 
@@ -42,12 +42,12 @@ def _store_production(tables: Tables, t: int, n: int) -> None:
     job.stored_production += copy(tables.scratch.first[:n], production_of(tables, t))
 
 
-def tabulate(tables: Tables, shop: Shop) -> None:
+def tabulate(tables: Tables, item_room: ItemRoom) -> None:
     """Set each period's rates and production cost, from the last period to the first."""
-    job, periods, lattice = tables.jobs[0], tables.periods, shop.given.lattice[0]
+    job, periods, lattice = tables.jobs[0], tables.periods, item_room.given.lattice[0]
     if job.done == 0:
         steps = lattice.ticks_per_unit / lattice.ticks_per_step
-        surplus, backlog = first_caps(shop.given)
+        surplus, backlog = first_caps(item_room.given)
         job.cap = int(min(surplus * steps, job.most_cap))
         job.backlog_cap = int(min(backlog * steps, job.most_cap))
         job.stored_production, job.lines_done, job.overcharge = 0, 0, 0.0
@@ -58,9 +58,9 @@ def tabulate(tables: Tables, shop: Shop) -> None:
         if job.done:  # it must leave what the later periods cannot catch up on
             later = periods[t + 1].lowest - production_of(tables, t + 1)[-1].hi
             period.lowest = max(period.floor, later)
-        set_rates(shop.given, t, period)
-        set_options(shop.given, t, period, shop.room.options)
-        n = production_cost(shop.room, period, job.most_work, tables.scratch)
+        set_rates(item_room.given, t, period)
+        set_options(item_room.given, t, period, item_room.room.options)
+        n = production_cost(item_room.room, period, job.most_work, tables.scratch)
         _store_production(tables, t, n)
         period.free_room = 0 if job.charges_play else 2 * period.play
         job.overcharge += period.holding_rate * (2 * period.play - period.free_room)
@@ -68,28 +68,28 @@ def tabulate(tables: Tables, shop: Shop) -> None:
         job.done += 1
 
 
-def split_outputs(tables: Tables, shop: Shop) -> None:
+def split_outputs(tables: Tables, item_room: ItemRoom) -> None:
     """Write the lots that make the best path's outputs, and correct P where they cost more."""
-    job, room, methods = tables.jobs[0], shop.room, len(shop.room.options)
+    job, room, methods = tables.jobs[0], item_room.room, len(item_room.room.options)
     while job.done < len(tables.periods) and job.work > 0:
         t = job.done
-        period, lots = tables.periods[t], shop.lots[t * methods : (t + 1) * methods]
+        period, lots = tables.periods[t], item_room.lots[t * methods : (t + 1) * methods]
         output = tables.stages[t + 1].output - tables.stages[t].output
         for lot in lots:
             lot.size = 0.0
         if output > 0:
-            set_options(shop.given, t, period, room.options)
+            set_options(item_room.given, t, period, room.options)
         if output > 0 and not room.lattice[0].has_multiples:
             job.work -= SEGMENT_WORK * chains(room, period, output).segments
             for j in range(methods):
                 lots[j].size = room.lots[j].size
         elif output > 0:
-            cost, work = split_whole(room, period, output, shop.branches, lots, job.most_work)
+            cost, work = split_whole(room, period, output, item_room.branches, lots, job.most_work)
             job.work -= job.most_work - work
             making = production_of(tables, t)
             if not is_met(making, output, cost):
                 n = corrected(
-                    room, period, making, output, shop.branches, work, tables.scratch.first
+                    room, period, making, output, item_room.branches, work, tables.scratch.first
                 )
                 _store_production(tables, t, n)
                 period.corrections += 1

@@ -33,7 +33,7 @@ class Restartable(Prepared):
     @classmethod
     def of(cls, instance: Instance, run: Run) -> Self:
         """The item on its usual lattice. Raises Stopped."""
-        return cls(instance, *compiled_setup(instance, costs_only=True), run)
+        return cls(instance, *compiled_setup(instance), run)
 
     @property
     def _arrays(self) -> Any:

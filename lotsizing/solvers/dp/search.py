@@ -17,8 +17,8 @@ from lotsizing.solvers.dp.engine import (
 from lotsizing.solvers.dp.lattice import Lattice, TooFine, rational_lattice, to_lattice
 from lotsizing.solvers.dp.prepared import (
     SPARED_PIECES,
-    Budget,
     Direction,
+    DpBudget,
     OutOfRoom,
     Prepared,
     Stopped,
@@ -26,7 +26,7 @@ from lotsizing.solvers.dp.prepared import (
 from lotsizing.solvers.dp.production import split_outputs
 from lotsizing.solvers.protocol import Claim, Run
 
-_COMPILED = Budget(
+_COMPILED = DpBudget(
     segments=2**17,
     stage_pieces=2**20,
     stored_pieces=2**24,
@@ -34,7 +34,7 @@ _COMPILED = Budget(
     work_between_checks=500_000,
     first_room=1024,
 )
-_UNCOMPILED = Budget(
+_UNCOMPILED = DpBudget(
     segments=2**15,
     stage_pieces=2**16,
     stored_pieces=2**21,
@@ -63,25 +63,11 @@ class Settings:
 USUAL = Settings()
 
 
-def prepare(instance: Instance, run: Run, *, costs_only: bool = False) -> Prepared:
-    """The item, compiled and ready for many solves with other costs, times and capacities.
-
-    If only costs will change, say so: the exact lattice can then be kept, which has fewer pieces.
-
-    >>> from lotsizing.solvers.dp import forward
-    >>> item = prepare(Instance(demand=[90, 120], setup_cost=500, holding_cost=2), Run())
-    >>> item.series("capacity")[:] = 150
-    >>> round(item.optimise(forward.DIRECTION), 6), item.lots().round(6)
-    (1000.0, array([[ 90., 120.]]))
-    """
-    return Prepared(instance, *compiled_setup(instance, costs_only=costs_only), run)
-
-
-def compiled_setup(instance: Instance, *, costs_only: bool) -> tuple[Lattice, Engine, Budget]:
+def compiled_setup(instance: Instance) -> tuple[Lattice, Engine, DpBudget]:
     """What a compiled item is prepared with. Raises Stopped."""
     if refusal := _refusal(instance):
         raise Stopped(refusal)
-    lattice = to_lattice(instance, for_any_capacity=not costs_only)
+    lattice = to_lattice(instance)
     if not lattice.fits_machine_integers:
         raise Stopped("the quantities differ too much in size")
     return lattice, Compiled(), _COMPILED
