@@ -52,7 +52,7 @@ class Budget:
 
     def progress(self, share: float, used: Floats, reserve: Floats) -> float:
         """A task's `share` done, or more if it must hurry to end with a `reserve` left."""
-        by_work, by_clock = (used / (used + np.maximum(self.left - reserve, 1e-9))).tolist()
+        by_work, by_clock = (used / (used + np.maximum(self.left - reserve, 0))).tolist()
         self.is_cut_short |= by_clock > max(share, by_work)
         return max(share, by_work, by_clock)
 

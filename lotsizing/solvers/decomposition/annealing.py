@@ -94,7 +94,7 @@ class Annealer:
                 growth=params.growth * is_over.sum() / lots,
                 highest_penalty=PARAMS.highest_penalty * self.usual_price,
             )
-            self._move(settings, now, load, 1)
+            self._move(settings, now, now, load, 1)
         return self.evaluate(now).schedule
 
     def evaluate(self, schedule: Schedule) -> Evaluation:
@@ -130,26 +130,31 @@ class Annealer:
         slots["penalty"] = np.maximum(self.prices, data.overtime_cost) + penalties
 
     def _round(self, now: Schedule, load: Floats, temperature: float) -> Schedule:
-        """Move `now` on, and return the best schedule on the way."""
+        """Move `now` on, and return the best schedule on the way if one worker made all of it."""
         began, count = self.budget.work, len(self.pool.workers)
-        moves = self._moves // count + 1
+        meetings = math.ceil(self._moves / count / PARAMS.moves_unseen) if count > 1 else 1
+        moves = self._moves // (count * meetings) + 1
         settings = Round(**vars(self.params.moves), moves=moves, temperature=temperature)
-        best = self._move(settings, now, load, count)
+        best = now.copy() if count == 1 else now
+        for _ in range(meetings):
+            load = self._move(settings, now, best, load, count)
         if self.budget.work - began > PARAMS.longest_round:
             self._moves //= 2
         return best
 
-    def _move(self, settings: Round, now: Schedule, load: Floats, count: int) -> Schedule:
-        """Each of `count` workers moves its own items, and sees the others' moves only afterwards.
+    def _move(
+        self, settings: Round, now: Schedule, best: Schedule, load: Floats, count: int
+    ) -> Floats:
+        """Each of `count` workers moves its own items. Returns the load after all their moves.
 
-        Two may then take the same time. That is an overload like any other.
+        Two may have taken the same time. That is then an overload like any other.
         """
         items = np.array_split(self.random.permutation(self.data.n_items), count)
-        best, seeds = now.copy(), self.random.integers(2**31, size=count).tolist()
+        seeds = self.random.integers(2**31, size=count).tolist()
 
-        def move(k: int, worker: Worker) -> None:
-            own = replace(settings, seed=seeds[k])
-            worker.move(own, items[k], self._slots, load.copy(), now, best)
+        def move(k: int, worker: Worker) -> Floats:
+            own = load.copy()
+            worker.move(replace(settings, seed=seeds[k]), items[k], self._slots, own, now, best)
+            return own - load
 
-        self.pool.each(move, count)
-        return best if count == 1 else now
+        return load + sum(self.pool.each(move, count))

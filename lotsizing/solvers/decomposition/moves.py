@@ -62,7 +62,7 @@ class Walk(NamedTuple):
 
 
 def new_walk(settings: Round, items: Any, now: Schedule, best: Schedule, methods: int) -> Walk:
-    """A walk for items with up to this many methods. `best` must start as a copy of `now`."""
+    """A walk for items with up to this many methods. `best` is `now`, or a copy of it."""
     count, horizon = now.made.shape
     trial = np.zeros((_MOST_TAKEN, horizon), np.int64), np.zeros((_MOST_TAKEN * methods, horizon))
     is_changed, taken = np.zeros(count, bool), np.zeros(_MOST_TAKEN, np.int64)

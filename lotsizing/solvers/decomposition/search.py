@@ -23,7 +23,8 @@ class Search:
         self._is_large = pool.data.largest_part >= PARAMS.many_items
         self._params = PARAMS.many if self._is_large else PARAMS.few
         self._rounds, self._rounds_done, self._rounds_to_gain = PARAMS.first_rounds, 0, 0
-        self._a_round = self._a_repair = np.zeros(2)  # of the budget, in the last cooling
+        self._a_round = np.zeros(2)  # of the budget, in the last cooling
+        self._a_repair = np.zeros(2)  # the most that one has taken
         self._reported_cost = math.inf
 
     def offer(self, schedule: Schedule) -> None:
@@ -46,7 +47,7 @@ class Search:
 
     def cool(self, workers: int) -> None:
         """One cooling. Of a large plant, the last that the budget has room for takes all of it."""
-        began, incumbent, reserve = self.budget.spent, self.incumbent, 1.5 * self._a_repair
+        began, incumbent, reserve = self.budget.spent, self.incumbent, 1.2 * self._a_repair
         before, unfitted = incumbent.cost, np.isinf(incumbent.part_costs).sum()
         with_next = (1 + self._params.growth) * self._rounds * self._a_round + reserve
         rounds = math.inf if self._is_large and not self.budget.allows(with_next) else self._rounds
@@ -56,7 +57,8 @@ class Search:
             annealer, budget = annealers[k], annealers[k].budget
 
             def progress(done: int) -> float:
-                return done and budget.progress(done / rounds, budget.spent - began, reserve)
+                used = budget.spent - began
+                return done and budget.progress(done / rounds, used, reserve + 0.03 * used)
 
             heat = 1.0 if self._is_large else annealer.random.uniform(0.4, 1.2)
             return annealer.cool(self._start, progress, heat)
@@ -69,7 +71,8 @@ class Search:
         self._report()
 
         done, cooled_at = max(annealers[0].rounds, 1), annealers[0].cooled_at
-        self._a_round, self._a_repair = (cooled_at - began) / done, self.budget.spent - cooled_at
+        self._a_round = (cooled_at - began) / done
+        self._a_repair = np.maximum(self._a_repair, self.budget.spent - cooled_at)
         self._rounds_done += done
         least_gain = PARAMS.least_gain * max(incumbent.cost - self.pricing.bound, 0)
         if incumbent.cost < before - least_gain or np.isinf(incumbent.part_costs).sum() < unfitted:
