@@ -36,7 +36,7 @@ _COOLINGS_BEFORE_MILP = 4
 _LEAST_MILP_SECONDS = 10.0  # its bound can stand still at the root for nearly this long
 
 
-def solve(plant: Plant, run: Run, solver: str) -> Claim:
+def solve(plant: Plant, run: Run, solver: str, start: Floats | None = None) -> Claim:
     """What "milp", "decomposition", or both as "auto", can claim. The lots pass the audit."""
     with run.limited(run.time_limit if run.has_stated_limit else _USUAL_SECONDS):
         race = Race(plant, run)
