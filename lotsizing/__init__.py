@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from lotsizing.io.order_list import Orders, orders
     from lotsizing.io.plans import read_plan
     from lotsizing.io.reading import read, read_many, read_plant
-    from lotsizing.model.audit import Violation
+    from lotsizing.model.checked import Violation
     from lotsizing.model.faults import InvalidInstance, InvalidPlan
     from lotsizing.model.instance import Instance, Method
     from lotsizing.model.plan import CostBreakdown, Plan
@@ -77,7 +77,7 @@ _EXPORTS = {
     "io.reading": ("read", "read_many", "read_plant"),
     "io.order_list": ("Orders", "orders"),
     "report.writing": ("write",),
-    "model.audit": ("Violation",),
+    "model.checked": ("Violation",),
     "model.faults": ("InvalidInstance", "InvalidPlan"),
     "model.instance": ("Instance", "Method"),
     "model.plan": ("CostBreakdown", "Plan"),

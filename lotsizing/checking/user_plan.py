@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import Any, overload
 
 from lotsizing.checking.user_plant import OUR_FAULT, PlantAudit, audit_plant
-from lotsizing.model.audit import Violation, as_lots
+from lotsizing.model.audit import as_lots
+from lotsizing.model.checked import Violation
 from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import CostBreakdown, Plan, holding_entry

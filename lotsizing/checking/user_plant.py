@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from lotsizing.model.audit import Violation, as_lots
+from lotsizing.model.audit import as_lots
+from lotsizing.model.checked import Violation
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidPlan
-from lotsizing.model.plan import holding_entry
+from lotsizing.model.plan import CostBreakdown, ItemPlan, Load, holding_entry
 from lotsizing.model.plant import Plant
 from lotsizing.model.plant_audit import check_plant
-from lotsizing.model.plant_result import ItemPlan, Load, PlantCosts, PlantResult
+from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Status, is_cheaper
 from lotsizing.model.text import counted, html_lines, listed, plain, show
 from lotsizing.model.validation import as_sequence
@@ -31,7 +32,7 @@ class PlantAudit:
     plant: Plant
     items: tuple[ItemPlan, ...]
     resources: tuple[Load, ...]
-    cost_breakdown: PlantCosts
+    cost_breakdown: CostBreakdown
     violations: tuple[Violation, ...]
     _time_limit: float | None
 

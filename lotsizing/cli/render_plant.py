@@ -10,8 +10,9 @@ from lotsizing.checking.user_plant import PlantAudit, plant_audit_lines
 from lotsizing.cli.console import print_columns, print_table, say
 from lotsizing.cli.render import print_costs, print_outcome
 from lotsizing.model.decimals import Floats
+from lotsizing.model.plan import ItemPlan, Load
 from lotsizing.model.plant import Plant, routes_of
-from lotsizing.model.plant_result import ItemPlan, Load, PlantResult, load_table
+from lotsizing.model.plant_result import PlantResult, load_table
 from lotsizing.model.result import Status
 from lotsizing.model.text import counted, listed, show
 

@@ -13,53 +13,19 @@ from typing import Any
 
 import numpy as np
 
+from lotsizing.model.checked import Checked, Violation
 from lotsizing.model.decimals import Floats, as_decimals
 from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance, period_name, precision_of, stacked
-from lotsizing.model.plan import CostBreakdown, Plan, tidy_cost
+from lotsizing.model.plan import CostBreakdown, ItemPlan, Plan, tidy_cost
 from lotsizing.model.precision import DOUBT, TIME_ROUNDING, doubt_of
-from lotsizing.model.text import counted, plain, printable, show
+from lotsizing.model.text import counted, show
 from lotsizing.model.validation import as_sequence, is_number
 
 _ROUNDING = 1e-15  # the share of its terms that a sum of floats can lose
 _LAST_BIT = 2.0**-52
 _RATES = ("unit_cost", "setup_cost", "holding_cost", "backlog_cost", "safety_deficit_cost")
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A broken constraint: `equation` is the paper's number, or the field that sets the limit.
-
-    `period` counts from 1, and `method` is None where the constraint is the item's. In a plant,
-    it has an `item` or a `resource`.
-    """
-
-    equation: str
-    period: int
-    amount: float
-    method: str | None
-    message: str
-    item: str | None = None
-    resource: str | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The violation as `audit --json` prints it."""
-        absent = {key for key in ("item", "resource") if getattr(self, key) is None}
-        data = {key: value for key, value in vars(self).items() if key not in absent}
-        return data | {"amount": plain(self.amount)}
-
-    def __str__(self) -> str:
-        return printable(f"{self.equation} {self.message}")
-
-
-@dataclass(frozen=True)
-class Checked:
-    """A plan with the stock that follows from it, its cost, and whatever it breaks."""
-
-    plan: Plan
-    cost_breakdown: CostBreakdown
-    violations: tuple[Violation, ...]
 
 
 @dataclass(frozen=True)
@@ -127,11 +93,9 @@ def check_plan(instance: Instance, lots: Floats) -> Checked:
     amounts.flags.writeable = lots.flags.writeable = False
     position, stock = _Position(*amounts[:4]), amounts[4]
     overruns = _overruns(instance, lots, lot_doubt, stock, position.unmet, slack)
-    return Checked(
-        Plan(lots, stock, position.backlog, position.deficit, instance=instance),
-        _costs(instance, lots, position),
-        _violations(instance, overruns),
-    )
+    plan = Plan(lots, stock, position.backlog, position.deficit, instance=instance)
+    item = ItemPlan(instance.name or "", plan, _costs(instance, lots, position))
+    return Checked((item,), (), item.cost_breakdown, _violations(instance, overruns))
 
 
 def _counted(values: Floats, scale: float) -> Floats:

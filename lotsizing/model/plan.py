@@ -1,4 +1,4 @@
-"""A production plan, and what it costs."""
+"""A production plan: each item's lots and stock, each resource's load, and what they cost."""
 
 import math
 from dataclasses import dataclass, field
@@ -48,6 +48,13 @@ class CostBreakdown:
         return {term: plain(amount) for term, amount in vars(self).items()}
 
 
+@dataclass(frozen=True)
+class PlantCosts(CostBreakdown):
+    """The items' terms, each summed over the plant, and the cost of overtime."""
+
+    overtime: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan(ReadOnlyArrays):
     """The lots, a row a method, and the state that they leave at the end of each period.
@@ -89,6 +96,44 @@ class Plan(ReadOnlyArrays):
     def _repr_html_(self) -> str:
         notes = [*lead_time_notes(self), *holding_notes(self.safety_stock_holding)]
         return html_table(*plan_table(self)) + (html_lines(notes) if notes else "")
+
+
+@dataclass(frozen=True)
+class ItemPlan:
+    """One item's part of a plan."""
+
+    name: str
+    plan: Plan
+    cost_breakdown: CostBreakdown
+
+    @property
+    def cost(self) -> float:
+        """The item's cost, without any overtime."""
+        return self.cost_breakdown.total
+
+    def to_dict(self) -> dict[str, Any]:
+        """The item as `solve --json` prints it."""
+        return {"name": self.name, "cost": plain(self.cost), "plan": self.plan.to_dict()}
+
+
+@dataclass(frozen=True, eq=False)
+class Load(ReadOnlyArrays):
+    """A resource in each period. `price` is what one more unit of its time is worth, if known."""
+
+    name: str
+    capacity: Floats
+    used: Floats
+    overtime: Floats
+    price: Floats | None = None
+
+    def __post_init__(self) -> None:
+        self._freeze()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The resource as `solve --json` prints it."""
+        series = {key: getattr(self, key) for key in ("used", "overtime", "price")}
+        lists = {key: x if x is None else _plain_list(x) for key, x in series.items()}
+        return {"name": self.name} | lists
 
 
 def _plain_list(values: Floats) -> list[Any]:

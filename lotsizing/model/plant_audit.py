@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import MAX_PREC, localcontext
 
 import numpy as np
 
-from lotsizing.model.audit import Checked, Violation, check_plan
+from lotsizing.model.audit import check_plan
+from lotsizing.model.checked import Checked, Violation
 from lotsizing.model.decimals import Floats, as_decimals
 from lotsizing.model.instance import period_name
-from lotsizing.model.plan import tidy_cost
+from lotsizing.model.plan import ItemPlan, Load, PlantCosts, tidy_cost
 from lotsizing.model.plant import Plant, labelled_item, routes_of
-from lotsizing.model.plant_result import ItemPlan, Load, PlantCosts
 from lotsizing.model.precision import TIME_ROUNDING, doubt_of
 from lotsizing.model.text import show
 
@@ -20,22 +20,7 @@ from lotsizing.model.text import show
 _SURE_DIGITS = 11
 
 
-@dataclass(frozen=True)
-class CheckedPlant:
-    """A plan with the stock and the loads that follow from it, its cost, and whatever it breaks."""
-
-    items: tuple[ItemPlan, ...]
-    resources: tuple[Load, ...]
-    cost_breakdown: PlantCosts
-    violations: tuple[Violation, ...]
-
-    @property
-    def lots(self) -> Floats:
-        """M × T."""
-        return np.concatenate([item.plan.production for item in self.items])
-
-
-def check_plant(plant: Plant, lots: Floats) -> CheckedPlant:
+def check_plant(plant: Plant, lots: Floats) -> Checked:
     """Audit an M × T array of lots: a row for each method, item by item."""
     routes = routes_of(plant)
     checked = list(map(check_plan, routes.apart, routes.by_item(lots)))
@@ -45,7 +30,7 @@ def check_plant(plant: Plant, lots: Floats) -> CheckedPlant:
     terms = np.array([list(vars(each.cost_breakdown).values()) for each in checked]).T
     overtime = routes.overtime_cost * [load.overtime for load in loads]
     violations = [*_named(checked), *(each for found in overloads for each in found)]
-    return CheckedPlant(
+    return Checked(
         tuple(
             ItemPlan(str(item.name), replace(each.plan, instance=item), each.cost_breakdown)
             for item, each in zip(plant.items, checked, strict=True)

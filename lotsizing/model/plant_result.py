@@ -3,57 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from lotsizing.model.decimals import Floats
-from lotsizing.model.frozen import ReadOnlyArrays
-from lotsizing.model.plan import CostBreakdown, Plan, holding_entry
+from lotsizing.model.plan import ItemPlan, Load, holding_entry
 from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result
 from lotsizing.model.text import html_lines, html_table, plain, printable, show, text_table
-
-
-@dataclass(frozen=True)
-class PlantCosts(CostBreakdown):
-    """The items' terms, each summed over the plant, and the cost of overtime."""
-
-    overtime: float
-
-
-@dataclass(frozen=True)
-class ItemPlan:
-    """One item's part of a plant's plan."""
-
-    name: str
-    plan: Plan
-    cost_breakdown: CostBreakdown
-
-    @property
-    def cost(self) -> float:
-        """The item's cost, without any overtime."""
-        return self.cost_breakdown.total
-
-    def to_dict(self) -> dict[str, Any]:
-        """The item as `solve --json` prints it."""
-        return {"name": self.name, "cost": plain(self.cost), "plan": self.plan.to_dict()}
-
-
-@dataclass(frozen=True, eq=False)
-class Load(ReadOnlyArrays):
-    """A resource in each period. `price` is what one more unit of its time is worth, if known."""
-
-    name: str
-    capacity: Floats
-    used: Floats
-    overtime: Floats
-    price: Floats | None = None
-
-    def __post_init__(self) -> None:
-        self._freeze()
-
-    def to_dict(self) -> dict[str, Any]:
-        """The resource as `solve --json` prints it."""
-        series = {key: getattr(self, key) for key in ("used", "overtime", "price")}
-        lists = {key: x if x is None else list(map(plain, x.tolist())) for key, x in series.items()}
-        return {"name": self.name} | lists
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

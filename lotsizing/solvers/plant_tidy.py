@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.instance import Instance, by_arrival, precision_of
 from lotsizing.model.plant import Plant, method_series, routes_of
-from lotsizing.model.plant_audit import CheckedPlant, check_plant
+from lotsizing.model.plant_audit import check_plant
 from lotsizing.model.precision import DOUBT
 from lotsizing.solvers.tidy import shortened, stock_kinks
 from lotsizing.solvers.vetting import vet
@@ -32,7 +33,7 @@ class _Equations(NamedTuple):
     gaps: Floats
 
 
-def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = _REACHES) -> CheckedPlant | None:
+def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = _REACHES) -> Checked | None:
     """The audit of a feasible plan that differs from these M × T lots only by noise, if any."""
     routes, lots, is_kept = routes_of(plant), lots.copy(), np.zeros((len(lots), 1), bool)
     for reach in reaches:

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
+from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
 from lotsizing.model.result import Status
 
@@ -126,4 +126,4 @@ class Claim:
     prices: Floats | None = None  # of each resource's time, K × T
     solver: str | None = None  # of several that ran, the one that gave the bound
     refuted: tuple[str, ...] = ()  # those of them whose bound a feasible plan showed to be false
-    checked: Any = None  # the audit of `lots`, if the solver had it made, so that it is made once
+    checked: Checked | None = None  # the audit of `lots`, if it has been made already

@@ -8,7 +8,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any, overload
 
-from lotsizing.model.audit import Checked, check_plan
+from lotsizing.model.audit import check_plan
+from lotsizing.model.checked import Checked
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance, precision_of
 from lotsizing.model.plant import Plant

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lotsizing.model.audit import Checked, check_plan
+from lotsizing.model.audit import check_plan
+from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats, Numbers, typed_array
 from lotsizing.model.instance import Instance, precision_of
 from lotsizing.model.precision import DOUBT, EXACT_DIGITS, doubt_of

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from lotsizing.io.order_list import resources_by_item
-from lotsizing.model.audit import Violation, check_plan
+from lotsizing.model.audit import check_plan
+from lotsizing.model.checked import Violation
 from lotsizing.model.instance import resources_of
 from lotsizing.model.plan import CostBreakdown, Plan, tidy_cost
 from lotsizing.model.plant import routes_of

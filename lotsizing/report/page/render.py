@@ -15,7 +15,7 @@ from markupsafe import Markup
 
 from lotsizing import __version__
 from lotsizing.io.files.atomic import atomic_path
-from lotsizing.model.plant_result import Load
+from lotsizing.model.plan import Load
 from lotsizing.model.result import is_cheaper
 from lotsizing.model.text import counted, printable
 from lotsizing.report.page import figures

@@ -9,8 +9,9 @@ import numpy as np
 from lotsizing.model import shortfall
 from lotsizing.model.decimals import Numbers
 from lotsizing.model.instance import Instance, period_name
+from lotsizing.model.plan import Load
 from lotsizing.model.plant import Plant, labelled_item, routes_of
-from lotsizing.model.plant_result import Load, PlantResult
+from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.resource import Resource
 from lotsizing.model.result import Status
 from lotsizing.model.text import listed, show

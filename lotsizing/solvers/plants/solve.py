@@ -35,6 +35,7 @@ def solve_plant(run: Run, plant: Plant, solver: str) -> PlantResult:
 
 def _with_plan(claim: Claim) -> dict[str, Any]:
     checked, prices = claim.checked, claim.prices
+    assert checked
     cost, bound = checked.cost_breakdown.total, claim.bound or 0.0
     status, message = Status.FEASIBLE, UNSOUND if claim.refuted else claim.message
     if not is_cheaper(bound, cost):
