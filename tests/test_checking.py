@@ -112,7 +112,7 @@ def test_a_milp_out_of_time_is_inconclusive_with_its_interval():
     ],
 )
 def test_an_audit_never_hides_a_plan_that_beats_the_solver(monkeypatch, claim, words, excess):
-    monkeypatch.setattr("lotsizing.solvers.solve._automatic", lambda *_: ("forward", claim))
+    monkeypatch.setattr("lotsizing.solvers.single_item._automatic", lambda *_: claim)
     found = ls.audit(ITEM, BEST)
     assert (found.feasible, found.excess) == (True, excess)
     assert words in repr(found)
@@ -121,8 +121,8 @@ def test_an_audit_never_hides_a_plan_that_beats_the_solver(monkeypatch, claim, w
 
 def test_an_audit_as_json_says_that_its_plan_refutes_infeasibility(monkeypatch):
     assert "message" not in ls.audit(ITEM, BEST).to_dict()
-    none = ls.solve(ITEM.replace(capacity=1))
-    monkeypatch.setattr("lotsizing.checking.user_plan.solve", lambda *_, **__: none)
+    none = Claim(ls.Status.INFEASIBLE, is_confirmed=True)
+    monkeypatch.setattr("lotsizing.solvers.single_item._automatic", lambda *_: none)
     data = ls.audit(ITEM, BEST).to_dict()
     assert (data["feasible"], data["optimum"]) == (True, None)
     assert "the solver found that no plan exists; that is a fault" in data["message"]

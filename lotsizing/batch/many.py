@@ -11,20 +11,15 @@ from lotsizing.batch.pool import LocalPool
 from lotsizing.batch.workers import Task, run_here, run_on
 from lotsizing.checking.report import Report, Verdict
 from lotsizing.checking.verify import verify
-from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
+from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status
+from lotsizing.solvers.arguments import check_budget, check_solver
 from lotsizing.solvers.external import Solver, name_of
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run, available_cores
-from lotsizing.solvers.solve import (
-    audited,
-    check_instance,
-    check_options,
-    is_compiled,
-    unaudited,
-    warm_up,
-)
+from lotsizing.solvers.results import audited
+from lotsizing.solvers.solve import is_compiled, unaudited, warm_up
 
 # Starting processes takes about a second, which a short list of quick items never repays.
 _SECONDS_ALONE = 0.5
@@ -71,13 +66,12 @@ def solving(
     executor: Executor | None,
 ) -> Generator[Any, None, None]:
     """`solve_many`, where anything that is not an instance keeps its place as it is."""
-    check_options(solver, time_limit)
+    check_solver(solver)
+    check_budget(time_limit, jobs=jobs)
     dps = {"milp": (), "backward": ("backward",)}.get(name_of(solver), ("forward",))
     steps = (partial(_claimed, solver, time_limit), _audited)
     task = Task(steps, partial(_unsolved, name_of(solver)), partial(warm_up, dps))
-    return _spread(
-        task, iter(items), _checked_jobs(jobs), executor, dps, uses_milp=solver == "milp"
-    )
+    return _spread(task, iter(items), jobs, executor, dps, uses_milp=solver == "milp")
 
 
 def verifying(
@@ -88,30 +82,25 @@ def verifying(
     executor: Executor | None,
 ) -> Generator[Any, None, None]:
     """`verify_many`, where anything that is not an instance keeps its place as it is."""
-    check_options(solver or "auto", time_limit)
+    check_solver(solver)
+    check_budget(time_limit, jobs=jobs)
     dps = ("forward", "backward")
     run = partial(verify, solver=solver, time_limit=time_limit)
     task = Task([run], _unverified, partial(warm_up, dps))
-    return _spread(task, iter(items), _checked_jobs(jobs), executor, dps, uses_milp=True)
+    return _spread(task, iter(items), jobs, executor, dps, uses_milp=True)
 
 
 def _checked(instances: Iterable[Instance]) -> Iterator[Instance]:
     def checked(instance: Any) -> Instance:
-        if isinstance(instance, Plant):
+        if problem_of(instance).plant:
             raise TypeError("a plant's items are not planned apart: give it to solve or verify")
-        return check_instance(instance)
+        return instance
 
     return map(checked, [checked(instances)] if isinstance(instances, Plant) else instances)
 
 
-def _checked_jobs(jobs: int | None) -> int | None:
-    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
-        raise InvalidInput(f"jobs must be 1 or more, or None for all cores, not {jobs!r}")
-    return jobs
-
-
 class _Claimed(NamedTuple):
-    instance: Instance
+    problem: Problem
     solver: str
     claim: Claim
     run: Run
@@ -119,13 +108,13 @@ class _Claimed(NamedTuple):
 
 
 def _claimed(solver: str | Solver, time_limit: float | None, instance: Instance) -> _Claimed:
-    run = Run(time_limit)
-    return _Claimed(instance, *unaudited(run, instance, solver), run, run.seconds)
+    run, problem = Run(time_limit), problem_of(instance)
+    return _Claimed(problem, *unaudited(run, problem, solver), run, run.seconds)
 
 
 def _audited(item: _Claimed) -> Result:
     item.run.refund(item.run.seconds - item.seconds)  # it waited for the rest of its chunk
-    return audited(item.instance, item.claim, item.solver, item.run)
+    return audited(item.problem, item.claim, item.solver, item.run)
 
 
 def _unsolved(solver: str, instance: Instance, reason: str) -> Result:

@@ -9,8 +9,8 @@ from itertools import islice
 from typing import Any, Generic, TypeVar
 
 from lotsizing.batch.cluster import Cluster, watched
-from lotsizing.batch.parcels import packed, unpacked
 from lotsizing.batch.pool import LocalPool
+from lotsizing.batch.serialisation import deserialised, serialised
 from lotsizing.model.instance import Instance
 from lotsizing.solvers.protocol import INTERRUPTED
 from lotsizing.solvers.threads import wait_for
@@ -53,12 +53,12 @@ class Task(Generic[_Outcome]):
     def run_sent(self, items: list[Any]) -> tuple[bytes, float]:
         """`run_chunk` on a worker, whose answer `_received` reads."""
         outcomes, seconds = self.run_chunk(items)
-        return packed(outcomes, items), seconds
+        return serialised(outcomes, items), seconds
 
 
 def _received(chunk: list[Any], future: Future[Any]) -> tuple[list[Any], float]:
-    parcel, seconds = future.result()
-    return unpacked(parcel, chunk), seconds
+    data, seconds = future.result()
+    return deserialised(data, chunk), seconds
 
 
 def run_here(

@@ -7,6 +7,7 @@ Each item is written out with the prices in its costs, and solved by the backwar
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,16 +17,38 @@ from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant, routes_of
 from lotsizing.model.precision import DOUBT
+from lotsizing.model.problem import problem_of
 from lotsizing.model.resource import Resource
-from lotsizing.model.result import Status
-from lotsizing.solvers.plants.solve import solve_plant
-from lotsizing.solvers.protocol import Run
-from lotsizing.solvers.solve import claim_of
+from lotsizing.model.result import COST_TOLERANCE, Status, is_cheaper
+from lotsizing.model.text import show
+from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
+from lotsizing.solvers.single_item import claim_of
+from lotsizing.solvers.solve import solve_in
 from lotsizing.solvers.threads import quiet
 
 
+def recomputed_claim(plant: Plant, first: Claim, run: Run) -> Claim:
+    """The decomposition's plan, with the bound that the backward DP gets from its prices."""
+    claim = Claim(Status.FEASIBLE, first.lots, 0.0, prices=first.prices, checked=first.checked)
+    run.gap = 0.0  # each item needs its optimum
+    try:
+        found = None if first.prices is None else _recomputed_bound(plant, first.prices, run)
+    except KeyboardInterrupt:
+        return replace(claim, message=INTERRUPTED, interrupted=True)
+    if found is None:
+        return replace(claim, message="the bound could not be worked out again")
+    bound, size = found
+    if bound == math.inf:
+        return Claim(Status.INFEASIBLE)
+    if is_cheaper(bound, first.bound or 0.0, COST_TOLERANCE * size):
+        said = f"decomposition says that its prices prove {show(first.bound or 0, 12)}"
+        message = f"{said}, but they prove {show(bound, 12)}"
+        claim = replace(claim, message=message, refuted=("decomposition",))
+    return replace(claim, bound=bound)
+
+
 @quiet
-def recomputed_bound(plant: Plant, prices: Floats, run: Run) -> tuple[float, float] | None:
+def _recomputed_bound(plant: Plant, prices: Floats, run: Run) -> tuple[float, float] | None:
     """L for K × T prices, and the sum of its terms' sizes. None if an item was not solved."""
     routes, terms = routes_of(plant), []
     most = routes.capacity + routes.max_overtime
@@ -78,7 +101,7 @@ def _optimum(
     if not spare:
         claim = claim_of("milp", priced, run)
         return claim.bound if claim.status == Status.OPTIMAL else None
-    result = solve_plant(run.branch(run.time_limit), Plant([priced], spare), "milp")
+    result = solve_in(run.branch(run.time_limit), problem_of(Plant([priced], spare)), "milp")
     if result.interrupted:
         raise KeyboardInterrupt
     return result.bound if result.status == Status.OPTIMAL else None

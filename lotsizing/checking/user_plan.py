@@ -1,46 +1,52 @@
-"""`audit()`: anyone's plan against the constraints, and against the optimum."""
+"""`audit()`: anyone's plan against the constraints, and against the best that we can find."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, overload
+from typing import Any
 
-from lotsizing.checking.user_plant import OUR_FAULT, PlantAudit, audit_plant
-from lotsizing.model.audit import as_lots
-from lotsizing.model.checked import Violation
+from lotsizing.model.checked import Checked
 from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
-from lotsizing.model.plan import CostBreakdown, Plan, holding_entry
+from lotsizing.model.plan import holding_entry
 from lotsizing.model.plant import Plant
+from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import counted, html_lines, plain, show
-from lotsizing.solvers.solve import check_instance, check_options, solve
+from lotsizing.solvers.arguments import check_budget
+from lotsizing.solvers.protocol import Claim, Run
+from lotsizing.solvers.repair import doubt_in_cost, repaired
+from lotsizing.solvers.results import UNSOUND, audited
+from lotsizing.solvers.solve import unaudited
 from lotsizing.solvers.tidy import cost_doubt
-from lotsizing.solvers.vetting import vet
+
+_OUR_FAULT = "that is a fault in lotsizing, so please report it"
 
 
 @dataclass(frozen=True, repr=False)
-class Audit:
-    """What a plan breaks and what it costs. The optimum is solved for when first asked for."""
+class Audit(Checked):
+    """What a plan breaks and what it costs. The optimum is solved for when first asked for.
 
-    plan: Plan
-    cost_breakdown: CostBreakdown
-    violations: tuple[Violation, ...]
+    An item's audit has its `plan`. A plant's has `items` and `resources`, as its result does.
+    """
+
+    _problem: Problem = field(compare=False)
     _time_limit: float | None = field(compare=False)
 
     @property
-    def feasible(self) -> bool:
-        """Whether the plan breaks nothing."""
-        return not self.violations
-
-    @property
-    def cost(self) -> float:
-        """The plan's cost by (2). A shortage that the model does not allow has no price in it."""
-        return self.cost_breakdown.total
+    def plant(self) -> Plant | None:
+        """The plant whose plan this is; None for an item alone."""
+        return self._problem.plant
 
     @cached_property
+    def _solved(self) -> tuple[Claim, Result]:
+        run = Run(self._time_limit)
+        solver, claim = unaudited(run, self._problem, "auto", self.lots if self.feasible else None)
+        return claim, audited(self._problem, claim, solver, run)
+
+    @property
     def best(self) -> Result:
-        """The result of solving the instance."""
-        return solve(self.plan.instance, time_limit=self._time_limit)
+        """The result of solving the item or the plant."""
+        return self._solved[1]
 
     @property
     def optimum(self) -> float | None:
@@ -49,33 +55,41 @@ class Audit:
 
     @property
     def excess(self) -> float | None:
-        """What the plan costs above the optimum; None if it is infeasible.
+        """What the plan costs above the optimum; None if it is infeasible, or that is not known.
 
         It is below 0 only if our solver is wrong, and that is never hidden.
         """
-        if not self.feasible or self.optimum is None or self.best.plan is None:
+        if not self.feasible or self.optimum is None:
             return None
-        low, high = sorted((self.cost, self.optimum))
-        differs = is_cheaper(low, high, cost_doubt(self.plan) + cost_doubt(self.best.plan))
-        return float(f"{self.cost - self.optimum:.10g}") if differs else 0.0
+        return float(f"{self.cost - self.optimum:.10g}") if self._differs(self.optimum) else 0.0
+
+    def _differs(self, figure: float) -> bool:
+        """Whether the cost differs from the best plan's cost or bound, beyond the doubt in both."""
+        doubt = doubt_in_cost(self._problem, self)
+        doubt += cost_doubt(self.best.plan) if self.best.plan else 0.0
+        return is_cheaper(min(self.cost, figure), max(self.cost, figure), doubt)
 
     def to_dict(self) -> dict[str, Any]:
         """The audit as `audit --json` prints it."""
-        name, figures = self.plan.instance.name, ("cost", "optimum", "excess")
+        name = self._problem.given.name
+        figures = {"cost": self.cost, "optimum": self.optimum, "excess": self.excess}
+        plan: dict[str, Any] = holding_entry(*(item.plan for item in self.items))
+        if self.plant:
+            figures |= {"best": self.best.cost, "bound": self.best.bound}
+            plan["items"] = [item.to_dict() for item in self.items]
+            plan["resources"] = [load.to_dict() for load in self.resources]
+        else:
+            plan = {"plan": self.plan.to_dict(), **plan}
         # The figures alone cannot tell a solver that was refuted from one that ran out of time.
         needs_words = self.feasible and (self.excess is None or self.excess < 0)
         document = {
             **({} if name is None else {"name": name}),
             "feasible": self.feasible,
-            **{
-                key: None if getattr(self, key) is None else plain(getattr(self, key))
-                for key in figures
-            },
+            **{key: None if x is None else plain(x) for key, x in figures.items()},
             **({"message": audit_lines(self)[0]} if needs_words else {}),
             "violations": [violation.to_dict() for violation in self.violations],
             "cost_breakdown": self.cost_breakdown.to_dict(),
-            "plan": self.plan.to_dict(),
-            **holding_entry(self.plan),
+            **plan,
         }
         return stamped(document)
 
@@ -88,33 +102,37 @@ class Audit:
 
 def audit_lines(found: Audit) -> list[str]:
     """The outcome in a line, then each violation."""
-    if not found.feasible:
-        return [
-            f"infeasible: {counted(len(found.violations), 'violation')}",
-            *map(str, found.violations),
-        ]
-    opening = f"feasible, cost {show(found.cost, 12)}"
-    if found.best.status == Status.INFEASIBLE:
-        return [f"{opening}, though the solver found that no plan exists; {OUR_FAULT}"]
+    if found.feasible:
+        return [f"feasible, cost {show(found.cost, 12)}{_beside_the_best(found)}"]
+    outcome = f"infeasible: {counted(len(found.violations), 'violation')}"
+    return [outcome, *map(str, found.violations)]
+
+
+def _beside_the_best(found: Audit) -> str:
+    """How a feasible plan compares with our solver's plan and bound."""
+    claim, best = found._solved
+    cost, bound = found.cost, best.bound or 0.0
+    if best.status == Status.INFEASIBLE:
+        return f", though the solver found that no plan exists; {_OUR_FAULT}"
+    if cost < bound and found._differs(bound):
+        figure = f"{'bound' if found.optimum is None else 'optimum'} of {show(bound, 12)}"
+        return f", which is {show(bound - cost, 10)} below the solver's {figure}; {_OUR_FAULT}"
+    if claim.refuted and found.optimum is None:
+        return f"; {UNSOUND}; {_OUR_FAULT}"
+    if found.optimum is None and not found.plant:  # for an item, that is rare and has a reason
+        return f"; the optimum is not known ({best.message})"
+    if not found._differs(bound):
+        return ", which is optimal"
+    proven = f"no plan costs under {show(bound, 12)}" if bound else "no bound was proven"
+    if best.cost is None or not is_cheaper(best.cost, cost):
+        return f"; no cheaper plan was found, and {proven}"
+    excess = show(cost - best.cost, 10) + (f" ({cost / best.cost - 1:.2%})" if best.cost else "")
     if found.optimum is None:
-        return [f"{opening}; the optimum is not known ({found.best.message})"]
-    if not found.excess:
-        return [f"{opening}, which is optimal"]
-    if found.excess < 0:
-        below = f"{show(-found.excess)} below the solver's optimum of {show(found.optimum, 12)}"
-        return [f"{opening}, which is {below}; {OUR_FAULT}"]
-    excess = show(found.excess)
-    excess += f" ({found.excess / found.optimum:.2%})" if found.optimum else ""
-    return [f"{opening}, which is {excess} above the optimum of {show(found.optimum, 12)}"]
+        return f", which is {excess} above the best plan found, of {show(best.cost, 12)}; {proven}"
+    return f", which is {excess} above the optimum of {show(best.cost, 12)}"
 
 
-@overload
-def audit(instance: Instance, production: Any, *, time_limit: float | None = ...) -> Audit: ...
-@overload
-def audit(instance: Plant, production: Any, *, time_limit: float | None = ...) -> PlantAudit: ...
-def audit(
-    instance: Instance | Plant, production: Any, *, time_limit: float | None = None
-) -> Audit | PlantAudit:
+def audit(instance: Instance | Plant, production: Any, *, time_limit: float | None = None) -> Audit:
     """Check a plan: a row of lots for each method, one method's lots, a Plan or a Result.
 
     A plant's plan is its result, or one of those for each item, by name or in order.
@@ -123,9 +141,7 @@ def audit(
     >>> audit(Instance(demand=[90, 120], setup_cost=500, holding_cost=2), [90, 120])
     feasible, cost 1000, which is 260 (35.14%) above the optimum of 740
     """
-    check_options("auto", time_limit)
-    if isinstance(instance, Plant):
-        return audit_plant(instance, production, time_limit)
-    check_instance(instance)
-    checked = vet(instance, as_lots(instance, production))
-    return Audit(checked.plan, checked.cost_breakdown, checked.violations, time_limit)
+    check_budget(time_limit)
+    problem = problem_of(instance)
+    checked = repaired(problem, problem.lots_from(production))
+    return Audit(**vars(checked), _problem=problem, _time_limit=time_limit)

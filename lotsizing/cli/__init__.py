@@ -12,8 +12,8 @@ from typing import Any
 import click
 
 from lotsizing import __version__
-from lotsizing.cli.accidents import explained
 from lotsizing.cli.console import note
+from lotsizing.cli.errors import explained
 
 _COMMANDS = (
     "solve",

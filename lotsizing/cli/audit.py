@@ -14,7 +14,6 @@ from lotsizing.cli.exits import Exit
 if TYPE_CHECKING:
     from lotsizing.io.plans import PlanFile
     from lotsizing.io.tables.items import Items
-    from lotsizing.model.plant import Plant
 
 
 @click.command(short_help="Check anyone's plan, and compare it with the best.")
@@ -41,41 +40,25 @@ def audit(
     from lotsizing.cli.render import print_audit
     from lotsizing.io.files.sources import Options
     from lotsizing.io.plans import PlanFile
-    from lotsizing.io.plants import plant_of
 
     items = reader.items(file)
-    plant = plant_of(items) if items.shared else None
-    instance = next(items.instances()) if len(items) == 1 else None
-    methods = items.method_labels if instance is None else instance.method_labels
+    problem = options.problem_in(items) if items.shared or len(items) == 1 else None
+    methods = problem.items[0].method_labels if problem and len(items) == 1 else items.method_labels
     plans = PlanFile(
         plan, methods, Options(plan_sheet, reader.given["decimal"], reader.given["encoding"])
     )
-    if plant is not None:
-        sys.exit(_audit_plant(plant, plans, time_limit, as_json))
-    if instance is None:
+    if problem is None:
         sys.exit(_audit_catalogue(items, plans, time_limit, as_json))
-    found = audit(instance, plans.lots_for(instance), time_limit=time_limit)
-    with progress_line("solving"):
-        data = found.to_dict()
-    if as_json:
-        emit(json.dumps(data))
-    else:
-        print_audit(found)
-    sys.exit(Exit.DONE if found.feasible else Exit.NO)
-
-
-def _audit_plant(plant: "Plant", plans: "PlanFile", time_limit: float, as_json: bool) -> Exit:
-    from lotsizing import audit
-    from lotsizing.cli.render_plant import print_plant_audit
-
-    found = audit(plant, plans.lots_for_plant(plant), time_limit=time_limit)
+    plant = problem.plant
+    lots = plans.lots_for_plant(plant) if plant else plans.lots_for(problem.items[0])
+    found = audit(problem.given, lots, time_limit=time_limit)
     with progress_line("solving"):  # a broken plan is printed without the wait for the best one
         data = found.to_dict() if as_json or found.feasible else None
     if as_json:
         emit(json.dumps(data))
     else:
-        print_plant_audit(found)
-    return Exit.DONE if found.feasible else Exit.NO
+        print_audit(found)
+    sys.exit(Exit.DONE if found.feasible else Exit.NO)
 
 
 def _audit_catalogue(items: "Items", plans: "PlanFile", time_limit: float, as_json: bool) -> Exit:

@@ -14,7 +14,6 @@ import click
 from lotsizing.model.text import printable, text_table
 
 STANDARD_OUTPUT = "standard output"
-NOT_WRITTEN = "There is no plan, so {} is not written."
 
 _LOG_SECONDS = 5
 

@@ -12,6 +12,7 @@ import click
 if TYPE_CHECKING:
     from lotsizing.io.tables.account import Account
     from lotsizing.io.tables.items import Items
+    from lotsizing.model.problem import Problem
 
 _Command = Callable[..., Any]
 
@@ -57,7 +58,7 @@ def warn_unused(reason: str, **given: Any) -> None:
 
 
 NO_SEARCH = "it is for a plant, and items that share nothing are each solved to their optimum"
-NO_WORKERS = "it is for a catalogue, and a plant is solved on all of this machine's cores"
+NO_CLUSTER = "it is for a catalogue, and a plant is solved on this machine"
 
 
 def in_parallel(command: _Command) -> _Command:
@@ -67,7 +68,7 @@ def in_parallel(command: _Command) -> _Command:
         "--jobs",
         type=click.IntRange(min=1),
         metavar="N",
-        help="Processes for a catalogue.  [default: all cores]",
+        help="Processes for a catalogue, or threads for a plant.  [default: all cores]",
     )
     scheduler = click.option(
         "--scheduler", metavar="ADDRESS", help="Run a catalogue on this Dask cluster."
@@ -192,6 +193,14 @@ class Reader:
                 for name, value in self.given.items()
             }
         )
+
+
+def problem_in(items: "Items") -> "Problem":
+    """A file's plant, or else its first item."""
+    from lotsizing.io.plants import plant_of
+    from lotsizing.model.problem import problem_of
+
+    return problem_of(plant_of(items) if items.shared else next(items.instances()))
 
 
 def reads_instances(command: _Command) -> _Command:

@@ -6,32 +6,44 @@ from collections.abc import Iterable
 from lotsizing.checking.report import Report, report_lines, report_table
 from lotsizing.checking.user_plan import Audit, audit_lines
 from lotsizing.cli.console import print_table, say, width
+from lotsizing.cli.render_plant import print_loads, print_plant_plan
 from lotsizing.model.plan import CostBreakdown, Plan, holding_notes, lead_time_notes, plan_table
-from lotsizing.model.result import Result, headline
+from lotsizing.model.plant_result import PlantResult
+from lotsizing.model.result import Result, Status, headline
 from lotsizing.model.text import show, text_table
 
 _COLOURS = {"optimal": "green", "agree": "green", "infeasible": "red", "disagree": "red"}
-
-
-def print_outcome(result: Result, figures: str = "") -> None:
-    """The answer in a line, and why it is no better."""
-    say(
-        f"{headline(result)}{figures} ({result.solver}, {result.seconds:.3f} s)",
-        bold=True,
-        fg=_COLOURS.get(result.status, "yellow"),
-    )
-    if result.message:
-        say(result.message)
+_MOST_VIOLATIONS = 30  # of a plant's items; every overload is printed
+_SCREENFUL = 60  # periods × resources
 
 
 def print_result(result: Result, *, whole: bool) -> None:
-    """The status, the plan and the cost by term."""
-    print_outcome(result)
-    if result.plan and result.cost_breakdown:
-        say()
+    """The answer, the plan and the cost by term. Without `whole`, long tables are abridged."""
+    _print_outcome(result)
+    if result.cost_breakdown is None:
+        return
+    say()
+    if isinstance(result, PlantResult):
+        _print_costs(result.cost_breakdown, (item.plan for item in result.items))
+        print_plant_plan(result, whole=whole)
+        if result.plant.n_periods * len(result.resources) > _SCREENFUL:
+            say()
+            _print_outcome(result)  # again, as the first has scrolled away
+    elif result.plan:
         _print_plan(result.plan, whole=whole)
         say()
-        print_costs(result.cost_breakdown, [result.plan])
+        _print_costs(result.cost_breakdown, [result.plan])
+
+
+def _print_outcome(result: Result) -> None:
+    """The answer in a line, then the result's message."""
+    line = headline(result)
+    if result.status == Status.FEASIBLE and result.plan is None:  # a plant's usual outcome
+        line += f", gap {show(100 * (result.gap or 0), 3)}%"
+    line += f" ({result.solver}, {result.seconds:.3f} s)"
+    say(line, bold=True, fg=_COLOURS.get(result.status, "yellow"))
+    if result.message:
+        say(result.message)
 
 
 def _print_plan(plan: Plan, *, whole: bool) -> None:
@@ -46,7 +58,7 @@ def _print_plan(plan: Plan, *, whole: bool) -> None:
         say(note)
 
 
-def print_costs(costs: CostBreakdown, plans: Iterable[Plan]) -> None:
+def _print_costs(costs: CostBreakdown, plans: Iterable[Plan]) -> None:
     """The cost by term, and what it leaves out."""
     terms = [(term.replace("_", " "), amount) for term, amount in costs.to_dict().items() if amount]
     rows = [[term, show(amount, 12), f"{amount / costs.total:.1%}"] for term, amount in terms]
@@ -65,13 +77,18 @@ def print_report(report: Report) -> None:
 
 
 def print_audit(audit: Audit) -> None:
-    """The outcome, each violation, and the cost by term."""
-    outcome, *violations = audit_lines(audit)
-    say(outcome, bold=True, fg="green" if audit.feasible else "red")
-    for violation in violations:
-        say(violation)
+    """The outcome, the violations, the cost by term, and a plant's loads."""
+    say(audit_lines(audit)[0], bold=True, fg="green" if audit.feasible else "red")
+    in_items = [each for each in audit.violations if each.item is not None]
+    others = [each for each in audit.violations if each.item is None]
+    for violation in (*others, *in_items[:_MOST_VIOLATIONS]):
+        say(str(violation))
+    if len(in_items) > _MOST_VIOLATIONS:
+        say(f"and {len(in_items) - _MOST_VIOLATIONS:,} more in the items; --json lists them all")
     say()
-    print_costs(audit.cost_breakdown, [audit.plan])
+    _print_costs(audit.cost_breakdown, (item.plan for item in audit.items))
+    if audit.plant:
+        print_loads(audit.plant, audit.resources, whole=True)
 
 
 def result_line(result: Result) -> str:

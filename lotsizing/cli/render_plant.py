@@ -1,4 +1,4 @@
-"""A plant, its result and its audit as a planner reads them, at any size."""
+"""The tables that only a plant has, readable at any size: its resources, loads and lots."""
 
 import math
 from collections.abc import Sequence
@@ -6,41 +6,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotsizing.checking.user_plant import PlantAudit, plant_audit_lines
 from lotsizing.cli.console import print_columns, print_table, say
-from lotsizing.cli.render import print_costs, print_outcome
 from lotsizing.model.decimals import Floats
 from lotsizing.model.plan import ItemPlan, Load
 from lotsizing.model.plant import Plant, routes_of
 from lotsizing.model.plant_result import PlantResult, load_table
-from lotsizing.model.result import Status
 from lotsizing.model.text import counted, listed, show
 
 _MOST_TABLES = 3  # more resources than this stand side by side
 _MOST_ITEMS = 30  # whose lots are printed
-_MOST_VIOLATIONS = 30  # of items; every overload is printed
 _MOST_RESOURCES = 100  # that `inspect` lists
-_SCREENFUL = 60  # periods × resources
 
 
-def print_plant_result(result: PlantResult, *, whole: bool) -> None:
-    """The answer, the cost by term, the loads, and with `whole`, a small plant's lots."""
-    is_open = result.status == Status.FEASIBLE and result.gap is not None
-    gap = f", gap {show(100 * (result.gap or 0), 3)}%" if is_open else ""
-    print_outcome(result, gap)
-    if result.cost_breakdown is None:
-        return
-    say()
-    print_costs(result.cost_breakdown, (item.plan for item in result.items))
+def print_plant_plan(result: PlantResult, *, whole: bool) -> None:
+    """What is late, the loads and their prices, and with `whole`, a small plant's lots."""
     _print_shortages(result.items)
-    _print_loads(result.plant, list(map(_rounded, result.resources)), whole=whole)
+    print_loads(result.plant, list(map(_rounded, result.resources)), whole=whole)
     if any(load.price is not None and load.price.any() for load in result.resources):
         say("A price is a guide to what one more unit of time is worth in that period.")
     if whole:
         _print_lots(result.plant, result.items)
-    if result.plant.n_periods * len(result.resources) > _SCREENFUL:
-        say()
-        print_outcome(result, gap)  # again, as the first has scrolled away
 
 
 def _rounded(load: Load) -> Load:
@@ -64,7 +49,8 @@ def _share(used: float, capacity: float) -> str:
     return f"{used / capacity:.0%}" if capacity else "closed" if used else "-"
 
 
-def _print_loads(plant: Plant, loads: Sequence[Load], *, whole: bool) -> None:
+def print_loads(plant: Plant, loads: Sequence[Load], *, whole: bool) -> None:
+    """A table for each of a few resources, or many resources side by side."""
     if len(loads) <= _MOST_TABLES:
         for load in loads:
             say()
@@ -122,20 +108,6 @@ def _print_lots(plant: Plant, items: Sequence[ItemPlan]) -> None:
         for label, lots in zip(item.plan.instance.method_labels, item.plan.production, strict=True)
     ]
     _print_by_period("Lots, by the period in which they start", plant, columns, whole=True)
-
-
-def print_plant_audit(audit: PlantAudit) -> None:
-    """The outcome, each overload, the items' violations, the cost by term, and the loads."""
-    say(plant_audit_lines(audit)[0], bold=True, fg="green" if audit.feasible else "red")
-    overloads = [each for each in audit.violations if each.resource is not None]
-    others = [each for each in audit.violations if each.resource is None]
-    for violation in (*overloads, *others[:_MOST_VIOLATIONS]):
-        say(str(violation))
-    if len(others) > _MOST_VIOLATIONS:
-        say(f"and {len(others) - _MOST_VIOLATIONS:,} more in the items; --json lists them all")
-    say()
-    print_costs(audit.cost_breakdown, (item.plan for item in audit.items))
-    _print_loads(audit.plant, audit.resources, whole=True)
 
 
 def print_resources(plant: Plant) -> None:

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lotsizing.cli import options
-from lotsizing.cli.accidents import reason_for
 from lotsizing.cli.console import emit, progress_line, say
+from lotsizing.cli.errors import reason_for
 from lotsizing.cli.exits import Exit, exit_for
 
 if TYPE_CHECKING:
@@ -48,22 +48,23 @@ def verify(
     """
     from lotsizing import verify
     from lotsizing.cli.render import print_report
-    from lotsizing.io.plants import plant_of
 
     sources = (
         [reader.items(files[0])] if len(files) == 1 else [_items(reader, file) for file in files]
     )
-    check = partial(verify, solver=solver, time_limit=time_limit, gap=gap or 0.0, seed=seed or 0)
+    check = partial(
+        verify, solver=solver, time_limit=time_limit, gap=gap or 0.0, seed=seed or 0, jobs=jobs
+    )
     if not any(items.shared for items in sources):
         options.warn_unused(options.NO_SEARCH, gap=gap, seed=seed)
     first, *others = sources
     if others or (first.is_catalogue and not first.shared):
         sys.exit(_verify_all(sources, check, solver, time_limit, as_json, jobs, scheduler))
     if first.shared:
-        options.warn_unused(options.NO_WORKERS, jobs=jobs, scheduler=scheduler)
-    problem = plant_of(first) if first.shared else next(first.instances())
+        options.warn_unused(options.NO_CLUSTER, scheduler=scheduler)
+    problem = options.problem_in(first)
     with progress_line("verifying") as progress:
-        report = check(problem, progress=progress)
+        report = check(problem.given, progress=progress)
     if as_json:
         emit(json.dumps(report.to_dict()))
     else:

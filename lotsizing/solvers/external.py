@@ -4,21 +4,21 @@ import math
 import os
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import reduce
 from importlib import import_module, invalidate_caches
 from typing import Any
 
-from lotsizing.model.audit import as_lots
 from lotsizing.model.faults import InvalidInput, InvalidPlan
 from lotsizing.model.fields import suggestion
-from lotsizing.model.instance import Instance
+from lotsizing.model.problem import Problem
 from lotsizing.model.result import Status
 from lotsizing.model.validation import is_number
-from lotsizing.solvers.protocol import SOLVER_NAMES, Claim
+from lotsizing.solvers.protocol import ITEM_SOLVERS, OWN_SOLVERS, Claim, Run, interrupted_claim
+from lotsizing.solvers.repair import repaired
 
-# Takes an Instance; returns a Result, the lots, or None for "infeasible".
-Solver = Callable[[Instance], Any]
+# Takes an Instance or a Plant; returns a Result, the lots, or None for "infeasible".
+Solver = Callable[[Any], Any]
 
 
 def name_of(solver: str | Solver) -> str:
@@ -26,7 +26,7 @@ def name_of(solver: str | Solver) -> str:
     if isinstance(solver, str):
         return solver
     name = getattr(solver, "__name__", type(solver).__name__)
-    return f"{getattr(solver, '__module__', 'your')}:{name}" if name in SOLVER_NAMES else name
+    return f"{getattr(solver, '__module__', 'your')}:{name}" if name in OWN_SOLVERS else name
 
 
 def load(solver: str | Solver) -> Solver:
@@ -35,7 +35,7 @@ def load(solver: str | Solver) -> Solver:
         return solver
     module, colon, function = str(solver).rpartition(":")
     if not (colon and module and function):
-        hint = suggestion(str(solver), (*SOLVER_NAMES, "MODULE:FUNCTION"))
+        hint = suggestion(str(solver), (*ITEM_SOLVERS, "MODULE:FUNCTION"))
         raise InvalidInput(f"there is no solver {solver!r}; {hint}")
     folder, module = os.path.split(module.removesuffix(".py"))
     folder = os.path.abspath(folder)
@@ -66,18 +66,22 @@ def _described(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{place}"
 
 
-def claim_of(solver: str | Solver, instance: Instance) -> Claim:
-    """What the solver says. Bare lots are a claim to be optimal."""
+def claim_of(solver: str | Solver, problem: Problem, run: Run) -> Claim:
+    """What the solver says, with the audit of its lots. Bare lots are a claim to be optimal."""
     function = load(solver)
     try:
-        answer = function(instance)
+        answer = function(problem.given)
+    except KeyboardInterrupt:
+        return interrupted_claim(run)
     except (Exception, SystemExit) as error:
         return _failure(f"{name_of(solver)} crashed: {_described(error)}")
     if answer is None:
         return Claim(Status.INFEASIBLE)
 
     def stated(field: str) -> Any:
-        return answer.get(field) if isinstance(answer, dict) else getattr(answer, field, None)
+        if not isinstance(answer, Mapping):
+            return getattr(answer, field, None)
+        return None if problem.is_item_name(field) else answer.get(field)
 
     def number(field: str) -> float | None:
         return float(stated(field)) if is_number(stated(field)) else None
@@ -92,13 +96,13 @@ def claim_of(solver: str | Solver, instance: Instance) -> Claim:
         )
         return Claim(status, message=reason)
     try:
-        lots = as_lots(instance, answer)
+        lots = problem.lots_from(answer)
     except InvalidPlan as error:
         return _failure(f"{name_of(solver)} did not return a plan: {error}")
     cost, bound = number("cost"), number("bound")
     if not all(math.isfinite(figure or 0) for figure in (cost, bound)):
         return _failure(f"{name_of(solver)} gave a cost or bound that is not finite")
-    return Claim(status, lots, bound, stated_cost=cost)
+    return Claim(status, lots, bound, stated_cost=cost, checked=repaired(problem, lots))
 
 
 def _failure(message: str) -> Claim:

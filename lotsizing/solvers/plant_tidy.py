@@ -17,8 +17,8 @@ from lotsizing.model.instance import Instance, by_arrival, precision_of
 from lotsizing.model.plant import Plant, method_series, routes_of
 from lotsizing.model.plant_audit import check_plant
 from lotsizing.model.precision import DOUBT
+from lotsizing.solvers.exact_repair import repaired_item
 from lotsizing.solvers.tidy import shortened, stock_kinks
-from lotsizing.solvers.vetting import vet
 
 _REACHES = (1e-9, 1e-12, 1e-6)  # shares of an item's largest lot, the likeliest first
 _MOST_STEPS = 2000
@@ -46,7 +46,7 @@ def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = _REACHES) -> 
             rows = zip(routes.apart, routes.by_item(lots), routes.by_item(is_kept), strict=True)
             count = is_kept.sum()
             for item, own, kept in rows:
-                if item.name in broken and not (alone := vet(item, own)).violations:
+                if item.name in broken and not (alone := repaired_item(item, own)).violations:
                     own[:], kept[:] = alone.plan.production, True
             if is_kept.sum() == count:
                 break

@@ -1,4 +1,4 @@
-"""What every solver is given and gives back: `solve(instance, run) -> Claim`."""
+"""What a solver is given beside its problem, a `Run`, and what it gives back, a `Claim`."""
 
 import math
 import os
@@ -13,9 +13,12 @@ from lotsizing.model.result import Status
 
 Progress = Callable[[str], None]
 
-OWN_SOLVERS = ("forward", "backward", "milp")
-SOLVER_NAMES = ("auto", *OWN_SOLVERS)
+ITEM_SOLVERS = ("auto", "forward", "backward", "milp")
 PLANT_SOLVERS = ("auto", "decomposition", "milp")
+OWN_SOLVERS = (*ITEM_SOLVERS, "decomposition")
+
+# In a loop of quick solves, Ctrl-C is meant for the loop.
+_QUICK_SECONDS = 0.1
 
 
 def available_cores() -> int:
@@ -29,7 +32,7 @@ def available_cores() -> int:
 
 
 class Run:
-    """One solve's clock, its options, and its line to whoever is watching."""
+    """One solve's budget: its clock and its options, and the function that shows progress."""
 
     def __init__(
         self,
@@ -111,7 +114,7 @@ class Claim:
 
     `lots` has a row for each method, and no plan costs less than `bound`.
     A claim of "optimal" holds only if the audited cost of `lots` meets `bound`. `message` is the
-    reason for "feasible" and "unknown".
+    reason for "feasible" and "unknown", and a remark that the result keeps for "optimal".
     """
 
     status: Status
@@ -125,5 +128,13 @@ class Claim:
     crashed: bool = False
     prices: Floats | None = None  # of each resource's time, K × T
     solver: str | None = None  # of several that ran, the one that gave the bound
-    refuted: tuple[str, ...] = ()  # those of them whose bound a feasible plan showed to be false
+    refuted: tuple[str, ...] = ()  # the solvers whose bound was shown to be false
+    is_confirmed: bool = False  # "infeasible" has had its second check, and `message` says why
     checked: Checked | None = None  # the audit of `lots`, if it has been made already
+
+
+def interrupted_claim(run: Run) -> Claim:
+    """The claim of a solver that Ctrl-C stopped. In a quick solve, Ctrl-C is raised again."""
+    if run.seconds < _QUICK_SECONDS:
+        raise KeyboardInterrupt
+    return Claim(Status.UNKNOWN, message=INTERRUPTED, interrupted=True)

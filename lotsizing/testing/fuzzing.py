@@ -1,7 +1,7 @@
-"""The hunt for the smallest instance on which a solver is wrong."""
+"""The hunt for the smallest instance or plant on which a solver is wrong."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,18 +10,21 @@ from hypothesis import strategies as st
 from hypothesis.errors import Flaky, Unsatisfiable
 
 from lotsizing.checking.report import Report
-from lotsizing.checking.verify import verify
+from lotsizing.checking.verify import REFERENCES, verify
 from lotsizing.model.instance import Instance, leads_on_capacity
+from lotsizing.model.plant import Plant
+from lotsizing.model.problem import problem_of
 from lotsizing.model.result import Status
 from lotsizing.solvers import external
 from lotsizing.solvers.external import Solver
-from lotsizing.solvers.protocol import OWN_SOLVERS, SOLVER_NAMES
-from lotsizing.solvers.solve import check_options
+from lotsizing.solvers.protocol import OWN_SOLVERS
 from lotsizing.testing.strategies import instances
 
 _DPS = ("forward", "backward")
 _EXAMPLES = 1000
 _SHORT_ENOUGH = 3
+
+_Strategy = st.SearchStrategy[Instance] | st.SearchStrategy[Plant]
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class FuzzOutcome:
 
     examples: int
     undecided: int
-    instance: Instance | None = None
+    instance: Instance | Plant | None = None
     report: Report | None = None
 
 
@@ -40,7 +43,7 @@ class _Found(Exception):
 
 def fuzz(
     solver: str | Solver | None = None,
-    strategy: st.SearchStrategy[Instance] | None = None,
+    strategy: _Strategy | None = None,
     *,
     examples: int = _EXAMPLES,
     seed: int = 0,
@@ -48,10 +51,12 @@ def fuzz(
 ) -> FuzzOutcome:
     """Verify `solver` against our DPs on random instances, and shrink the first that fails.
 
-    With no solver, our three are checked against one another, on the timing fields too. `progress`
+    With the strategy `plants()`, it is verified against our MILP, and `instance` is a plant.
+    With no solver, ours are checked against one another, on the timing fields too. `progress`
     is called after each example. The same seed tries the same instances.
     """
-    check_options(solver or "auto", None)
+    if solver is not None and not is_ours(solver):
+        external.load(solver)  # so that a wrong name is refused before the hunt
     strategy = instances(timing=is_ours(solver)) if strategy is None else strategy
     outcome = _hunt(solver, strategy, examples, seed, progress)
     # Shrinking stalls where a period can go only if several numbers change with it.
@@ -69,32 +74,40 @@ def fuzz(
 
 def is_ours(solver: str | Solver | None) -> bool:
     """Whether only our own solvers are under test, which know every field."""
-    return solver is None or solver in SOLVER_NAMES
+    return solver is None or solver in OWN_SOLVERS
 
 
-def _verified(instance: Instance, solver: str | Solver | None) -> tuple[Report, bool]:
-    """The report, and whether every solver that takes such an instance gave an answer."""
-    is_for_milp = len(leads_on_capacity(instance)) > 1
-    declining = _DPS if is_for_milp else ()
-    against = OWN_SOLVERS if solver is None or solver in OWN_SOLVERS or is_for_milp else _DPS
+def _verified(instance: Instance | Plant, solver: str | Solver | None) -> tuple[Report, bool]:
+    """The report, and whether every solver that can prove such a problem reached a proof."""
+    problem = problem_of(instance)
+    # Prices rarely prove a plant, and the DPs decline different lead times on one capacity.
+    needs_milp = problem.plant or len(leads_on_capacity(problem.items[0])) > 1
+    against: Sequence[str] = REFERENCES
+    if not is_ours(solver) and problem.plant:
+        against = ["milp"]
+    elif not (is_ours(solver) or needs_milp):
+        against = _DPS
     report = verify(instance, solver, against=against)
-    statuses = {result.status for result in report.results if result.solver not in declining}
+    excused = {*_DPS} if needs_milp else set()
+    if solver != "decomposition":
+        excused.add("decomposition")
+    statuses = {result.status for result in report.results if result.solver not in excused}
     return report, statuses in ({Status.OPTIMAL}, {Status.INFEASIBLE})
 
 
-def _is_shorter(periods: int, instance: Instance) -> bool:
+def _is_shorter(periods: int, instance: Instance | Plant) -> bool:
     return instance.n_periods < periods
 
 
 def _hunt(
     solver: str | Solver | None,
-    strategy: st.SearchStrategy[Instance],
+    strategy: _Strategy,
     examples: int,
     seed: int,
     progress: Callable[[], None] | None,
 ) -> FuzzOutcome:
     tried = undecided = 0
-    failure: tuple[Instance, Report] | None = None
+    failure: tuple[Instance | Plant, Report] | None = None
 
     @hypothesis.seed(seed)
     @hypothesis.settings(
@@ -108,7 +121,7 @@ def _hunt(
         verbosity=hypothesis.Verbosity.quiet,
     )
     @hypothesis.given(strategy)
-    def check(instance: Instance) -> None:
+    def check(instance: Instance | Plant) -> None:
         nonlocal tried, undecided, failure
         report, is_decided = _verified(instance, solver)
         if report.interrupted:
@@ -132,7 +145,7 @@ def _hunt(
 
 def assert_optimal(
     solver: str | Solver,
-    strategy: st.SearchStrategy[Instance] | None = None,
+    strategy: _Strategy | None = None,
     *,
     examples: int = _EXAMPLES,
     seed: int = 0,
@@ -145,8 +158,8 @@ def assert_optimal(
     outcome = fuzz(solver, strategy, examples=examples, seed=seed)
     name = external.name_of(solver)
     if outcome.instance is not None:
-        data = json.dumps(outcome.instance.to_dict())
-        raise AssertionError(f"{name} fails on this instance:\n{data}\n{outcome.report!r}")
+        noun, data = type(outcome.instance).__name__.lower(), json.dumps(outcome.instance.to_dict())
+        raise AssertionError(f"{name} fails on this {noun}:\n{data}\n{outcome.report!r}")
     if outcome.undecided:
         raise AssertionError(
             f"{name} was not shown optimal on {outcome.undecided} of {outcome.examples} instances"

@@ -3,6 +3,7 @@
 import json
 import signal
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import highspy
@@ -10,8 +11,9 @@ import numpy as np
 import pytest
 
 import lotsizing as ls
-from lotsizing.cli.render_plant import print_plant_result
+from lotsizing.cli.render import print_result
 from lotsizing.model.plant_audit import check_plant
+from lotsizing.solvers import portfolio
 from lotsizing.study.plant_generator import generate_plant
 
 # Apart, each item makes one lot in week 1, for 50 + 6 and 50 + 4. That takes 20 hours, and with 16
@@ -39,7 +41,7 @@ def demand(save):
         (["solve", "data.csv", "--shared-capacity", "lots"], 2, "--shared-capacity: 'lots'"),
         (["solve", *SHARED, "--solver", "forward"], 2, "cannot solve a plant"),
         (["solve", *SHARED, "--gap", "5"], 2, "as 0.5% or 0.005"),
-        (["solve", *SHARED, "--jobs", "1"], 0, "--jobs has no effect"),
+        (["solve", *SHARED, "--scheduler", "none"], 0, "--scheduler has no effect"),
         (["solve", "data.csv", "--solver", "decomposition"], 2, "is for a plant"),
         (["solve", "data.csv", "--gap", "1%"], 0, "--gap has no effect"),
         (["verify", "instances/paper-example.json", "--seed", "0"], 0, "--seed has no effect"),
@@ -73,17 +75,30 @@ def test_json_is_one_line_with_items_and_resources(cli):
     assert load["price"] == pytest.approx([2, 0])
 
 
-def test_the_gap_and_the_seed_reach_the_solver(cli, monkeypatch):
-    given, solve = [], ls.solve
+@pytest.mark.parametrize("command", ["solve", "verify"])
+def test_the_gap_the_seed_and_the_jobs_reach_the_solver(cli, monkeypatch, command):
+    given, solve = set(), portfolio.solve
 
-    def noted(*arguments, gap, seed, progress):
-        given.append((gap, seed))
-        return solve(*arguments)
+    def noted(plant, run, solver, start):
+        given.add((run.gap, run.seed, run.jobs))
+        return solve(plant, run, solver, start)
 
-    monkeypatch.setattr(ls, "solve", noted)
+    monkeypatch.setattr(portfolio, "solve", noted)
     for gap in ("0.5%", "0,005"):
-        cli("solve", *SHARED, *MILP, "--gap", gap, "--seed", 7)
-    assert given == [(0.005, 7)] * 2
+        run = cli(command, *SHARED, *MILP, "--gap", gap, "--seed", 7, "--jobs", 1)
+        assert (run.exit_code, run.stderr) == (0, "")
+    assert given == {(0.005, 7, 1)}
+
+
+def test_a_remark_on_an_optimal_plan_is_kept_and_printed(cli, monkeypatch):
+    def with_a_remark(*arguments, **options):
+        claim = solve(*arguments, **options)
+        return replace(claim, status=ls.Status.OPTIMAL, message="one of several such plans")
+
+    solve = portfolio.solve
+    monkeypatch.setattr(portfolio, "solve", with_a_remark)
+    outcome, remark, *_ = cli("solve", *SHARED, *MILP).stdout.splitlines()
+    assert (outcome[:17], remark) == ("optimal, cost 154", "one of several such plans")
 
 
 def test_ctrl_c_keeps_and_writes_the_best_plan(cli, monkeypatch):
@@ -152,7 +167,7 @@ def test_a_large_plant_stays_readable(capsys, folder):
     checked = vars(check_plant(plant, np.array([item.demand for item in plant.items])))
     del checked["violations"]
     result = ls.PlantResult(status=ls.Status.FEASIBLE, cost=1000, bound=990, plant=plant, **checked)
-    print_plant_result(result, whole=True)
+    print_result(result, whole=True)
     printed = capsys.readouterr().out.splitlines()
     assert printed[0] == printed[-1]
     assert printed[0].startswith("feasible, cost 1000, bound 990, gap 1%")

@@ -3,11 +3,12 @@ import pytest
 from hypothesis import given, settings
 
 import lotsizing as ls
+from lotsizing.model.problem import problem_of
 from lotsizing.solvers.dp import backward, forward
 from lotsizing.solvers.dp.lattice import to_lattice
 from lotsizing.solvers.dp.search import Settings
 from lotsizing.solvers.protocol import Run
-from lotsizing.solvers.solve import audited
+from lotsizing.solvers.results import audited
 from lotsizing.study.generator import FAMILIES, generate
 from lotsizing.testing import instances
 from tests.support.hard_cases import doubling, many_suppliers
@@ -29,7 +30,7 @@ def name(dp):
 
 def answer(dp, instance, choices):
     run = Run()
-    result = audited(instance, dp.solve(instance, run, choices), name(dp), run)
+    result = audited(problem_of(instance), dp.solve(instance, run, choices), name(dp), run)
     assert result.status in ("optimal", "infeasible"), result.message
     return np.inf if result.cost is None else result.cost
 
@@ -127,7 +128,7 @@ def test_doubling_pieces_end_at_the_budget(dp):
 
 
 def test_auto_does_not_wait_for_ever_on_doubling_pieces(monkeypatch):
-    monkeypatch.setattr("lotsizing.solvers.solve._CURB_SECONDS", 0)
+    monkeypatch.setattr("lotsizing.solvers.single_item._CURB_SECONDS", 0)
     result = ls.solve(doubling())
     assert (result.status, result.solver) == ("unknown", "milp")
     assert "give a time limit" in result.message

@@ -182,7 +182,7 @@ def test_a_rounded_plan_is_kept_as_feasible_if_the_rational_pass_is_stopped(monk
         raise stop
 
     monkeypatch.setattr(search, "rational_lattice", decline)
-    monkeypatch.setattr("lotsizing.solvers.solve._QUICK_SECONDS", 0)
+    monkeypatch.setattr("lotsizing.solvers.protocol._QUICK_SECONDS", 0)
     data = {"demand": [20, 1e8], "receipts": [0, 1e8], "unit_time": [0.9137, 0.8713]}
     result = ls.solve(ls.Instance(**SMALL_LOT_FIRST | data, capacity=100))
     assert (result.status, result.interrupted) == ("feasible", isinstance(stop, KeyboardInterrupt))

@@ -9,6 +9,7 @@ from lotsizing.checking.windows.cuts import suggest
 from lotsizing.checking.windows.proof import Proof
 from lotsizing.model.audit import check_plan
 from lotsizing.model.instance import Instance
+from lotsizing.model.problem import problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import show
 from lotsizing.solvers import threads
@@ -17,7 +18,8 @@ from lotsizing.solvers.milp.scaling import past_resolution
 from lotsizing.solvers.milp.search import OutOfTime
 from lotsizing.solvers.milp.windows import Cut
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
-from lotsizing.solvers.solve import claim_of, is_compiled, solve_in, warm_up
+from lotsizing.solvers.single_item import claim_of
+from lotsizing.solvers.solve import is_compiled, solve_in, warm_up
 from lotsizing.solvers.tidy import cost_doubt
 
 # Up to these numbers of periods, the whole model is worth no wait for the compiler, and may be the
@@ -68,7 +70,7 @@ def _best(instance: Instance, claims: list[Claim]) -> Claim:
     if proofs := [claim for claim in claims if claim.status in _PROVEN]:
         return proofs[-1]
     plans = [claim.lots for claim in claims if claim.lots is not None]
-    lots = min(plans, key=lambda x: check_plan(instance, x).cost_breakdown.total, default=None)
+    lots = min(plans, key=lambda x: check_plan(instance, x).cost, default=None)
     return replace(max(claims, key=lambda claim: claim.bound or 0.0), lots=lots)
 
 
@@ -76,7 +78,7 @@ def _hints(
     instance: Instance, run: Run, others: list[Result]
 ) -> tuple[Result, list[Cut], float] | None:
     """The best plan known, the cuts, and the optimum that they are for; None if there are none."""
-    results = others or [solve_in(run, instance, "backward")]
+    results = others or [solve_in(run, problem_of(instance), "backward")]
     if results[-1].interrupted:
         raise KeyboardInterrupt
     if not (plans := [result for result in results if result.plan]):

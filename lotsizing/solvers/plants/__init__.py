@@ -1,1 +1,1 @@
-"""Solving a plant: the audit, and why it has no plan."""
+"""The claim of our solvers for a plant, and the reason why a plant has no plan."""

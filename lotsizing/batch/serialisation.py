@@ -19,7 +19,7 @@ def _as_bytes(series: Numbers) -> tuple[Any, ...]:
     return np.ndarray, (series.shape, series.dtype.str, series.tobytes())
 
 
-class _Packer(pickle.Pickler):
+class _Pickler(pickle.Pickler):
     def __init__(self, file: io.BytesIO, items: Sequence[Any]) -> None:
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
         self.dispatch_table = {np.ndarray: _as_bytes}
@@ -29,7 +29,7 @@ class _Packer(pickle.Pickler):
         return self.places.get(id(part))
 
 
-class _Unpacker(pickle.Unpickler):
+class _Unpickler(pickle.Unpickler):
     def __init__(self, file: io.BytesIO, items: Sequence[Any]) -> None:
         super().__init__(file)
         self.items = items
@@ -38,14 +38,14 @@ class _Unpacker(pickle.Unpickler):
         return self.items[place]
 
 
-def packed(outcomes: list[Any], items: Sequence[Any]) -> bytes:
+def serialised(outcomes: list[Any], items: Sequence[Any]) -> bytes:
     """The outcomes, without the items."""
-    parcel = io.BytesIO()
-    _Packer(parcel, items).dump(outcomes)
-    return parcel.getvalue()
+    data = io.BytesIO()
+    _Pickler(data, items).dump(outcomes)
+    return data.getvalue()
 
 
-def unpacked(parcel: bytes, items: Sequence[Any]) -> list[Any]:
+def deserialised(data: bytes, items: Sequence[Any]) -> list[Any]:
     """The outcomes, with these items in the places of the worker's copies."""
-    outcomes: list[Any] = _Unpacker(io.BytesIO(parcel), items).load()
+    outcomes: list[Any] = _Unpickler(io.BytesIO(data), items).load()
     return outcomes

@@ -1,52 +1,68 @@
-"""What `solve` hands out beside the plan file: the list of orders, and the page."""
+"""The files that `solve` writes: the plan, the list of orders, the page and the plot."""
 
 import os
 import shlex
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from lotsizing.cli.accidents import reason_for
-from lotsizing.cli.console import NOT_WRITTEN, note
+import click
+
+from lotsizing.cli.console import note
+from lotsizing.cli.errors import reason_for
 from lotsizing.cli.exits import BadInput, Exit
-from lotsizing.cli.options import Reader
+from lotsizing.cli.options import Reader, check_plot
 from lotsizing.io.files.atomic import SavedElsewhere, atomic_path
 from lotsizing.io.files.cells import InputWarning
 from lotsizing.io.order_list import OrderBook
-from lotsizing.io.writing import TABLE_SUFFIXES, check_output
+from lotsizing.io.tables.items import Items
+from lotsizing.io.writing import TABLE_SUFFIXES, check_output, write_plans
 from lotsizing.model.result import Result
 from lotsizing.model.text import counted
 from lotsizing.report.page.digest import Digest
-from lotsizing.report.writing import is_page, write
+from lotsizing.report.plots import save_plot
+from lotsizing.report.writing import PLAN_SUFFIXES, is_page, write
+
+_NOT_WRITTEN = "There is no plan, so {} is not written."
 
 
 def _place(path: str) -> str:
     return os.path.realpath(path).lower()  # Windows and macOS ignore case
 
 
-class Handouts:
-    """Gathers each result into the files that were asked for, and writes them at the end."""
+class Outputs:
+    """The files that were asked for. Their paths are checked at once, before any work."""
 
-    def __init__(self, file: str, reader: Reader, output: str | None, orders: str | None) -> None:
+    def __init__(
+        self, file: str, reader: Reader, output: str | None, orders: str | None, plot: str | None
+    ) -> None:
+        inputs = reader.inputs(file)
+        if output is not None:
+            check_output(output, PLAN_SUFFIXES, inputs)
+        if plot is not None:
+            check_plot(plot, *inputs)
         if orders is not None:
-            check_output(orders, TABLE_SUFFIXES, reader.inputs(file))
+            check_output(orders, TABLE_SUFFIXES, inputs)
             if output is not None and _place(output) == _place(orders):
                 raise BadInput(f"-o and --orders both name {orders}; give each a file of its own")
+        self.page = output if is_page(output) else None
+        self.plan = None if self.page else output
+        self.orders, self.plot = orders, plot
+        self.hold_the_plan = bool(output or orders)  # so it need not be printed in full
+        self.status = Exit.DONE  # of the writing
         self._file, self._reader = file, reader
-        self.page, self.orders = output if is_page(output) else None, orders
         self._book, self._digest = OrderBook(), Digest()
         self._warnings: dict[str, None] = {}
         self._count = self._planned = 0
-        self.status = Exit.DONE  # of the writing
-
-    def __bool__(self) -> bool:
-        return bool(self.page or self.orders)
+        if self.page:
+            click.get_current_context().with_resource(self._keeping_warnings())
 
     @contextmanager
-    def listening(self) -> Iterator[None]:
+    def _keeping_warnings(self) -> Iterator[None]:
         """Keep the warnings for the page. A catalogue's items are read while it is solved."""
         show = warnings.showwarning
 
@@ -61,7 +77,7 @@ class Handouts:
             yield
 
     @contextmanager
-    def saving(self, path: str) -> Iterator[Path]:
+    def _saving(self, path: str) -> Iterator[Path]:
         """A draft of `path`. A file that was locked during the solve costs none of the outputs."""
         try:
             with atomic_path(path) as draft:
@@ -71,7 +87,7 @@ class Handouts:
             self.status = Exit.BAD_INPUT
 
     def add(self, result: Result) -> None:
-        """Take the result of the plant, or of the next item."""
+        """Gather a result for the orders and the page."""
         self._count += 1
         self._planned += result.cost is not None
         if self.orders:
@@ -80,20 +96,54 @@ class Handouts:
             message = result.message and self._without_folders(result.message)
             self._digest.add(replace(result, message=message))
 
-    def write(self, expected: int = 1) -> None:
-        """Write the files. Of the `expected` results, a run that was stopped lacks some."""
+    def write_one(self, result: Result) -> None:
+        """Write every file, for an item or a plant."""
+        for path, save in ((self.plan, write), (self.plot, save_plot)):
+            if path is not None and result.cost is None:
+                note(_NOT_WRITTEN.format(path))
+            elif path is not None:
+                with self._saving(path) as draft:
+                    save(result, draft)
+        self.add(result)
+        self.write_gathered(1)
+
+    def write_catalogue(
+        self, items: Items, results: Iterator[Result], is_cut_short: Callable[[], bool]
+    ) -> None:
+        """Take all the results, and write each plan as it comes, so that none is held."""
+        first: list[Result] = []  # a run that is cut short before any plan spares the old file
+        for result in results:
+            if self.plan is not None:
+                first.append(result)
+                if result.plan:
+                    break
+        if self.plan is not None and is_cut_short() and not any(each.plan for each in first):
+            note(_NOT_WRITTEN.format(self.plan))
+        elif self.plan is not None:
+            with self._saving(self.plan) as draft:
+                write_plans(
+                    chain(first, results),
+                    draft,
+                    items.method_labels,
+                    is_catalogue=True,
+                    is_named=True,
+                    has_lead_times=items.has_lead_times,
+                )
+
+    def write_gathered(self, expected: int) -> None:
+        """Write the orders and the page. A run that was stopped has fewer results than expected."""
         undone = self._digest.n_undone = expected - self._count
         if self.orders and not self._planned:
-            note(NOT_WRITTEN.format(self.orders))
+            note(_NOT_WRITTEN.format(self.orders))
         elif self.orders:
-            with self.saving(self.orders) as draft:
+            with self._saving(self.orders) as draft:
                 write(self._book.orders(), draft)
             if self._book.unplanned:
                 note(f"Warning: {self._book.omission()}")
             if undone:
                 note(f"Warning: the orders leave out {counted(undone, 'item')} not yet solved")
         if self.page and undone and not self._planned:
-            note(NOT_WRITTEN.format(self.page))
+            note(_NOT_WRITTEN.format(self.page))
         elif self.page:
             from lotsizing.report.page.render import Reading, write_page
 
@@ -103,7 +153,7 @@ class Handouts:
             options = [
                 shlex.quote(self._without_folders(each)) for each in self._reader.arguments()
             ]
-            with self.saving(self.page) as draft:
+            with self._saving(self.page) as draft:
                 write_page(self._digest, draft, Reading(name, options, notes))
 
     def _without_folders(self, text: str) -> str:

@@ -1,4 +1,4 @@
-"""A solver's or a user's lots, as the audited plan that they stand for."""
+"""The exact repair of one item's lots, where they miss a limit only by a solver's noise."""
 
 import numpy as np
 
@@ -32,7 +32,7 @@ def _as_floats(exact: Numbers, places: int) -> Floats:
     return np.nextafter(lots, lots * (1 + lost))
 
 
-def vet(instance: Instance, lots: Floats) -> Checked:
+def repaired_item(instance: Instance, lots: Floats) -> Checked:
     """The audit of `lots`, or of the feasible plan beside them if they miss only by noise."""
     checked, precision = check_plan(instance, lots), precision_of(instance)
     # The doubt in long lots is not the data's, so it must not add up to a digit of exact data.

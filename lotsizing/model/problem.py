@@ -1,0 +1,96 @@
+"""The one problem that is solved, audited and verified: items, and the resources that they share.
+
+`Instance` and `Plant` are the public forms of it. An item alone is a problem of one.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotsizing.model.audit import as_lots, check_plan
+from lotsizing.model.checked import Checked
+from lotsizing.model.decimals import Floats
+from lotsizing.model.faults import InvalidPlan
+from lotsizing.model.fields import suggestion
+from lotsizing.model.instance import Instance
+from lotsizing.model.plant import Plant
+from lotsizing.model.plant_audit import check_plant
+from lotsizing.model.text import counted, listed
+from lotsizing.model.validation import as_sequence
+
+
+class Problem(NamedTuple):
+    """Items that are planned together. `plant` ties them, and is None for an item alone.
+
+    Lots are always M × T: a row for each method, item by item.
+    """
+
+    items: Sequence[Instance]
+    plant: Plant | None = None
+
+    @property
+    def given(self) -> Instance | Plant:
+        """The problem as a user states it, and as a user's solver receives it."""
+        return self.plant or self.items[0]
+
+    def check(self, lots: Floats) -> Checked:
+        """The audit of these lots, just as they are."""
+        return check_plant(self.plant, lots) if self.plant else check_plan(self.items[0], lots)
+
+    def lots_from(self, production: Any) -> Floats:
+        """The lots of a plan in any form that `audit` takes. Raises InvalidPlan."""
+        if not self.plant:
+            return as_lots(self.items[0], production)
+        names = [str(item.name) for item in self.items]
+        plans, rows = _by_name(production, names), []
+        if unknown := sorted(plans.keys() - set(names)):
+            hint = suggestion(unknown[0], names, most=10)
+            raise InvalidPlan(f"the plant has no item {listed(unknown)}; {hint}")
+        if missing := [name for name in names if name not in plans]:
+            remedy = "give zeros for an item that is not made"
+            raise InvalidPlan(f"the plan has no lots for {listed(missing)}; {remedy}")
+        for name, item in zip(names, self.items, strict=True):
+            try:
+                rows.append(as_lots(item, plans[name]))
+            except InvalidPlan as error:
+                raise InvalidPlan([replace(fault, owner=name) for fault in error.faults]) from None
+        return np.concatenate(rows)
+
+    def is_item_name(self, key: str) -> bool:
+        """Whether this key of a plan stands for an item. One may be called "cost" or "items"."""
+        return self.plant is not None and any(item.name == key for item in self.items)
+
+
+def problem_of(given: Instance | Plant) -> Problem:
+    """The problem that a public function was given. Raises TypeError for anything else."""
+    if isinstance(given, Instance):
+        return Problem((given,))
+    if isinstance(given, Plant):
+        return Problem(given.items, given)
+    raise TypeError(
+        f"expected an Instance, not {type(given).__name__}: "
+        "make one with Instance(...), Instance.from_dict(data) or read(path)"
+    )
+
+
+def _by_name(production: Any, names: list[str]) -> dict[str, Any]:
+    """Each item's plan, from a result, an audit, their dicts, or plans by name or in order."""
+    if not isinstance(production, Mapping):
+        production = getattr(production, "production", production)
+    elif "production" in production and "production" not in names:
+        production = production["production"]
+    elif "items" in production and "items" not in names:
+        parts = as_sequence(production["items"])
+        if parts is not None and all(isinstance(part, Mapping) for part in parts):
+            return {str(part.get("name")): part for part in parts}
+    if isinstance(production, Mapping):
+        return {str(name): plan for name, plan in production.items()}
+    if isinstance(parts := getattr(production, "items", None), tuple):
+        return {part.name: part.plan for part in parts}
+    plans = as_sequence(production)
+    if plans is None or len(plans) != len(names):
+        items = counted(len(names), "item")
+        raise InvalidPlan(f"a plant's plan has the lots of its {items}, by name or in order")
+    return dict(zip(names, plans, strict=True))
