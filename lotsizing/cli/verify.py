@@ -3,10 +3,9 @@
 import json
 import sys
 from collections.abc import Callable, Generator
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, groupby
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -19,8 +18,6 @@ from lotsizing.cli.exits import Exit, exit_for
 if TYPE_CHECKING:
     from lotsizing.checking.report import Report
     from lotsizing.io.tables.items import Items
-
-_PLANT = "plant"  # keeps a plant's place among the items
 
 
 @click.command(short_help="Solve three independent ways, and compare.")
@@ -90,22 +87,22 @@ def _items(reader: options.Reader, file: str) -> "Items":
     return Items(file, [file], refuse, is_catalogue=False, method_labels=())
 
 
-def _with_plants(
-    outcomes: Generator[Any, None, None], plants: list["Items"], check: Callable[..., "Report"]
+def _reports(
+    sources: list["Items"],
+    of_plant: Callable[..., "Report"],
+    of_items: Callable[..., Generator[Any, None, None]],
 ) -> Generator[Any, None, None]:
-    """The outcomes, with the next plant verified in place of each marker."""
-    from lotsizing.io.plants import plant_of
+    """Each report or bad item, in order. Items are verified side by side, and a plant alone."""
     from lotsizing.io.tables.items import BadItem
     from lotsizing.model.faults import InvalidInput
 
-    with closing(outcomes):
-        for outcome in outcomes:
-            if outcome != _PLANT:
-                yield outcome
-                continue
-            items = plants.pop(0)
+    for are_plants, group in groupby(sources, key=lambda items: bool(items.shared)):
+        if not are_plants:
+            yield from of_items(chain(*group))
+            continue
+        for items in group:
             try:
-                report = check(plant_of(items))
+                report = of_plant(options.problem_in(items).given)
             except InvalidInput as error:
                 yield BadItem(items.source, InvalidInput(error.faults, items.source))
                 continue
@@ -127,14 +124,17 @@ def _verify_all(
     from lotsizing.batch.many import verifying
     from lotsizing.cli.catalogue import Tally, cluster
     from lotsizing.cli.render import print_report, report_line
+    from lotsizing.solvers.arguments import check_budget, check_solver
 
-    parts = [[_PLANT] if items.shared else items for items in sources]
-    tally = Tally(sum(map(len, parts)), as_json=as_json)
-    origins = (items for items, part in zip(sources, parts, strict=True) for _ in range(len(part)))
+    check_solver(solver, is_plant=all(items.shared for items in sources))
+    check_budget(time_limit)
+    origins = [items for items in sources for _ in range(1 if items.shared else len(items))]
+    tally = Tally(len(origins), as_json=as_json)
     with cluster(scheduler, jobs) as (workers, executor):
-        outcomes = verifying(chain(*parts), solver, time_limit, workers, executor)
-        if plants := [items for items in sources if items.shared]:
-            outcomes = _with_plants(outcomes, plants, check)
+        of_items = partial(
+            verifying, solver=solver, time_limit=time_limit, jobs=workers, executor=executor
+        )
+        outcomes = _reports(sources, check, of_items)
         for outcome, origin in zip(tally.follow("verifying", outcomes), origins, strict=False):
             if not isinstance(outcome, Report):
                 tally.add_bad(outcome)

@@ -1,7 +1,7 @@
 """`plot()`: a plan's lots, stock and capacity as a picture."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -38,17 +38,20 @@ def plot(plan: Plan | Result, axes: Sequence[Any] | None = None) -> list[Any]:
 
     A plant's result has a panel for each resource's load, and one for its prices if it has any.
     """
+    return _draw(plan, axes, lambda: require("matplotlib.pyplot", "plot").figure())
+
+
+def _draw(plan: Plan | Result, axes: Any, make_figure: Callable[[], Any]) -> list[Any]:
+    def flat(axes: Any) -> list[Any]:
+        return list(np.ravel(np.asarray(axes, dtype=object)))
+
     if isinstance(plan, PlantResult) and plan.resources:
-        if axes is None:
-            axes = load_panels(require("matplotlib.pyplot", "plot").figure(), plan)
-        return draw_loads(plan, list(np.ravel(np.asarray(axes, dtype=object))))
+        return draw_loads(plan, flat(load_panels(make_figure(), plan) if axes is None else axes))
     if isinstance(plan, Result):
         if plan.plan is None:
             raise InvalidInput(f"there is no plan to plot: the status is {plan.status}")
         plan = plan.plan
-    if axes is None:
-        axes = _panels(require("matplotlib.pyplot", "plot").figure(), plan)
-    panels = list(np.ravel(np.asarray(axes, dtype=object)))
+    panels = flat(_panels(make_figure(), plan) if axes is None else axes)
     if not 1 <= len(panels) <= 3:
         raise InvalidInput(f"a plan is drawn on one to three axes, not {len(panels)}")
     for draw, ax in zip((_lots, _stock, _capacity), panels, strict=False):
@@ -71,11 +74,7 @@ def save_figure(figure: Any, path: str | os.PathLike[str]) -> None:
 def save_plot(result: Result, path: str | os.PathLike[str]) -> None:
     """Write the picture of a result that has a plan."""
     figure = new_figure()
-    if isinstance(result, PlantResult):
-        plot(result, load_panels(figure, result))
-    else:
-        assert result.plan is not None
-        plot(result, _panels(figure, result.plan))
+    _draw(result, None, lambda: figure)
     figure.suptitle(printable(headline(result)), parse_math=False)
     save_figure(figure, path)
 

@@ -10,13 +10,12 @@ from typing import Any
 import numpy as np
 
 from lotsizing.io.order_list import resources_by_item
-from lotsizing.model.audit import check_plan
 from lotsizing.model.checked import Violation
 from lotsizing.model.instance import resources_of
 from lotsizing.model.plan import CostBreakdown, Plan, tidy_cost
 from lotsizing.model.plant import routes_of
-from lotsizing.model.plant_audit import check_plant
 from lotsizing.model.plant_result import PlantResult
+from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.report.page.lot_for_lot import lot_for_lot
 
@@ -87,12 +86,7 @@ class Digest:
             self._keep(Entry(self.n_items, name, (NO_PLAN,), result.message or str(result.status)))
             return
         item = result.plan.instance
-        checked = check_plan(item, lot_for_lot(item))
-        baseline = None if checked.violations else checked.cost_breakdown.total
-        if baseline is None:
-            self.breach = self.breach or checked.violations[0]
-        else:
-            self._compare(1, result.cost, baseline)
+        baseline = self._compare(problem_of(item), result.cost)
         entry = self._entry(name, result.plan, result.cost, resources_of(item))
         flags = entry.flags + (UNPROVEN,) * (result.status != Status.OPTIMAL)
         self._keep(replace(entry, flags=flags, baseline=baseline, message=result.message or ""))
@@ -104,11 +98,7 @@ class Digest:
             return
         for item, resources in zip(result.items, resources_by_item(plant), strict=True):
             self._keep(self._entry(item.name, item.plan, item.cost, resources))
-        checked = check_plant(plant, np.concatenate(list(map(lot_for_lot, routes_of(plant).apart))))
-        if checked.violations:
-            self.breach = checked.violations[0]
-        else:
-            self._compare(len(plant.items), result.cost, checked.cost_breakdown.total)
+        self._compare(problem_of(plant), result.cost)
 
     def _add_costs(self, cost: float, bound: float | None, terms: CostBreakdown) -> None:
         self._sums["cost"].append(cost)
@@ -116,10 +106,17 @@ class Digest:
         for term, amount in vars(terms).items():
             self._terms[term].append(amount)
 
-    def _compare(self, items: int, cost: float, baseline: float) -> None:
-        self._n_compared += items
+    def _compare(self, problem: Problem, cost: float) -> float | None:
+        """Set the cost beside lot-for-lot's, which is returned if that rule is feasible."""
+        items = routes_of(problem.plant).apart if problem.plant else problem.items
+        checked = problem.check(np.concatenate([lot_for_lot(item) for item in items]))
+        if checked.violations:
+            self.breach = self.breach or checked.violations[0]
+            return None
+        self._n_compared += len(items)
         self._sums["compared"].append(cost)
-        self._sums["baseline"].append(baseline)
+        self._sums["baseline"].append(checked.cost)
+        return checked.cost
 
     def _entry(self, name: str, plan: Plan, cost: float, resources: Sequence[str | None]) -> Entry:
         self.n_planned += 1
