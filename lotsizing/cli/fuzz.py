@@ -6,11 +6,13 @@ import sys
 from contextlib import redirect_stdout
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import click
 
 from lotsizing.cli.console import emit, progress_bar, say
 from lotsizing.cli.exits import Exit
+from lotsizing.cli.options import warn_unused
 from lotsizing.model.text import counted
 
 
@@ -18,7 +20,7 @@ def _names(texts: tuple[str, ...]) -> list[str]:
     return [name.strip() for text in texts for name in text.split(",") if name.strip()]
 
 
-@click.command(short_help="Hunt for the smallest instance that a solver gets wrong.")
+@click.command(short_help="Hunt for the smallest case that a solver gets wrong.")
 @click.option(
     "--solver", metavar="MODULE:FUNCTION", help="Your solver.  [default: cross-check ours]"
 )
@@ -42,6 +44,9 @@ def _names(texts: tuple[str, ...]) -> list[str]:
 @click.option(
     "--max-methods", type=click.IntRange(min=1), default=3, show_default=True, metavar="N"
 )
+@click.option("--plants", is_flag=True, help="Draw plants, whose items share resources.")
+@click.option("--max-items", type=click.IntRange(min=1), metavar="N", help="[default: 4]")
+@click.option("--max-resources", type=click.IntRange(min=1), metavar="N", help="[default: 2]")
 @click.option("--whole-numbers", is_flag=True, help="Use no decimals.")
 @click.option("--constant", is_flag=True, help="Let only demand vary by period.")
 @click.option("--magnitudes", is_flag=True, help="Add tiny, huge and mixed quantities.")
@@ -57,14 +62,13 @@ def fuzz(
     output: str | None,
     fields: tuple[str, ...],
     without: tuple[str, ...],
-    max_periods: int,
-    max_methods: int,
-    whole_numbers: bool,
-    constant: bool,
-    magnitudes: bool,
+    plants: bool,
+    max_items: int | None,
+    max_resources: int | None,
     timing: bool,
+    **options: Any,
 ) -> None:
-    """Verify a solver on random instances, shrink the first failure, and save it for `verify`."""
+    """Verify a solver on random instances or plants, shrink a failure, and save it for `verify`."""
     from hypothesis.configuration import set_hypothesis_home_dir
 
     from lotsizing import testing, write
@@ -74,23 +78,22 @@ def fuzz(
     from lotsizing.testing.fuzzing import is_ours
 
     if output is not None:
-        check_output(output, SUFFIXES)
+        check_output(output, (".json", ".xlsx") if plants else SUFFIXES)
     # Or Hypothesis would leave a folder of caches among the user's files.
     set_hypothesis_home_dir(click.get_current_context().with_resource(TemporaryDirectory()))
     click.get_current_context().call_on_close(lambda: set_hypothesis_home_dir(None))
-    strategy = testing.instances(
-        fields=_names(fields) or testing.FIELDS,
-        without=_names(without),
-        max_periods=max_periods,
-        max_methods=max_methods,
-        whole_numbers=whole_numbers,
-        constant=constant,
-        magnitudes=magnitudes,
-        timing=timing or (is_ours(solver) and not fields),
-    )
+    options |= {"without": _names(without), "timing": timing or (is_ours(solver) and not fields)}
+    if _names(fields):
+        options["fields"] = _names(fields)
+    sizes = {"max_items": max_items, "max_resources": max_resources}
+    if plants:
+        options |= {key: size for key, size in sizes.items() if size}
+    else:
+        warn_unused("it is for --plants", **sizes)
+    strategy = testing.plants(**options) if plants else testing.instances(**options)
     with progress_bar("fuzzing", examples) as advance, redirect_stdout(sys.stderr):
         outcome = testing.fuzz(solver, strategy, examples=examples, seed=seed, progress=advance)
-    tried = counted(outcome.examples, "instance")
+    tried = counted(outcome.examples, "plant" if plants else "instance")
     if outcome.instance is None or outcome.report is None:
         say(
             f"Nothing found in {tried}"

@@ -54,7 +54,7 @@ def warn_unused(reason: str, **given: Any) -> None:
     """Warn of each of these options that was given."""
     for name, value in given.items():
         if value is not None:
-            warnings.warn(f"--{name} has no effect: {reason}", stacklevel=1)
+            warnings.warn(f"--{name.replace('_', '-')} has no effect: {reason}", stacklevel=1)
 
 
 NO_SEARCH = "it is for a plant, and items that share nothing are each solved to their optimum"
