@@ -1,14 +1,14 @@
 """`lotsizing audit`."""
 
-import json
 import sys
 from collections.abc import Generator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from lotsizing.cli import options
-from lotsizing.cli.console import emit, progress_line, say
+from lotsizing.cli.console import emit_json, progress_line, say
 from lotsizing.cli.exits import Exit
 
 if TYPE_CHECKING:
@@ -52,19 +52,17 @@ def audit(
     plant = problem.plant
     lots = plans.lots_for_plant(plant) if plant else plans.lots_for(problem.items[0])
     found = audit(problem.given, lots, time_limit=time_limit)
-    with progress_line("solving"):  # a broken plan is printed without the wait for the best one
-        data = found.to_dict() if as_json or found.feasible else None
-    if as_json:
-        emit(json.dumps(data))
-    else:
-        print_audit(found)
+    if as_json or found.feasible:  # a broken plan is printed without the wait for the best one
+        with progress_line("solving"):
+            _ = found.best
+    (emit_json if as_json else print_audit)(found)
     sys.exit(Exit.DONE if found.feasible else Exit.NO)
 
 
 def _audit_catalogue(items: "Items", plans: "PlanFile", time_limit: float, as_json: bool) -> Exit:
     from lotsizing import InvalidPlan, audit
-    from lotsizing.checking.user_plan import audit_lines
     from lotsizing.cli.catalogue import Tally
+    from lotsizing.cli.render import audit_line
     from lotsizing.io.tables.items import BadItem
 
     plans.check_catalogue(items.names)
@@ -89,10 +87,7 @@ def _audit_catalogue(items: "Items", plans: "PlanFile", time_limit: float, as_js
     for found in tally.follow("auditing", audits()):
         if isinstance(found, BadItem):
             tally.add_bad(found)
-            continue
-        tally.counts["feasible" if found.feasible else "infeasible"] += 1
-        if as_json:
-            emit(json.dumps(found.to_dict()))
         else:
-            say(f"{found.plan.instance.name}: {'; '.join(audit_lines(found))}")
+            word = "feasible" if found.feasible else "infeasible"
+            tally.add(word, found, partial(say, audit_line(found)))
     return tally.finish()

@@ -14,7 +14,7 @@ from typing import Any
 
 import click
 
-from lotsizing.cli.console import emit, note, progress_bar, say
+from lotsizing.cli.console import emit, emit_json, note, progress_bar, say
 from lotsizing.cli.exits import BadInput, Exit, exit_for
 from lotsizing.extras import require
 from lotsizing.io.tables.items import BadItem
@@ -92,10 +92,15 @@ class Tally:
             self.is_cut_short, self._failure = True, error
         is_solving = False
 
-    def print(self, printer: Callable[[str], None], text: str) -> None:
+    def add(self, word: str, outcome: Any, print_text: Callable[[], None]) -> None:
+        """Count a result, a report or an audit under `word`, and print it as JSON or as text."""
+        self.counts[word] += 1
+        self._print(partial(emit_json, outcome) if self.as_json else print_text)
+
+    def _print(self, printer: Callable[[], None]) -> None:
         """Print an item's line. While a file is being filled, a failure to print can wait."""
         try:
-            printer(text)
+            printer()
         except OSError as error:
             if not self.fills_file:
                 raise
@@ -111,7 +116,7 @@ class Tally:
         note(f"Error: {item.error.source}: {message}")
         if self.as_json:
             line = stamped({"name": item.name, "status": "invalid", "message": message})
-            self.print(emit, json.dumps(line))
+            self._print(partial(emit, json.dumps(line)))
         return message
 
     def finish(self, ending: str = "") -> Exit:

@@ -1,6 +1,7 @@
 """The terminal: results on standard output, progress on standard error."""
 
 import itertools
+import json
 import shutil
 import sys
 import textwrap
@@ -29,6 +30,11 @@ def emit(text: str, **style: Any) -> None:
         click.echo(click.style(text, **style) if style else text, file=sys.stdout)
     except OSError as error:
         raise OSError(error.errno, error.strerror, STANDARD_OUTPUT) from error
+
+
+def emit_json(content: Any) -> None:
+    """Print a result, a report, an audit, an instance or a plant as one line of JSON."""
+    emit(json.dumps(content.to_dict()))
 
 
 def say(text: str = "", **style: Any) -> None:

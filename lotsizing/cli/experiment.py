@@ -127,27 +127,12 @@ def _print_analysis(kind: str, backward: list[float], forward: list[float]) -> N
     found = analyse([1000 * x for x in backward], [1000 * x for x in forward])
     say()
     say(f"{kind.capitalize()} DPs, backward against forward, in milliseconds:", bold=True)
-    print_table(
-        ["ANOVA", "df", "sum of squares", "mean square", "F", "p"],
-        [
-            [
-                "direction",
-                "1",
-                f"{found.between:.4g}",
-                f"{found.between:.4g}",
-                f"{found.f:.2f}",
-                f"{found.anova_p:.3f}",
-            ],
-            [
-                "error",
-                str(found.error_df),
-                f"{found.within:.4g}",
-                f"{found.within / found.error_df:.4g}",
-                "",
-                "",
-            ],
-        ],
-    )
+    between, within = f"{found.between:.4g}", f"{found.within:.4g}"
+    rows = [
+        ["direction", "1", between, between, f"{found.f:.2f}", f"{found.anova_p:.3f}"],
+        ["error", str(found.error_df), within, f"{found.within / found.error_df:.4g}", "", ""],
+    ]
+    print_table(["ANOVA", "df", "sum of squares", "mean square", "F", "p"], rows)
     for name, (mean, margin) in (("backward", found.backward), ("forward", found.forward)):
         say(f"{name}: mean {mean:.3g}, 95% interval {mean - margin:.3g} to {mean + margin:.3g}")
     faster = "forward" if found.t > 0 else "backward"

@@ -1,6 +1,5 @@
 """`lotsizing fuzz`."""
 
-import json
 import shlex
 import sys
 from contextlib import redirect_stdout
@@ -10,7 +9,7 @@ from typing import Any
 
 import click
 
-from lotsizing.cli.console import emit, progress_bar, say
+from lotsizing.cli.console import emit, emit_json, progress_bar, say
 from lotsizing.cli.exits import Exit
 from lotsizing.cli.options import warn_unused
 from lotsizing.model.text import counted
@@ -106,7 +105,7 @@ def fuzz(
         write(outcome.instance, output)
     finally:
         say(f"Found a failure after {tried}, and shrank it to:")
-        emit(json.dumps(outcome.instance.to_dict()))
+        emit_json(outcome.instance)
         say()
         print_report(outcome.report)
     say()

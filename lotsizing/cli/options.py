@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
 _Command = Callable[..., Any]
 
+_NO_SEARCH = "it is for a plant, and items that share nothing are each solved to their optimum"
+_NO_CLUSTER = "it is for a catalogue, and a plant is solved on this machine"
+
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 
 
@@ -57,8 +60,34 @@ def warn_unused(reason: str, **given: Any) -> None:
             warnings.warn(f"--{name.replace('_', '-')} has no effect: {reason}", stacklevel=1)
 
 
-NO_SEARCH = "it is for a plant, and items that share nothing are each solved to their optimum"
-NO_CLUSTER = "it is for a catalogue, and a plant is solved on this machine"
+@dataclass(frozen=True)
+class Solving:
+    """The options that `solve` and `verify` share. One that was not given may be None."""
+
+    solver: Any  # a name; for `verify`, None if there is no solver beside ours
+    time_limit: float | None
+    gap: float | None
+    seed: int | None
+    as_json: bool
+    jobs: int | None
+    scheduler: str | None
+
+    @property
+    def search(self) -> dict[str, Any]:
+        """The keywords that steer a plant's search."""
+        return {"gap": self.gap or 0.0, "seed": self.seed or 0, "jobs": self.jobs}
+
+    def check(self, sources: Sequence["Items"]) -> None:
+        """Warn of options that these files have no use for, and refuse a wrong solver."""
+        from lotsizing.solvers.arguments import check_budget, check_solver
+
+        are_plants = [bool(items.shared) for items in sources]
+        if not any(are_plants):
+            warn_unused(_NO_SEARCH, gap=self.gap, seed=self.seed)
+        if all(are_plants):
+            warn_unused(_NO_CLUSTER, scheduler=self.scheduler)
+        check_solver(self.solver, is_plant=all(are_plants))
+        check_budget(self.time_limit)
 
 
 def in_parallel(command: _Command) -> _Command:

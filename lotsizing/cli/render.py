@@ -96,6 +96,11 @@ def result_line(result: Result) -> str:
     return headline(result) + (f"; {result.message}" if result.message else "")
 
 
+def audit_line(audit: Audit) -> str:
+    """An item of an audited catalogue, on one line."""
+    return f"{audit.plan.instance.name}: {'; '.join(audit_lines(audit))}"
+
+
 def report_line(report: Report) -> str:
     """An item of a verified catalogue, on one line."""
     cost = report.results[0].cost if report.verdict == "agree" else None

@@ -1,17 +1,17 @@
 """`lotsizing solve`."""
 
-import json
 import math
 import sys
 import warnings
 from collections.abc import Generator
 from contextlib import closing, suppress
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from lotsizing.cli import options
-from lotsizing.cli.console import emit, progress_line, say
+from lotsizing.cli.console import emit_json, progress_line, say
 from lotsizing.cli.exits import BadInput, Exit, exit_for
 from lotsizing.model.fields import COST_FIELDS
 from lotsizing.model.text import show
@@ -47,48 +47,36 @@ if TYPE_CHECKING:
 @options.reads_instances
 def solve(
     file: str,
-    solver: str,
-    time_limit: float | None,
-    gap: float | None,
-    seed: int | None,
-    as_json: bool,
     output: str | None,
     orders: str | None,
     plot: str | None,
-    jobs: int | None,
-    scheduler: str | None,
     reader: options.Reader,
+    **given: Any,
 ) -> None:
     """Find the cheapest plan for the item, each item, or the plant in FILE.
 
     FILE is JSON, CSV, TSV or xlsx.
     """
     from lotsizing.cli.outputs import Outputs
-    from lotsizing.solvers.arguments import check_budget, check_solver
     from lotsizing.solvers.protocol import Run
     from lotsizing.solvers.solve import solve_in
 
-    outputs = Outputs(file, reader, output, orders, plot)
+    how, outputs = options.Solving(**given), Outputs(file, reader, output, orders, plot)
     items = reader.items(file)
-    if items.shared:
-        options.warn_unused(options.NO_CLUSTER, scheduler=scheduler)
-    else:
-        options.warn_unused(options.NO_SEARCH, gap=gap, seed=seed)
-        # A catalogue of one is shown as a plan, unless a program may count on a catalogue's form.
-        needs_its_form = len(items) > 1 or as_json or outputs.plan or scheduler
-        if items.is_catalogue and plot is None and needs_its_form:
-            sys.exit(_solve_catalogue(items, solver, time_limit, as_json, outputs, jobs, scheduler))
-        if len(items) > 1:
+    how.check([items])
+    if items.is_catalogue and not items.shared:
+        if plot is not None and len(items) > 1:
             raise BadInput(f"--plot draws one item or a plant, and {file} has {len(items):,}")
+        # A catalogue of one is shown as a plan, unless a program may count on a catalogue's form.
+        if plot is None and (len(items) > 1 or how.as_json or outputs.plan or how.scheduler):
+            sys.exit(_solve_catalogue(items, how, outputs))
     problem = options.problem_in(items)
     _warn_if_free(problem)
-    check_solver(solver, is_plant=bool(problem.plant))
-    check_budget(time_limit)
     with progress_line("solving") as progress:
-        run = Run(time_limit, progress, gap=gap or 0.0, seed=seed or 0, jobs=jobs)
-        run.is_only_solve = not problem.plant  # a plant's search solves each item many times
-        result = solve_in(run, problem, solver)
-    sys.exit(_write_and_print(result, as_json, outputs))
+        # A plant's search solves each item many times.
+        run = Run(how.time_limit, progress, is_only_solve=not problem.plant, **how.search)
+        result = solve_in(run, problem, how.solver)
+    sys.exit(_write_and_print(result, how.as_json, outputs))
 
 
 def _warn_if_free(problem: "Problem") -> bool:
@@ -108,7 +96,7 @@ def _write_and_print(result: "Result", as_json: bool, outputs: "Outputs") -> Exi
 
     def print_it(*, whole: bool) -> None:
         if as_json:
-            emit(json.dumps(result.to_dict()))
+            emit_json(result)
         else:
             print_result(result, whole=whole)
 
@@ -122,15 +110,7 @@ def _write_and_print(result: "Result", as_json: bool, outputs: "Outputs") -> Exi
     return outputs.status or exit_for([result.status])
 
 
-def _solve_catalogue(
-    items: "Items",
-    solver: str,
-    time_limit: float | None,
-    as_json: bool,
-    outputs: "Outputs",
-    jobs: int | None,
-    scheduler: str | None,
-) -> Exit:
+def _solve_catalogue(items: "Items", how: options.Solving, outputs: "Outputs") -> Exit:
     from lotsizing import Result, Status
     from lotsizing.batch.many import solving
     from lotsizing.cli.catalogue import Tally, cluster
@@ -138,9 +118,13 @@ def _solve_catalogue(
     from lotsizing.model.plan import holding_notes
     from lotsizing.model.problem import problem_of
 
-    tally = Tally(len(items), as_json=as_json, fills_file=outputs.hold_the_plan)
+    tally = Tally(len(items), as_json=how.as_json, fills_file=outputs.hold_the_plan)
     costs: list[float] = []
     uncharged: list[float] = []
+
+    def print_line(result: Result) -> None:
+        if not tally.fills_file or result.status != Status.OPTIMAL:
+            say(result_line(result))
 
     def results() -> Generator[Result, None, None]:
         has_warned = False
@@ -152,19 +136,15 @@ def _solve_catalogue(
                 yield unread
                 continue
             outputs.add(outcome)
-            tally.counts[outcome.status] += 1
             costs.append(outcome.cost or 0)
             uncharged.append(outcome.plan.safety_stock_holding if outcome.plan else 0)
             if outcome.plan and not outcome.cost and not has_warned:
                 has_warned = _warn_if_free(problem_of(outcome.plan.instance))
-            if as_json:
-                tally.print(emit, json.dumps(outcome.to_dict()))
-            elif not tally.fills_file or outcome.status != Status.OPTIMAL:
-                tally.print(say, result_line(outcome))
+            tally.add(outcome.status, outcome, partial(print_line, outcome))
             yield outcome
 
-    with cluster(scheduler, jobs) as (workers, executor), closing(results()) as rest:
-        outcomes = solving(items, solver, time_limit, workers, executor)
+    with cluster(how.scheduler, how.jobs) as (workers, executor), closing(results()) as rest:
+        outcomes = solving(items, how.solver, how.time_limit, workers, executor)
         outputs.write_catalogue(items, rest, lambda: tally.is_cut_short)
     outputs.write_gathered(len(items))
     total = f"; total cost {show(math.fsum(costs), 12)}"

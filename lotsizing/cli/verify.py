@@ -1,6 +1,5 @@
 """`lotsizing verify`."""
 
-import json
 import sys
 from collections.abc import Callable, Generator
 from dataclasses import replace
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lotsizing.cli import options
-from lotsizing.cli.console import emit, progress_line, say
+from lotsizing.cli.console import emit_json, progress_line, say
 from lotsizing.cli.errors import reason_for
 from lotsizing.cli.exits import Exit, exit_for
 
@@ -28,45 +27,32 @@ if TYPE_CHECKING:
 @options.as_json
 @options.in_parallel
 @options.reads_instances
-def verify(
-    files: tuple[str, ...],
-    solver: str | None,
-    time_limit: float,
-    gap: float | None,
-    seed: int | None,
-    as_json: bool,
-    jobs: int | None,
-    scheduler: str | None,
-    reader: options.Reader,
-) -> None:
+def verify(files: tuple[str, ...], reader: options.Reader, **given: Any) -> None:
     """Solve each FILE with the forward DP, the backward DP and the MILP, and give a verdict.
 
     For a plant, they are the decomposition, its bound worked out again, and the MILP.
     """
-    from lotsizing import verify
     from lotsizing.cli.render import print_report
 
-    sources = (
-        [reader.items(files[0])] if len(files) == 1 else [_items(reader, file) for file in files]
-    )
-    check = partial(
-        verify, solver=solver, time_limit=time_limit, gap=gap or 0.0, seed=seed or 0, jobs=jobs
-    )
-    if not any(items.shared for items in sources):
-        options.warn_unused(options.NO_SEARCH, gap=gap, seed=seed)
+    how = options.Solving(**given)
+    sources = [reader.items(file) if len(files) == 1 else _items(reader, file) for file in files]
+    how.check(sources)
     first, *others = sources
     if others or (first.is_catalogue and not first.shared):
-        sys.exit(_verify_all(sources, check, solver, time_limit, as_json, jobs, scheduler))
-    if first.shared:
-        options.warn_unused(options.NO_CLUSTER, scheduler=scheduler)
-    problem = options.problem_in(first)
+        sys.exit(_verify_all(sources, how))
     with progress_line("verifying") as progress:
-        report = check(problem.given, progress=progress)
-    if as_json:
-        emit(json.dumps(report.to_dict()))
-    else:
-        print_report(report)
+        report = _verify_one(first, how, progress)
+    (emit_json if how.as_json else print_report)(report)
     sys.exit(exit_for([report.verdict]))
+
+
+def _verify_one(
+    items: "Items", how: options.Solving, progress: Callable[[str], None] | None = None
+) -> "Report":
+    from lotsizing import verify
+
+    given = options.problem_in(items).given
+    return verify(given, how.solver, time_limit=how.time_limit, progress=progress, **how.search)
 
 
 def _items(reader: options.Reader, file: str) -> "Items":
@@ -88,21 +74,20 @@ def _items(reader: options.Reader, file: str) -> "Items":
 
 
 def _reports(
-    sources: list["Items"],
-    of_plant: Callable[..., "Report"],
-    of_items: Callable[..., Generator[Any, None, None]],
+    sources: list["Items"], how: options.Solving, workers: int | None, executor: Any
 ) -> Generator[Any, None, None]:
     """Each report or bad item, in order. Items are verified side by side, and a plant alone."""
+    from lotsizing.batch.many import verifying
     from lotsizing.io.tables.items import BadItem
     from lotsizing.model.faults import InvalidInput
 
     for are_plants, group in groupby(sources, key=lambda items: bool(items.shared)):
         if not are_plants:
-            yield from of_items(chain(*group))
+            yield from verifying(chain(*group), how.solver, how.time_limit, workers, executor)
             continue
         for items in group:
             try:
-                report = of_plant(options.problem_in(items).given)
+                report = _verify_one(items, how)
             except InvalidInput as error:
                 yield BadItem(items.source, InvalidInput(error.faults, items.source))
                 continue
@@ -111,41 +96,27 @@ def _reports(
                 return
 
 
-def _verify_all(
-    sources: list["Items"],
-    check: Callable[..., "Report"],
-    solver: str | None,
-    time_limit: float,
-    as_json: bool,
-    jobs: int | None,
-    scheduler: str | None,
-) -> Exit:
+def _verify_all(sources: list["Items"], how: options.Solving) -> Exit:
     from lotsizing import Report
-    from lotsizing.batch.many import verifying
     from lotsizing.cli.catalogue import Tally, cluster
     from lotsizing.cli.render import print_report, report_line
-    from lotsizing.solvers.arguments import check_budget, check_solver
 
-    check_solver(solver, is_plant=all(items.shared for items in sources))
-    check_budget(time_limit)
+    def print_text(report: Report, origin: "Items") -> None:
+        if origin.is_catalogue and not origin.shared:
+            say(report_line(report))
+        else:
+            say(origin.source)
+            print_report(report)
+            say()
+
     origins = [items for items in sources for _ in range(1 if items.shared else len(items))]
-    tally = Tally(len(origins), as_json=as_json)
-    with cluster(scheduler, jobs) as (workers, executor):
-        of_items = partial(
-            verifying, solver=solver, time_limit=time_limit, jobs=workers, executor=executor
-        )
-        outcomes = _reports(sources, check, of_items)
-        for outcome, origin in zip(tally.follow("verifying", outcomes), origins, strict=False):
-            if not isinstance(outcome, Report):
-                tally.add_bad(outcome)
-                continue
-            tally.counts[outcome.verdict] += 1
-            if as_json:
-                emit(json.dumps(replace(outcome, name=outcome.name or origin.source).to_dict()))
-            elif origin.is_catalogue and not origin.shared:
-                say(report_line(outcome))
+    tally = Tally(len(origins), as_json=how.as_json)
+    with cluster(how.scheduler, how.jobs) as (workers, executor):
+        outcomes = tally.follow("verifying", _reports(sources, how, workers, executor))
+        for outcome, origin in zip(outcomes, origins, strict=False):
+            if isinstance(outcome, Report):
+                named = replace(outcome, name=outcome.name or origin.source)
+                tally.add(outcome.verdict, named, partial(print_text, outcome, origin))
             else:
-                say(origin.source)
-                print_report(outcome)
-                say()
+                tally.add_bad(outcome)
     return tally.finish()
