@@ -1,4 +1,4 @@
-"""A Dask cluster, watched: on its own it waits for ever once its scheduler is gone."""
+"""A wrapper for Dask's executor, which by itself waits for ever once its scheduler is gone."""
 
 import hashlib
 import logging
@@ -40,7 +40,8 @@ class Cluster(Executor):
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         import cloudpickle
 
-        # Being local, this travels as code. So it runs even where the work cannot be unpickled.
+        # cloudpickle sends a local function's code, so this check runs even on a worker that has
+        # no lotsizing and could not unpickle the work.
         def lotsizing_work(ours: str, work: bytes) -> Any:
             from distributed import get_worker
 

@@ -113,7 +113,7 @@ def _claimed(solver: str | Solver, time_limit: float | None, instance: Instance)
 
 
 def _audited(item: _Claimed) -> Result:
-    item.run.refund(item.run.seconds - item.seconds)  # it waited for the rest of its chunk
+    item.run.refund(item.run.seconds - item.seconds)  # the wait for its chunk does not count
     return audited(item.problem, item.claim, item.solver, item.run)
 
 
@@ -151,7 +151,7 @@ def _spread(
     jobs = jobs or available_cores()
     waiting = list(islice(items, max(jobs, 2)))
     if len(waiting) > 1:
-        task.warm_up()  # or each worker would compile them
+        task.warm_up()  # compile once here, and not in every worker
     items = chain(waiting, items)
     with LocalPool(len(waiting)) as pool:
         if jobs > 1 and len(waiting) > 1 and pool.starts():

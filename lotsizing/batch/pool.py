@@ -15,7 +15,7 @@ from lotsizing.solvers.threads import wait_for
 
 
 def _prepare_worker(parent: int) -> None:
-    # The parent decides what these mean. SIG_IGN would pass to any program that a solver starts.
+    # Only the parent acts on these. SIG_IGN would be inherited by any program that a solver starts.
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: None)
@@ -32,7 +32,7 @@ class LocalPool(Executor):
         self._user, self._is_abandoned = threading.current_thread(), False
 
     def starts(self) -> bool:
-        """Whether workers can be had. A daemonic process gets none, nor one at its limits."""
+        """Whether workers can be started. A daemonic process cannot, nor one at its limits."""
         try:
             if not can_start_python():
                 raise RuntimeError("a frozen or embedded Python cannot start another")
@@ -62,7 +62,7 @@ class LocalPool(Executor):
             self.jobs, initializer=_prepare_worker, initargs=(os.getpid(),)
         )
         future = self._pool.submit(function, *args, **kwargs)
-        # At exit loky waits for all its work. This hook is its own kind, and runs before it.
+        # loky's exit hook waits for all its work. One that is registered later runs before it.
         threading._register_atexit(self._abandon)  # type: ignore[attr-defined]
         return future
 

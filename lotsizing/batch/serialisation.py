@@ -1,4 +1,4 @@
-"""Outcomes on their way back from a worker.
+"""The serialisation of a worker's results and reports.
 
 A plan holds its instance, which is most of its bytes and which the caller has already. So only its
 place among the items travels.

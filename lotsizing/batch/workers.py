@@ -76,7 +76,7 @@ def run_here(
 def run_on(
     executor: Executor, workers: int, task: Task[_Outcome], items: Iterable[Any]
 ) -> Generator[Any, None, None]:
-    """Outcomes in the items' order. Ctrl-C or BrokenExecutor follows all that are finished."""
+    """Outcomes in order. After Ctrl-C or BrokenExecutor, the finished ones are yielded first."""
     executor, remaining, size = watched(executor), iter(items), 1
     sent: deque[tuple[list[Any], Future[Any]]] = deque()
     ready: deque[Any] = deque()

@@ -24,7 +24,7 @@ _LONGEST_CAUSE = 200
 
 @contextmanager
 def explained() -> Iterator[None]:
-    """Let nothing out but an exit."""
+    """Turn every exception into a message and an exit status."""
     try:
         yield
     except click.exceptions.Exit:

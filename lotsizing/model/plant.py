@@ -60,7 +60,7 @@ class Plant:
 
         object.__setattr__(self, "items", items)
         object.__setattr__(self, "resources", _parts(check, resources, "resources", resource))
-        if faults := check.faults or list(_misfits(self)):
+        if faults := check.faults or list(_conflicts(self)):
             raise InvalidInstance(faults)
 
     @classmethod
@@ -153,8 +153,8 @@ def _parts(
     return tuple(parts)
 
 
-def _misfits(plant: Plant) -> Iterator[Fault]:
-    """What is right in each part alone, but not among the others."""
+def _conflicts(plant: Plant) -> Iterator[Fault]:
+    """The faults between the parts: repeated names, different periods, unknown resources."""
     known, model = [resource.name for resource in plant.resources], labelled_item(plant)
     for field, names in (("items", [item.name for item in plant.items]), ("resources", known)):
         for name, count in Counter(names).items():
@@ -177,7 +177,7 @@ def _misfits(plant: Plant) -> Iterator[Fault]:
 
 
 def _hints(named: Iterable[str], known: list[str]) -> dict[str, str]:
-    """Each name that is no resource's, and what to add to its fault: for the first, a remedy."""
+    """Each unknown resource name, with a suggestion for as many as can be compared quickly."""
     present = set(known)
     hints = {name: "" for name in named if name not in present}
     first = list(hints)[: _MOST_COMPARED // len(known)]

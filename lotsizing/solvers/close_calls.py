@@ -26,7 +26,7 @@ _TIME_DIGITS = 14  # floats tell apart any two sums of time that are this short
 
 
 class _Freedom(NamedTuple):
-    """What can give in each period, by the arrival of its lots."""
+    """Which lots could absorb a rounding error, for each period of arrival."""
 
     is_full: Numbers  # the capacity is used up, and the times are exact
     has_free_lot: Numbers  # one that takes time lies between its own limits
@@ -34,7 +34,7 @@ class _Freedom(NamedTuple):
 
 
 def is_close_call(instance: Instance, claim: Claim) -> bool:
-    """Whether the claim stands only if a DP that rounds nothing makes it too."""
+    """Whether the item must be solved again in rationals before this claim can be trusted."""
     if claim.lots is None or not (claim.rounding or instance.lot_multiple):
         return False
     if _has_long_times(instance):
@@ -113,7 +113,7 @@ def _is_coarse(instance: Instance, blur: float) -> bool:
     """Whether quantities that differ at all differ by more than `blur`."""
     precision, safety = precision_of(instance), instance.safety_stock
     places = precision.places
-    # The safety stock is often all that was computed.
+    # Often only the safety stock came from a formula, and all other quantities are short.
     if precision.doubts.keys() - set(TIME_SERIES) == {"safety_stock"}:
         others = stacked(instance, tuple(f for f in QUANTITY_SERIES if f != "safety_stock"))
         singles = [getattr(instance, field) or 0 for field in SINGLE_QUANTITIES]

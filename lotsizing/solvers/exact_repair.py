@@ -25,7 +25,10 @@ def exact_plan_beside(instance: Instance, lots: Floats) -> Numbers | None:
 
 
 def _as_floats(exact: Numbers, places: int) -> Floats:
-    """The nearest floats, but never a short one for a long lot: it would be read as exact."""
+    """The nearest floats, but for a lot that would round to a short decimal.
+
+    The audit would take that decimal as exact, so such a lot gets the next float instead.
+    """
     lots, scale = exact.astype(np.float64), 10.0**places
     is_short = (doubt_of(lots) == 0) | (np.rint(lots * scale) / scale == lots)
     lost = np.sign(exact - typed_array(lots)).astype(np.float64) * is_short
@@ -35,7 +38,8 @@ def _as_floats(exact: Numbers, places: int) -> Floats:
 def repaired_item(instance: Instance, lots: Floats) -> Checked:
     """The audit of `lots`, or of the feasible plan beside them if they miss only by noise."""
     checked, precision = check_plan(instance, lots), precision_of(instance)
-    # The doubt in long lots is not the data's, so it must not add up to a digit of exact data.
+    # The audit tolerates a little in each long lot. With exact data, the sum of that must stay
+    # under the data's last digit, or it could hide a real shortage.
     is_vague = (
         precision.places is not None
         and 2 * DOUBT * lots.sum() > 10.0**-precision.places

@@ -41,7 +41,8 @@ def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = _REACHES) -> 
             for each in _beside(plant, lots, reach, is_kept):
                 if not (checked := check_plant(plant, np.nan_to_num(each, posinf=0))).violations:
                     return checked
-            # An item whose data is finer than the reach is settled alone, and the others give way.
+            # An item whose data is finer than the reach is repaired alone. Its lots are then
+            # fixed, and only the other items' lots move.
             broken = {violation.item for violation in checked.violations}
             rows = zip(routes.apart, routes.by_item(lots), routes.by_item(is_kept), strict=True)
             count = is_kept.sum()

@@ -16,7 +16,7 @@ from lotsizing.solvers.repair import audit_of, meets
 
 _MODULES = {"forward": "dp.forward", "backward": "dp.backward", "milp": "milp.solve"}
 
-# What makes a DP's pieces explode can keep HiGHS busy for ever, so `auto` then sets a limit.
+# An item with too many pieces for the DP can keep HiGHS busy for ever, so `auto` sets a limit.
 _CURB_SECONDS = 20
 _FIRST_REMINDER_SECONDS = 3
 
@@ -59,7 +59,7 @@ def _dp_claim(dp: Any, instance: Instance, run: Run) -> Claim:
         return again
     if is_usable:
         again = replace(again, status=Status.FEASIBLE, lots=claim.lots, rounding=claim.rounding)
-    return replace(again, bound=claim.bound)  # rounding only ever widens a limit, so it stands
+    return replace(again, bound=claim.bound)  # the first bound holds: rounding only widens limits
 
 
 def _automatic(instance: Instance, run: Run) -> Claim:
@@ -71,12 +71,12 @@ def _automatic(instance: Instance, run: Run) -> Claim:
         first = claim_of("forward", instance, run)
     if first.status != Status.UNKNOWN or first.interrupted:
         return first
-    is_curbed = first.out_of_room and not run.has_stated_limit
-    if not (is_curbed or run.has_stated_limit):
+    is_limited_by_us = first.out_of_room and not run.has_stated_limit
+    if not (is_limited_by_us or run.has_stated_limit):
         run.progress = _with_reminders(run, instance)
-    with run.limited(_CURB_SECONDS if is_curbed else run.time_limit):
+    with run.limited(_CURB_SECONDS if is_limited_by_us else run.time_limit):
         second = claim_of("milp", instance, run)
-    if is_curbed and run.seconds >= _CURB_SECONDS and second.status != Status.OPTIMAL:
+    if is_limited_by_us and run.seconds >= _CURB_SECONDS and second.status != Status.OPTIMAL:
         remedy = "give a time limit, or inf, to go on longer"
         second = replace(second, message=f"stopped after {_CURB_SECONDS} s; {remedy}")
     message = f"the MILP was used, as the DP gave up ({first.message})"

@@ -11,9 +11,10 @@ from lotsizing.model.instance import Instance, by_arrival, leads_on_capacity, pa
 from lotsizing.model.plan import Plan
 from lotsizing.model.precision import DOUBT, TIME_ROUNDING
 
-# An amount is known to a thousandth at worst, or noise at a prohibitive rate would excuse itself.
+# At most this share of an amount counts as uncertain. Otherwise, noise that is charged at a
+# prohibitive rate would widen the tolerance enough to cover its own cost.
 _MOST_DOUBT = 1e-3
-# A lot is taken for a short decimal only if chance would come as near once in this many times.
+# A lot is rounded to a short decimal only if one in this many random numbers would be as near.
 _ODDS = 1e4
 
 

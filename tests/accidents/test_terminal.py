@@ -1,4 +1,4 @@
-"""Exit status 1 means that the answer is no, so no accident ends with it."""
+"""Exit status 1 means that the answer is no, so no error ends with it."""
 
 import os
 from contextlib import contextmanager

@@ -22,8 +22,8 @@ from lotsizing.solvers.single_item import claim_of
 from lotsizing.solvers.solve import is_compiled, solve_in, warm_up
 from lotsizing.solvers.tidy import cost_doubt
 
-# Up to these numbers of periods, the whole model is worth no wait for the compiler, and may be the
-# quicker way.
+# Up to _SHORT periods, the whole model is quicker than compiling the DPs for the windows. Up to
+# _MIDDLING it may be quicker than the windows, so it runs beside them.
 _SHORT, _MIDDLING = 60, 150
 _HEAD_START_SECONDS = 0.3
 _DPS = ("forward", "backward")
@@ -46,7 +46,7 @@ def milp_claim(instance: Instance, run: Run, others: list[Result]) -> Claim:
         wait(whole, _HEAD_START_SECONDS)
         if not is_proven() and (hints := _hints(instance, run, others)):
             claims.append(_by_windows(instance, run, *hints, is_proven))
-        # Where no cut is left to blame, the plan may be at fault. The whole model can show that.
+        # If the windows prove nothing, the plan may not be optimal. The whole model can show that.
         if not any(claim.status in _PROVEN or claim.interrupted for claim in claims):
             if not whole and (run.has_time() or not claims):
                 claims.append(claim_of("milp", instance, run))

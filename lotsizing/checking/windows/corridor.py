@@ -37,7 +37,10 @@ def fit(points: Numbers, floor: Floats, ceiling: Floats, most: float) -> Lines |
 
 
 def _longest_line(points: Numbers, floor: Floats, ceiling: Floats) -> tuple[int, float]:
-    """How many points one line can pass, and its slope. One that suits each pair suits them all."""
+    """How many points one line can pass, and its slope.
+
+    A slope that fits between the sides at every pair of points fits at all of them together.
+    """
     look = _FIRST_LOOK
     while len(points) > 1:
         run = points[:look, None] - points[:look]

@@ -44,12 +44,12 @@ class Proof:
         self.windows = [_Window(*ends) for ends in pairwise(values)]
         self._waiting, self._cores = deque[_Window](), available_cores()
         self._is_ended = False
-        self._floor = self.milp.relaxed_bound(run)  # until every window has a bound
+        self._relaxed_bound = self.milp.relaxed_bound(run)  # until every window has a bound
 
     @property
     def bound(self) -> float:
         """No plan costs less."""
-        return max(math.fsum(window.bound for window in self.windows), self._floor)
+        return max(math.fsum(window.bound for window in self.windows), self._relaxed_bound)
 
     def improve(self) -> bool:
         """Solve the open windows, or else open those that fall short. False if it is over."""
@@ -63,7 +63,7 @@ class Proof:
         for k, window in enumerate(old):
             if is_short[k] and self.milp.step and not window.is_whole:
                 window.is_whole, window.is_finished, is_short[k] = True, False, False
-        # Either of a window's φ may be at fault, so both of its cuts go.
+        # The φ at either end may be wrong, so a short window is merged with both neighbours.
         for k, window in enumerate(old):
             if k and (is_short[k - 1] or is_short[k]):
                 first = self.windows.pop()
@@ -110,7 +110,7 @@ class Proof:
         return None
 
     def _solve(self, window: _Window, *, presolve: bool) -> tuple[float, bool]:
-        """It may take a few times its share of the time, but must leave some for the others."""
+        """A window's bound, and whether that is final. It leaves time for the waiting windows."""
         turns = len(self._waiting) / self._cores
         spare = self.run.remaining - _LEAST_SECONDS * turns
         seconds = min(max(3 * spare / (turns + 3), _LEAST_SECONDS), self.run.remaining)

@@ -50,7 +50,7 @@ def explain(
         return f"no plan exists: {missing}"
     pairs = zip(least.resources, least.plant.resources, strict=True)
     short = [load for load, each in pairs if (load.overtime * each.overtime_cost).any()]
-    if least.status != Status.OPTIMAL:  # an overload with no price may be the search's own failing
+    if least.status != Status.OPTIMAL:  # a better plan may avoid an overload that has no price
         short = [load for load in short if _is_dear(load).any()] or short
     lacks = [_lack(plant, load) for load in sorted(short, key=lambda load: -load.overtime.sum())]
     if least.status == Status.OPTIMAL:
