@@ -108,6 +108,8 @@ def held_to(ours: Sequence[Result], claim: Claim) -> Claim:
     message = "the plan could not be proven best"
     if costs and is_cheaper(min(costs), claim.checked.cost):
         message = f"the best plan that we found costs {show(min(costs), 12)}"
+    elif any(x.status == Status.INFEASIBLE for x in ours):
+        message = f"{message}: we found no plan"
     elif reason := next((x.message for x in sound if x.message), None):
         message = f"{message}: {reason}"
     return replace(claim, status=Status.FEASIBLE, bound=bound, message=message)
