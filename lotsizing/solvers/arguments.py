@@ -12,8 +12,8 @@ def check_solver(solver: str | Solver | None, *, is_plant: bool = False) -> None
     """Refuse a solver that cannot be found, or that is for the other kind of problem."""
     if solver is None or solver in (PLANT_SOLVERS if is_plant else ITEM_SOLVERS):
         return
-    if solver == "decomposition":
-        raise InvalidInput("the decomposition solver is for a plant, whose items share resources")
+    if solver in PLANT_SOLVERS:
+        raise InvalidInput(f"the {solver} solver is for a plant, whose items share resources")
     if is_plant and isinstance(solver, str) and ":" not in solver:
         choices = f"one of {', '.join(PLANT_SOLVERS)}, or your own as MODULE:FUNCTION"
         raise InvalidInput(f"{solver} cannot solve a plant; use {choices}")

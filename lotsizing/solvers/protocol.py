@@ -15,7 +15,7 @@ Progress = Callable[[str], None]
 
 ITEM_SOLVERS = ("auto", "forward", "backward", "milp")
 PLANT_SOLVERS = ("auto", "decomposition", "milp")
-OWN_SOLVERS = (*ITEM_SOLVERS, "decomposition")
+OWN_SOLVERS = (*ITEM_SOLVERS, *PLANT_SOLVERS)
 
 # In a loop of quick solves, Ctrl-C is meant for the loop.
 _QUICK_SECONDS = 0.1
