@@ -241,7 +241,7 @@ forward.solve = lambda *_: 1 / 0
 run()
 """
     status, _, errors = frozen(script, "solve", ITEM)
-    assert (status, errors.count("\n"), "(solvers/solve.py, line" in errors) == (4, 1, True)
+    assert (status, errors.count("\n"), "(solvers/single_item.py, line" in errors) == (4, 1, True)
 
 
 def test_a_frozen_app_is_not_started_again_as_a_worker(monkeypatch, caplog):

@@ -71,7 +71,10 @@ def test_what_the_console_cannot_encode_is_escaped(monkeypatch):
 @pytest.mark.parametrize(
     ("error", "words"),
     [
-        (EOFError("no more\nand more"), "unexpected EOFError: no more (solvers/solve.py, line"),
+        (
+            EOFError("no more\nand more"),
+            "unexpected EOFError: no more (solvers/single_item.py, line",
+        ),
         (MemoryError(), "the machine ran out of memory"),
     ],
 )
