@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from lotsizing.model.checked import Checked
+from lotsizing.model.checked import Checked, Violation
 from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
-from lotsizing.model.plan import holding_entry
+from lotsizing.model.plan import CostBreakdown, holding_entry
 from lotsizing.model.plant import Plant
 from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
@@ -29,6 +29,8 @@ class Audit(Checked):
     An item's audit has its `plan`. A plant's has `items` and `resources`, as its result does.
     """
 
+    cost_breakdown: CostBreakdown  # inherited, and declared again as the public class's own
+    violations: tuple[Violation, ...]
     _problem: Problem = field(compare=False)
     _time_limit: float | None = field(compare=False)
 
