@@ -6,13 +6,13 @@ from hypothesis import given, settings
 
 import lotsizing as ls
 from lotsizing.model.fields import TIMING_FIELDS
-from lotsizing.testing import FIELDS, assert_optimal, fuzz, instances
-from tests.support import faulty_solvers
+from lotsizing.testing import FIELDS, assert_optimal, fuzz, instances, plants
+from tests.support import faulty_plant_solvers, faulty_solvers
 
 pytestmark = pytest.mark.usefixtures("compiled")
 
 
-@pytest.mark.parametrize("faulty", faulty_solvers.ALL)
+@pytest.mark.parametrize("faulty", [*faulty_solvers.ALL, *faulty_plant_solvers.ALL])
 def test_the_default_budget_catches_a_planted_fault(faulty, monkeypatch):
     class Caught(BaseException):
         """It ends the hunt before the shrinking, which takes far longer."""
@@ -24,7 +24,7 @@ def test_the_default_budget_catches_a_planted_fault(faulty, monkeypatch):
 
     monkeypatch.setattr("lotsizing.testing.fuzzing.verify", verify)
     with pytest.raises(Caught):
-        fuzz(faulty)
+        fuzz(faulty, plants() if faulty in faulty_plant_solvers.ALL else None)
 
 
 @pytest.mark.parametrize(

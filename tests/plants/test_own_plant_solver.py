@@ -10,8 +10,7 @@ from hypothesis import given, settings
 import lotsizing as ls
 from lotsizing.checking import certificate
 from lotsizing.solvers import portfolio
-from lotsizing.testing import assert_optimal, fuzz, plants
-from tests.support import faulty_plant_solvers
+from lotsizing.testing import assert_optimal, plants
 from tests.support.plants import press_shop
 
 PLANT = press_shop(100)
@@ -182,21 +181,6 @@ def test_a_certificate_that_finds_no_plan_for_an_item_proves_no_optimum(monkeypa
     monkeypatch.setattr(certificate, "_optimum", lambda *_: float("inf"))
     report = ls.verify(PLANT, against=["backward"])
     assert (report.verdict, report.message) == ("disagree", "backward is refuted")
-
-
-@pytest.mark.parametrize("faulty", faulty_plant_solvers.ALL)
-def test_the_fuzzer_catches_a_planted_fault(faulty, monkeypatch):
-    class Caught(BaseException):
-        """It ends the hunt before the shrinking, which takes far longer."""
-
-    def verify(*arguments, **options):
-        if (report := ls.verify(*arguments, **options)).verdict == "disagree":
-            raise Caught
-        return report
-
-    monkeypatch.setattr("lotsizing.testing.fuzzing.verify", verify)
-    with pytest.raises(Caught):
-        fuzz(faulty, plants())
 
 
 def test_a_right_solver_passes_and_one_that_gives_up_does_not():
