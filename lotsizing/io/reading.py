@@ -3,24 +3,17 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
-
-import numpy as np
 
 from lotsizing.io.files.cells import warn
 from lotsizing.io.files.sources import Source, opened
 from lotsizing.io.json_items import json_items
-from lotsizing.io.plants import plant_of
-from lotsizing.io.tables.account import Account
-from lotsizing.io.tables.gathering import check_named, gather, joined_table
-from lotsizing.io.tables.headings import Naming
+from lotsizing.io.plants import plant_of, with_resource_options
 from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import Overrides, by_field, is_of_resource
-from lotsizing.io.tables.resources import ResourceTable
-from lotsizing.io.tables.table_items import table_items
-from lotsizing.io.tables.timeline import Slots
+from lotsizing.io.tables.pipeline import table_items, with_resource_table
+from lotsizing.io.tables.summary import Summary
 from lotsizing.model.faults import InvalidInput, InvalidInstance
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
@@ -36,85 +29,37 @@ def read_items(
     path: Readable,
     options: TableOptions,
     overrides: Mapping[str, Any] | None,
-    account: Account | None = None,
+    summary: Summary | None = None,
 ) -> Items:
     """The items of a file. Raises InvalidInstance only for a fault of the whole file."""
     with opened(path, options, InvalidInstance) as source, ExitStack() as joined:
         try:
             stated = by_field(overrides)
             of_resources = {key: stated.pop(key) for key in list(stated) if is_of_resource(key)}
-            if options.shared_capacity is not None:  # which every method uses if none names any
+            if (
+                options.shared_capacity is not None
+            ):  # methods that name no resource use the only one
                 stated = {key: x for key, x in stated.items() if key[1] != "resource"}
                 stated[None, "resource"] = None
+            summary = summary or Summary()
             if source.kind == "json":
-                items = _json_items(source, options, stated, joined, account or Account())
+                items = _json_items(source, options, stated, joined, summary)
             else:
-                tables = gather(source, options, joined)
-                items = table_items(tables, options, stated, account or Account())
-            return _sharing(items, options, of_resources)
-        except InvalidInput as error:  # or the last file opened would take the blame
+                items = table_items(source, options, stated, joined, summary)
+            return with_resource_options(items, options, of_resources)
+        except InvalidInput as error:  # name the main file, not the last one that was opened
             raise InvalidInput(error.faults, error.source or source.name) from None
 
 
 def _json_items(
-    source: Source, options: TableOptions, overrides: Overrides, stack: ExitStack, account: Account
+    source: Source, options: TableOptions, overrides: Overrides, stack: ExitStack, summary: Summary
 ) -> Items:
-    """Of the tables, JSON can take only that of resources, which then replaces its own."""
+    """Of the tables, JSON can take only that of resources."""
     has_table = "resources" in dict(options.with_tables)
     if given := [x for x in options.given() if not (has_table and x in ("--column", "--ignore"))]:
         raise InvalidInput(f"{given[0]} is for tables, and this is JSON")
     items = json_items(source, overrides)
-    if not has_table:
-        return items
-    found = joined_table(source, options, Naming(options, "resources"), stack)
-    check_named([found], options)
-    table = ResourceTable(found, options, account)
-
-    def shared(instances: Sequence[Instance]) -> dict[str, Any]:
-        labels = next((item for item in instances if item.periods), instances[0]).period_labels
-        own = items.shared(instances) if items.shared else table.about()
-        return {**own, "resources": table.resources(None, Slots(labels, np.arange(len(labels))))}
-
-    return replace(items, shared=shared, n_resources=len(table.groups))
-
-
-def _sharing(items: Items, options: TableOptions, overrides: Overrides) -> Items:
-    """The items with --shared-capacity, and with what --set says of resources."""
-    if (capacity := options.shared_capacity) is not None:
-
-        def shared(instances: Sequence[Instance]) -> dict[str, Any]:
-            own = items.shared(instances) if items.shared else {}
-            if own.get("resources"):
-                raise InvalidInput(
-                    "--shared-capacity is for items with no resources, and these have some; "
-                    "change one with --set RESOURCE:capacity=N"
-                )
-            if items.names_resources:
-                warn(
-                    items.source,
-                    "--shared-capacity puts all the items on one resource, whichever they name; "
-                    "--with resources=FILE gives each its own capacity",
-                )
-            return {**own, "resources": [{"name": None, "capacity": capacity}]}
-
-        count = items.n_resources or 1
-        return replace(items, shared=shared, resource_overrides=overrides, n_resources=count)
-    if items.shared:
-        return replace(items, resource_overrides=overrides)
-    for owner, field in overrides:
-        whose = "the item, not to a method, or to " * (field == "capacity")
-        name = ":".join(filter(None, (owner, field)))
-        raise InvalidInput(
-            f"cannot set {name!r}: {field} belongs to {whose}a resource, and there are none; "
-            "give --with resources=FILE or --shared-capacity N"
-        )
-    if items.names_resources:
-        warn(
-            items.source,
-            "resources are named, but none is given, so the items are planned apart; "
-            "--with resources=FILE makes them share",
-        )
-    return items
+    return with_resource_table(items, source, options, stack, summary) if has_table else items
 
 
 def _items(path: Readable, keywords: dict[str, Any]) -> Items:

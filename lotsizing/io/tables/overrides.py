@@ -4,8 +4,9 @@ import json
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from lotsizing.io.tables.headings import OVERTIME_FIELDS, FieldKey, field_key, heading
-from lotsizing.io.tables.numbers import (
+from lotsizing.io.tables.schemas import RESOURCES
+from lotsizing.io.tables.text.headings import FieldKey, field_key, heading
+from lotsizing.io.tables.text.numbers import (
     decimal_mark,
     is_percentage,
     readings,
@@ -13,7 +14,7 @@ from lotsizing.io.tables.numbers import (
     what_to_write,
 )
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import METHOD_FIELDS
+from lotsizing.model.fields import INSTANCE_FIELDS, METHOD_FIELDS, RESOURCE_FIELDS
 
 Overrides = dict[FieldKey, Any]
 
@@ -36,7 +37,7 @@ def by_field(overrides: Mapping[str, Any] | None) -> Overrides:
 
 def _key(name: str) -> FieldKey:
     owner, _, field = name.rpartition(":")
-    word = heading(field.strip(), "resources").word
+    word = heading(field.strip(), RESOURCES).word
     if word and is_of_resource(key := (owner.strip() or None, word)):
         return key
     return field_key(name, "set")
@@ -44,7 +45,8 @@ def _key(name: str) -> FieldKey:
 
 def is_of_resource(key: FieldKey) -> bool:
     """Whether an override is a resource's. A `capacity` is an item's, unless it has an owner."""
-    return key[1] in OVERTIME_FIELDS or (key[1] == "capacity" and key[0] is not None)
+    owner, field = key
+    return field in RESOURCE_FIELDS and (field not in INSTANCE_FIELDS or owner is not None)
 
 
 def parse_settings(settings: Iterable[str], decimal: str | None) -> dict[str, Any]:
@@ -67,14 +69,11 @@ def shared_capacity(text: str | None, decimal: str | None) -> Any:
 
 
 def _value(field: str, text: str, mark: str | None, option: str) -> Any:
-    if field in ("name", "description"):
-        return text
-    if text.casefold() in ("none", "null"):
+    kind = (INSTANCE_FIELDS | RESOURCE_FIELDS)[field].kind
+    if text.casefold() in ("none", "null") and field not in ("name", "description"):
         return None
-    if field == "resource":
-        return text
-    if field == "serve_demand_first":
-        return flag_of(text)
+    if kind in ("text", "flag"):
+        return flag_of(text) if kind == "flag" else text
     if text.startswith("["):
         try:
             return json.loads(text)
@@ -86,7 +85,7 @@ def _value(field: str, text: str, mark: str | None, option: str) -> Any:
     if not found:
         raise InvalidInput(f"{option}: {text!r} is not a number, a list such as [8,8,6], or none")
     if len(set(found.values())) > 1 and "," in text and not mark:
-        raise InvalidInput([two_readings(Fault(f"{option}: "), text)])
+        raise InvalidInput(two_readings(Fault(f"{option}: "), text))
     return found.get(mark or ".", next(iter(found.values())))
 
 
