@@ -1,20 +1,19 @@
 """`lotsizing audit`."""
 
-import json
 import sys
 from collections.abc import Generator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from lotsizing.cli import options
-from lotsizing.cli.console import emit, progress_line, say
+from lotsizing.cli.console import emit_json, progress_line, say
 from lotsizing.cli.exits import Exit
 
 if TYPE_CHECKING:
     from lotsizing.io.plans import PlanFile
     from lotsizing.io.tables.items import Items
-    from lotsizing.model.plant import Plant
 
 
 @click.command(short_help="Check anyone's plan, and compare it with the best.")
@@ -41,47 +40,29 @@ def audit(
     from lotsizing.cli.render import print_audit
     from lotsizing.io.files.sources import Options
     from lotsizing.io.plans import PlanFile
-    from lotsizing.io.plants import plant_of
 
     items = reader.items(file)
-    plant = plant_of(items) if items.shared else None
-    instance = next(items.instances()) if len(items) == 1 else None
-    methods = items.method_labels if instance is None else instance.method_labels
+    problem = options.problem_in(items) if items.shared or len(items) == 1 else None
+    methods = problem.items[0].method_labels if problem and len(items) == 1 else items.method_labels
     plans = PlanFile(
         plan, methods, Options(plan_sheet, reader.given["decimal"], reader.given["encoding"])
     )
-    if plant is not None:
-        sys.exit(_audit_plant(plant, plans, time_limit, as_json))
-    if instance is None:
+    if problem is None:
         sys.exit(_audit_catalogue(items, plans, time_limit, as_json))
-    found = audit(instance, plans.lots_for(instance), time_limit=time_limit)
-    with progress_line("solving"):
-        data = found.to_dict()
-    if as_json:
-        emit(json.dumps(data))
-    else:
-        print_audit(found)
+    plant = problem.plant
+    lots = plans.lots_for_plant(plant) if plant else plans.lots_for(problem.items[0])
+    found = audit(problem.given, lots, time_limit=time_limit)
+    if as_json or found.feasible:  # a broken plan is printed without the wait for the best one
+        with progress_line("solving"):
+            _ = found.best
+    (emit_json if as_json else print_audit)(found)
     sys.exit(Exit.DONE if found.feasible else Exit.NO)
-
-
-def _audit_plant(plant: "Plant", plans: "PlanFile", time_limit: float, as_json: bool) -> Exit:
-    from lotsizing import audit
-    from lotsizing.cli.render_plant import print_plant_audit
-
-    found = audit(plant, plans.lots_for_plant(plant), time_limit=time_limit)
-    with progress_line("solving"):  # a broken plan is printed without the wait for the best one
-        data = found.to_dict() if as_json or found.feasible else None
-    if as_json:
-        emit(json.dumps(data))
-    else:
-        print_plant_audit(found)
-    return Exit.DONE if found.feasible else Exit.NO
 
 
 def _audit_catalogue(items: "Items", plans: "PlanFile", time_limit: float, as_json: bool) -> Exit:
     from lotsizing import InvalidPlan, audit
-    from lotsizing.checking.user_plan import audit_lines
     from lotsizing.cli.catalogue import Tally
+    from lotsizing.cli.render import audit_line
     from lotsizing.io.tables.items import BadItem
 
     plans.check_catalogue(items.names)
@@ -106,10 +87,7 @@ def _audit_catalogue(items: "Items", plans: "PlanFile", time_limit: float, as_js
     for found in tally.follow("auditing", audits()):
         if isinstance(found, BadItem):
             tally.add_bad(found)
-            continue
-        tally.counts["feasible" if found.feasible else "infeasible"] += 1
-        if as_json:
-            emit(json.dumps(found.to_dict()))
         else:
-            say(f"{found.plan.instance.name}: {'; '.join(audit_lines(found))}")
+            word = "feasible" if found.feasible else "infeasible"
+            tally.add(word, found, partial(say, audit_line(found)))
     return tally.finish()

@@ -12,8 +12,12 @@ import click
 if TYPE_CHECKING:
     from lotsizing.io.tables.items import Items
     from lotsizing.io.tables.summary import Summary
+    from lotsizing.model.problem import Problem
 
 _Command = Callable[..., Any]
+
+_NO_SEARCH = "it is for a plant, and items that share nothing are each solved to their optimum"
+_NO_CLUSTER = "it is for a catalogue, and a plant is solved on this machine"
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 
@@ -53,11 +57,37 @@ def warn_unused(reason: str, **given: Any) -> None:
     """Warn of each of these options that was given."""
     for name, value in given.items():
         if value is not None:
-            warnings.warn(f"--{name} has no effect: {reason}", stacklevel=1)
+            warnings.warn(f"--{name.replace('_', '-')} has no effect: {reason}", stacklevel=1)
 
 
-NO_SEARCH = "it is for a plant, and items that share nothing are each solved to their optimum"
-NO_WORKERS = "it is for a catalogue, and a plant is solved on all of this machine's cores"
+@dataclass(frozen=True)
+class Solving:
+    """The options that `solve` and `verify` share. One that was not given may be None."""
+
+    solver: Any  # a name; for `verify`, None if there is no solver beside ours
+    time_limit: float | None
+    gap: float | None
+    seed: int | None
+    as_json: bool
+    jobs: int | None
+    scheduler: str | None
+
+    @property
+    def search(self) -> dict[str, Any]:
+        """The keywords that steer a plant's search."""
+        return {"gap": self.gap or 0.0, "seed": self.seed or 0, "jobs": self.jobs}
+
+    def check(self, sources: Sequence["Items"]) -> None:
+        """Warn of options that these files have no use for, and refuse a wrong solver."""
+        from lotsizing.solvers.arguments import check_budget, check_solver
+
+        are_plants = [bool(items.shared) for items in sources]
+        if not any(are_plants):
+            warn_unused(_NO_SEARCH, gap=self.gap, seed=self.seed)
+        if all(are_plants):
+            warn_unused(_NO_CLUSTER, scheduler=self.scheduler)
+        check_solver(self.solver, is_plant=all(are_plants))
+        check_budget(self.time_limit)
 
 
 def in_parallel(command: _Command) -> _Command:
@@ -67,7 +97,7 @@ def in_parallel(command: _Command) -> _Command:
         "--jobs",
         type=click.IntRange(min=1),
         metavar="N",
-        help="Processes for a catalogue.  [default: all cores]",
+        help="Processes for a catalogue, or threads for a plant.  [default: all cores]",
     )
     scheduler = click.option(
         "--scheduler", metavar="ADDRESS", help="Run a catalogue on this Dask cluster."
@@ -192,6 +222,14 @@ class Reader:
                 for name, value in self.given.items()
             }
         )
+
+
+def problem_in(items: "Items") -> "Problem":
+    """A file's plant, or else its first item."""
+    from lotsizing.io.plants import plant_of
+    from lotsizing.model.problem import problem_of
+
+    return problem_of(plant_of(items) if items.shared else next(items.instances()))
 
 
 def reads_instances(command: _Command) -> _Command:

@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.instance import Instance, by_arrival, precision_of
 from lotsizing.model.plant import Plant, method_series, routes_of
-from lotsizing.model.plant_audit import CheckedPlant, check_plant
+from lotsizing.model.plant_audit import check_plant
 from lotsizing.model.precision import DOUBT
+from lotsizing.solvers.exact_repair import repaired_item
 from lotsizing.solvers.tidy import shortened, stock_kinks
-from lotsizing.solvers.vetting import vet
 
 _REACHES = (1e-9, 1e-12, 1e-6)  # shares of an item's largest lot, the likeliest first
 _MOST_STEPS = 2000
@@ -32,7 +33,7 @@ class _Equations(NamedTuple):
     gaps: Floats
 
 
-def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = _REACHES) -> CheckedPlant | None:
+def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = _REACHES) -> Checked | None:
     """The audit of a feasible plan that differs from these M × T lots only by noise, if any."""
     routes, lots, is_kept = routes_of(plant), lots.copy(), np.zeros((len(lots), 1), bool)
     for reach in reaches:
@@ -40,12 +41,13 @@ def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = _REACHES) -> 
             for each in _beside(plant, lots, reach, is_kept):
                 if not (checked := check_plant(plant, np.nan_to_num(each, posinf=0))).violations:
                     return checked
-            # An item whose data is finer than the reach is settled alone, and the others give way.
+            # An item whose data is finer than the reach is repaired alone. Its lots are then
+            # fixed, and only the other items' lots move.
             broken = {violation.item for violation in checked.violations}
             rows = zip(routes.apart, routes.by_item(lots), routes.by_item(is_kept), strict=True)
             count = is_kept.sum()
             for item, own, kept in rows:
-                if item.name in broken and not (alone := vet(item, own)).violations:
+                if item.name in broken and not (alone := repaired_item(item, own)).violations:
                     own[:], kept[:] = alone.plan.production, True
             if is_kept.sum() == count:
                 break

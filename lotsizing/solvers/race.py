@@ -13,9 +13,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
 from lotsizing.model.plant import Plant
-from lotsizing.model.plant_audit import CheckedPlant
 from lotsizing.model.result import is_cheaper
 from lotsizing.model.text import show
 from lotsizing.solvers import threads
@@ -52,7 +52,7 @@ class Entrant:
 class _Plan(NamedTuple):
     cost: float
     lots: Floats
-    checked: CheckedPlant | None = None
+    checked: Checked | None = None
 
 
 class Race:
@@ -127,7 +127,7 @@ class Race:
         enough = self.cost * (1 - self.run.gap)
         return bound == math.inf or (self.cost < math.inf and not is_cheaper(bound, enough))
 
-    def best_plan(self) -> CheckedPlant | None:
+    def best_plan(self) -> Checked | None:
         """The cheapest that passes the audit. The bounds are held against it."""
         while self._plans and not self._plans[0].checked:
             if checked := settled(self.plant, self._plans.pop(0).lots):

@@ -9,8 +9,9 @@ import numpy as np
 from lotsizing.model import shortfall
 from lotsizing.model.decimals import Numbers
 from lotsizing.model.instance import Instance, period_name
+from lotsizing.model.plan import Load
 from lotsizing.model.plant import Plant, labelled_item, routes_of
-from lotsizing.model.plant_result import Load, PlantResult
+from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.resource import Resource
 from lotsizing.model.result import Status
 from lotsizing.model.text import listed, show
@@ -49,7 +50,7 @@ def explain(
         return f"no plan exists: {missing}"
     pairs = zip(least.resources, least.plant.resources, strict=True)
     short = [load for load, each in pairs if (load.overtime * each.overtime_cost).any()]
-    if least.status != Status.OPTIMAL:  # an overload with no price may be the search's own failing
+    if least.status != Status.OPTIMAL:  # a better plan may avoid an overload that has no price
         short = [load for load in short if _is_dear(load).any()] or short
     lacks = [_lack(plant, load) for load in sorted(short, key=lambda load: -load.overtime.sum())]
     if least.status == Status.OPTIMAL:

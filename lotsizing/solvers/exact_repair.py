@@ -1,8 +1,9 @@
-"""A solver's or a user's lots, as the audited plan that they stand for."""
+"""The exact repair of one item's lots, where they miss a limit only by a solver's noise."""
 
 import numpy as np
 
-from lotsizing.model.audit import Checked, check_plan
+from lotsizing.model.audit import check_plan
+from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats, Numbers, typed_array
 from lotsizing.model.instance import Instance, precision_of
 from lotsizing.model.precision import DOUBT, EXACT_DIGITS, doubt_of
@@ -24,17 +25,21 @@ def exact_plan_beside(instance: Instance, lots: Floats) -> Numbers | None:
 
 
 def _as_floats(exact: Numbers, places: int) -> Floats:
-    """The nearest floats, but never a short one for a long lot: it would be read as exact."""
+    """The nearest floats, but for a lot that would round to a short decimal.
+
+    The audit would take that decimal as exact, so such a lot gets the next float instead.
+    """
     lots, scale = exact.astype(np.float64), 10.0**places
     is_short = (doubt_of(lots) == 0) | (np.rint(lots * scale) / scale == lots)
     lost = np.sign(exact - typed_array(lots)).astype(np.float64) * is_short
     return np.nextafter(lots, lots * (1 + lost))
 
 
-def vet(instance: Instance, lots: Floats) -> Checked:
+def repaired_item(instance: Instance, lots: Floats) -> Checked:
     """The audit of `lots`, or of the feasible plan beside them if they miss only by noise."""
     checked, precision = check_plan(instance, lots), precision_of(instance)
-    # The doubt in long lots is not the data's, so it must not add up to a digit of exact data.
+    # The audit tolerates a little in each long lot. With exact data, the sum of that must stay
+    # under the data's last digit, or it could hide a real shortage.
     is_vague = (
         precision.places is not None
         and 2 * DOUBT * lots.sum() > 10.0**-precision.places
