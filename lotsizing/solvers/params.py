@@ -108,7 +108,7 @@ class Params:
         most_rounds=1e9,
         fewest_rounds=40,
     )
-    moves_unseen: int = 100  # by a worker that shares a schedule, before the workers meet
+    moves_unseen: int = 40  # by a worker that shares a schedule, before the workers meet
     fewest_moves: int = 30  # in a round
     longest_round: float = 0.25  # of work
     lowest_penalty: float = 0.01  # times a usual price

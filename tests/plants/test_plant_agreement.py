@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 import lotsizing as ls
 from lotsizing.solvers.milp import plant_formulation
-from lotsizing.solvers.plants.solve import UNSOUND
-from tests.support.plants import brute_force_plant, plants
+from lotsizing.solvers.results import UNSOUND
+from lotsizing.testing import plants
+from tests.support.plants import brute_force_plant
 from tests.support.scaling import changed, in_other_units
 
 
@@ -36,7 +37,7 @@ def assert_finds(found, expected):
 
 
 @settings(max_examples=100)
-@given(plants())
+@given(plants(timing=True, max_periods=6))
 def test_the_decomposition_brackets_the_milps_optimum(plant):
     report = ls.verify(plant)
     assert report.findings == ()
@@ -54,7 +55,7 @@ def test_the_decomposition_brackets_the_milps_optimum(plant):
 
 
 @settings(max_examples=60)
-@given(plants(max_items=3, max_periods=2, max_methods=2, whole_numbers=True))
+@given(plants(timing=True, max_items=3, max_periods=2, max_methods=2, whole_numbers=True))
 def test_brute_force_agrees(plant):
     def small(field, value):
         is_large = field in ("demand", "safety_stock", "min_lot", "ending_stock", "initial_backlog")
@@ -72,7 +73,7 @@ def test_brute_force_agrees(plant):
 
 
 @settings(max_examples=50)
-@given(plants(max_items=2, max_periods=7))
+@given(plants(timing=True, max_items=2, max_periods=7))
 def test_the_tightening_cuts_off_no_optimum(plant):
     tightened = optimum(plant)
     with pytest.MonkeyPatch.context() as patch:
@@ -81,7 +82,11 @@ def test_the_tightening_cuts_off_no_optimum(plant):
 
 
 @settings(max_examples=50)
-@given(plants(3, 4), st.sampled_from([1 / 3, 1 / 60, 1 / 7, 1000]), st.sampled_from([15, 17]))
+@given(
+    plants(timing=True, max_items=3, max_periods=4),
+    st.sampled_from([1 / 3, 1 / 60, 1 / 7, 1000]),
+    st.sampled_from([15, 17]),
+)
 def test_another_unit_of_time_leaves_the_optimum(plant, factor, digits):
     def stored(values, by):
         return None if values is None else [float(f"{x * by:.{digits}g}") for x in values]

@@ -13,13 +13,14 @@ from lotsizing.solvers.decomposition.moves import Round
 from lotsizing.solvers.decomposition.pool import Worker
 from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.protocol import Run
-from tests.support.plants import planted_plant, plants
+from lotsizing.testing import plants
+from tests.support.plants import planted_plant
 
 PENALTY = 37.0
 
 
 @settings(max_examples=60)
-@given(plants(max_periods=8))
+@given(plants(timing=True, max_periods=8))
 def test_a_moves_change_of_cost_is_the_audits(plant):
     data = ProblemData(plant, Run())
     worker, now, items = Worker(data, Run()), data.blank(), np.arange(data.n_items)

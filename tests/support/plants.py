@@ -4,59 +4,9 @@ import itertools
 import math
 
 import numpy as np
-from hypothesis import strategies as st
 
 import lotsizing as ls
 from lotsizing.model.audit import check_plan
-from lotsizing.testing import instances
-from tests.support.scaling import changed
-
-# An item with these often has no plan even alone, and one such item decides the whole plant.
-_HARD_LIMITS = ("capacity", "max_stock", "max_lot", "lead_time", "receipts")
-
-
-@st.composite
-def plants(draw, max_items=4, max_periods=6, max_methods=3, **options):
-    """Items with any fields, on resources that are about as large as the items need."""
-
-    def one_of(*choices):
-        return draw(st.sampled_from(choices))
-
-    def item():
-        without = one_of(_HARD_LIMITS, _HARD_LIMITS, _HARD_LIMITS[1:3], ())
-        sizes = {"max_periods": max_periods, "max_methods": max_methods}
-        return draw(instances(**sizes, timing=True, without=without, **options))
-
-    items = [item() for _ in range(one_of(*range(2, max_items + 1), 1))]
-    horizon = one_of(*(each.n_periods for each in items))
-    names = ["press", "oven"][: one_of(1, 2)]
-    items = [
-        changed(each, lambda _, x: (x * horizon)[:horizon] if isinstance(x, list) else x)
-        for each in items
-    ]
-    on = [[one_of(*names, *names, None) for _ in each.methods] for each in items]
-    on[0][0] = names[0]
-    items = [
-        each.replace(
-            methods=[m.to_dict() | {"resource": k} for m, k in zip(each.methods, own, strict=True)]
-        )
-        for each, own in zip(items, on, strict=True)
-    ]
-    need = sum(
-        each.demand.mean() * each.series("unit_time").mean() + each.series("setup_time").mean()
-        for each in items
-    )
-
-    def series(*shares, of=need):
-        count = one_of(1, horizon)
-        return ([math.ceil(one_of(*shares) * of) for _ in range(count)] * horizon)[:horizon]
-
-    def resource(name):
-        overtime = {"overtime_cost": series(2, 9, 0, of=1), "max_overtime": series(0.3, 1, 0)}
-        stated = dict(list(overtime.items())[: one_of(0, 1, 1, 2)])
-        return ls.Resource(name, series(1.3, 1, 2, 0.7, 3, 0), **stated)
-
-    return ls.Plant(items, list(map(resource, names)))
 
 
 def brute_force_plant(plant, largest):
