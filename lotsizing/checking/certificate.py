@@ -16,7 +16,7 @@ from lotsizing.model.faults import InvalidInstance
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant, routes_of
-from lotsizing.model.precision import DOUBT
+from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.model.problem import problem_of
 from lotsizing.model.resource import Resource
 from lotsizing.model.result import COST_TOLERANCE, Status, is_cheaper
@@ -112,7 +112,7 @@ def _as_lot_limit(item: Instance, j: int, time: Floats) -> dict[str, Floats | fl
     least, largest, pace, setup = (
         item.series(key)[j] for key in ("min_lot", "max_lot", "unit_time", "setup_time")
     )
-    left = time * (1 + 4 * DOUBT) - setup
+    left = time * (1 + 4 * RELATIVE_TOLERANCE) - setup
     fits = np.divide(left, pace, out=np.full(len(left), math.inf), where=pace > 0)
     # A limit beyond all need is lowered, or its size alone would cost the DP its speed.
     flows = item.demand.sum() + item.safety_stock.max() + least.max() + (item.lot_multiple or 0)

@@ -14,10 +14,10 @@ from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import counted, html_lines, plain, show
 from lotsizing.solvers.arguments import check_budget
 from lotsizing.solvers.protocol import Claim, Run
-from lotsizing.solvers.repair import doubt_in_cost, repaired
+from lotsizing.solvers.repair import repaired, tolerance_in_cost
 from lotsizing.solvers.results import UNSOUND, audited
 from lotsizing.solvers.solve import unaudited
-from lotsizing.solvers.tidy import cost_doubt
+from lotsizing.solvers.tidy import cost_tolerance
 
 _OUR_FAULT = "that is a fault in lotsizing, so please report it"
 
@@ -66,10 +66,10 @@ class Audit(Checked):
         return float(f"{self.cost - self.optimum:.10g}") if self._differs(self.optimum) else 0.0
 
     def _differs(self, figure: float) -> bool:
-        """Whether the cost differs from the best plan's cost or bound, beyond the doubt in both."""
-        doubt = doubt_in_cost(self._problem, self)
-        doubt += cost_doubt(self.best.plan) if self.best.plan else 0.0
-        return is_cheaper(min(self.cost, figure), max(self.cost, figure), doubt)
+        """Whether the cost differs from the best plan's cost or bound, beyond their tolerance."""
+        tolerance = tolerance_in_cost(self._problem, self)
+        tolerance += cost_tolerance(self.best.plan) if self.best.plan else 0.0
+        return is_cheaper(min(self.cost, figure), max(self.cost, figure), tolerance)
 
     def to_dict(self) -> dict[str, Any]:
         """The audit as `audit --json` prints it."""

@@ -11,7 +11,7 @@ from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import show
 from lotsizing.solvers.exact_repair import exact_plan_beside
 from lotsizing.solvers.protocol import OWN_SOLVERS, Claim
-from lotsizing.solvers.repair import doubt_in_cost
+from lotsizing.solvers.repair import tolerance_in_cost
 
 
 class Answer(NamedTuple):
@@ -70,19 +70,23 @@ def _audited_exactly(problem: Problem, answer: Answer) -> Answer:
 
 
 def _findings(problem: Problem, answers: Sequence[Answer]) -> Iterator[Finding]:
-    def doubt(answer: Answer) -> float:
-        return doubt_in_cost(problem, answer.plan, answer.claim.rounding) if answer.plan else 0.0
+    def tolerance(answer: Answer) -> float:
+        return (
+            tolerance_in_cost(problem, answer.plan, answer.claim.rounding) if answer.plan else 0.0
+        )
 
     plans = [(answer.plan.cost, answer) for answer in answers if answer.plan]
     cheapest = min(plans, key=lambda plan: plan[0], default=None)
     for answer in answers:
         if cheapest and (answer.plan or not answer.claim.checked):
             least, witness = cheapest
-            yield from _refutations(answer, witness.solver, least, doubt(answer) + doubt(witness))
-        yield from _own_faults(answer, doubt(answer))
+            yield from _refutations(
+                answer, witness.solver, least, tolerance(answer) + tolerance(witness)
+            )
+        yield from _own_faults(answer, tolerance(answer))
 
 
-def _own_faults(answer: Answer, doubt: float) -> Iterator[Finding]:
+def _own_faults(answer: Answer, tolerance: float) -> Iterator[Finding]:
     """What is wrong with an answer, whatever the other solvers found."""
     name, claim = answer.solver, answer.claim
     if claim.crashed:
@@ -93,7 +97,7 @@ def _own_faults(answer: Answer, doubt: float) -> Iterator[Finding]:
         yield Finding(name, "broken constraint", f"{name}'s plan breaks {first}{more}")
     if answer.plan and (stated := claim.stated_cost) is not None:
         cost = answer.plan.cost
-        if is_cheaper(min(stated, cost), max(stated, cost), doubt):
+        if is_cheaper(min(stated, cost), max(stated, cost), tolerance):
             said = f"{name} says that its plan costs {show(stated, 12)}"
             yield Finding(name, "wrong cost", f"{said}, but it costs {show(cost, 12)}")
     for other in claim.refuted:
@@ -103,16 +107,16 @@ def _own_faults(answer: Answer, doubt: float) -> Iterator[Finding]:
             yield Finding(other, "wrong bound", claim.message or "")
 
 
-def _refutations(answer: Answer, witness: str, least: float, doubt: float) -> Iterator[Finding]:
+def _refutations(answer: Answer, witness: str, least: float, tolerance: float) -> Iterator[Finding]:
     """What the cheapest feasible plan, which is the `witness`'s, shows to be false."""
     name, claim, plan = answer.solver, answer.claim, answer.plan
     evidence = f"{witness} has a feasible plan that costs {show(least, 12)}"
     if claim.status == Status.INFEASIBLE:
         yield Finding(name, "plan exists", f"{name} says that no plan exists, but {evidence}")
-    elif claim.status == Status.OPTIMAL and plan and is_cheaper(least, plan.cost, doubt):
+    elif claim.status == Status.OPTIMAL and plan and is_cheaper(least, plan.cost, tolerance):
         said = f"{name}'s plan costs {show(plan.cost, 12)}"
         yield Finding(name, "cheaper plan", f"{said}, but {evidence}")
-    elif claim.bound is not None and is_cheaper(least, claim.bound, doubt):
+    elif claim.bound is not None and is_cheaper(least, claim.bound, tolerance):
         said = f"{name} says that no plan costs under {show(claim.bound, 12)}"
         yield Finding(name, "cheaper plan", f"{said}, but {evidence}")
 

@@ -1,7 +1,7 @@
 """The audit: any plan's violations and cost, from the equations (2)–(9) alone.
 
-A limit may be missed by the doubt in the numbers that bear on it, and by the rounding of floats.
-Lots with more decimals than the data, such as 1/3, are in doubt too.
+A limit may be missed by the tolerance of its numbers, and by the rounding of floats.
+Lots with more decimals than the data, such as 1/3, are inexact too.
 """
 
 import math
@@ -19,7 +19,7 @@ from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance, period_name, precision_of, stacked
 from lotsizing.model.plan import CostBreakdown, ItemPlan, Plan, tidy_cost
-from lotsizing.model.precision import DOUBT, TIME_ROUNDING, doubt_of
+from lotsizing.model.precision import RELATIVE_TOLERANCE, TIME_ROUNDING, tolerance_of
 from lotsizing.model.text import counted, show
 from lotsizing.model.validation import as_sequence, is_number
 
@@ -72,7 +72,7 @@ def check_plan(instance: Instance, lots: Floats) -> Checked:
     lots = lots + 0.0
     # Decimals are counted in whole numbers of their last place, which floats add exactly.
     scale = 10.0 ** (precision_of(instance).places or 0)
-    excess, lot_doubt, slack = _excess_stock(instance, lots, scale)
+    excess, lot_tolerance, slack = _excess_stock(instance, lots, scale)
     safety, demand = _counted(stacked(instance, ("safety_stock", "demand")), scale)
     recent = _recent_demand(instance, demand, scale)
     if slack is not None:
@@ -92,7 +92,7 @@ def check_plan(instance: Instance, lots: Floats) -> Checked:
     amounts = np.array([surplus, deficit, backlog, unmet, safety + surplus - deficit]) / scale
     amounts.flags.writeable = lots.flags.writeable = False
     position, stock = _Position(*amounts[:4]), amounts[4]
-    overruns = _overruns(instance, lots, lot_doubt, stock, position.unmet, slack)
+    overruns = _overruns(instance, lots, lot_tolerance, stock, position.unmet, slack)
     plan = Plan(lots, stock, position.backlog, position.deficit, instance=instance)
     item = ItemPlan(instance.name or "", plan, _costs(instance, lots, position))
     return Checked((item,), (), item.cost_breakdown, _violations(instance, overruns))
@@ -125,7 +125,7 @@ def _excess_stock(
 ) -> tuple[Floats, Floats | float, Floats | None]:
     """s⁺ − s⁻ − r times `scale`, from (3) and (4) summed over the periods.
 
-    With it come the share of doubt in each lot, and the stock's slack: None if all is exact.
+    With it come the tolerance of each lot, and the stock's slack: None if all is exact.
     """
     precision, methods = precision_of(instance), len(lots)
     terms = np.zeros((methods + 5, instance.n_periods))
@@ -143,25 +143,27 @@ def _excess_stock(
 
     whole = np.rint(terms * scale)
     remainder = terms - whole / scale
-    if not precision.doubts and not np.count_nonzero(remainder) and np.abs(whole).sum() < 2**53:
+    if not precision.tolerances and not np.count_nonzero(remainder) and np.abs(whole).sum() < 2**53:
         return running(whole), 0.0, None
-    sizes, doubts = np.abs(terms), np.zeros(terms.shape)
+    sizes, tolerances = np.abs(terms), np.zeros(terms.shape)
     is_rounded = (remainder != 0) | (np.abs(whole) >= 2**52)
     # A short lot may be the nearest float to one with more digits, such as 100 + 5e-17.
     is_coarse = is_rounded[:methods] | (precision.places is None)
-    least_doubt = np.maximum(is_coarse * _LAST_BIT, precision.doubt("lot_multiple"))
-    doubts[:methods] = np.maximum(is_rounded[:methods] * DOUBT, least_doubt)
+    least_tolerance = np.maximum(is_coarse * _LAST_BIT, precision.tolerance("lot_multiple"))
+    tolerances[:methods] = np.maximum(is_rounded[:methods] * RELATIVE_TOLERANCE, least_tolerance)
     stated = ("initial_backlog", "initial_stock", "receipts", "demand", "safety_stock")
     for row, field in enumerate(stated, methods):
-        doubts[row] = precision.doubt(field)
-    slack, rounding = running(sizes * doubts), running(sizes * is_rounded) * _ROUNDING
+        tolerances[row] = precision.tolerance(field)
+    slack, rounding = running(sizes * tolerances), running(sizes * is_rounded) * _ROUNDING
     if (rounding <= slack).all() and np.abs(whole).sum() < 2**53:
-        return running(whole) + running(remainder) * scale, doubts[:methods], slack + rounding
+        return running(whole) + running(remainder) * scale, tolerances[:methods], slack + rounding
     # Here floats would add more slack than the numbers have, so they are summed as they were typed.
-    doubts[:methods] = lot_doubt = np.maximum(doubt_of(sizes[:methods]), least_doubt)
+    tolerances[:methods] = lot_tolerance = np.maximum(
+        tolerance_of(sizes[:methods]), least_tolerance
+    )
     with localcontext(prec=MAX_PREC):
         excess = (running(as_decimals(terms)) * int(scale)).astype(np.float64)
-    return excess, lot_doubt, running(sizes * doubts) * (1 + _ROUNDING / DOUBT)
+    return excess, lot_tolerance, running(sizes * tolerances) * (1 + _ROUNDING / RELATIVE_TOLERANCE)
 
 
 def _split_shortage(
@@ -201,14 +203,14 @@ _Overrun = tuple[str, str, Floats, Floats | float]
 def _overruns(
     instance: Instance,
     lots: Floats,
-    lot_doubt: Floats | float,
+    lot_tolerance: Floats | float,
     stock: Floats,
     unmet: Floats,
     stock_slack: Floats | None,
 ) -> Iterator[_Overrun]:
     """Each family of constraints: its name, its words, by how much it is missed, and the slack."""
     series, precision = instance.series, precision_of(instance)
-    doubt, places = precision.doubt, (precision.places or 0) + (precision.time_places or 0)
+    tolerance, places = precision.tolerance, (precision.places or 0) + (precision.time_places or 0)
     runs = lots > 0
     yield "(9)", "the lot is {} below zero", -lots, 0.0
     if np.count_nonzero(leads := instance.lead_times):
@@ -216,9 +218,11 @@ def _overruns(
         yield "lead_time", "the lot of {} would arrive after the last period", lots * is_late, 0.0
     if (capacity := instance.capacity) is not None:
         making, setting_up = series("unit_time") * lots * runs, series("setup_time") * runs
-        slack = capacity * (doubt("capacity") + 2 * TIME_ROUNDING)
+        slack = capacity * (tolerance("capacity") + 2 * TIME_ROUNDING)
         if stock_slack is not None:
-            unsure = making * (doubt("unit_time") + lot_doubt) + setting_up * doubt("setup_time")
+            unsure = making * (tolerance("unit_time") + lot_tolerance) + setting_up * tolerance(
+                "setup_time"
+            )
             slack += unsure.sum(axis=0)
         over = (making + setting_up).sum(axis=0) - capacity
         if stock_slack is None and capacity.max() * 10.0**places > 1e14:  # too long for floats
@@ -226,25 +230,32 @@ def _overruns(
             with localcontext(prec=MAX_PREC):
                 used = (times[0] * times[1] + times[2]).sum(axis=0)
                 over = (used - as_decimals(capacity)).astype(np.float64)
-            slack = (making * doubt_of(np.abs(lots))).sum(axis=0)
+            slack = (making * tolerance_of(np.abs(lots))).sum(axis=0)
         yield "(5)", "capacity is exceeded by {}", over, slack
     for field, words, sign in (("min_lot", "small", -1), ("max_lot", "large", 1)):
         over = sign * (lots - series(field))
         if np.count_nonzero(runs & (over > 0)):
-            slack = lots * (doubt(field) + lot_doubt + _ROUNDING * (stock_slack is not None))
+            slack = lots * (
+                tolerance(field) + lot_tolerance + _ROUNDING * (stock_slack is not None)
+            )
             yield field, f"the lot is {{}} too {words}", np.where(runs, over, 0.0), np.abs(slack)
     if step := instance.lot_multiple:
         off = np.abs(lots - np.rint(lots / step) * step)
-        slack = np.abs(lots) * (2 * lot_doubt + _ROUNDING)
+        slack = np.abs(lots) * (2 * lot_tolerance + _ROUNDING)
         yield "lot_multiple", "the lot is {} from a multiple", off, slack
     slack = 0 * stock if stock_slack is None else stock_slack + _ROUNDING * stock
     if (most := instance.max_stock) is not None:
         over = stock - most
-        yield "max_stock", "stock is {} above the limit", over, slack + most * doubt("max_stock")
+        yield (
+            "max_stock",
+            "stock is {} above the limit",
+            over,
+            slack + most * tolerance("max_stock"),
+        )
     if ending := instance.ending_stock:
         under = np.append(0 * stock[1:], ending - stock[-1])
         words = "stock is {} below the ending stock"
-        yield "ending_stock", words, under, slack + ending * doubt("ending_stock")
+        yield "ending_stock", words, under, slack + ending * tolerance("ending_stock")
     yield "shortage", "{}", unmet, 0.0 if stock_slack is None else stock_slack
 
 

@@ -1,6 +1,6 @@
 """What a set of setups can make, in rational arithmetic and apart from every solver.
 
-Every limit here has been moved outward by the doubt in its numbers.
+Every limit here has been moved outward by the tolerance of its numbers.
 """
 
 import math
@@ -28,7 +28,7 @@ class LotRange(NamedTuple):
 
 
 class Window(NamedTuple):
-    """Limits on what has arrived so far. Within `play` of `target`, it leaves safety stock.
+    """Limits on the arrivals so far. Within `stock_tolerance` of `target`, safety stock is left.
 
     `recent_demand` is the right side of (7): the demand that is young enough to be waiting.
     """
@@ -36,7 +36,7 @@ class Window(NamedTuple):
     floor: Fraction
     ceiling: Limit
     target: Fraction
-    play: Fraction
+    stock_tolerance: Fraction
     recent_demand: Fraction
 
 
@@ -90,32 +90,35 @@ def fill(
 
 
 def _moved(instance: Instance, field: str, direction: int) -> Iterator[Any]:
-    """For each period, the field's exact values at the low (−1) or high (1) end of their doubt."""
+    """The field's exact value in each period, at the low (−1) or high (1) end of its tolerance."""
 
     @cache
-    def moved(value: float, doubt: float) -> Limit:
+    def moved(value: float, tolerance: float) -> Limit:
         if value == math.inf:
             return value
-        return typed(value) * (1 + direction * Fraction(doubt)) if doubt else typed(value)
+        return typed(value) * (1 + direction * Fraction(tolerance)) if tolerance else typed(value)
 
     values = instance.series(field)
-    doubts = np.broadcast_to(precision_of(instance).doubt(field), values.shape)
-    for value, doubt in zip(values.T.tolist(), doubts.T.tolist(), strict=True):
-        yield moved(value, doubt) if values.ndim == 1 else list(map(moved, value, doubt))
+    tolerances = np.broadcast_to(precision_of(instance).tolerance(field), values.shape)
+    for value, tolerance in zip(values.T.tolist(), tolerances.T.tolist(), strict=True):
+        yield moved(value, tolerance) if values.ndim == 1 else list(map(moved, value, tolerance))
 
 
-def _single_doubt(instance: Instance, field: str) -> Fraction:
-    return Fraction(float(np.max(precision_of(instance).doubt(field))))
+def _single_tolerance(instance: Instance, field: str) -> Fraction:
+    return Fraction(float(np.max(precision_of(instance).tolerance(field))))
 
 
 def _lot_ranges(instance: Instance) -> Iterator[tuple[LotRange, ...]]:
     """For each period, each method's range, with its ends moved inward to multiples."""
-    step, doubt = lot_step(instance), _single_doubt(instance, "lot_multiple")
+    step, tolerance = lot_step(instance), _single_tolerance(instance, "lot_multiple")
 
     @cache
     def lot_range(least: Fraction, most: Limit, setup: Fraction, pace: Fraction) -> LotRange:
-        least, most = round_up(least * (1 - doubt), step), round_down(most * (1 + doubt), step)
-        return LotRange(least, most, setup, pace * (1 - doubt))
+        least, most = (
+            round_up(least * (1 - tolerance), step),
+            round_down(most * (1 + tolerance), step),
+        )
+        return LotRange(least, most, setup, pace * (1 - tolerance))
 
     directions = {"min_lot": -1, "max_lot": 1, "setup_time": -1, "unit_time": -1}
     ends = (instance.n_periods - instance.lead_times).tolist()  # later lots would arrive too late
@@ -126,11 +129,14 @@ def _lot_ranges(instance: Instance) -> Iterator[tuple[LotRange, ...]]:
 
 
 def _windows(instance: Instance) -> Iterator[Window]:
-    opening, opening_doubt = typed(instance.initial_stock), _single_doubt(instance, "initial_stock")
-    pack_doubt = _single_doubt(instance, "lot_multiple")
+    opening, opening_tolerance = (
+        typed(instance.initial_stock),
+        _single_tolerance(instance, "initial_stock"),
+    )
+    pack_tolerance = _single_tolerance(instance, "lot_multiple")
     owed, ending = typed(instance.initial_backlog), typed(instance.ending_stock)
     drawn = owed - opening
-    doubt = opening * opening_doubt + owed * _single_doubt(instance, "initial_backlog")
+    tolerance = opening * opening_tolerance + owed * _single_tolerance(instance, "initial_backlog")
     demanded = [Fraction(0)]  # by the end of each period, from period 0 on
     may_dip = instance.safety_deficit_cost is not None
     may_wait, serves_first = instance.backlog_cost is not None, instance.serve_demand_first
@@ -142,21 +148,21 @@ def _windows(instance: Instance) -> Iterator[Window]:
     for t, row in enumerate(zip(*rows, _moved(instance, "max_stock", 1), strict=True)):
         demand, most_demand, receipts, most_receipts, safety, most_safety, max_stock = row
         drawn += demand - receipts
-        doubt += most_demand - demand + most_receipts - receipts
+        tolerance += most_demand - demand + most_receipts - receipts
         demanded.append((demanded[-1] if t else owed) + demand)
         recent = demanded[-1] - demanded[max(t + 1 - instance.backlog_periods, 0)]
         target, ceiling = drawn + safety, drawn + max_stock
         floor = drawn if may_dip else target
         if may_wait and t < instance.n_periods - 1 and not (serves_first and floor > drawn):
             floor -= recent
-        play = doubt + most_safety - safety + pack_doubt * abs(target)
+        stock_tolerance = tolerance + most_safety - safety + pack_tolerance * abs(target)
         if ceiling < math.inf:
-            ceiling += play + pack_doubt * abs(ceiling - target)
-        floor -= play
+            ceiling += stock_tolerance + pack_tolerance * abs(ceiling - target)
+        floor -= stock_tolerance
         if ending and t == instance.n_periods - 1:
-            least = drawn + ending * (1 - _single_doubt(instance, "ending_stock"))
-            floor = max(floor, least - doubt - pack_doubt * abs(least))
-        yield Window(floor, ceiling, target, play, recent)
+            least = drawn + ending * (1 - _single_tolerance(instance, "ending_stock"))
+            floor = max(floor, least - tolerance - pack_tolerance * abs(least))
+        yield Window(floor, ceiling, target, stock_tolerance, recent)
 
 
 def period_limits(instance: Instance) -> Iterator[tuple[tuple[LotRange, ...], Limit, Window]]:

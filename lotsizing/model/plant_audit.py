@@ -13,7 +13,7 @@ from lotsizing.model.decimals import Floats, as_decimals
 from lotsizing.model.instance import period_name
 from lotsizing.model.plan import ItemPlan, Load, PlantCosts, tidy_cost
 from lotsizing.model.plant import Plant, labelled_item, routes_of
-from lotsizing.model.precision import TIME_ROUNDING, doubt_of
+from lotsizing.model.precision import TIME_ROUNDING, tolerance_of
 from lotsizing.model.text import show
 
 # 120 minutes as hours to 15 digits are 2 hours. To round there moves no cost by its tolerance.
@@ -49,20 +49,20 @@ def _named(checked: list[Checked]) -> Iterator[Violation]:
 
 
 def _load(plant: Plant, k: int, lots: Floats) -> tuple[Load, list[Violation]]:
-    """(P) for one resource. Each long number gets the benefit of its doubt, lots included."""
+    """(P) for one resource. Each long number gets its tolerance, lots included."""
     routes, name = routes_of(plant), plant.resources[k].name
     rows = routes.resource == k
     lots, pace, setup = np.maximum(lots[rows], 0), routes.unit_time[rows], routes.setup_time[rows]
     making, setting_up = pace * lots, setup * (lots > 0)
     used = np.array([math.fsum(times) for times in np.concatenate([making, setting_up]).T.tolist()])
-    unsure = making * (doubt_of(pace) + doubt_of(lots)) + setting_up * doubt_of(setup)
+    unsure = making * (tolerance_of(pace) + tolerance_of(lots)) + setting_up * tolerance_of(setup)
 
     def excess(*limits: Floats) -> Floats:
-        """The load beyond the sum of these limits; 0 where that is within the doubt."""
-        doubt = sum(np.where(each < np.inf, each, 0) * doubt_of(each) for each in limits)
-        doubt += unsure.sum(axis=0)
+        """The load beyond the sum of these limits; 0 where that is within the tolerance."""
+        tolerance = sum(np.where(each < np.inf, each, 0) * tolerance_of(each) for each in limits)
+        tolerance += unsure.sum(axis=0)
         amounts = np.zeros(len(used))
-        for t in np.flatnonzero(used - sum(limits) > doubt + 2 * TIME_ROUNDING * used).tolist():
+        for t in np.flatnonzero(used - sum(limits) > tolerance + 2 * TIME_ROUNDING * used).tolist():
             # In floats, a large limit would leave few digits of a small excess.
             runs = lots[:, t] > 0
             times = as_decimals(np.array([pace[runs, t], lots[runs, t], setup[runs, t]]))
@@ -70,7 +70,7 @@ def _load(plant: Plant, k: int, lots: Floats) -> tuple[Load, list[Violation]]:
             with localcontext(prec=MAX_PREC):
                 over = float((times[0] * times[1] + times[2]).sum() - allowed.sum())
             short = float(f"{over:.{_SURE_DIGITS}g}")
-            amounts[t] = short if abs(short - over) <= doubt[t] else over
+            amounts[t] = short if abs(short - over) <= tolerance[t] else over
         return amounts
 
     capacity, most = routes.capacity[k], routes.max_overtime[k]

@@ -1,8 +1,8 @@
-"""The rule for numbers: which are exact, and how much doubt there is in the others.
+"""The rule for numbers: which are exact, and what tolerance the others get.
 
 A number of up to 13 significant digits is exact. A longer one is what arithmetic or a spreadsheet
 left of a true value, such as 1/60. This is settled here, once for an instance. Each solver and the
-audit then give every limit the benefit of that doubt, each in its own code.
+audit then widen every limit by that tolerance, each in its own code.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,7 +14,7 @@ from lotsizing.model.decimals import POWERS_OF_TEN, Floats, decimal_places
 from lotsizing.model.fields import where
 
 # The share of itself by which a long number may be off: 1.4e-14. Storing 15 digits loses 5e-15.
-DOUBT = 2.0**-46
+RELATIVE_TOLERANCE = 2.0**-46
 # The share that floats can lose in adding up a period's time.
 TIME_ROUNDING = 2.0**-49
 
@@ -29,20 +29,20 @@ EXACT_DIGITS = 13
 class Precision:
     """How well an instance's quantities and times are known.
 
-    `places` and `time_places` are the decimals that write them all, or None if any is in doubt.
+    `places` and `time_places` are the decimals that write them all, or None if any is inexact.
     """
 
     places: int | None
     time_places: int | None
-    doubts: Mapping[str, Floats]  # only of the fields that have any
+    tolerances: Mapping[str, Floats]  # only of the fields that have any
 
-    def doubt(self, field: str) -> Floats | float:
+    def tolerance(self, field: str) -> Floats | float:
         """The share of itself by which each number of a field may be off."""
-        return self.doubts.get(field, 0.0)
+        return self.tolerances.get(field, 0.0)
 
 
-def doubt_of(values: Floats) -> Floats:
-    """DOUBT for each value of over 13 digits, and 0 for the others."""
+def tolerance_of(values: Floats) -> Floats:
+    """RELATIVE_TOLERANCE for each value of over 13 digits, and 0 for the others."""
     is_usual = (values >= 1e-10) & (values < 10**EXACT_DIGITS)
     usual = np.where(is_usual, values, 1.0)
     scale = POWERS_OF_TEN[(EXACT_DIGITS - 1 - np.floor(np.log10(usual))).astype(np.intp)]
@@ -50,21 +50,23 @@ def doubt_of(values: Floats) -> Floats:
     for value in set(values[~is_usual].tolist()):  # no float holds the power of ten for these
         if float(f"{value:.{EXACT_DIGITS}g}") != value:
             is_long |= values == value
-    return is_long * DOUBT
+    return is_long * RELATIVE_TOLERANCE
 
 
 def measure(quantities: Floats, times: Floats, values_of: Callable[[str], Floats]) -> Precision:
     """The precision of all the quantities and times. `values_of` gives those of one field."""
-    doubts: dict[str, Floats] = {}
+    tolerances: dict[str, Floats] = {}
 
     def places_of(values: Floats, fields: tuple[str, ...]) -> int | None:
         values = values[values < np.inf]
         places = decimal_places(values)
         if places is not None and values.max() * 10**places < 10**EXACT_DIGITS:
             return places
-        found = {field: share for field in fields if (share := doubt_of(values_of(field))).any()}
-        doubts.update(found)
+        found = {
+            field: share for field in fields if (share := tolerance_of(values_of(field))).any()
+        }
+        tolerances.update(found)
         return None if found else places
 
     places = places_of(quantities, (*QUANTITY_SERIES, *SINGLE_QUANTITIES))
-    return Precision(places, places_of(times, TIME_SERIES), doubts)
+    return Precision(places, places_of(times, TIME_SERIES), tolerances)

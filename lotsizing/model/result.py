@@ -12,9 +12,9 @@ from lotsizing.model.text import html_lines, plain, printable, show
 COST_TOLERANCE = 1e-9
 
 
-def is_cheaper(cost: float, other: float, doubt: float = 0.0) -> bool:
-    """Whether `cost` lies below `other` by more than the tolerance, and the `doubt` in them."""
-    return other - cost > doubt + COST_TOLERANCE * max(abs(cost), abs(other))
+def is_cheaper(cost: float, other: float, tolerance: float = 0.0) -> bool:
+    """Whether `cost` lies below `other` by more than COST_TOLERANCE and `tolerance` together."""
+    return other - cost > tolerance + COST_TOLERANCE * max(abs(cost), abs(other))
 
 
 class Status(StrEnum):

@@ -26,7 +26,7 @@ from lotsizing.model.exact import (
 )
 from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES
 from lotsizing.model.instance import Instance, leads_on_capacity, period_name, precision_of
-from lotsizing.model.precision import DOUBT
+from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.model.text import counted, listed, show
 
 _WORK_BUDGET = 50_000  # sets of methods and intervals, beyond a steady allowance for each period
@@ -81,10 +81,14 @@ def _method_sets(methods: tuple[LotRange, ...], capacity: Limit) -> Iterator[lis
 
 
 def _known(instance: Instance, high: Limit, low: Limit, window: Window) -> float:
-    """A gap, without the digits that are only the doubt in the data."""
+    """A gap, without the digits that are only the tolerance of the data."""
     gap = float(high - low)
-    doubt = float(window.play) + DOUBT * abs(float(high)) if precision_of(instance).doubts else 0.0
-    return (doubt and round(gap, -math.ceil(math.log10(30 * doubt)))) or gap
+    tolerance = (
+        float(window.stock_tolerance) + RELATIVE_TOLERANCE * abs(float(high))
+        if precision_of(instance).tolerances
+        else 0.0
+    )
+    return (tolerance and round(gap, -math.ceil(math.log10(30 * tolerance)))) or gap
 
 
 def first_shortfall(instance: Instance, has_time: Callable[[], bool]) -> Shortfall | None:

@@ -17,7 +17,7 @@ from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInstance
 from lotsizing.model.fields import Field
 from lotsizing.model.formats import format_problem
-from lotsizing.model.precision import DOUBT, doubt_of
+from lotsizing.model.precision import RELATIVE_TOLERANCE, tolerance_of
 from lotsizing.model.sizes import Size, item_fault
 from lotsizing.model.text import show
 
@@ -112,7 +112,7 @@ def _number_problem(value: object, *, positive: bool = False) -> str | None:
 
 def _duration_problem(value: object, field: Field) -> str | None:
     number = math.nan if _number_problem(value) else _as_float(value)
-    if not (number >= field.default and abs(number - round(number)) <= DOUBT * number):
+    if not (number >= field.default and abs(number - round(number)) <= RELATIVE_TOLERANCE * number):
         shown = reprlib.repr(value) if math.isnan(number) else show(number)
         return f"must be one whole number of periods, {field.default} or more, not {shown}"
     if field.name == "lead_time" and number > fields.MAX_PERIODS:
@@ -266,7 +266,9 @@ class Validator:
         """Report where the limit `high` lies below `low`, once if it does so throughout."""
         if not (high < low).any():
             return
-        broken = np.flatnonzero(high * (1 + doubt_of(high)) < low * (1 - doubt_of(low))).tolist()
+        broken = np.flatnonzero(
+            high * (1 + tolerance_of(high)) < low * (1 - tolerance_of(low))
+        ).tolist()
         throughout = len(broken) == len(low) > 1 and np.ptp(low) == np.ptp(high) == 0
         for t in broken[:1] if throughout else broken:
             problem = f"{show(high[t])} is below {names[0]} ({show(low[t])})"

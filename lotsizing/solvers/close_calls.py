@@ -19,7 +19,7 @@ from lotsizing.model.precision import (
 )
 from lotsizing.model.result import is_cheaper
 from lotsizing.solvers.protocol import Claim
-from lotsizing.solvers.tidy import gross_flow, play_of, stock_kinks
+from lotsizing.solvers.tidy import gross_flow, stock_kinks, stock_tolerance_of
 
 _LOT_LIMITS = ("min_lot", "max_lot")
 _TIME_DIGITS = 14  # floats tell apart any two sums of time that are this short
@@ -38,7 +38,9 @@ def is_close_call(instance: Instance, claim: Claim) -> bool:
     if claim.lots is None or not (claim.rounding or instance.lot_multiple):
         return False
     if _has_long_times(instance):
-        freedom = _freedom(instance, claim.lots, play_of(instance, claim.lots, claim.rounding))
+        freedom = _freedom(
+            instance, claim.lots, stock_tolerance_of(instance, claim.lots, claim.rounding)
+        )
         if (freedom.is_full & ~freedom.has_free_lot).any():
             return True
     return claim.rounding > 0 and _hangs_on_stock(instance, claim, claim.lots)
@@ -53,32 +55,32 @@ def _has_long_times(instance: Instance) -> bool:
     limits, step = stacked(instance, _LOT_LIMITS), instance.lot_multiple or 0
     if not (step or limits[limits < np.inf].any()):
         return False
-    if places is None and not precision.doubts.keys() & {*_LOT_LIMITS, "lot_multiple"}:
+    if places is None and not precision.tolerances.keys() & {*_LOT_LIMITS, "lot_multiple"}:
         places = decimal_places(np.append(limits, step))
     digits = (places or 0) + precision.time_places
     return bool(instance.capacity.max() > 10.0 ** (_TIME_DIGITS - digits))
 
 
 def _hangs_on_stock(instance: Instance, claim: Claim, lots: Floats) -> bool:
-    """Whether rounding beyond the doubt in the stock can move the cost, or hide a broken limit."""
+    """Whether rounding beyond the stock's tolerance can move the cost, or hide a broken limit."""
     periods = np.arange(2, instance.n_periods + 2)
     blur = TIME_ROUNDING * gross_flow(instance, lots) + claim.rounding * periods
-    is_blurred = blur > _stock_doubt(instance)
+    is_blurred = blur > _stock_tolerance(instance)
     if not is_blurred.any():
         return False
     flows = by_arrival(instance, lots).sum(axis=0) + instance.receipts - instance.demand
     flows[0] += instance.initial_stock - instance.initial_backlog
-    stock, play = flows.cumsum(), play_of(instance, lots, claim.rounding)
-    bound, rates = claim.bound or 0.0, _rates_paid(instance, lots, stock, play)
+    stock, stock_tolerance = flows.cumsum(), stock_tolerance_of(instance, lots, claim.rounding)
+    bound, rates = claim.bound or 0.0, _rates_paid(instance, lots, stock, stock_tolerance)
     if is_cheaper(bound, bound + float(rates @ (blur * is_blurred))):
         return True
 
     kinks = stock_kinks(instance)
-    is_near = np.abs(kinks - stock) <= play
+    is_near = np.abs(kinks - stock) <= stock_tolerance
     is_tight = is_near.any(axis=0)
     if not (is_tight & is_blurred).any():
         return False
-    freedom, stretch = _freedom(instance, lots, play), is_tight.cumsum() - is_tight
+    freedom, stretch = _freedom(instance, lots, stock_tolerance), is_tight.cumsum() - is_tight
 
     def ever(happens: Numbers) -> Numbers:
         """Whether it happens between the tight period before and the next, which counts too."""
@@ -114,38 +116,38 @@ def _is_coarse(instance: Instance, blur: float) -> bool:
     precision, safety = precision_of(instance), instance.safety_stock
     places = precision.places
     # Often only the safety stock came from a formula, and all other quantities are short.
-    if precision.doubts.keys() - set(TIME_SERIES) == {"safety_stock"}:
+    if precision.tolerances.keys() - set(TIME_SERIES) == {"safety_stock"}:
         others = stacked(instance, tuple(f for f in QUANTITY_SERIES if f != "safety_stock"))
         singles = [getattr(instance, field) or 0 for field in SINGLE_QUANTITIES]
         places = decimal_places(np.append(others, singles))
         scale = 10.0 ** (places or 0)
         off = np.abs(safety - np.rint(safety * scale) / scale)
-        if ((off > safety * precision.doubt("safety_stock")) & (off <= blur)).any():
+        if ((off > safety * precision.tolerance("safety_stock")) & (off <= blur)).any():
             return False
     return places is not None and blur < 10.0**-places
 
 
-def _stock_doubt(instance: Instance) -> Floats:
-    """The doubt that all the limits on each period's stock share."""
-    doubt = precision_of(instance).doubt
-    flows = instance.demand * doubt("demand") + instance.receipts * doubt("receipts")
-    return flows.cumsum() + instance.initial_stock * doubt("initial_stock")
+def _stock_tolerance(instance: Instance) -> Floats:
+    """The tolerance that all the limits on each period's stock share."""
+    tolerance = precision_of(instance).tolerance
+    flows = instance.demand * tolerance("demand") + instance.receipts * tolerance("receipts")
+    return flows.cumsum() + instance.initial_stock * tolerance("initial_stock")
 
 
-def _rates_paid(instance: Instance, lots: Floats, stock: Floats, play: Floats) -> Floats:
+def _rates_paid(instance: Instance, lots: Floats, stock: Floats, stock_tolerance: Floats) -> Floats:
     """What the plan pays, at most, for one unit more or less by the end of each period."""
     excess = stock - instance.safety_stock
     rates = by_arrival(instance, instance.series("unit_cost") * (lots > 0)).max(axis=0)
-    rates += instance.holding_cost * (excess > play)
+    rates += instance.holding_cost * (excess > stock_tolerance)
     for shortage in (instance.backlog_cost, instance.safety_deficit_cost):
         if shortage is not None:
-            rates += shortage * (excess < -play)
+            rates += shortage * (excess < -stock_tolerance)
     return rates
 
 
-def _freedom(instance: Instance, lots: Floats, play: Floats) -> _Freedom:
-    series, doubt = instance.series, precision_of(instance).doubt
-    reach, pace, runs = play[-1], series("unit_time"), lots > 0
+def _freedom(instance: Instance, lots: Floats, stock_tolerance: Floats) -> _Freedom:
+    series, tolerance = instance.series, precision_of(instance).tolerance
+    reach, pace, runs = stock_tolerance[-1], series("unit_time"), lots > 0
     is_free = (lots > series("min_lot") + reach) & (lots < series("max_lot") - reach)
     is_free &= not instance.lot_multiple
     if (capacity := instance.capacity) is None:
@@ -157,6 +159,8 @@ def _freedom(instance: Instance, lots: Floats, play: Floats) -> _Freedom:
     # A full period makes more only by trading time from a slow method to a fast one.
     is_held = is_full & (fastest >= slowest * (1 - 1e-3))
     can_move = by_arrival(instance, is_free & ((pace == 0) | ~is_held)).sum(axis=0) > 0
-    is_full &= runs.any(axis=0) & ((runs * doubt("unit_time")).max(axis=0) + doubt("capacity") == 0)
+    is_full &= runs.any(axis=0) & (
+        (runs * tolerance("unit_time")).max(axis=0) + tolerance("capacity") == 0
+    )
     shift = leads_on_capacity(instance)[0]
     return _Freedom(np.roll(is_full, shift), np.roll(slowest > 0, shift), can_move)

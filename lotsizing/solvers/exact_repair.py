@@ -6,9 +6,9 @@ from lotsizing.model.audit import check_plan
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats, Numbers, typed_array
 from lotsizing.model.instance import Instance, precision_of
-from lotsizing.model.precision import DOUBT, EXACT_DIGITS, doubt_of
+from lotsizing.model.precision import EXACT_DIGITS, RELATIVE_TOLERANCE, tolerance_of
 from lotsizing.model.settling import settle
-from lotsizing.solvers.tidy import play_of
+from lotsizing.solvers.tidy import stock_tolerance_of
 
 
 def exact_plan_beside(instance: Instance, lots: Floats) -> Numbers | None:
@@ -20,7 +20,7 @@ def exact_plan_beside(instance: Instance, lots: Floats) -> Numbers | None:
     places, noise = precision_of(instance).places, max(needs) * 1e-9
     noise = noise * 1e-4 if places is None else min(noise, 10.0 ** (-4 - places))
     reach = np.maximum(noise, 2e-14 * np.abs(lots).sum(axis=0).cumsum())
-    reach += play_of(instance, np.abs(lots))
+    reach += stock_tolerance_of(instance, np.abs(lots))
     return None if (lots < -reach).any() else settle(instance, np.maximum(lots, 0), reach)
 
 
@@ -30,7 +30,7 @@ def _as_floats(exact: Numbers, places: int) -> Floats:
     The audit would take that decimal as exact, so such a lot gets the next float instead.
     """
     lots, scale = exact.astype(np.float64), 10.0**places
-    is_short = (doubt_of(lots) == 0) | (np.rint(lots * scale) / scale == lots)
+    is_short = (tolerance_of(lots) == 0) | (np.rint(lots * scale) / scale == lots)
     lost = np.sign(exact - typed_array(lots)).astype(np.float64) * is_short
     return np.nextafter(lots, lots * (1 + lost))
 
@@ -42,8 +42,8 @@ def repaired_item(instance: Instance, lots: Floats) -> Checked:
     # under the data's last digit, or it could hide a real shortage.
     is_vague = (
         precision.places is not None
-        and 2 * DOUBT * lots.sum() > 10.0**-precision.places
-        and doubt_of(lots).any()
+        and 2 * RELATIVE_TOLERANCE * lots.sum() > 10.0**-precision.places
+        and tolerance_of(lots).any()
     )
     if not (checked.violations or is_vague):
         return checked

@@ -16,7 +16,7 @@ from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.instance import Instance, by_arrival, precision_of
 from lotsizing.model.plant import Plant, method_series, routes_of
 from lotsizing.model.plant_audit import check_plant
-from lotsizing.model.precision import DOUBT
+from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.solvers.exact_repair import repaired_item
 from lotsizing.solvers.tidy import shortened, stock_kinks
 
@@ -72,7 +72,7 @@ def _beside(plant: Plant, given: Floats, reach: float, is_kept: Numbers) -> Iter
         parts = list(_equations(plant, lots, index, near))
         if any(each.gaps.any() for each in parts):
             lots[is_free] += _least_change(parts, lots[is_free])
-    yield np.where(is_free, shortened(lots, lots * DOUBT), lots)
+    yield np.where(is_free, shortened(lots, lots * RELATIVE_TOLERANCE), lots)
     yield lots
 
 

@@ -8,7 +8,7 @@ from lotsizing.model.result import is_cheaper
 from lotsizing.solvers.exact_repair import repaired_item
 from lotsizing.solvers.plant_tidy import settled
 from lotsizing.solvers.protocol import Claim
-from lotsizing.solvers.tidy import cost_doubt, tidy
+from lotsizing.solvers.tidy import cost_tolerance, tidy
 
 _PLANT_NOISE = 1e-12  # of an item's largest lot
 
@@ -32,7 +32,7 @@ def audit_of(problem: Problem, claim: Claim) -> Checked:
         return claim.checked
     assert claim.lots is not None
     item = problem.items[0]
-    if not problem.plant and (claim.rounding or precision_of(item).doubts):
+    if not problem.plant and (claim.rounding or precision_of(item).tolerances):
         checked = problem.check(tidy(item, claim.lots, claim.rounding))
         if checked.feasible and meets(problem, checked, claim):
             return checked
@@ -44,9 +44,9 @@ def meets(problem: Problem, checked: Checked, claim: Claim) -> bool:
     low, high = sorted((checked.cost, max(claim.bound or 0.0, 0.0)))
     if not is_cheaper(low, high):  # the usual case, which needs no more arithmetic
         return True
-    return not is_cheaper(low, high, doubt_in_cost(problem, checked, claim.rounding))
+    return not is_cheaper(low, high, tolerance_in_cost(problem, checked, claim.rounding))
 
 
-def doubt_in_cost(problem: Problem, checked: Checked, rounding: float = 0.0) -> float:
-    """How much of a plan's cost hangs on digits that are in doubt. A plant is allowed none."""
-    return 0.0 if problem.plant else cost_doubt(checked.plan, rounding)
+def tolerance_in_cost(problem: Problem, checked: Checked, rounding: float = 0.0) -> float:
+    """How much of a plan's cost hangs on digits that are inexact. A plant is allowed none."""
+    return 0.0 if problem.plant else cost_tolerance(checked.plan, rounding)

@@ -19,7 +19,7 @@ from lotsizing.model.decimals import typed
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import TIMING_FIELDS
 from lotsizing.model.instance import Instance, precision_of
-from lotsizing.model.precision import QUANTITY_SERIES, SINGLE_QUANTITIES, doubt_of
+from lotsizing.model.precision import QUANTITY_SERIES, SINGLE_QUANTITIES, tolerance_of
 from lotsizing.model.text import listed, show
 
 _MOST_CELLS = 2_000_000
@@ -135,8 +135,8 @@ def _ending_cost(instance: Instance, t: int, stock: int) -> float:
 
 @lru_cache
 def _time(value: float, direction: int) -> Fraction:
-    """A time at the low (−1) or high (1) end of its doubt."""
-    return typed(value) * (1 + direction * Fraction(doubt_of(np.array([value]))[0]))
+    """A time at the low (−1) or high (1) end of its tolerance."""
+    return typed(value) * (1 + direction * Fraction(tolerance_of(np.array([value]))[0]))
 
 
 def _combinations(
@@ -187,7 +187,7 @@ def _empty_tables(
 
 
 def _in_whole_units(instance: Instance) -> Instance:
-    """The instance, with each quantity that is whole to within its doubt made so."""
+    """The instance, with each quantity that is whole to within its tolerance made so."""
     data = instance.to_dict()
     stated = {*data, *(field for method in data.get("methods", ()) for field in method)}
     if later := [field for field in TIMING_FIELDS if field in stated]:
@@ -201,7 +201,7 @@ def _in_whole_units(instance: Instance) -> Instance:
         if name not in (*QUANTITY_SERIES, *SINGLE_QUANTITIES):
             return value
         values = np.array(value, dtype=float, ndmin=1)
-        is_whole = np.abs(values - values.round()) <= values * doubt_of(values)
+        is_whole = np.abs(values - values.round()) <= values * tolerance_of(values)
         if name not in ("max_stock", "max_lot") and not is_whole.all():
             t = int(is_whole.argmin())
             problem = f"{show(values[t])} is not whole, and the tables count whole units"

@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lotsizing as ls
-from lotsizing.model.precision import doubt_of
+from lotsizing.model.precision import tolerance_of
 from lotsizing.solvers.close_calls import is_close_call
 from lotsizing.solvers.dp import backward, forward
 from lotsizing.solvers.dp.lattice import to_lattice
 from lotsizing.solvers.protocol import Run
-from lotsizing.solvers.tidy import play_of, tidy
+from lotsizing.solvers.tidy import stock_tolerance_of, tidy
 from lotsizing.study import tabular
 from lotsizing.testing import instances
 from tests.support.scaling import in_other_units
@@ -96,7 +96,7 @@ MISSES = {
     ],
 )
 def test_up_to_thirteen_digits_are_exact(value, is_exact):
-    assert (doubt_of(np.array([float(value)]))[0] == 0) == is_exact
+    assert (tolerance_of(np.array([float(value)]))[0] == 0) == is_exact
 
 
 @pytest.mark.parametrize("case", FITS)
@@ -146,7 +146,7 @@ def test_a_plan_is_excused_no_more_than_its_doubt():
     # A stock of 1e-8 is thousands of times the doubt in these numbers.
     instance = ls.Instance(demand=[THIRD, THIRD], setup_cost=[1, 1e6], holding_cost=[0, 1e6])
     assert ls.audit(instance, [2 * THIRD + 1e-8, 0]).excess == pytest.approx(0.01, rel=1e-3)
-    assert 0 < play_of(instance, np.array([[THIRD, 0]]))[0] < 1e-12 * THIRD
+    assert 0 < stock_tolerance_of(instance, np.array([[THIRD, 0]]))[0] < 1e-12 * THIRD
     assert tidy(instance, np.array([[THIRD + 1e-8, THIRD]]))[0, 0] > THIRD + 9e-9
 
 

@@ -20,7 +20,7 @@ from lotsizing.solvers.milp.windows import Cut
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
 from lotsizing.solvers.single_item import claim_of
 from lotsizing.solvers.solve import is_compiled, solve_in, warm_up
-from lotsizing.solvers.tidy import cost_doubt
+from lotsizing.solvers.tidy import cost_tolerance
 
 # Up to _SHORT periods, the whole model is quicker than compiling the DPs for the windows. Up to
 # _MIDDLING it may be quicker than the windows, so it runs beside them.
@@ -102,18 +102,20 @@ def _by_windows(
     is_over: Callable[[], bool],
 ) -> Claim:
     assert best.plan is not None
-    lots, cost, doubt = best.plan.production, best.cost or 0.0, cost_doubt(best.plan)
+    lots, cost, tolerance = best.plan.production, best.cost or 0.0, cost_tolerance(best.plan)
     proof, is_interrupted = None, False
     try:
         proof = Proof(instance, cuts, optimum, run, is_over)
-        while is_cheaper(proof.bound, cost, doubt) and len(proof.windows) > 1 and proof.improve():
+        while (
+            is_cheaper(proof.bound, cost, tolerance) and len(proof.windows) > 1 and proof.improve()
+        ):
             pass
     except OutOfTime:
         pass
     except KeyboardInterrupt:
         is_interrupted = True
     bound, count = (proof.bound, len(proof.windows)) if proof else (0.0, len(cuts) + 1)
-    if not is_cheaper(bound, cost, doubt):
+    if not is_cheaper(bound, cost, tolerance):
         interval = f"from {show(min(bound, cost), 13)} to {show(cost, 13)}"
         message = f"{count} windows prove that the optimum lies {interval}"
         return Claim(Status.OPTIMAL, lots, bound, message)

@@ -33,7 +33,9 @@ def suggest(instance: Instance, run: Run) -> tuple[list[Cut], float]:
         item.restart(start, *lines, start + longest)
         start, lines = _best_cut(item, optimum, start, start + longest)
         period: Any = item.tables.periods[start - 1]
-        ticks = lines.knots * item.lattice.ticks_per_step - period["target"] + period["play"]
+        ticks = (
+            lines.knots * item.lattice.ticks_per_step - period["target"] + period["stock_tolerance"]
+        )
         cuts.append(Cut(start, ticks / item.lattice.ticks_per_unit, lines.left, lines.right))
     return cuts, optimum
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats
 from lotsizing.model.instance import Instance
-from lotsizing.model.precision import DOUBT
+from lotsizing.model.precision import RELATIVE_TOLERANCE
 
-_DOUBT = Decimal(DOUBT)
+_TOLERANCE = Decimal(RELATIVE_TOLERANCE)
 
 
 def _typed(value: float) -> Decimal:
@@ -37,7 +37,7 @@ def lot_for_lot(item: Instance) -> Floats:
         supplied, taken = supplied + _typed(receipt), taken + _typed(demand)
         wanted = taken + _typed(floors[t])
         # A setup for what is only noise in the last digits would flatter the saving.
-        need, noise = wanted - supplied, wanted * _DOUBT
+        need, noise = wanted - supplied, wanted * _TOLERANCE
         if need <= noise:
             continue
         offers = []
@@ -48,7 +48,9 @@ def lot_for_lot(item: Instance) -> Floats:
             lot = math.ceil((lot - noise) / step) * step if step else lot
             size = float(lot)
             time = unit_time[j][start] * size + setup_time[j][start]
-            is_over = size > most[j][start] * (1 + DOUBT) or time > capacity[start] * (1 + DOUBT)
+            is_over = size > most[j][start] * (1 + RELATIVE_TOLERANCE) or time > capacity[start] * (
+                1 + RELATIVE_TOLERANCE
+            )
             cost = unit_cost[j][start] * size + setup_cost[j][start]
             offers.append((is_over, cost, j, start, lot))
         if offers:

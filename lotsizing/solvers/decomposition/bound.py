@@ -14,7 +14,7 @@ import numpy as np
 from lotsizing.model.decimals import Floats
 from lotsizing.solvers.decomposition.data import ProblemData
 
-_ROUNDING = 1e-13  # the share of L's terms that floats and doubt can move
+_ROUNDING = 1e-13  # the share of L's terms that floats and tolerance can move
 
 
 def bound_from(data: ProblemData, prices: Floats, optima: Floats) -> float:

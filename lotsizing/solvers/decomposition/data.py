@@ -14,7 +14,7 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.plant import Plant, routes_of
-from lotsizing.model.precision import TIME_ROUNDING, doubt_of
+from lotsizing.model.precision import TIME_ROUNDING, tolerance_of
 from lotsizing.solvers.dp.engine import Compiled
 from lotsizing.solvers.dp.lattice import Lattice, fine_lattice
 from lotsizing.solvers.dp.limits import (
@@ -90,7 +90,7 @@ def describe(given: Given, periods: Sequence[Period], options: Any) -> tuple[flo
     """Set an item's periods and its T × J options, and guess its caps."""
     set_stock_limits(given, periods)
     for t in range(len(periods)):
-        periods[t].free_room, periods[t].corrections = 2 * periods[t].play, 0
+        periods[t].free_room, periods[t].corrections = 2 * periods[t].stock_tolerance, 0
         set_rates(given, t, periods[t])
         set_options(given, t, periods[t], options[t])
     return first_caps(given)
@@ -186,8 +186,8 @@ class ProblemData:
     def slots(self, prices: Floats | None = None) -> Any:
         """Slots with the true cost of overtime, or with `prices` on the resources and no load."""
         slots = ENGINE.empty(Slot, self.capacity.size).reshape(self.capacity.shape)
-        doubt = np.maximum(doubt_of(self.capacity), doubt_of(self.max_overtime))
-        slots["limit"] = self.most * (1 + doubt + TIME_ROUNDING)
+        tolerance = np.maximum(tolerance_of(self.capacity), tolerance_of(self.max_overtime))
+        slots["limit"] = self.most * (1 + tolerance + TIME_ROUNDING)
         slots["price"] = slots["penalty"] = 0
         slots["capacity"], slots["most"] = self.capacity, self.most
         slots["overtime_rate"] = self.overtime_cost

@@ -103,9 +103,9 @@ def own_cost(arrays: Arrays, item: int, start: int, stop: int, made: Any, lots: 
     for t in range(start, stop):
         period = arrays.periods[item, t]
         surplus = made[t] * step - period.target
-        short = max(-surplus - period.play, 0)
+        short = max(-surplus - period.stock_tolerance, 0)
         first = min(short, period.first_room)
-        cost += period.holding_rate * max(surplus - period.play, 0)
+        cost += period.holding_rate * max(surplus - period.stock_tolerance, 0)
         cost += period.first_rate * first + period.second_rate * (short - first)
         for j in range(len(lots)):
             if lots[j, t] > 0:

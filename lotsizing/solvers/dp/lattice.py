@@ -3,7 +3,7 @@
 If the numbers are exact, a tick divides every limit, and every lot that a limit implies. Some
 optimal plan then lies on the lattice: with the setups fixed, the problem is a flow with whole
 breakpoints. The same holds if long numbers stand for simple fractions, such as 1/60: a limit is
-then met or missed by a whole tick, which no doubt can bridge. Otherwise a tick is as small as 64
+then met or missed by a whole tick, which no tolerance bridges. Otherwise a tick is as small as 64
 bits allow, and each limit is rounded outward, so that no plan is lost. That is second best, as
 breakpoints that ought to coincide then lie a few ticks apart, with a sliver of a piece between.
 
@@ -25,13 +25,13 @@ from lotsizing.model.precision import QUANTITY_SERIES, TIME_SERIES
 
 # Time is added up in floats, whose rounding must stay well under a tick for a lattice to be exact.
 _EXACT_TICKS = 2.0**47
-# Likewise for the doubt in numbers that stand for fractions: all of it together is under a tick.
+# Likewise for the tolerance of numbers that stand for fractions: in all it is under a tick.
 _RECOVERED_TICKS = 2.0**40
 _MACHINE_BITS = 60
 # Past this ratio of the span to the least quantity, 64 bits would blur that quantity.
 _WIDEST_RANGE = 2.0**40
 _MOST_BITS = 900  # a tick, and a cost per tick, must still be floats
-_DOUBT_BITS = 60  # below a long number's last digit, so that its doubt is many ticks
+_TOLERANCE_BITS = 60  # below a long number's last digit, so that its tolerance is many ticks
 
 
 class TooFine(Exception):
@@ -97,16 +97,16 @@ def _exact_ticks_per_unit(instance: Instance, span: float) -> int | None:
         ticks, unit_times = _dividing_times(instance, ticks), paces_of(instance)
         lost = float((instance.series("setup_time") / unit_times).max())  # to one setup
         span += lost
-        if precision.doubts:  # which add up over the setups, and grow when time is traded
+        if precision.tolerances:  # which add up over the setups, and grow when time is traded
             span = (span + lost * instance.n_periods) * float(unit_times.max() / unit_times.min())
-    most = _RECOVERED_TICKS if precision.doubts else _EXACT_TICKS
+    most = _RECOVERED_TICKS if precision.tolerances else _EXACT_TICKS
     return ticks if ticks and ticks * max(span, 1) < most else None
 
 
 def _denominator(
     instance: Instance, fields: tuple[str, ...], places: int | None, size: float = 1
 ) -> int | None:
-    """A small factor that makes each of these numbers whole, to within its doubt: 60 for 1/60."""
+    """A small factor that makes each of these numbers whole, within its tolerance: 60 for 1/60."""
     if places is not None:
         return 10**places
     values, reach = [], []
@@ -115,7 +115,7 @@ def _denominator(
             getattr(instance, field) if field in STOCK_FIELDS else instance.series(field)
         )
         values.append(given)
-        reach.append(given * (0.75 * np.ravel(precision_of(instance).doubt(field)) + 2.0**-51))
+        reach.append(given * (0.75 * np.ravel(precision_of(instance).tolerance(field)) + 2.0**-51))
     numbers, reaches = np.concatenate(values), np.concatenate(reach)
     numbers, reaches, factor = numbers[numbers < np.inf], reaches[numbers < np.inf], 1
     while factor * max(numbers.max(), size, 1) < _RECOVERED_TICKS:
@@ -167,7 +167,7 @@ def rational_lattice(instance: Instance) -> Lattice:
     step = instance.lot_multiple or 0
     quantities = distinct(stacked(instance, QUANTITY_SERIES), [*_stocks(instance), step])
     ticks = math.lcm(*(quantity.denominator for quantity in quantities))
-    ticks <<= _DOUBT_BITS if precision_of(instance).doubts else 0
+    ticks <<= _TOLERANCE_BITS if precision_of(instance).tolerances else 0
     room = 2**_MOST_BITS // (ticks * math.ceil(max(_span(instance), 1)))
     if not room:
         raise TooFine("the quantities span too many digits")

@@ -1,6 +1,6 @@
 """An item's numbers as they were given, and the limits and rates that they set on the lattice.
 
-Each limit is moved outward by the doubt in its numbers, and by what the lattice rounds away.
+Each limit is moved outward by the tolerance of its numbers, and by what the lattice rounds away.
 On a rational lattice the numbers are Fractions, so no float may enter a sum of lots or of time.
 """
 
@@ -21,13 +21,13 @@ class Singles:
     """The item's single values."""
 
     initial_stock: float = 0.0
-    initial_doubt: float = 0.0
-    multiple_doubt: float = 0.0
+    initial_tolerance: float = 0.0
+    multiple_tolerance: float = 0.0
     serve_demand_first: bool = False
     initial_backlog: float = 0.0
-    backlog_doubt: float = 0.0
+    backlog_tolerance: float = 0.0
     ending_stock: float = 0.0
-    ending_doubt: float = 0.0
+    ending_tolerance: float = 0.0
     backlog_periods: int = 1
     capacity_lead: int = 0  # the lead time of the methods that take capacity
 
@@ -41,7 +41,7 @@ class MethodSingles:
 
 @dataclass(slots=True)
 class ItemData:
-    """The item's series in one period, or the share of doubt in each."""
+    """The item's series in one period, or the tolerance of each."""
 
     demand: float = 0.0
     capacity: float = 0.0
@@ -55,7 +55,7 @@ class ItemData:
 
 @dataclass(slots=True)
 class MethodData:
-    """A method's series in one period, or the share of doubt in each."""
+    """A method's series in one period, or the tolerance of each."""
 
     unit_cost: float = 0.0
     setup_cost: float = 0.0
@@ -71,9 +71,9 @@ class Given(NamedTuple):
     lattice: Sequence[Lattice]  # just one
     singles: Sequence[Singles]  # just one
     item: Sequence[ItemData]
-    item_doubts: Sequence[ItemData]
+    item_tolerances: Sequence[ItemData]
     methods: Sequence[MethodData]
-    method_doubts: Sequence[MethodData]
+    method_tolerances: Sequence[MethodData]
     method_singles: Sequence[MethodSingles]
 
 
@@ -83,7 +83,7 @@ class Period:
 
     # In ticks, and set once.
     target: int = 0  # the output since the start that leaves exactly the safety stock
-    play: int = 0  # within this of the target, stock is on it
+    stock_tolerance: int = 0  # within this of the target, stock is on it
     deficit_room: int = 0
     backlog_room: int = 0
     # In steps, and set once: the least and most output since the start.
@@ -95,7 +95,7 @@ class Period:
     first_rate: float = 0.0
     second_rate: float = 0.0
     holding_rate: float = 0.0
-    free_room: int = 0  # the stock above target − play that has no holding cost
+    free_room: int = 0  # the stock above target − stock_tolerance that has no holding cost
     lowest: int = 0  # the floor, or more if later periods cannot catch up
     pieces_start: int = 0  # where the production cost is stored
     pieces_stop: int = 0
@@ -120,11 +120,11 @@ def _ticks(lattice: Lattice, amount: float) -> int:
 
 
 @kernel
-def _margin(lattice: Lattice, amount: float, doubt: float) -> int:
+def _margin(lattice: Lattice, amount: float, tolerance: float) -> int:
     """The most ticks by which `_ticks` can miss the amount's true value."""
-    if lattice.is_exact or amount == 0 or (doubt == 0 and not lattice.fits_machine_integers):
+    if lattice.is_exact or amount == 0 or (tolerance == 0 and not lattice.fits_machine_integers):
         return 0
-    return math.ceil(amount * lattice.ticks_per_unit * (doubt + _ROUNDING) + 0.5)
+    return math.ceil(amount * lattice.ticks_per_unit * (tolerance + _ROUNDING) + 0.5)
 
 
 @kernel
@@ -139,18 +139,20 @@ def set_stock_limits(given: Given, periods: Sequence[Period]) -> None:
     """Set what no cost or capacity changes."""
     lattice, singles, step = given.lattice[0], given.singles[0], given.lattice[0].ticks_per_step
     drawn = -_ticks(lattice, singles.initial_stock)
-    margin = _margin(lattice, singles.initial_stock, singles.initial_doubt)
-    margin += _margin(lattice, singles.initial_backlog, singles.backlog_doubt)
+    margin = _margin(lattice, singles.initial_stock, singles.initial_tolerance)
+    margin += _margin(lattice, singles.initial_backlog, singles.backlog_tolerance)
     wanted = recent = 0
     for t in range(len(periods)):
-        period, data, doubt = periods[t], given.item[t], given.item_doubts[t]
+        period, data, tolerance = periods[t], given.item[t], given.item_tolerances[t]
         demand, safety = _demand(given, t), _ticks(lattice, data.safety_stock)
         drawn += demand - _ticks(lattice, data.receipts)
-        margin += _margin(lattice, data.demand, doubt.demand)
-        margin += _margin(lattice, data.receipts, doubt.receipts)
+        margin += _margin(lattice, data.demand, tolerance.demand)
+        margin += _margin(lattice, data.receipts, tolerance.receipts)
         period.target = drawn + safety
-        period.play = margin + _margin(lattice, data.safety_stock, doubt.safety_stock)
-        period.play += math.ceil(abs(period.target) * singles.multiple_doubt)
+        period.stock_tolerance = margin + _margin(
+            lattice, data.safety_stock, tolerance.safety_stock
+        )
+        period.stock_tolerance += math.ceil(abs(period.target) * singles.multiple_tolerance)
 
         period.deficit_room = safety if data.safety_deficit_cost < math.inf else 0
         may_wait = data.backlog_cost < math.inf and t < len(periods) - 1
@@ -160,13 +162,15 @@ def set_stock_limits(given: Given, periods: Sequence[Period]) -> None:
         if t >= singles.backlog_periods:
             recent -= _demand(given, t - singles.backlog_periods)
         period.backlog_room = recent if may_wait else 0
-        least = period.target - period.play - period.deficit_room - period.backlog_room
+        least = period.target - period.stock_tolerance - period.deficit_room - period.backlog_room
         if singles.ending_stock > 0 and t == len(periods) - 1:
             ending = drawn + _ticks(lattice, singles.ending_stock)
-            unsure = margin + _margin(lattice, singles.ending_stock, singles.ending_doubt)
-            least = max(least, ending - unsure - math.ceil(abs(ending) * singles.multiple_doubt))
+            unsure = margin + _margin(lattice, singles.ending_stock, singles.ending_tolerance)
+            least = max(
+                least, ending - unsure - math.ceil(abs(ending) * singles.multiple_tolerance)
+            )
         period.floor = max(-(-least // step), 0)
-        wanted = max(wanted, period.target + period.play, least)
+        wanted = max(wanted, period.target + period.stock_tolerance, least)
 
     # Output past all that is wanted by more than a least lot could be taken off the last to arrive.
     least_lot = 0.0
@@ -178,9 +182,11 @@ def set_stock_limits(given: Given, periods: Sequence[Period]) -> None:
         period.highest = total
         room = (data.max_stock - data.safety_stock) * lattice.ticks_per_unit
         if room < 2.0 * (total * step - period.target + step):
-            doubt_share = given.item_doubts[t].max_stock + singles.multiple_doubt
-            most = _ticks(lattice, data.max_stock) + _margin(lattice, data.max_stock, doubt_share)
-            most += period.target + period.play - _ticks(lattice, data.safety_stock)
+            tolerance_share = given.item_tolerances[t].max_stock + singles.multiple_tolerance
+            most = _ticks(lattice, data.max_stock) + _margin(
+                lattice, data.max_stock, tolerance_share
+            )
+            most += period.target + period.stock_tolerance - _ticks(lattice, data.safety_stock)
             period.highest = min(most // step, total)
 
 
@@ -189,7 +195,7 @@ def set_rates(given: Given, t: int, period: Period) -> None:
     """Set the capacity that the period's arrivals were made with, and the rates of its stock."""
     data, per_tick = given.item[t], 1 / given.lattice[0].ticks_per_unit
     start = max(t - given.singles[0].capacity_lead, 0)
-    allowance = 1 + given.item_doubts[start].capacity
+    allowance = 1 + given.item_tolerances[start].capacity
     if given.lattice[0].fits_machine_integers:
         allowance += TIME_ROUNDING
     period.capacity = given.item[start].capacity * allowance
@@ -207,22 +213,24 @@ def set_rates(given: Given, t: int, period: Period) -> None:
 @kernel
 def set_options(given: Given, t: int, period: Period, options: Sequence[Option]) -> None:
     """Set each method's option to deliver in the period, from the period in which it must start."""
-    lattice, multiple_doubt = given.lattice[0], given.singles[0].multiple_doubt
+    lattice, multiple_tolerance = given.lattice[0], given.singles[0].multiple_tolerance
     step = lattice.ticks_per_step
     units_per_step, plenty = step / lattice.ticks_per_unit, 2 * max(period.highest, 0)
     for j in range(len(options)):
         option, start = options[j], t - int(given.method_singles[j].lead_time)
         at = max(start, 0) * len(options) + j
-        data, doubt = given.methods[at], given.method_doubts[at]
+        data, tolerance = given.methods[at], given.method_tolerances[at]
         least = _ticks(lattice, data.min_lot)
-        least -= _margin(lattice, data.min_lot, doubt.min_lot + multiple_doubt)
+        least -= _margin(lattice, data.min_lot, tolerance.min_lot + multiple_tolerance)
         option.min_lot, option.max_lot = max(-(-least // step), 0), plenty
         if data.max_lot < plenty * units_per_step:
             most = _ticks(lattice, data.max_lot)
-            most += _margin(lattice, data.max_lot, doubt.max_lot + multiple_doubt)
+            most += _margin(lattice, data.max_lot, tolerance.max_lot + multiple_tolerance)
             option.max_lot = most // step
         if start < 0:
             option.min_lot, option.max_lot = 1.0, 0.0
-        option.setup_time = data.setup_time * (1 - doubt.setup_time)
-        option.unit_time = data.unit_time * units_per_step * (1 - doubt.unit_time - multiple_doubt)
+        option.setup_time = data.setup_time * (1 - tolerance.setup_time)
+        option.unit_time = (
+            data.unit_time * units_per_step * (1 - tolerance.unit_time - multiple_tolerance)
+        )
         option.setup_cost, option.unit_cost = data.setup_cost, data.unit_cost * units_per_step

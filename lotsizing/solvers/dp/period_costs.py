@@ -66,7 +66,7 @@ class Tally(NamedTuple):
 def stock_cost(period: Period, ticks_per_step: int, out: Function) -> int:
     """H: two tiers of shortage, the target and the surplus, at the outputs that are allowed."""
     lowest, highest, step = period.lowest, period.highest, ticks_per_step
-    low = period.target - period.play
+    low = period.target - period.stock_tolerance
     kink, high = low - period.first_room, low + period.free_room
     first_from, target_from, surplus_from = -(-kink // step), -(-low // step), -(-high // step)
 

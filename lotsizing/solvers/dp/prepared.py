@@ -117,15 +117,17 @@ class Prepared:
         """
         self.bound = None
         self.engine.set(self.tables.jobs, "spared_pieces", spared_pieces)
-        cost = self._least_cost(direction, cap, charges_play=True)
+        cost = self._least_cost(direction, cap, charges_tolerance=True)
         if self.engine.get(self.tables.jobs, "overcharge") > _NEGLIGIBLE * cost:
-            return self._least_cost(direction, cap, charges_play=False)
+            return self._least_cost(direction, cap, charges_tolerance=False)
         return cost
 
-    def _least_cost(self, direction: Direction, cap: int | None, *, charges_play: bool) -> float:
+    def _least_cost(
+        self, direction: Direction, cap: int | None, *, charges_tolerance: bool
+    ) -> float:
         """A cost that no plan beats, and that the lots meet but for the job's `overcharge`."""
         engine, jobs, horizon = self.engine, self.tables.jobs, self.instance.n_periods
-        engine.set(jobs, "charges_play", charges_play)
+        engine.set(jobs, "charges_tolerance", charges_tolerance)
         self._finish(tabulate, horizon, "costing")
         if cap is not None:
             for side in ("cap", "backlog_cap"):
@@ -145,7 +147,7 @@ class Prepared:
                 return bound
 
     def lots(self) -> Floats:
-        """The last optimum's J × T lots by their start, within `rounding` and their doubt."""
+        """The last optimum's J × T lots by their start, within `rounding` and their tolerance."""
         steps = (
             self.engine.floats(self.item_room.lots, "size").reshape(self.instance.n_periods, -1).T
         )
@@ -248,32 +250,32 @@ def _larger(room: Any, limit: int, reason: Stopped) -> int:
 
 
 def given_of(instance: Instance, lattice: Lattice, engine: Engine) -> Given:
-    """The item's numbers and their doubts, as the kernels read them."""
-    doubts, is_rational = precision_of(instance).doubts, not lattice.fits_machine_integers
+    """The item's numbers and their tolerances, as the kernels read them."""
+    tolerances, is_rational = precision_of(instance).tolerances, not lattice.fits_machine_integers
     number: Callable[[float], Any] = typed if is_rational else float
 
     def records(kind: type, names: tuple[str, ...]) -> tuple[Any, Any]:
         values = stacked(instance, names).reshape(len(names), -1, instance.n_periods).T.copy()
         shares = np.zeros(values.shape)
-        for name in doubts.keys() & names:
-            shares.T[names.index(name)] = doubts[name]
+        for name in tolerances.keys() & names:
+            shares.T[names.index(name)] = tolerances[name]
         if is_rational:
             is_cost = [name.endswith("_cost") for name in names]
             values, shares = np.where(is_cost, values, typed_array(values)), typed_array(shares)
         return engine.rows(kind, values), engine.rows(kind, shares)
 
-    def doubt(name: str) -> float:
-        return number(doubts[name][0] if name in doubts else 0)
+    def tolerance(name: str) -> float:
+        return number(tolerances[name][0] if name in tolerances else 0)
 
     singles = Singles(
         number(instance.initial_stock),
-        doubt("initial_stock"),
-        doubt("lot_multiple"),
+        tolerance("initial_stock"),
+        tolerance("lot_multiple"),
         instance.serve_demand_first,
         number(instance.initial_backlog),
-        doubt("initial_backlog"),
+        tolerance("initial_backlog"),
         number(instance.ending_stock),
-        doubt("ending_stock"),
+        tolerance("ending_stock"),
         backlog_periods=min(instance.backlog_periods, instance.n_periods),
         capacity_lead=leads_on_capacity(instance)[0],
     )

@@ -62,8 +62,8 @@ def tabulate(tables: Tables, item_room: ItemRoom) -> None:
         set_options(item_room.given, t, period, item_room.room.options)
         n = production_cost(item_room.room, period, job.most_work, tables.scratch)
         _store_production(tables, t, n)
-        period.free_room = 0 if job.charges_play else 2 * period.play
-        job.overcharge += period.holding_rate * (2 * period.play - period.free_room)
+        period.free_room = 0 if job.charges_tolerance else 2 * period.stock_tolerance
+        job.overcharge += period.holding_rate * (2 * period.stock_tolerance - period.free_room)
         job.work -= n * max(n, SEGMENT_WORK)
         job.done += 1
 

@@ -43,7 +43,7 @@ class Restartable(Prepared):
         """Find the optimum, a best path, and V for each stage. Raises Stopped."""
         jobs = self.tables.jobs
         self.engine.set(jobs, "spared_pieces", SPARED_PIECES)
-        cost = self._least_cost(backward.DIRECTION, None, charges_play=False)
+        cost = self._least_cost(backward.DIRECTION, None, charges_tolerance=False)
         self._stages = np.copy(self._arrays.stages)
         self._ahead = self._arrays.values[: self.engine.get(jobs, "stored")].copy()
         self.path = self._stages["output"]

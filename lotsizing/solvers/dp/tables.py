@@ -52,7 +52,7 @@ class Job:
     most_cap: int = 0  # with caps of this size, every function is exact
     spared_pieces: int = 0  # so few pieces past a cap are kept exact
     cost: float = 0.0
-    charges_play: bool = False  # stock above target − play pays for holding, which saves pieces
+    charges_tolerance: bool = False  # for holding, which saves pieces
     overcharge: float = 0.0  # the most that this adds to any plan's cost
     corrections: int = 0  # of production costs, since the last sweep
 

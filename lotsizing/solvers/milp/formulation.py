@@ -50,10 +50,10 @@ class _Limits(NamedTuple):
     methods: tuple[LotRange, ...]
     capacity: float
     largest_lots: list[float]  # M for (6): 0 where a method cannot run
-    need: float  # d + δ, less what arrives without being made, at the low end of its doubt
-    play: float  # the width of that doubt
+    need: float  # d + δ, less what arrives without being made, at the low end of its tolerance
+    stock_tolerance: float  # from that end to the high one
     most_surplus: float
-    least_surplus: float  # with the doubt and the deficit; only ending_stock makes this bind
+    least_surplus: float  # with the tolerance and the deficit; only ending_stock makes this bind
     recent_demand: float
     reach: Reach
 
@@ -69,7 +69,7 @@ def _limits(instance: Instance, check_time: Callable[[], None]) -> Iterator[_Lim
     for methods, capacity, window in period_limits(instance):
         check_time()
         periods.append((methods, capacity, window))
-        targets.append(window.target - window.play)
+        targets.append(window.target - window.stock_tolerance)
     windows = [window for _, _, window in periods]
     wanted = [*targets[:-1], max(targets[-1], windows[-1].floor)]
     highest_wanted = list(accumulate(wanted[::-1], max))[::-1]
@@ -92,8 +92,8 @@ def _limits(instance: Instance, check_time: Callable[[], None]) -> Iterator[_Lim
             float(capacity),
             largest,
             need=float(targets[t] - (targets[t - 1] if t else 0)),
-            play=float(2 * window.play),
-            most_surplus=float(window.ceiling - window.target - window.play),
+            stock_tolerance=float(2 * window.stock_tolerance),
+            most_surplus=float(window.ceiling - window.target - window.stock_tolerance),
             least_surplus=float(window.floor - targets[t]),
             recent_demand=float(window.recent_demand),
             reach=Reach(
@@ -197,14 +197,16 @@ def formulate(
         if limits.most_surplus < math.inf:
             require("max_stock", s_plus - s_minus <= limits.most_surplus / unit)
 
-        # Stock within the doubt of its target is on it, and costs nothing.
-        doubt = variable("doubt", limits.play / unit) if limits.play else 0
+        # Stock within the tolerance of its target is on it, and costs nothing.
+        tolerance = (
+            variable("doubt", limits.stock_tolerance / unit) if limits.stock_tolerance else 0
+        )
         made = pulp.lpSum(x[j][t - leads[j]] for j in J if leads[j] <= t)
-        balance = carried + r + made - s_plus - doubt + s_minus == limits.need / unit
+        balance = carried + r + made - s_plus - tolerance + s_minus == limits.need / unit
         require("eq3_balance" if t < T[-1] else "eq4_balance", balance)
-        carried = s_plus + doubt - s_minus - r
+        carried = s_plus + tolerance - s_minus - r
         reach = Reach(*(amount / unit for amount in limits.reach))
-        balances.append(Balance(limits.need / unit, s_plus + doubt, s_minus + r, reach))
+        balances.append(Balance(limits.need / unit, s_plus + tolerance, s_minus + r, reach))
         if instance.ending_stock and t == T[-1]:
             require("ending_stock", carried >= limits.least_surplus / unit)
 

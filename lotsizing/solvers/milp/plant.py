@@ -24,8 +24,8 @@ class _Subject:
         self.plant, items = plant, routes_of(plant).apart
         self.is_relaxed = any(map(scaling.has_small_multiples, items))
         self.guess = sum(map(scaling.guess_optimum, items))
-        doubts = [*map(scaling.past_resolution, items), scaling.times_past_resolution(plant)]
-        self.past_resolution = next(filter(None, doubts), None)
+        reasons = [*map(scaling.past_resolution, items), scaling.times_past_resolution(plant)]
+        self.past_resolution = next(filter(None, reasons), None)
 
     def formulate(self, check_time: Callable[[], None]) -> PlantModel:
         """The model, in units that suit HiGHS."""

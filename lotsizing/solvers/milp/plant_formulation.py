@@ -11,7 +11,7 @@ import pulp
 from lotsizing.model.decimals import Floats
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.plant import Plant, method_series, routes_of
-from lotsizing.model.precision import DOUBT
+from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.solvers.milp import scaling
 from lotsizing.solvers.milp.formulation import Model, formulate
 from lotsizing.solvers.milp.tightening import tighten
@@ -81,12 +81,12 @@ def formulate_plant(
 
 
 def _fitting(plant: Plant) -> Floats:
-    """The largest lot of each method that its resource could hold, doubt included."""
+    """The largest lot of each method that its resource could hold, tolerance included."""
     routes = routes_of(plant)
     most = (routes.capacity + routes.max_overtime)[routes.resource]
     most[routes.resource < 0] = math.inf
-    doubt = 4 * DOUBT * np.where(most < math.inf, most, 0)
+    tolerance = 4 * RELATIVE_TOLERANCE * np.where(most < math.inf, most, 0)
     left, pace = most - routes.setup_time, routes.unit_time
     largest = np.divide(left, pace, out=np.full(pace.shape, math.inf), where=pace > 0)
     needed = pace * method_series(plant, "min_lot")
-    return np.where((left + doubt >= needed) & ((left > doubt) | (pace == 0)), largest, 0.0)
+    return np.where((left + tolerance >= needed) & ((left > tolerance) | (pace == 0)), largest, 0.0)

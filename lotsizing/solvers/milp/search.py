@@ -40,11 +40,11 @@ def time_check(run: Run) -> Callable[[], None]:
 
 
 class ExactPlan(NamedTuple):
-    """Lots that pass the audit, their cost, and the doubt in it."""
+    """Lots that pass the audit, their cost, and the tolerance of it."""
 
     lots: Floats
     cost: float
-    doubt: float = 0.0
+    tolerance: float = 0.0
 
 
 class Subject(Protocol):
@@ -84,7 +84,7 @@ class Search:
         self.cost_unit = scaling.cost_unit(subject.guess)
         self.rate_caps = list(scaling.RATE_CAPS)
         self.lots: Floats | None = None
-        self.cost, self.cost_doubt = math.inf, 0.0
+        self.cost, self.cost_tolerance = math.inf, 0.0
         self.stop: Ending | None = None
         self.live = 0.0, math.inf  # the whole problem's bound, and HiGHS's best cost, unaudited
         self.on_check: Callable[[Outcome], None] = lambda _: None  # called once `live` is set
@@ -93,15 +93,15 @@ class Search:
     def claim(self, start: ExactPlan | None = None) -> Claim:
         """Search, from a known plan if one is given."""
         if start:
-            self.lots, self.cost, self.cost_doubt = start
+            self.lots, self.cost, self.cost_tolerance = start
             self._start = self._values_of(start.lots)
         bound = self._bound_in_fitting_units()
         bound = bound if self.cost else 0.0  # no cost is negative
-        if doubt := self.subject.past_resolution:
-            bound, message = 0.0, f"HiGHS cannot prove an answer here: {doubt}"
+        if reason := self.subject.past_resolution:
+            bound, message = 0.0, f"HiGHS cannot prove an answer here: {reason}"
         elif self.lots is None and bound == math.inf:
             return Claim(Status.INFEASIBLE)
-        elif is_cheaper(self.cost, bound, self.cost_doubt) or bound == math.inf:
+        elif is_cheaper(self.cost, bound, self.cost_tolerance) or bound == math.inf:
             bound, message = 0.0, "HiGHS gave a bound above the cost of a feasible plan"
         elif self.subject.is_relaxed:
             message = "lot_multiple is too small for HiGHS, so the bound is that of continuous lots"
@@ -172,7 +172,7 @@ class Search:
 
     def _meets(self, bound: float) -> bool:
         enough = self.cost * (1 - self.gap)
-        return self.lots is not None and not is_cheaper(bound, enough, self.cost_doubt)
+        return self.lots is not None and not is_cheaper(bound, enough, self.cost_tolerance)
 
     def costs(self) -> Floats:
         """The objective as HiGHS gets it."""
@@ -259,4 +259,4 @@ class Search:
             return
         plan = self.subject.plan_beside(self.lots_in(outcome.values))
         if plan and plan.cost < self.cost:
-            self.lots, self.cost, self.cost_doubt = plan
+            self.lots, self.cost, self.cost_tolerance = plan

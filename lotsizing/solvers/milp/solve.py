@@ -13,7 +13,7 @@ from lotsizing.solvers.milp import scaling
 from lotsizing.solvers.milp.formulation import Model, formulate
 from lotsizing.solvers.milp.search import ExactPlan, OutOfTime, Search
 from lotsizing.solvers.protocol import Claim, Run
-from lotsizing.solvers.tidy import cost_doubt, play_of, tidy
+from lotsizing.solvers.tidy import cost_tolerance, stock_tolerance_of, tidy
 
 _NOISE = (1e-11, 1e-8, 1e-5)  # how far a lot may be moved, in HiGHS's units, nearest first
 
@@ -49,15 +49,17 @@ class _Item:
         if self.is_relaxed:
             reaches += [(instance.lot_multiple or 0) * count for count in (1, 100)]
         for reach in reaches:
-            if precision_of(instance).doubts:
+            if precision_of(instance).tolerances:
                 lots = np.maximum(tidy(instance, found, reach / instance.n_periods), 0)
             else:
                 lots = np.where(np.abs(rounded - found) <= max(reach, 1e-8 * unit), rounded, found)
-            exact = settle(instance, lots, reach + play_of(instance, lots))
+            exact = settle(instance, lots, reach + stock_tolerance_of(instance, lots))
             if exact is not None:
                 checked = check_plan(instance, exact.astype(np.float64))
                 if checked.violations:
                     return None
                 plan = checked.plan
-                return ExactPlan(plan.production, checked.cost_breakdown.total, cost_doubt(plan))
+                return ExactPlan(
+                    plan.production, checked.cost_breakdown.total, cost_tolerance(plan)
+                )
         return None

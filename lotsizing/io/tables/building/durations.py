@@ -13,7 +13,7 @@ from lotsizing.io.tables.periods.order import day_or_month
 from lotsizing.io.tables.periods.ordering import Cells
 from lotsizing.io.tables.periods.timeline import Slots, Timeline
 from lotsizing.io.tables.text.headings import key_text
-from lotsizing.model.precision import DOUBT
+from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.model.text import listed, show
 
 # With the mean month, 30 days are one month and 90 days are three, wherever February falls.
@@ -61,7 +61,7 @@ def in_periods(
     if field != "lead_time":
         return value
     values.remark(f"rounded {title!r} up to whole periods of {words}")
-    return math.ceil(value * _DAYS[unit] / length * (1 - DOUBT))
+    return math.ceil(value * _DAYS[unit] / length * (1 - RELATIVE_TOLERANCE))
 
 
 def _may_count_days(slots: Slots, timeline: Timeline | None) -> bool:
