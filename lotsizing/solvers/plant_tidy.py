@@ -142,14 +142,20 @@ def _least_change(parts: list[_Equations], sizes: Floats) -> Floats:
     lengths[lengths == 0] = np.inf
     factor, left, change = factor / lengths[row], gaps / lengths, np.zeros(len(sizes))
     slope: Any = np.bincount(lot, factor * left[row], len(sizes))
-    way = slope
-    enough = max(1e-16 * (slope @ slope), 1e-40)
+    way, steepness = slope, _square(slope)
+    enough = max(1e-16 * steepness, 1e-40)
     for _ in range(_MOST_STEPS):
-        if (steepness := slope @ slope) <= enough:
+        if steepness <= enough:
             break
         effect = np.bincount(row, factor * way[lot], len(gaps))
-        length = steepness / (effect @ effect)
+        length = steepness / _square(effect)
         change, left = change + length * way, left - length * effect
         slope = np.bincount(lot, factor * left[row], len(sizes))
-        way = slope + (slope @ slope) / steepness * way
+        before, steepness = steepness, _square(slope)
+        way = slope + steepness / before * way
     return change * sizes
+
+
+def _square(vector: Floats) -> float:
+    """Not by `@`, whose threads are slow on a busy machine, and whose sum follows their number."""
+    return np.square(vector).sum()

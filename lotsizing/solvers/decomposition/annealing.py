@@ -157,4 +157,5 @@ class Annealer:
             worker.move(replace(settings, seed=seeds[k]), items[k], self._slots, own, now, best)
             return own - load
 
+        self.budget.work += PARAMS.work_a_round * count
         return load + sum(self.pool.each(move, count))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from lotsizing.model.result import is_cheaper
 from lotsizing.solvers.decomposition.annealing import Annealer
 from lotsizing.solvers.decomposition.data import Schedule
 from lotsizing.solvers.decomposition.incumbent import Incumbent, evaluate
@@ -38,8 +39,11 @@ class Search:
         self._start = start
         self._report()
 
-    def is_spent(self, patience: float) -> bool:
-        """Whether the search has run `patience` times as long as it took to make its last gain."""
+    def is_done(self, patience: float) -> bool:
+        """Whether the gap is closed, or the last gain took under 1 / `patience` of the rounds."""
+        cost, bound = self.incumbent.cost, self.pricing.bound
+        if bound <= cost < math.inf and not is_cheaper(bound, cost * (1 - self.budget.run.gap)):
+            return True
         size = self._start.lots.size
         has_plan = self.incumbent.cost < math.inf
         fewest = min(self._params.fewest_rounds, size) if has_plan else 4 * size

@@ -25,7 +25,7 @@ from lotsizing.solvers.protocol import Run
 def solve(
     plant: Plant, budget: Budget, start: Floats | None, workers_for: Callable[[int], int]
 ) -> str | None:
-    """Report bounds and plans until the search is spent. Returns the reason if it must give up.
+    """Report bounds and plans until the search is done. Returns the reason if it must give up.
 
     `workers_for` is asked before each cooling, counted from 0, how many workers it may have.
     """
@@ -47,7 +47,7 @@ def solve(
             return None
         search.repair(priced, PARAMS.priced_repair)
         coolings = count()
-        while not search.is_spent(patience) and budget.allows():
+        while not search.is_done(patience) and budget.allows():
             search.cool(workers_for(next(coolings)))
     except Stopped as reason:
         return str(reason) if run.has_time() else None
