@@ -10,18 +10,19 @@ def compile() -> None:
     """Compile the solvers now, so that no later run waits for it.
 
     This is for a container image or CI. It is needed once for each version of lotsizing, numba and
-    Python, and for each kind of processor. NUMBA_CACHE_DIR sets where the code is kept.
+    Python, and for each kind of processor. NUMBA_CACHE_DIR sets where the code is kept. A user who
+    cannot write there gets a copy in their own cache folder.
     """
     from lotsizing.solvers import solve
     from lotsizing.solvers.decomposition import solve as decomposition
-    from lotsizing.solvers.dp.cache import cache_folder
+    from lotsizing.solvers.dp.engine import is_all_cached
     from lotsizing.solvers.protocol import Run
 
-    if cache_folder(decomposition.solve) is None:
-        raise OSError("no folder can keep the compiled code; set NUMBA_CACHE_DIR to a writable one")
     with progress_line("compiling") as progress:
         for has_groups in (False, True):
             decomposition.warm_up(Run(progress=progress), has_groups)
         progress("compiling the solvers for single items")
         solve.warm_up(["forward", "backward"])
+    if not is_all_cached():
+        raise OSError("the compiled code was not saved; set NUMBA_CACHE_DIR to a writable folder")
     say("The solvers are compiled.")

@@ -51,7 +51,8 @@ def _named(checked: list[Checked]) -> Iterator[Violation]:
 def _load(plant: Plant, k: int, lots: Floats) -> tuple[Load, list[Violation]]:
     """(P) for one resource. Each long number gets its tolerance, lots included."""
     routes, name = routes_of(plant), plant.resources[k].name
-    rows = routes.resource == k
+    if not (rows := routes.resource == k).any():
+        return Load(name, routes.capacity[k], *np.zeros((2, plant.n_periods))), []
     lots, pace, setup = np.maximum(lots[rows], 0), routes.unit_time[rows], routes.setup_time[rows]
     making, setting_up = pace * lots, setup * (lots > 0)
     used = np.array([math.fsum(times) for times in np.concatenate([making, setting_up]).T.tolist()])

@@ -27,7 +27,7 @@ class Report(NamedTuple):
 
 
 class Budget:
-    """An amount of it is an array of two: work and seconds."""
+    """It limits both work and time, so its amounts are arrays of [work, seconds]."""
 
     def __init__(self, run: Run, most_work: float = math.inf, work: float = 0.0) -> None:
         self.run, self.most_work, self.work = run, most_work, work
@@ -45,7 +45,7 @@ class Budget:
         return np.array([self.most_work - self.work, self.run.remaining])
 
     def allows(self, amount: Floats | float = 0.0) -> bool:
-        """Whether this much is left."""
+        """Whether this much is left. If only the time is not, the run counts as cut short."""
         has_work, has_time = (self.left >= amount).tolist()
         self.is_cut_short |= has_work and not has_time
         return has_work and has_time

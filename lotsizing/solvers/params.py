@@ -61,16 +61,16 @@ class Params:
     work_a_lot: float = 8e-8
     work_a_pivot: float = 4e-9  # for each row and column of a linear program
     work_an_entry: float = 5e-7  # to build one
-    work_a_milp_check: float = (
-        4e-7  # for each entry of the MILP, whenever HiGHS looks at its limits
-    )
-    work_a_root_check: float = 4e-6  # more, for the first ones, which follow rounds of cuts
+    work_a_milp_check: float = 3.5e-7  # for each entry of the MILP, when HiGHS looks at its limits
+    work_a_root_check: float = 7e-6  # more, for the first ones, which follow cuts and heuristics
+    milp_overhead: int = 2000  # in entries
     root_checks: int = 40
 
     # By the number of setups to decide, `auto` runs the MILP first, beside the search, or never.
     milp_first_up_to: int = 150
     milp_up_to: int = 2000
     milp_head_start: float = 5.0  # a proof within this much work needs no search, and no compiler
+    milp_head_start_to_gap: float = 0.5  # to a gap, the search is often quicker
     milp_seconds_alone: float = 1.0  # after which a search that is compiled starts all the same
     coolings_before_milp: int = 4
     least_milp_work: float = 10.0  # its bound can stand still at the root for nearly this long
@@ -108,7 +108,8 @@ class Params:
         most_rounds=1e9,
         fewest_rounds=40,
     )
-    moves_unseen: int = 40  # by a worker that shares a schedule, before the workers meet
+    moves_unseen: int = 40  # by each worker that shares a schedule, before they add up their loads
+    items_a_worker: int = 10  # at least, of those that share one
     fewest_moves: int = 30  # in a round
     longest_round: float = 0.25  # of work
     lowest_penalty: float = 0.01  # times a usual price

@@ -18,7 +18,7 @@ from lotsizing.model.plant import Plant, method_series, routes_of
 from lotsizing.model.plant_audit import check_plant
 from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.solvers.exact_repair import repaired_item
-from lotsizing.solvers.tidy import shortened, stock_kinks
+from lotsizing.solvers.tidy import shortened, stock_kinks, tidy
 
 _REACHES = (1e-9, 1e-12, 1e-6)  # shares of an item's largest lot, the likeliest first
 _MOST_STEPS = 2000
@@ -47,7 +47,8 @@ def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = _REACHES) -> 
             rows = zip(routes.apart, routes.by_item(lots), routes.by_item(is_kept), strict=True)
             count = is_kept.sum()
             for item, own, kept in rows:
-                if item.name in broken and not (alone := repaired_item(item, own)).violations:
+                alone = item.name in broken and repaired_item(item, tidy(item, own))
+                if alone and not alone.violations:
                     own[:], kept[:] = alone.plan.production, True
             if is_kept.sum() == count:
                 break
@@ -90,7 +91,8 @@ def _equations(plant: Plant, lots: Floats, index: Numbers, near: Floats) -> Iter
             j, t = np.nonzero((index[rows] >= 0) & is_full)
             yield _Equations(t, index[rows][j, t], pace[j, t], np.where(is_full, spare, 0))
 
-    for k, (capacity, most) in enumerate(zip(routes.capacity, routes.max_overtime, strict=True)):
+    for k in np.unique(routes.resource[routes.resource >= 0]).tolist():
+        capacity, most = routes.capacity[k], routes.max_overtime[k]
         yield from full(routes.resource == k, capacity, np.where(most > 0, capacity + most, np.inf))
     for item, first, stop in zip(routes.apart, routes.starts, routes.starts[1:], strict=False):
         if (index[first:stop] >= 0).any():
@@ -156,6 +158,6 @@ def _least_change(parts: list[_Equations], sizes: Floats) -> Floats:
     return change * sizes
 
 
-def _square(vector: Floats) -> float:
+def _square(vector: Numbers) -> float:
     """Not by `@`, whose threads are slow on a busy machine, and whose sum follows their number."""
     return np.square(vector).sum()

@@ -14,9 +14,10 @@ from lotsizing.solvers.milp import plant as milp
 from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run, available_cores
 from lotsizing.solvers.race import Race
+from lotsizing.solvers.results import UNSOUND
 
 _NOISE = 1e-11  # of the highest price
-_CUT_SHORT = "the time limit cut the search short, so another run may find another plan"
+_CUT_SHORT = "a time limit cut the search short, so another run may find another plan"
 
 
 def solve(plant: Plant, run: Run, solver: str, start: Floats | None = None) -> Claim:
@@ -26,11 +27,12 @@ def solve(plant: Plant, run: Run, solver: str, start: Floats | None = None) -> C
     """
     size, seconds = routes_of(plant).unit_time.size, run.time_limit
     if not run.has_stated_limit:
-        # HiGHS tells of no work while it solves its first linear program, which can take hours.
+        # HiGHS's work cannot be counted within its first linear program, which can take hours.
         is_uncounted = solver == "milp" and size > PARAMS.milp_up_to
         seconds = min(seconds, PARAMS.usual_work if is_uncounted else PARAMS.most_seconds)
+    cells = size + routes_of(plant).capacity.size
     with run.limited(seconds):
-        race = Race(plant, run, seconds - min(PARAMS.audit_seconds_a_lot * size, seconds / 5))
+        race = Race(plant, run, seconds - min(PARAMS.audit_seconds_a_lot * cells, seconds / 5))
         with race.held(start):
             if solver == "milp":
                 _start_milp(race, 0.0)
@@ -51,13 +53,13 @@ def _start_milp(race: Race, work: float) -> None:
 
 
 def _start_search(race: Race, work: float, start: Floats | None, coolings_alone: float) -> None:
-    """After `coolings_alone`, it leaves a core to the MILP and calls a meeting to start that."""
+    """After `coolings_alone`, it leaves a core to the MILP, which is then due."""
     jobs = race.run.jobs or available_cores()
 
     def search(budget: Budget) -> str | None:
         def workers_for(cooling: int) -> int:
             if cooling == coolings_alone > 0:
-                race.meeting = budget.work
+                race.next_entry = budget.work
             return jobs if cooling < coolings_alone else max(jobs - 1, 1)
 
         return decomposition.solve(race.plant, budget, start, workers_for)
@@ -72,18 +74,18 @@ def _milp_then_search(race: Race, start: Floats | None) -> None:
     run, seconds = race.run, race.run.time_limit / 3
     if decomposition.is_compiled(has_groups(race.plant)):
         seconds = min(seconds, run.seconds + PARAMS.milp_seconds_alone)
-    race.meeting = PARAMS.milp_head_start
+    race.next_entry = work = PARAMS.milp_head_start_to_gap if run.gap else PARAMS.milp_head_start
     _start_milp(race, 0.0)
     race.watch(lambda: run.seconds < seconds)
     if not race.is_won:
-        _start_search(race, PARAMS.milp_head_start, start, coolings_alone=0)
+        _start_search(race, work, start, coolings_alone=0)
 
 
 def _search_then_milp(race: Race, start: Floats | None) -> None:
     _start_search(race, 0.0, start, PARAMS.coolings_before_milp)
     race.watch()
     if not race.is_won:
-        _start_milp(race, min(race.meeting, race.entrants[0].budget.work))
+        _start_milp(race, min(race.next_entry, race.entrants[0].budget.work))
 
 
 def _claim(race: Race) -> Claim:
@@ -94,13 +96,15 @@ def _claim(race: Race) -> Claim:
     prover = max(sound, key=lambda each: each.bound, default=None)
     prices = next((each.prices for each in entrants if each.prices is not None), None)
     status, reasons = Status.FEASIBLE if best else Status.UNKNOWN, _why_it_ended(race)
-    caveats = [_CUT_SHORT] * race.is_cut_short
+    caveats = [INTERRUPTED] if race.is_interrupted else [_CUT_SHORT] * race.is_cut_short
     if race.bound == math.inf:
         status = Status.INFEASIBLE
     elif best and not is_cheaper(race.bound, race.cost):
         status, reasons = Status.OPTIMAL, caveats
     elif best and race.closes(race.bound):
         reasons = [f"proven to within the gap of {100 * gap:g}% that was asked for", *caveats]
+    if best and len(sound) < len(entrants):
+        reasons = [UNSOUND, *reasons]
     return Claim(
         status,
         best.lots if best else None,

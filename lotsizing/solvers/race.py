@@ -33,7 +33,7 @@ def refutes(cost: float, bound: float) -> bool:
     return cost < bound and (bound == math.inf or is_cheaper(cost, bound))
 
 
-@dataclass
+@dataclass(eq=False)
 class Entrant:
     """A solver in the race, as far as its reports have been taken."""
 
@@ -45,7 +45,7 @@ class Entrant:
     bound: float = 0.0
     prices: Floats | None = None
     is_refuted: bool = False  # a plan has shown one of its bounds to be false, so none counts
-    is_out: bool = False  # its later reports do not count
+    is_out: bool = False  # it was ended, and the race no longer waits for it
     trouble: str | None = None  # why it gave up
 
 
@@ -61,7 +61,8 @@ class Race:
     def __init__(self, plant: Plant, run: Run, time_limit: float) -> None:
         self.plant, self.run, self.time_limit = plant, run, time_limit
         self.entrants: list[Entrant] = []
-        self.meeting = math.inf  # the work at which `watch` returns, for another solver to enter
+        # The work at which a second solver is to enter. No later report is taken until it has.
+        self.next_entry = math.inf
         self.is_won = self.is_interrupted = self.is_cut_short = False
         self.seconds = 0.0  # at its end
         self._plans: list[_Plan] = []  # the cheapest first
@@ -77,16 +78,25 @@ class Race:
         except KeyboardInterrupt:
             self.is_interrupted = True
         finally:
-            self.seconds, self.meeting = self.run.seconds, math.inf
+            self.seconds = self.run.seconds
             for entrant in self.entrants:
                 entrant.budget.run.is_ended = True
             threads.wait_for(entrant.job for entrant in self.entrants)
-        self._take_reports()
+        try:
+            self._finish()
+        except KeyboardInterrupt:  # the audit of a large plan takes seconds
+            self.is_interrupted = True
+            self._finish()
+
+    def _finish(self) -> None:
+        """Take the other reports too, if the run cannot be repeated or they refute its bound."""
+        if self.is_interrupted or self.is_cut_short or self._is_refuted_ahead():
+            for entrant in self.entrants:
+                while entrant.budget.reports:
+                    self._take(entrant, entrant.budget.reports.popleft())
         for entrant in self.entrants:
-            trouble = entrant.job.result()
-            if not (self.is_won or entrant.is_out):
-                entrant.trouble = trouble
-                self.is_cut_short |= entrant.budget.is_cut_short
+            entrant.trouble = entrant.job.result()
+        self.best_plan()
 
     def enter(self, name: str, work: float, solve: Callable[[Budget], str | None]) -> None:
         """Start a solver, with this much work counted as done."""
@@ -98,18 +108,19 @@ class Race:
 
         most_work = math.inf if self.run.has_stated_limit else PARAMS.usual_work
         budget = Budget(self.run.branch(self.time_limit), most_work, work)
-        self.meeting = math.inf if self.entrants else self.meeting
+        if self.entrants:
+            self.next_entry = math.inf
         self.entrants.append(Entrant(name, budget, threads.start(run)))
 
     def watch(self, goes_on: Callable[[], bool] = lambda: True) -> None:
-        """Take reports until the race is won, all have ended, or all have come to the meeting."""
+        """Take reports until the race is won, all have ended, or the next solver is due."""
         while goes_on():
             running = [each.job for each in self.entrants if not (each.job.done() or each.is_out)]
             wait(running, _POLL_SECONDS, FIRST_COMPLETED)
             threads.end_if_abandoned()
-            has_met = self._take_reports()
+            is_due = self._take_reports()
             self._show_progress()
-            if has_met or self.is_won:
+            if is_due or self.is_won:
                 return
 
     @property
@@ -130,10 +141,12 @@ class Race:
     def best_plan(self) -> Checked | None:
         """The cheapest that passes the audit. The bounds are held against it."""
         while self._plans and not self._plans[0].checked:
-            if checked := settled(self.plant, self._plans.pop(0).lots):
-                self._keep(_Plan(checked.cost_breakdown.total, checked.lots, checked))
+            checked = settled(self.plant, self._plans[0].lots)
+            del self._plans[0]
+            if checked:
+                self._keep(_Plan(checked.cost, checked.lots, checked))
         for entrant in self.entrants:
-            entrant.is_refuted |= refutes(self.cost, entrant.bound)
+            entrant.is_refuted |= any(refutes(self.cost, bound) for _, bound in entrant.history)
         return self._plans[0].checked if self._plans else None
 
     def _keep(self, plan: _Plan) -> None:
@@ -141,21 +154,27 @@ class Race:
         self._plans = [each for k, each in enumerate(plans) if k < _PLANS_KEPT or each.checked]
 
     def _take_reports(self) -> bool:
-        """Take those that no later one can come before. Returns whether all are at the meeting."""
+        """Take those that no later one can come before. Returns whether the next solver is due."""
         entrants = [each for each in self.entrants if not each.is_out]
-        for entrant in entrants:
-            if entrant.job.done():
-                entrant.job.result()  # an error ends the race
-        works = [each.budget.work for each in entrants if not each.job.done()]
-        meeting = self.meeting
-        until = min([*works, meeting])
+        ended = [each for each in entrants if each.job.done()]
+        for entrant in ended:
+            entrant.job.result()  # an error ends the race
+            self.is_cut_short |= entrant.budget.is_cut_short
+        works = [each.budget.work for each in entrants if each not in ended]
+        next_entry = self.next_entry
+        until = min([*works, next_entry])
         while not self.is_won:
             waiting = [each for each in entrants if each.budget.reports and not each.is_out]
             first = min(waiting, key=lambda each: each.budget.reports[0].work, default=None)
             if first is None or first.budget.reports[0].work > until:
                 break
             self._take(first, first.budget.reports.popleft())
-        return until == meeting
+            if self.closes(self.bound):
+                self.best_plan()
+                self.is_won = self.closes(self.bound) and not self._is_refuted_ahead()
+            if first.name == "milp" and self._is_hopeless(first):
+                first.is_out = first.budget.run.is_ended = True
+        return until == next_entry
 
     def _take(self, entrant: Entrant, report: Report) -> None:
         entrant.work, entrant.bound, entrant.prices = report.work, report.bound, report.prices
@@ -163,13 +182,13 @@ class Race:
         self.is_cut_short |= report.is_cut_short
         if report.lots is not None:
             self._keep(_Plan(report.cost, report.lots))
-        if self.closes(self.bound):
-            self.best_plan()
-            ahead = [later.cost for each in self.entrants for later in each.budget.reports.copy()]
-            is_doubted = refutes(min(ahead, default=math.inf), self.bound)
-            self.is_won = self.closes(self.bound) and not is_doubted
-        if entrant.name == "milp" and self._is_hopeless(entrant):
-            entrant.is_out = entrant.budget.run.is_ended = True
+
+    def _ahead(self) -> list[Report]:
+        """The reports that are still to be taken."""
+        return [report for each in self.entrants for report in each.budget.reports.copy()]
+
+    def _is_refuted_ahead(self) -> bool:
+        return any(refutes(report.cost, self.bound) for report in self._ahead())
 
     def _is_hopeless(self, milp: Entrant) -> bool:
         """Within a budget of work, the MILP must gain fast enough to close the gap in the end."""
@@ -184,8 +203,7 @@ class Race:
         )
 
     def _show_progress(self) -> None:
-        """Reports that are still to be taken count here too."""
-        ahead = [report for each in self.entrants for report in each.budget.reports.copy()]
+        ahead = self._ahead()
         cost = min([self.cost, *(report.cost for report in ahead)])
         bounds = [self.bound, *(report.bound for report in ahead)]
         bound = max((each for each in bounds if not refutes(cost, each)), default=0.0)

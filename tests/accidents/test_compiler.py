@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from lotsizing.solvers.decomposition import solve as decomposition
 from lotsizing.solvers.dp import cache, engine
 from lotsizing.solvers.protocol import Run
 from tests.support.processes import python
@@ -75,6 +76,22 @@ def test_a_damaged_cache_that_cannot_be_removed_is_passed_over(load):
     path.unlink()
     path.mkdir()
     assert "cannot be cached" in load()
+
+
+def test_a_cache_that_another_user_filled_is_used(load, monkeypatch):
+    load()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(Path("mine").absolute()))
+    monkeypatch.setattr(cache, "_is_writable", lambda folder: folder.name != "__pycache__")
+    assert load() == ""
+    assert list(Path("mine").rglob("*.nbc"))
+
+
+def test_compile_leaves_nothing_to_wait_for(cli, monkeypatch):
+    monkeypatch.setattr(engine, "_loaded", {})  # without the stand-ins of the tests above
+    assert cli("compile").exit_code == 0
+    assert all(map(decomposition.is_compiled, (False, True)))
+    monkeypatch.setattr(cache.CacheEntry, "is_sound", lambda _: False)
+    assert "was not saved" in cli("compile").output
 
 
 def test_numba_disable_jit_is_left_to_the_users_own_functions(save):

@@ -23,7 +23,7 @@ def optimum(plant, solver="milp"):
 
 def decomposed(plant):
     result = ls.solve(plant, "decomposition")
-    assert result.message != UNSOUND
+    assert UNSOUND not in (result.message or "")
     return result
 
 

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import lotsizing as ls
-from lotsizing.solvers import portfolio
+from lotsizing.model.plant_audit import check_plant
+from lotsizing.solvers import portfolio, race
 from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.decomposition import pool, prices
 from lotsizing.solvers.milp import plant as milp
@@ -134,12 +135,54 @@ def test_the_search_has_its_turn_when_highs_wrongly_finds_no_plan(monkeypatch):
     assert not lies
 
 
-@pytest.mark.parametrize("solver", ["auto", "milp", "decomposition"])
-def test_no_solver_gives_less_than_the_plan_that_it_starts_from(solver):
-    plant = SMALL["packs"]()
-    start = lots_of(ls.solve(plant, "milp"))
-    claim = portfolio.solve(plant, Run(gap=0.5), solver, start)
-    assert claim.checked.cost_breakdown.total == optimum("packs")
+def test_a_plan_that_comes_after_the_race_is_won_still_refutes_its_bound(monkeypatch):
+    plant, best = SMALL["packs"](), lots_of(ls.solve(SMALL["packs"](), "milp"))
+    poor = poor_plan(plant)
+    cost = check_plant(plant, poor).cost
+
+    def lie(plant, budget, *_):
+        budget.report(cost, None, cost, poor)
+        while budget.run.has_time():
+            time.sleep(0.01)
+        budget.report(0.0, None, check_plant(plant, best).cost, best)
+
+    monkeypatch.setattr(milp, "solve", lie)
+    claim = portfolio.solve(plant, Run(), "milp")
+    assert (claim.status, claim.bound, claim.refuted) == ("feasible", 0, ("milp",))
+    assert np.array_equal(claim.lots, best)
+
+
+def test_ctrl_c_during_the_audit_loses_no_plan(monkeypatch):
+    presses, settled = [KeyboardInterrupt], race.settled
+
+    def pressed_once(*arguments):
+        if presses:
+            raise presses.pop()
+        return settled(*arguments)
+
+    monkeypatch.setattr(race, "settled", pressed_once)
+    result = ls.solve(press_shop(80, 3), "decomposition")
+    assert (result.cost, result.message) == (495, "stopped by Ctrl-C")
+
+
+@pytest.mark.parametrize("solver", ["milp", "decomposition"])
+def test_a_solvers_first_plan_is_the_one_that_it_starts_from(solver, monkeypatch):
+    plant, best, costs = SMALL["packs"](), optimum("packs"), []
+    start, report = lots_of(ls.solve(plant, "milp")), Budget.report
+
+    def record(budget, bound, prices, cost=math.inf, lots=None):
+        costs.extend([] if lots is None else [cost])
+        report(budget, bound, prices, cost, lots)
+
+    monkeypatch.setattr(Budget, "report", record)
+    portfolio.solve(plant, Run(), solver, start)
+    assert costs[0] == pytest.approx(best, rel=1e-9)
+
+
+def test_more_jobs_than_items_are_no_trouble(tune):
+    tune(usual_work=0.3)
+    plant = generate_plant("one-line", 100, 4, seed=1)
+    assert ls.solve(plant, "decomposition", jobs=101).cost > 0
 
 
 PATHS = {

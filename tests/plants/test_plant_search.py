@@ -69,6 +69,8 @@ def test_a_little_overtime_on_a_large_capacity_costs_what_it_should(solver):
     plant = ls.Plant(items, [ls.Resource("line", 1e9, 3000)])
     assert ls.solve(plant, solver).cost == 1000.0047
     assert ls.audit(plant, {"1": [1e9], "2": [0.3333349]}).cost == 1000.0047
+    as_one = plant.replace(items=[{"demand": [1000000000.3333349]}])
+    assert ls.solve(as_one, solver).cost == 1000.0047
 
 
 @pytest.mark.parametrize(

@@ -132,11 +132,11 @@ class Annealer:
     def _round(self, now: Schedule, load: Floats, temperature: float) -> Schedule:
         """Move `now` on, and return the best schedule on the way if one worker made all of it."""
         began, count = self.budget.work, len(self.pool.workers)
-        meetings = math.ceil(self._moves / count / PARAMS.moves_unseen) if count > 1 else 1
-        moves = self._moves // (count * meetings) + 1
+        parts = math.ceil(self._moves / count / PARAMS.moves_unseen) if count > 1 else 1
+        moves = self._moves // (count * parts) + 1
         settings = Round(**vars(self.params.moves), moves=moves, temperature=temperature)
         best = now.copy() if count == 1 else now
-        for _ in range(meetings):
+        for _ in range(parts):
             load = self._move(settings, now, best, load, count)
         if self.budget.work - began > PARAMS.longest_round:
             self._moves //= 2

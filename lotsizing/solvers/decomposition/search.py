@@ -62,7 +62,7 @@ class Search:
 
             def progress(done: int) -> float:
                 used = budget.spent - began
-                return done and budget.progress(done / rounds, used, reserve + 0.03 * used)
+                return budget.progress(done / rounds, used, reserve + 0.03 * used) if done else 0
 
             heat = 1.0 if self._is_large else annealer.random.uniform(0.4, 1.2)
             return annealer.cool(self._start, progress, heat)
@@ -85,9 +85,10 @@ class Search:
             self._rounds *= self._params.growth
 
     def _annealers(self, count: int) -> list[Annealer]:
-        """One that has all the workers, or one for each. They meet only after the cooling."""
+        """One that has all the workers, or one for each. They share nothing within the cooling."""
         workers = self.pool.workers[:count]
-        teams = [workers] if self._is_large else [[worker] for worker in workers]
+        sharing = workers[: self.pool.data.n_items // PARAMS.items_a_worker]
+        teams = [sharing] if self._is_large else [[worker] for worker in workers]
         return [
             Annealer(
                 Pool(team, self.budget.fork() if k else self.budget),

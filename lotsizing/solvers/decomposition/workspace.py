@@ -18,8 +18,8 @@ from lotsizing.solvers.dp.tables import Job, Stage, Tables
 ZERO: Any = np.int64(0)
 MOST_STEPS: Any = np.int64(30_000_000)  # in one period of the DP
 
-# Room that is never touched takes no memory.
-_STAGE_PIECES, _STORED_PIECES = 2**17, 2**22
+# Room that is never touched takes only address space.
+_STAGE_PIECES, _MOST_STORED_PIECES, _STORED_PIECES_A_PERIOD = 2**17, 2**22, 2**14
 
 
 @dataclass(slots=True)
@@ -74,12 +74,13 @@ class GroupRoom(NamedTuple):
 def new_workspace(data: ProblemData) -> tuple[Workspace, GroupRoom | None]:
     """Room for one thread. Its slots and load are set for each use."""
     horizon, methods, empty = data.horizon, int(np.bincount(data.owner).max()), ENGINE.empty
+    stored = min(2 * _STAGE_PIECES + horizon * _STORED_PIECES_A_PERIOD, _MOST_STORED_PIECES)
     tables = Tables(
         ENGINE.single(Job(most_work=MOST_STEPS, most_cap=NO_CAP, spared_pieces=SPARED_PIECES)),
         empty(Period, horizon),
         empty(Stage, horizon + 1),
-        empty(Piece, _STORED_PIECES),
-        empty(Piece, _STORED_PIECES),
+        empty(Piece, stored),
+        empty(Piece, stored),
         Scratch(*(empty(Piece, _STAGE_PIECES) for _ in range(3))),
         empty(Piece, _STAGE_PIECES),
     )

@@ -42,6 +42,11 @@ class CacheEntry:
         for path in self._folder.glob(self._pattern):
             path.unlink(missing_ok=True)
 
+    def copy_to(self, folder: Path) -> None:
+        """Copy the files and their seal."""
+        for path in (*self._folder.glob(self._pattern), self._seal):
+            (folder / path.name).write_bytes(path.read_bytes())
+
     def _digest(self) -> bytes:
         paths = sorted(self._folder.glob(self._pattern))
         return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest().encode()
@@ -49,12 +54,22 @@ class CacheEntry:
 
 def is_cached(function: Callable[..., Any]) -> bool:
     """Whether numba has the compiled `function` on disk. Asking numba would take half a second."""
-    folder = cache_folder(function)
-    return folder is not None and CacheEntry(function, folder).is_sound()
+    return cache_folder(function) is not None and sound_entry(function) is not None
+
+
+def sound_entry(function: Callable[..., Any]) -> CacheEntry | None:
+    """The compiled `function` in any of the folders. Another user may have put it there."""
+    entries = (CacheEntry(function, folder) for folder in _folders(function))
+    return next((entry for entry in entries if entry.is_sound()), None)
 
 
 def cache_folder(function: Callable[..., Any]) -> Path | None:
-    """Where `function` is cached: the first of numba's three folders that can be written."""
+    """Where `function` is cached. numba loads only from a folder that can be written."""
+    return next(filter(_is_writable, _folders(function)), None)
+
+
+def _folders(function: Callable[..., Any]) -> list[Path]:
+    """numba's three, in its order."""
     sources = _folder(function)
     for_user = {
         "win32": os.path.expandvars("%LOCALAPPDATA%/numba/Cache"),
@@ -66,7 +81,7 @@ def cache_folder(function: Callable[..., Any]) -> Path | None:
         folders.insert(0, Path(chosen, name))
     if not os.path.exists(function.__code__.co_filename):  # numba then serves only a frozen app
         folders = folders[-1:] if getattr(sys, "frozen", False) else []
-    return next(filter(_is_writable, folders), None)
+    return folders
 
 
 def cache_setting(function: Callable[..., Any]) -> str:

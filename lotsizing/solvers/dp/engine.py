@@ -26,7 +26,9 @@ from lotsizing.solvers.dp.cache import (
     cache_folder,
     cache_name,
     cache_setting,
+    is_cached,
     kernels_in,
+    sound_entry,
 )
 from lotsizing.solvers.processes import can_start_python
 from lotsizing.solvers.protocol import Run
@@ -126,6 +128,11 @@ class Compiled:
 Engine = Interpreted | Compiled
 
 
+def is_all_cached() -> bool:
+    """Whether each function that has been loaded is on disk too."""
+    return all(map(is_cached, _loaded))
+
+
 def is_loaded(function: Callable[..., Any]) -> bool:
     """Whether the compiled `function` can be called with no wait."""
     return function in _loaded
@@ -221,9 +228,11 @@ def _compile(
             if cache_folder(function) is None:
                 raise RuntimeError("no folder can be written")
             dispatcher = jit(cache=True)
-            entry = CacheEntry(function, Path(dispatcher.stats.cache_path))
+            entry = CacheEntry(function, folder := Path(dispatcher.stats.cache_path))
             if not entry.is_sound():
                 entry.discard()
+                if elsewhere := sound_entry(function):
+                    elsewhere.copy_to(folder)
             dispatcher.compile(signature)
             if dispatcher.stats.cache_misses:
                 entry.seal()

@@ -45,7 +45,8 @@ def solve(plant: Plant, budget: Budget, start: Floats | None, wants_prices: bool
     except OutOfTime:
         return None
     prices = _relaxation_prices(search, plant) if wants_prices else None
-    entries, reported_at, reported_values = len(search.matrix.factors), budget.work, None
+    entries = len(search.matrix.factors) + PARAMS.milp_overhead
+    reported_at, reported_values = budget.work, None
 
     def on_check(live: Outcome) -> None:
         nonlocal reported_at, reported_values

@@ -11,7 +11,7 @@ from lotsizing.model.result import Status
 from lotsizing.solvers import portfolio
 from lotsizing.solvers.plants import shortage
 from lotsizing.solvers.protocol import Claim, Run
-from lotsizing.solvers.results import UNSOUND, audited
+from lotsizing.solvers.results import audited
 from lotsizing.solvers.threads import quiet
 
 _EXPLAINING_SECONDS = 10.0
@@ -22,9 +22,7 @@ def claim_of(solver: str, plant: Plant, run: Run, start: Floats | None = None) -
     """What "auto", "decomposition" or "milp" says. The claim always names a solver."""
     claim = portfolio.solve(plant, run, solver, start=start)
     if claim.lots is not None:
-        is_unsound = claim.refuted and claim.status != Status.OPTIMAL
-        message = UNSOUND if is_unsound else claim.message
-        return replace(claim, solver=claim.solver or solver, message=message)
+        return replace(claim, solver=claim.solver or solver)
     if claim.status != Status.INFEASIBLE:
         return replace(claim, solver=solver, message=shortage.none_found(plant, str(claim.message)))
     claim = _confirmed(plant, claim, run, solver)
