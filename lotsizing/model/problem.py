@@ -44,7 +44,7 @@ class Problem(NamedTuple):
         if not self.plant:
             return as_lots(self.items[0], production)
         names = [str(item.name) for item in self.items]
-        plans, rows = _by_name(production, names), []
+        plans, rows = _by_name(production, names, self.plant.period_labels), []
         if unknown := sorted(plans.keys() - set(names)):
             hint = suggestion(unknown[0], names, most=10)
             raise InvalidPlan(f"the plant has no item {listed(unknown)}; {hint}")
@@ -75,7 +75,7 @@ def problem_of(given: Instance | Plant) -> Problem:
     )
 
 
-def _by_name(production: Any, names: list[str]) -> dict[str, Any]:
+def _by_name(production: Any, names: list[str], periods: Sequence[str]) -> dict[str, Any]:
     """Each item's plan, from a result, an audit, their dicts, or plans by name or in order."""
     if not isinstance(production, Mapping):
         production = getattr(production, "production", production)
@@ -90,7 +90,18 @@ def _by_name(production: Any, names: list[str]) -> dict[str, Any]:
     if isinstance(parts := getattr(production, "items", None), tuple):
         return {part.name: part.plan for part in parts}
     plans = as_sequence(production)
+    # Where pandas labels the lots with the items' names, their order says nothing.
+    rows, columns = _labels(production, "index"), _labels(production, "columns")
+    if sorted(rows) == sorted(names):
+        return dict(zip(rows, plans, strict=True))
+    if sorted(columns) == sorted(names) and columns != list(periods):
+        return dict(zip(columns, plans.T, strict=True))
     if plans is None or len(plans) != len(names):
         items = counted(len(names), "item")
         raise InvalidPlan(f"a plant's plan has the lots of its {items}, by name or in order")
     return dict(zip(names, plans, strict=True))
+
+
+def _labels(production: Any, axis: str) -> list[str]:
+    """The labels along an axis of a pandas object; none for anything else."""
+    return list(map(str, getattr(production, axis, ()))) if hasattr(production, "iloc") else []

@@ -4,6 +4,7 @@ import json
 import shlex
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 
@@ -239,3 +240,16 @@ def test_the_strategy_can_be_narrowed(plant):
     for item in plant.to_dict()["items"]:
         assert item.pop("resource") == resource["name"]
         assert set(item) <= {"name", "demand", "setup_cost", "holding_cost"}
+
+
+@pytest.mark.parametrize("labelled", [pd.Series, pd.DataFrame, lambda lots: pd.DataFrame(lots).T])
+def test_lots_in_pandas_go_by_their_labels_and_not_their_order(labelled):
+    answer = labelled(dict(reversed(BEST.items())))
+    assert verified(answer).verdict == "agree"
+    assert verified({"status": "optimal", "production": answer}).verdict == "agree"
+
+
+def test_columns_of_periods_are_not_taken_for_items_that_are_called_by_their_positions():
+    plant = ls.Plant([{"demand": [1, 2]}, {"demand": [3, 4]}], [ls.Resource("press", 9)])
+    lots = pd.DataFrame([[1, 2], [3, 4]], columns=[1, 2])
+    assert ls.audit(plant, lots).items[0].plan.production.tolist() == [[1, 2]]
