@@ -78,6 +78,7 @@ def _findings(problem: Problem, answers: Sequence[Answer]) -> Iterator[Finding]:
     plans = [(answer.plan.cost, answer) for answer in answers if answer.plan]
     cheapest = min(plans, key=lambda plan: plan[0], default=None)
     for answer in answers:
+        # A plan that breaks a constraint is reported for that alone.
         if cheapest and (answer.plan or not answer.claim.checked):
             least, witness = cheapest
             yield from _refutations(
@@ -140,7 +141,10 @@ def _one_proves_it(answers: list[Answer], gap: float) -> tuple[Verdict, str]:
     prover = max(checks, key=lambda answer: answer.result.bound or 0.0, default=None)
     bound = (prover and prover.result.bound) or 0.0
     if not (costs and prover) or (not bound and min(costs)):
-        return Verdict.INCONCLUSIVE, "; ".join(map(_open_question, answers))
+        reasons = list(map(_open_question, answers))
+        if answers[0].result.cost is not None and not (prover or answers[-1].result.interrupted):
+            reasons.append('only "backward" or "milp" can prove a plant, so add one to `against`')
+        return Verdict.INCONCLUSIVE, "; ".join(reasons)
 
     cost = min(costs)
     message = f"{prover.solver} proves that the optimum is {show(cost, 12)}"

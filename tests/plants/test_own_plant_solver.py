@@ -253,3 +253,9 @@ def test_columns_of_periods_are_not_taken_for_items_that_are_called_by_their_pos
     plant = ls.Plant([{"demand": [1, 2]}, {"demand": [3, 4]}], [ls.Resource("press", 9)])
     lots = pd.DataFrame([[1, 2], [3, 4]], columns=[1, 2])
     assert ls.audit(plant, lots).items[0].plan.production.tolist() == [[1, 2]]
+
+
+def test_a_verification_with_no_solver_that_can_prove_a_plant_says_so():
+    report = ls.verify(PLANT, lambda _: BEST, against=["forward"])
+    assert report.verdict == "inconclusive"
+    assert report.message.endswith("so add one to `against`")
