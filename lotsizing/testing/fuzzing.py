@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,6 +12,7 @@ from hypothesis.errors import Flaky, Unsatisfiable
 
 from lotsizing.checking.report import Report
 from lotsizing.checking.verify import REFERENCES, verify
+from lotsizing.model.faults import InvalidInstance
 from lotsizing.model.instance import Instance, leads_on_capacity
 from lotsizing.model.plant import Plant
 from lotsizing.model.problem import problem_of
@@ -69,7 +71,25 @@ def fuzz(
         if found.instance is None:
             break
         outcome = replace(outcome, instance=found.instance, report=found.report)
-    return outcome
+    return _without_needless_items(outcome, solver)
+
+
+def _without_needless_items(outcome: FuzzOutcome, solver: str | Solver | None) -> FuzzOutcome:
+    """Drop each item without which a plant fails in the same way. Shrinking only empties them."""
+
+    def kinds(report: Report) -> set[tuple[str, str]]:
+        return {(finding.solver, finding.kind) for finding in report.findings}
+
+    plant, report = outcome.instance, outcome.report
+    if not (isinstance(plant, Plant) and report):
+        return outcome
+    for item in plant.items:
+        with suppress(InvalidInstance):  # no item may be left, or none that names a resource
+            smaller = plant.replace(items=[each for each in plant.items if each is not item])
+            again, _ = _verified(smaller, solver)
+            if kinds(again) == kinds(report):
+                plant, report = smaller, again
+    return replace(outcome, instance=plant, report=report)
 
 
 def is_ours(solver: str | Solver | None) -> bool:
@@ -88,6 +108,8 @@ def _verified(instance: Instance | Plant, solver: str | Solver | None) -> tuple[
     elif not (is_ours(solver) or needs_milp):
         against = _DPS
     report = verify(instance, solver, against=against)
+    if report.interrupted:
+        raise KeyboardInterrupt
     excused = {*_DPS} if needs_milp else set()
     if solver != "decomposition":
         excused.add("decomposition")
@@ -124,8 +146,6 @@ def _hunt(
     def check(instance: Instance | Plant) -> None:
         nonlocal tried, undecided, failure
         report, is_decided = _verified(instance, solver)
-        if report.interrupted:
-            raise KeyboardInterrupt
         if failure is None:
             tried += 1
             undecided += not (is_decided or report.findings)

@@ -7,11 +7,12 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import lotsizing as ls
 from lotsizing.checking import certificate
 from lotsizing.solvers import portfolio
-from lotsizing.testing import assert_optimal, plants
+from lotsizing.testing import assert_optimal, fuzz, plants
 from tests.support.plants import press_shop
 
 PLANT = press_shop(100)
@@ -259,3 +260,11 @@ def test_a_verification_with_no_solver_that_can_prove_a_plant_says_so():
     report = ls.verify(PLANT, lambda _: BEST, against=["forward"])
     assert report.verdict == "inconclusive"
     assert report.message.endswith("so add one to `against`")
+
+
+def test_a_failing_plant_loses_the_items_that_play_no_part():
+    idle = [{"name": name, "demand": [0, 0, 0]} for name in ("first", "last")]
+    plant = PLANT.replace(items=[idle[0], {"name": "bolt", "demand": [1, 1, 1]}, idle[1]])
+    outcome = fuzz(lambda given: [[0, 0, 0]] * len(given.items), st.just(plant))
+    assert [item.name for item in outcome.instance.items] == ["bolt"]
+    assert [finding.kind for finding in outcome.report.findings] == ["broken constraint"]
