@@ -6,13 +6,12 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from lotsizing.model.fields import INSTANCE_FIELDS
+from lotsizing.model.fields import INSTANCE_FIELDS, RESOURCE_FIELDS
 
-LATEST_FORMAT = 2
-
-# The first format that has each key.
-_SINCE = {name: field.format for name, field in INSTANCE_FIELDS.items()}
+# The first format that has each key. An item has a `capacity` too, which is the older.
+_SINCE = {name: field.format for name, field in (RESOURCE_FIELDS | INSTANCE_FIELDS).items()}
 _SINCE |= {"arrivals": 2, "resources": 2}
+LATEST_FORMAT = max(_SINCE.values())
 
 
 def format_of(document: Mapping[str, Any]) -> int:

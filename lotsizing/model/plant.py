@@ -12,7 +12,7 @@ import numpy as np
 from lotsizing.model import fields
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.faults import Fault, InvalidInstance
-from lotsizing.model.formats import format_problem
+from lotsizing.model.formats import format_problem, stamped
 from lotsizing.model.instance import Instance, resources_of
 from lotsizing.model.resource import Resource
 from lotsizing.model.sizes import Size, check_plant_size
@@ -81,8 +81,7 @@ class Plant:
     def to_dict(self) -> dict[str, Any]:
         """The plant as it stands in a JSON file."""
         texts = {"name": self.name, "description": self.description}
-        return {
-            "format": 2,
+        document = {
             **{key: text for key, text in texts.items() if text is not None},
             "resources": [resource.to_dict() for resource in self.resources],
             "items": [
@@ -90,6 +89,7 @@ class Plant:
                 for item in self.items
             ],
         }
+        return stamped(document)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with other `items`, `resources`, `name` or `description`."""

@@ -6,6 +6,7 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.io.tables.names import split
+from lotsizing.model import formats
 from lotsizing.model.fields import INSTANCE_FIELDS, RESOURCE_FIELDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::lotsizing.InputWarning")
@@ -50,3 +51,13 @@ def test_a_field_of_a_resource_is_read_under_each_of_its_headings(field, save):
         table = save(f"resource,{heading},{others}\n{row}\n", "resources.csv")
         plant = ls.read_plant(save("item,demand\nbolt,1\n"), with_tables={"resources": table})
         assert plant.resources[0].to_dict()[field.name] == 3
+
+
+@pytest.mark.parametrize("field", ["max_stock", "overtime_cost"])
+def test_a_plant_is_written_in_the_format_of_its_newest_field(field, monkeypatch):
+    plant = ls.Plant([{"demand": [1], "max_stock": 3}], [ls.Resource("press", 5, overtime_cost=2)])
+    assert plant.to_dict()["format"] == 2
+    assert field in formats._SINCE
+    monkeypatch.setitem(formats._SINCE, field, 3)
+    monkeypatch.setattr(formats, "LATEST_FORMAT", 3)
+    assert plant.to_dict()["format"] == 3
