@@ -71,8 +71,7 @@ class Plant:
         check = Validator()
         if problem := format_problem(data.get("format")):
             check.refuse(problem, "format")
-        for key in [str(key)[:100] for key in data if key not in _KEYS]:
-            check.fault(f"unknown field; {fields.suggestion(key, _KEYS)}", key)
+        check.keys(data, _KEYS)
         if check.faults:
             raise InvalidInstance(check.faults)
         given: dict[str, Any] = {key: data.get(key) for key in _KEYS[1:]}

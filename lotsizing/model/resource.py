@@ -65,8 +65,7 @@ class Resource:
         if not isinstance(data, Mapping):
             raise InvalidInstance(Fault("must be objects with a name and a capacity", "resources"))
         check = Validator()
-        for key in (str(key)[:100] for key in data if key not in _KEYS):
-            check.fault(f"unknown field; {fields.suggestion(key, _KEYS)}", key)
+        check.keys(data, _KEYS)
         _raise_for(data.get("name"), check.faults)
         given: dict[str, Any] = dict.fromkeys(_KEYS) | dict(data)
         return cls(**given)

@@ -154,11 +154,13 @@ class Validator:
     def refuse(self, problem: str, field: str) -> NoReturn:
         raise InvalidInstance([*self.faults, Fault(problem, field)])
 
-    def keys(self, data: Mapping[Any, Any], known: Sequence[str], method: int | None) -> None:
+    def keys(
+        self, data: Mapping[Any, Any], known: Sequence[str], method: int | None = None
+    ) -> None:
         for key in data:
             if key in known:
                 continue
-            if key in _INSTANCE_KEYS:
+            if method and key in _INSTANCE_KEYS:
                 hint = "it belongs to the item, not to a method"
             else:
                 hint = fields.suggestion(str(key), known)
@@ -200,7 +202,7 @@ class Validator:
         if value is None:
             return field.default
         if field.kind == "text":  # a method's text is a name, and an empty one names nothing
-            text = self.text(value, field.name)
+            text = self.text(value, field.name, method)
             return text or None if field.owner == "method" else text
         if field.kind == "flag":
             problem = _flag_problem(value)
@@ -349,7 +351,7 @@ def validate(data: Any) -> CleanData:
     check = Validator()
     if problem := format_problem(data.get("format")):
         check.refuse(problem, "format")
-    check.keys(data, _INSTANCE_KEYS, None)
+    check.keys(data, _INSTANCE_KEYS)
     if fault := item_fault(*size_of(data)):
         raise InvalidInstance([*check.faults, fault])
     horizon = check.horizon(data.get("demand"))

@@ -7,7 +7,7 @@ import pytest
 import lotsizing as ls
 from lotsizing.io.tables.names import split
 from lotsizing.model import formats
-from lotsizing.model.fields import INSTANCE_FIELDS, RESOURCE_FIELDS
+from lotsizing.model.fields import INSTANCE_FIELDS, METHOD_FIELDS, RESOURCE_FIELDS
 
 pytestmark = pytest.mark.filterwarnings("ignore::lotsizing.InputWarning")
 
@@ -61,3 +61,9 @@ def test_a_plant_is_written_in_the_format_of_its_newest_field(field, monkeypatch
     monkeypatch.setitem(formats._SINCE, field, 3)
     monkeypatch.setattr(formats, "LATEST_FORMAT", 3)
     assert plant.to_dict()["format"] == 3
+
+
+@pytest.mark.parametrize("name", METHOD_FIELDS)
+def test_a_fault_in_a_field_of_a_method_names_the_method(name):
+    with pytest.raises(ls.InvalidInstance, match=f"method 2, {name}"):
+        ls.Instance([1], methods=[{}, {name: -1}])
