@@ -142,6 +142,7 @@ ITEM_SINGLES = {name: x for name, x in where(owner="item").items() if x.kind != 
 METHOD_SINGLES = {name: x for name, x in where(owner="method").items() if x.kind != "series"}
 METHOD_FIELDS = tuple(where(owner="method"))
 TEXT_FIELDS = tuple(field.name for field in FIELDS if field.kind in ("text", "flag"))
+NAME_FIELDS = tuple(where(kind="text"))
 COST_FIELDS = tuple(where(unit="cost"))
 STOCK_FIELDS = tuple(where(role=("opening", "closing")))
 # What `timing=True` adds to the strategies, and what the paper's tables cannot take.

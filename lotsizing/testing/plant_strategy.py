@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
-from lotsizing.testing.strategies import FIELDS, instances
+from lotsizing.testing.strategies import ALL_FIELDS, FIELDS, field_names, instances
 
 _OVERTIME_FIELDS = ("overtime_cost", "max_overtime")
 # An item with these often has no plan even alone, and one such item decides the whole plant.
@@ -34,15 +34,12 @@ def plants(
     """
     if max_items < 1 or max_resources < 1:
         raise InvalidInput("max_items and max_resources must be 1 or more")
-    wanted, unwanted = _names(fields), _names(without)
+    known = (*ALL_FIELDS, *_OVERTIME_FIELDS)
+    wanted, unwanted = field_names(fields, known), field_names(without, known)
     items = partial(instances, fields=wanted.difference(_OVERTIME_FIELDS), **options)
     never = unwanted.difference(_OVERTIME_FIELDS)
     kinds = [items(without={*never, *limits}) for limits in _LEFT_OUT]
     return _plants(kinds, wanted - unwanted, max_items, max_resources, options)
-
-
-def _names(fields: Iterable[str]) -> set[str]:
-    return {fields} if isinstance(fields, str) else set(fields)
 
 
 @st.composite

@@ -1,6 +1,6 @@
 """Hypothesis strategies for small instances, rich in zeros, ties and infeasible cases."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -22,10 +22,10 @@ _ITEM_FIELDS = tuple(field for field in ITEM_SERIES if field != "demand")
 _DRAWN = (*_ITEM_FIELDS, *METHOD_SERIES, *where(kind=("number", "duration", "flag")))
 # A solver may have been written before the later formats, so their fields are drawn on request.
 FIELDS = tuple(field for field in _DRAWN if INSTANCE_FIELDS[field].format == 1)
-_ALL_FIELDS = tuple(dict.fromkeys((*FIELDS, *TIMING_FIELDS, *_DRAWN)))
+ALL_FIELDS = tuple(dict.fromkeys((*FIELDS, *TIMING_FIELDS, *_DRAWN)))
 
 # In how many instances out of four a field is stated. Limits are rarer, or few would be feasible.
-_FREQUENCY = dict.fromkeys(_ALL_FIELDS, 1) | dict.fromkeys((*COST_FIELDS, "capacity"), 3)
+_FREQUENCY = dict.fromkeys(ALL_FIELDS, 1) | dict.fromkeys((*COST_FIELDS, "capacity"), 3)
 _FREQUENCY |= dict.fromkeys(("safety_stock", "setup_time", "unit_time", "max_lot"), 2)
 _FREQUENCY |= dict.fromkeys(("lead_time", "backlog_periods"), 2)
 # A field's largest value, as a multiple of the largest demand.
@@ -52,19 +52,20 @@ def instances(
     lead_time, backlog_periods, initial_backlog, ending_stock and a unit_time of 0; the first four
     can also be named in `fields`.
     """
-    allowed = (_known(fields) | set(TIMING_FIELDS if timing else ())) - _known(without)
+    allowed = (field_names(fields) | set(TIMING_FIELDS if timing else ())) - field_names(without)
     if max_periods < 1 or max_methods < 1:
         raise InvalidInput("max_periods and max_methods must be 1 or more")
-    ordered = [field for field in _ALL_FIELDS if field in allowed]
+    ordered = [field for field in ALL_FIELDS if field in allowed]
     return _instances(
         ordered, max_periods, max_methods, whole_numbers, constant, magnitudes, timing
     )
 
 
-def _known(fields: Iterable[str]) -> set[str]:
+def field_names(fields: Iterable[str], known: Sequence[str] = ALL_FIELDS) -> set[str]:
+    """One name or several, as a set. Raises InvalidInput for one that is not `known`."""
     names = {fields} if isinstance(fields, str) else set(fields)
-    for name in sorted(names - {*_ALL_FIELDS, "demand"}):
-        raise InvalidInput(f"there is no field {name!r}; {suggestion(name, _ALL_FIELDS)}")
+    for name in sorted(names - {*known, "demand"}):
+        raise InvalidInput(f"there is no field {name!r}; {suggestion(name, known)}")
     return names
 
 

@@ -268,3 +268,8 @@ def test_a_failing_plant_loses_the_items_that_play_no_part():
     outcome = fuzz(lambda given: [[0, 0, 0]] * len(given.items), st.just(plant))
     assert [item.name for item in outcome.instance.items] == ["bolt"]
     assert [finding.kind for finding in outcome.report.findings] == ["broken constraint"]
+
+
+def test_a_misspelt_field_of_a_resource_gets_its_suggestion():
+    with pytest.raises(ValueError, match="did you mean overtime_cost"):
+        plants(without="overtime_cots")

@@ -14,7 +14,7 @@ from lotsizing.io.tables.text.content import Look, look_of
 from lotsizing.io.tables.text.headings import key_text, squeezed
 from lotsizing.io.tables.text.numbers import is_money
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import INSTANCE_FIELDS
+from lotsizing.model.fields import INSTANCE_FIELDS, NAME_FIELDS
 from lotsizing.model.text import listed
 
 
@@ -72,7 +72,7 @@ def _with_unnamed_measure(columns: Columns) -> Columns:
         named = {each.word: each for each in map(table.naming.heading, cells)}
         if "demand" not in named:
             continue
-        fields = (named.keys() & INSTANCE_FIELDS.keys()) - {"name", "description", "resource"}
+        fields = (named.keys() & INSTANCE_FIELDS.keys()) - {*NAME_FIELDS}
         may_vary = columns.wide or (table.options.bucket and len(cells) > 1)
         is_plain = may_vary and index not in columns.key and not named["demand"].is_usual
         if len(fields) > 1 or is_plain:

@@ -7,22 +7,7 @@ import numpy as np
 
 from lotsizing.io.tables.advice import settled_by
 from lotsizing.io.tables.cells.parsing import has_blank_rows
-from lotsizing.io.tables.diagnostics.missing_fields import (
-    check_missing_fields,
-    check_missing_resource,
-)
-from lotsizing.io.tables.diagnostics.remarks import (
-    report_blanks,
-    report_headings,
-    report_sums,
-    report_twins,
-)
-from lotsizing.io.tables.diagnostics.repeats import check_repeats
-from lotsizing.io.tables.diagnostics.skipped import (
-    check_key,
-    check_main_skipped,
-    check_strictly_skipped,
-)
+from lotsizing.io.tables.diagnostics import missing_fields, remarks, repeats, skipped
 from lotsizing.io.tables.overrides import Overrides
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.model.faults import InvalidInput
@@ -31,16 +16,16 @@ from lotsizing.model.faults import InvalidInput
 def check_table(data: OrderedTable) -> None:
     """Refuse a table that may have been misread, and warn of what was assumed."""
     schema = data.table.schema
-    check_key(data)
+    skipped.check_key(data)
     if schema.is_main:
-        check_main_skipped(data)
+        skipped.check_main_skipped(data)
     if schema.skipping == "strict":
-        check_strictly_skipped(data)
-    check_repeats(data)
-    report_headings(data)
+        skipped.check_strictly_skipped(data)
+    repeats.check_repeats(data)
+    remarks.report_headings(data)
     if schema.is_main:
-        report_twins(data)
-    report_sums(data)
+        remarks.report_twins(data)
+    remarks.report_sums(data)
     _check_blank_rows(data)
 
 
@@ -63,9 +48,9 @@ def check_together(
     spared = {field for method, field in overrides if not method}
     spared |= {field for (_, field), count in stated.items() if count > 1}
     for each in tables:
-        report_blanks(each, spared)
+        remarks.report_blanks(each, spared)
     fields = {field for _, field in (*stated, *overrides)}
     is_plant = resources is not None or tables[0].table.options.shared_capacity is not None
-    check_missing_fields(tables, fields, is_plant=is_plant)
+    missing_fields.check_missing_fields(tables, fields, is_plant=is_plant)
     if resources and "resource" not in fields:
-        check_missing_resource(tables, resources)
+        missing_fields.check_missing_resource(tables, resources)

@@ -4,13 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import islice, pairwise, zip_longest
 
-from lotsizing.io.files.cells import (
-    Cell,
-    Row,
-    Rows,
-    is_blank,
-    text_of,
-)
+from lotsizing.io.files.cells import Cell, Row, Rows, is_blank, text_of
 from lotsizing.io.tables.advice import column_option, settled_by
 from lotsizing.io.tables.locate.heading_row import LABEL_COLUMNS, candidates, has_numbers
 from lotsizing.io.tables.locate.table import NoTable, Origin, Table
@@ -18,7 +12,7 @@ from lotsizing.io.tables.text.headings import Heading, Naming, is_total, misspel
 from lotsizing.io.tables.text.numbers import NumberReader, readings
 from lotsizing.io.tables.text.suggestions import suggested_options
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import MAX_PERIODS
+from lotsizing.model.fields import MAX_PERIODS, NAME_FIELDS
 
 _NAME_AND_VALUE = re.compile(r"[:=] *(?=[^:=]*$)")
 _HEAD_ROWS = 100  # the headings are looked for among this many filled rows
@@ -53,12 +47,7 @@ def _check_title(origin: Origin, naming: Naming, number: int, cells: Sequence[Ce
     for index, cell in enumerate(cells[:LABEL_COLUMNS]):
         name, *value = _NAME_AND_VALUE.split(text_of(cell), maxsplit=1)
         field = naming.heading(name if has_numbers(value) else cell).word
-        is_value = field in naming.schema.known_fields and field not in (
-            "demand",
-            "name",
-            "description",
-            "resource",
-        )
+        is_value = field in naming.schema.known_fields and field not in ("demand", *NAME_FIELDS)
         if is_value and has_numbers([*value, *cells[index + 1 :]]):
             problem = (
                 f"stands above the headings; give it a column, or move it to --set {field}=VALUE"

@@ -18,6 +18,7 @@ from lotsizing.model.fields import (
     FIELDS,
     INSTANCE_FIELDS,
     METHOD_FIELDS,
+    NAME_FIELDS,
     RESOURCE_SERIES,
     TEXT_FIELDS,
     nearest_name,
@@ -44,7 +45,6 @@ _TOTAL = re.compile(
 _TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
 _DURATION = re.compile(r"lead[\s_-]*time|backlog[\s_-]*periods")
 _LONGEST = 300
-_NEVER_LIKE = ("name", "description", "resource")  # or "source" would be refused
 
 
 @dataclass(frozen=True)
@@ -304,7 +304,8 @@ def misspelt_field(text: str) -> str | None:
 def resembles_field(text: str) -> bool:
     """Whether an unknown heading is too much like a field's name to be skipped."""
     name = squeezed(_bare(text))
-    fields = [squeezed(field) for field in INSTANCE_FIELDS if field not in _NEVER_LIKE]
+    # Not the fields that hold names, or "source" would be refused for "resource".
+    fields = [squeezed(field) for field in INSTANCE_FIELDS if field not in NAME_FIELDS]
     is_stem = name != "unit" and f"{name}cost" in fields
     if "leadtime" in name:  # it may be a supplier's, or a variance: only the user can tell
         return True
