@@ -49,7 +49,7 @@ def report_on(problem: Problem, answers: list[Answer], asked: list[str], gap: fl
         verdict, message = Verdict.AGREE, f"{everyone} solvers find no plan; {results[0].message}"
     elif not problem.plant:
         verdict, message = _all_prove_it(answers, is_complete)
-    elif is_complete or asked[-1] in OWN_SOLVERS:
+    elif is_complete or asked[-1] in OWN_SOLVERS:  # one proof will do, but a user's solver must run
         verdict, message = _one_proves_it(answers, gap)
     else:
         verdict, message = Verdict.INCONCLUSIVE, f"{asked[-1]} did not run"
@@ -101,7 +101,7 @@ def _own_faults(answer: Answer, tolerance: float) -> Iterator[Finding]:
         if is_cheaper(min(stated, cost), max(stated, cost), tolerance):
             said = f"{name} says that its plan costs {show(stated, 12)}"
             yield Finding(name, "wrong cost", f"{said}, but it costs {show(cost, 12)}")
-    for other in claim.refuted:
+    for other in claim.refuted:  # false bounds that this solver came upon, its own among them
         if other == name:
             yield Finding(name, "wrong bound", f"{name}'s bound is above its own plan's cost")
         else:

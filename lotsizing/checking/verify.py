@@ -72,7 +72,8 @@ def _solvers(
     if solver in OWN_SOLVERS:
         names.append(str(solver) if solver in REFERENCES else "forward")
     if problem.plant:
-        # "backward" needs its prices, and without a user's solver it is the one under test.
+        # "forward" stands for the decomposition. That also runs if "backward" needs its prices, or
+        # if there is no user's solver to check.
         needs_search = "forward" in names or "backward" in names or not theirs
         checks: list[str] = [name for name in ("backward", "milp") if name in names]
         names = ["decomposition", *checks] if needs_search else checks

@@ -42,7 +42,7 @@ def audit(
     from lotsizing.io.plans import PlanFile
 
     items = reader.items(file)
-    problem = options.problem_in(items) if items.shared or len(items) == 1 else None
+    problem = options.problem_in(items) if items.is_plant or len(items) == 1 else None
     methods = problem.items[0].method_labels if problem and len(items) == 1 else items.method_labels
     plans = PlanFile(
         plan, methods, Options(plan_sheet, reader.given["decimal"], reader.given["encoding"])

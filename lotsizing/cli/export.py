@@ -19,4 +19,6 @@ def export(file: str, output: str, reader: options.Reader) -> None:
 
     check_output(output, MODEL_SUFFIXES, reader.inputs(file))
     items = reader.items(file)
-    export(plant_of(items) if items.shared else items.only("export takes one, or a plant"), output)
+    export(
+        plant_of(items) if items.is_plant else items.only("export takes one, or a plant"), output
+    )

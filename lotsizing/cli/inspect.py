@@ -72,7 +72,7 @@ def _read(file: str, reader: options.Reader) -> _Attempt:
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             items = reader.items(file, attempt.summary)
-            attempt.plant = plant_of(items) if items.shared else None
+            attempt.plant = plant_of(items) if items.is_plant else None
             for item in attempt.plant.items if attempt.plant else items:
                 if isinstance(item, BadItem):
                     attempt.errors.append(item.error)

@@ -48,7 +48,7 @@ def searches(gap_meaning: str) -> Callable[[_Command], _Command]:
     """--gap and --seed, which are None unless they are given."""
     gap = click.option("--gap", metavar="SHARE", callback=_share, help=gap_meaning)
     seed = click.option(
-        "--seed", type=click.IntRange(min=0), metavar="N", help="Start a plant's search otherwise."
+        "--seed", type=click.IntRange(min=0), metavar="N", help="The seed of a plant's search."
     )
     return lambda command: gap(seed(command))
 
@@ -81,7 +81,7 @@ class Solving:
         """Warn of options that these files have no use for, and refuse a wrong solver."""
         from lotsizing.solvers.arguments import check_budget, check_solver
 
-        are_plants = [bool(items.shared) for items in sources]
+        are_plants = [items.is_plant for items in sources]
         if not any(are_plants):
             warn_unused(_NO_SEARCH, gap=self.gap, seed=self.seed)
         if all(are_plants):
@@ -178,7 +178,7 @@ class Reader:
 
     given: dict[str, Any]
 
-    def items(self, path: str, account: "Summary | None" = None) -> "Items":
+    def items(self, path: str, summary: "Summary | None" = None) -> "Items":
         """The file's items."""
         from lotsizing.io.files.cells import warn
         from lotsizing.io.reading import read_items
@@ -188,9 +188,9 @@ class Reader:
         given = dict(self.given)
         overrides = parse_settings(given.pop("settings"), given["decimal"])
         given["shared_capacity"] = shared_capacity(given["shared_capacity"], given["decimal"])
-        items = read_items(path, TableOptions(**given), overrides, account)
+        items = read_items(path, TableOptions(**given), overrides, summary)
         has_own = by_field(overrides).get((None, "capacity")) is not None
-        if has_own and len(items) > 1 and not items.shared:
+        if has_own and len(items) > 1 and not items.is_plant:
             warn(
                 items.source,
                 "--set capacity gives each item that capacity for itself, and it is not shared; "
@@ -229,7 +229,7 @@ def problem_in(items: "Items") -> "Problem":
     from lotsizing.io.plants import plant_of
     from lotsizing.model.problem import problem_of
 
-    return problem_of(plant_of(items) if items.shared else next(items.instances()))
+    return problem_of(plant_of(items) if items.is_plant else next(items.instances()))
 
 
 def reads_instances(command: _Command) -> _Command:

@@ -64,7 +64,7 @@ def solve(
     how, outputs = options.Solving(**given), Outputs(file, reader, output, orders, plot)
     items = reader.items(file)
     how.check([items])
-    if items.is_catalogue and not items.shared:
+    if items.is_catalogue and not items.is_plant:
         if plot is not None and len(items) > 1:
             raise BadInput(f"--plot draws one item or a plant, and {file} has {len(items):,}")
         # A catalogue of one is shown as a plan, unless a program may count on a catalogue's form.

@@ -38,7 +38,7 @@ def verify(files: tuple[str, ...], reader: options.Reader, **given: Any) -> None
     sources = [reader.items(file) if len(files) == 1 else _items(reader, file) for file in files]
     how.check(sources)
     first, *others = sources
-    if others or (first.is_catalogue and not first.shared):
+    if others or (first.is_catalogue and not first.is_plant):
         sys.exit(_verify_all(sources, how))
     with progress_line("verifying") as progress:
         report = _verify_one(first, how, progress)
@@ -81,7 +81,7 @@ def _reports(
     from lotsizing.io.tables.items import BadItem
     from lotsizing.model.faults import InvalidInput
 
-    for are_plants, group in groupby(sources, key=lambda items: bool(items.shared)):
+    for are_plants, group in groupby(sources, key=lambda items: items.is_plant):
         if not are_plants:
             yield from verifying(chain(*group), how.solver, how.time_limit, workers, executor)
             continue
@@ -102,14 +102,14 @@ def _verify_all(sources: list["Items"], how: options.Solving) -> Exit:
     from lotsizing.cli.render import print_report, report_line
 
     def print_text(report: Report, origin: "Items") -> None:
-        if origin.is_catalogue and not origin.shared:
+        if origin.is_catalogue and not origin.is_plant:
             say(report_line(report))
         else:
             say(origin.source)
             print_report(report)
             say()
 
-    origins = [items for items in sources for _ in range(1 if items.shared else len(items))]
+    origins = [items for items in sources for _ in range(1 if items.is_plant else len(items))]
     tally = Tally(len(origins), as_json=how.as_json)
     with cluster(how.scheduler, how.jobs) as (workers, executor):
         outcomes = tally.follow("verifying", _reports(sources, how, workers, executor))

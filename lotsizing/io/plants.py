@@ -41,7 +41,7 @@ def with_resource_options(items: Items, options: TableOptions, overrides: Overri
 
         count = items.n_resources or 1
         return replace(items, shared=shared, resource_overrides=overrides, n_resources=count)
-    if items.shared:
+    if items.is_plant:
         return replace(items, resource_overrides=overrides)
     for owner, field in overrides:
         whose = "the item, not to a method, or to " * (field == "capacity")

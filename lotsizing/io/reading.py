@@ -36,9 +36,8 @@ def read_items(
         try:
             stated = by_field(overrides)
             of_resources = {key: stated.pop(key) for key in list(stated) if is_of_resource(key)}
-            if (
-                options.shared_capacity is not None
-            ):  # methods that name no resource use the only one
+            if options.shared_capacity is not None:
+                # Clear each method's resource: methods that name none all use the only one.
                 stated = {key: x for key, x in stated.items() if key[1] != "resource"}
                 stated[None, "resource"] = None
             summary = summary or Summary()
@@ -62,8 +61,9 @@ def _json_items(
     return with_resource_table(items, source, options, stack, summary) if has_table else items
 
 
-def _items(path: Readable, keywords: dict[str, Any]) -> Items:
-    """The items for the keywords of `read`."""
+def _items(path: Readable, **keywords: Any) -> Items:
+    """The items for the arguments of `read`, which its callers pass on as their `locals()`."""
+    keywords.pop("skip_invalid", None)  # `read_many` acts on that itself
     overrides, columns, ignore, tables = (
         keywords.pop(name) or () for name in ("overrides", "columns", "ignore", "with_tables")
     )
@@ -117,8 +117,7 @@ def read(
 
     Raises InvalidInstance, and warns with InputWarning of anything skipped.
     """
-    keywords = dict(locals())
-    items = _items(keywords.pop("path"), keywords)
+    items = _items(**locals())
     items.check_apart("use read_plant")
     return items.only("use read_many")
 
@@ -146,9 +145,7 @@ def read_many(
 
     A bad item raises InvalidInstance or, with `skip_invalid`, is left out with a warning.
     """
-    keywords = dict(locals())
-    del keywords["skip_invalid"]
-    items = _items(keywords.pop("path"), keywords)
+    items = _items(**locals())
     items.check_apart("use read_plant")
     if not skip_invalid:
         return list(items.instances())
@@ -186,9 +183,8 @@ def read_plant(
     Or `shared_capacity` puts all the items on one resource. Among the `overrides`, "overtime_cost"
     and "max_overtime" are set in every resource, and "press:capacity" in one.
     """
-    keywords = dict(locals())
-    items = _items(keywords.pop("path"), keywords)
-    if items.shared is None:
+    items = _items(**locals())
+    if not items.is_plant:
         remedy = 'give with_tables={"resources": FILE} or shared_capacity, or use read_many'
         raise InvalidInstance(f"there are no resources; {remedy}", items.source)
     return plant_of(items)

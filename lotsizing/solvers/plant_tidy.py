@@ -20,7 +20,8 @@ from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.solvers.exact_repair import repaired_item
 from lotsizing.solvers.tidy import shortened, stock_kinks
 
-_REACHES = (1e-9, 1e-12, 1e-6)  # shares of an item's largest lot, the likeliest first
+# How near a limit counts as on it, as a share of an item's largest lot. The likeliest is first.
+_REACHES = (1e-9, 1e-12, 1e-6)
 _MOST_STEPS = 2000
 
 
@@ -55,6 +56,7 @@ def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = _REACHES) -> 
 
 
 def _beside(plant: Plant, given: Floats, reach: float, is_kept: Numbers) -> Iterator[Floats]:
+    """The lots moved onto each limit within `reach`: first as short decimals, then unrounded."""
     routes = routes_of(plant)
     sizes = np.diff(routes.starts)
     near = reach * np.maximum.reduceat(np.abs(given).max(axis=1), routes.starts[:-1])
@@ -77,6 +79,7 @@ def _beside(plant: Plant, given: Floats, reach: float, is_kept: Numbers) -> Iter
 
 
 def _equations(plant: Plant, lots: Floats, index: Numbers, near: Floats) -> Iterator[_Equations]:
+    """The limits that nearly bind. `index` numbers the lots that may move, and is −1 elsewhere."""
     routes = routes_of(plant)
 
     def full(rows: Numbers, *limits: Floats) -> Iterator[_Equations]:

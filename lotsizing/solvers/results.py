@@ -81,7 +81,8 @@ def _confirmed(problem: Problem, claim: Claim, solver: str, run: Run) -> Claim:
         reason = explain(item, shortfall, run.has_time)
     except TooIntricate as error:
         obstacle = str(error) if run.has_time() else "the time limit left no time"
-        # A DP's word is a proof. HiGHS's is taken only where no more time would confirm it.
+        # The exact test gave up. A DP's "infeasible" is a proof in itself. HiGHS's is taken only if
+        # the item was too intricate for the test, and not if the time ran out. A user's never is.
         if solver not in OWN_SOLVERS or (solver == "milp" and not run.has_time()):
             return unknown(f"the solver found no plan, but {obstacle} to confirm that")
         reason = f"no plan exists; {obstacle} to name the first period at fault"

@@ -17,7 +17,7 @@ from lotsizing.solvers.repair import audit_of, meets
 _MODULES = {"forward": "dp.forward", "backward": "dp.backward", "milp": "milp.solve"}
 
 # An item with too many pieces for the DP can keep HiGHS busy for ever, so `auto` sets a limit.
-_CURB_SECONDS = 20
+_FALLBACK_SECONDS = 20
 _FIRST_REMINDER_SECONDS = 3
 
 
@@ -74,11 +74,11 @@ def _automatic(instance: Instance, run: Run) -> Claim:
     is_limited_by_us = first.out_of_room and not run.has_stated_limit
     if not (is_limited_by_us or run.has_stated_limit):
         run.progress = _with_reminders(run, instance)
-    with run.limited(_CURB_SECONDS if is_limited_by_us else run.time_limit):
+    with run.limited(_FALLBACK_SECONDS if is_limited_by_us else run.time_limit):
         second = claim_of("milp", instance, run)
-    if is_limited_by_us and run.seconds >= _CURB_SECONDS and second.status != Status.OPTIMAL:
+    if is_limited_by_us and run.seconds >= _FALLBACK_SECONDS and second.status != Status.OPTIMAL:
         remedy = "give a time limit, or inf, to go on longer"
-        second = replace(second, message=f"stopped after {_CURB_SECONDS} s; {remedy}")
+        second = replace(second, message=f"stopped after {_FALLBACK_SECONDS} s; {remedy}")
     message = f"the MILP was used, as the DP gave up ({first.message})"
     if second.message:
         message = f"{second.message}; {message}"

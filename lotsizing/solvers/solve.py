@@ -93,9 +93,10 @@ def unaudited(
 
 def _needs_our_solver(problem: Problem, claim: Claim) -> bool:
     """Whether it takes a solve of our own to judge a user's solver's claim."""
-    if claim.checked:  # a plant's bound is not worth its wait for a plan that is broken
+    if claim.checked:  # a plant's bound takes up to a minute, so a broken plan goes without one
         return claim.checked.feasible or not problem.plant
-    return claim.status == Status.INFEASIBLE and bool(problem.plant)  # an item has an exact test
+    # An item's "infeasible" is checked by the exact test, which needs no solver.
+    return claim.status == Status.INFEASIBLE and bool(problem.plant)
 
 
 def claim_of(

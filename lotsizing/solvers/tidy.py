@@ -70,7 +70,7 @@ def tidy(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
     if step := instance.lot_multiple:
         lots = np.rint(lots / step) * step
         return shortened(lots, lots * (precision_of(instance).tolerance("lot_multiple") + 2.0**-51))
-    lots = by_arrival(instance, lots)  # as in all the functions below
+    lots = by_arrival(instance, lots)  # the steps below take lots by their arrival
     is_free: Numbers = np.full(lots.shape, True)
     for limit in (_arriving(instance, "max_lot"), _arriving(instance, "min_lot"), 0.0):
         is_near = np.abs(lots - limit) <= stock_tolerance
@@ -78,7 +78,8 @@ def tidy(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
     lots, moves = _at_capacity(instance, lots, is_free, stock_tolerance)
     lots = lots + moves * _corrections(instance, lots, (moves != 0).sum(axis=0), stock_tolerance)
     lots = np.where(is_free, shortened(lots, uncertainty * np.maximum(np.abs(moves), 1)), lots)
-    return by_arrival(instance, lots[:, ::-1])[:, ::-1].copy()  # in reverse, a delay leads back
+    # Back to the periods in which the lots start: the same shift, on the reversed horizon.
+    return by_arrival(instance, lots[:, ::-1])[:, ::-1].copy()
 
 
 def _arriving(instance: Instance, field: str) -> Floats:

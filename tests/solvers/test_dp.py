@@ -128,7 +128,7 @@ def test_doubling_pieces_end_at_the_budget(dp):
 
 
 def test_auto_does_not_wait_for_ever_on_doubling_pieces(monkeypatch):
-    monkeypatch.setattr("lotsizing.solvers.single_item._CURB_SECONDS", 0)
+    monkeypatch.setattr("lotsizing.solvers.single_item._FALLBACK_SECONDS", 0)
     result = ls.solve(doubling())
     assert (result.status, result.solver) == ("unknown", "milp")
     assert "give a time limit" in result.message

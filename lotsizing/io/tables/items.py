@@ -37,6 +37,11 @@ class Items:
     sizes: Callable[[], Iterable[Size]] = tuple
     n_resources: int = 0
 
+    @property
+    def is_plant(self) -> bool:
+        """Whether the items share resources. Such a file is also a catalogue, as it lists items."""
+        return self.shared is not None
+
     def __len__(self) -> int:
         return len(self.names)
 
@@ -63,7 +68,7 @@ class Items:
 
     def check_apart(self, remedy: str) -> None:
         """Refuse a plant, whose items alone would lose their resources."""
-        if self.shared:
+        if self.is_plant:
             problem = f"this is a plant, whose items share resources; {remedy}"
             raise InvalidInstance(problem, self.source)
 

@@ -1,4 +1,4 @@
-"""The kinds of table. The stages of the pipeline know a kind only by what is declared here."""
+"""The kinds of table. Up to the build, the pipeline tells them apart by what is declared here."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ class Schema:
     labels: tuple[str, ...] = ()  # the others that tell rows apart: period, method or measure
     fields: tuple[str, ...]
     required: tuple[str, ...] = ()  # the labels and fields that must have a column
-    across: str | None = None  # the field under headings that are periods, if there may be such
+    across: str | None = None  # what a wide table's columns of periods hold, if it may be wide
     # What a second row with the same key and labels means.
     repeats: Literal["error", "summed", "summed in buckets"] = "error"
     # Which skipped columns are errors: none, those that resemble a field, or also any with numbers.
@@ -36,7 +36,8 @@ class Schema:
     # The headings that are recognised, whether or not they are read.
     known_fields: Mapping[str, Field] = field(default_factory=lambda: INSTANCE_FIELDS)
     known_labels: tuple[str, ...] = (*OWN_LABELS, *USUAL_LABELS, "method")
-    headings: tuple[tuple[str, int, str], ...] = ()  # more: what each means, its rank, its names
+    # Headings of this kind alone: the field or label, its rank (see `names`), and its names.
+    headings: tuple[tuple[str, int, str], ...] = ()
     # Patterns for headings that may be one of its fields, where skipping is strict.
     hints: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
@@ -110,7 +111,7 @@ RESOURCES = Schema(
     headings=(
         ("name", OWN, "plant name"),
         ("description", OWN, "plant description"),
-        ("resource", 2 * USUAL, "name"),
+        ("resource", 2 * USUAL, "name"),  # only if no other heading names the resources
     ),
     hints={
         "over ?time|ot|extra": ("overtime_cost", "max_overtime"),

@@ -90,12 +90,13 @@ def candidates(head: list[Sequence[Cell]], naming: Naming) -> Iterator[Candidate
             certainty = _OVER_MEASURES
         elif mark is None and schema.key not in words:
             continue
-        is_sheet = is_across and row.is_first
-        if (
-            is_sheet and not row.is_own
-        ):  # it takes a second field to tell it from an item called Sales
-            is_sheet = len({each.word_at(mark or 0) for each in rows} - {None, schema.key}) > 1
-        strength = 2 if is_sheet or (row.is_own and not is_across) else int(schema.key in words)
+        has_fields_down = is_across and row.is_first
+        if has_fields_down and not row.is_own:
+            # It takes a second field to tell a row of sales from an item that is called Sales.
+            words_down = {each.word_at(mark or 0) for each in rows} - {None, schema.key}
+            has_fields_down = len(words_down) > 1
+        is_clear = has_fields_down or (row.is_own and not is_across)
+        strength = 2 if is_clear else int(schema.key in words)
         # Of rows that are equally sure, take the one with more known headings, and then the fuller.
         rank = (certainty, row.known * bool(certainty), row.filled, strength)
         order = position if row.filled == 1 else -position
