@@ -49,7 +49,7 @@ def report_on(problem: Problem, answers: list[Answer], asked: list[str], gap: fl
         verdict, message = Verdict.AGREE, f"{everyone} solvers find no plan; {results[0].message}"
     elif not problem.plant:
         verdict, message = _all_prove_it(answers, is_complete)
-    elif is_complete or asked[-1] in OWN_SOLVERS:
+    elif is_complete or asked[-1] in OWN_SOLVERS:  # one proof will do, but a user's solver must run
         verdict, message = _one_proves_it(answers, gap)
     else:
         verdict, message = Verdict.INCONCLUSIVE, f"{asked[-1]} did not run"
@@ -78,6 +78,7 @@ def _findings(problem: Problem, answers: Sequence[Answer]) -> Iterator[Finding]:
     plans = [(answer.plan.cost, answer) for answer in answers if answer.plan]
     cheapest = min(plans, key=lambda plan: plan[0], default=None)
     for answer in answers:
+        # A plan that breaks a constraint is reported for that alone.
         if cheapest and (answer.plan or not answer.claim.checked):
             least, witness = cheapest
             yield from _refutations(
@@ -100,7 +101,7 @@ def _own_faults(answer: Answer, tolerance: float) -> Iterator[Finding]:
         if is_cheaper(min(stated, cost), max(stated, cost), tolerance):
             said = f"{name} says that its plan costs {show(stated, 12)}"
             yield Finding(name, "wrong cost", f"{said}, but it costs {show(cost, 12)}")
-    for other in claim.refuted:
+    for other in claim.refuted:  # false bounds that this solver came upon, its own among them
         if other == name:
             yield Finding(name, "wrong bound", f"{name}'s bound is above its own plan's cost")
         else:
@@ -140,7 +141,10 @@ def _one_proves_it(answers: list[Answer], gap: float) -> tuple[Verdict, str]:
     prover = max(checks, key=lambda answer: answer.result.bound or 0.0, default=None)
     bound = (prover and prover.result.bound) or 0.0
     if not (costs and prover) or (not bound and min(costs)):
-        return Verdict.INCONCLUSIVE, "; ".join(map(_open_question, answers))
+        reasons = list(map(_open_question, answers))
+        if answers[0].result.cost is not None and not (prover or answers[-1].result.interrupted):
+            reasons.append('only "backward" or "milp" can prove a plant, so add one to `against`')
+        return Verdict.INCONCLUSIVE, "; ".join(reasons)
 
     cost = min(costs)
     message = f"{prover.solver} proves that the optimum is {show(cost, 12)}"

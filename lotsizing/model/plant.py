@@ -12,7 +12,7 @@ import numpy as np
 from lotsizing.model import fields
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.faults import Fault, InvalidInstance
-from lotsizing.model.formats import format_problem
+from lotsizing.model.formats import format_problem, stamped
 from lotsizing.model.instance import Instance, resources_of
 from lotsizing.model.resource import Resource
 from lotsizing.model.sizes import Size, check_plant_size
@@ -71,8 +71,7 @@ class Plant:
         check = Validator()
         if problem := format_problem(data.get("format")):
             check.refuse(problem, "format")
-        for key in [str(key)[:100] for key in data if key not in _KEYS]:
-            check.fault(f"unknown field; {fields.suggestion(key, _KEYS)}", key)
+        check.keys(data, _KEYS)
         if check.faults:
             raise InvalidInstance(check.faults)
         given: dict[str, Any] = {key: data.get(key) for key in _KEYS[1:]}
@@ -81,8 +80,7 @@ class Plant:
     def to_dict(self) -> dict[str, Any]:
         """The plant as it stands in a JSON file."""
         texts = {"name": self.name, "description": self.description}
-        return {
-            "format": 2,
+        document = {
             **{key: text for key, text in texts.items() if text is not None},
             "resources": [resource.to_dict() for resource in self.resources],
             "items": [
@@ -90,6 +88,7 @@ class Plant:
                 for item in self.items
             ],
         }
+        return stamped(document)
 
     def replace(self, **changes: Any) -> Self:
         """A copy with other `items`, `resources`, `name` or `description`."""

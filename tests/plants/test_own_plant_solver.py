@@ -4,13 +4,15 @@ import json
 import shlex
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import lotsizing as ls
 from lotsizing.checking import certificate
 from lotsizing.solvers import portfolio
-from lotsizing.testing import assert_optimal, plants
+from lotsizing.testing import assert_optimal, fuzz, plants
 from tests.support.plants import press_shop
 
 PLANT = press_shop(100)
@@ -239,3 +241,35 @@ def test_the_strategy_can_be_narrowed(plant):
     for item in plant.to_dict()["items"]:
         assert item.pop("resource") == resource["name"]
         assert set(item) <= {"name", "demand", "setup_cost", "holding_cost"}
+
+
+@pytest.mark.parametrize("labelled", [pd.Series, pd.DataFrame, lambda lots: pd.DataFrame(lots).T])
+def test_lots_in_pandas_go_by_their_labels_and_not_their_order(labelled):
+    answer = labelled(dict(reversed(BEST.items())))
+    assert verified(answer).verdict == "agree"
+    assert verified({"status": "optimal", "production": answer}).verdict == "agree"
+
+
+def test_columns_of_periods_are_not_taken_for_items_that_are_called_by_their_positions():
+    plant = ls.Plant([{"demand": [1, 2]}, {"demand": [3, 4]}], [ls.Resource("press", 9)])
+    lots = pd.DataFrame([[1, 2], [3, 4]], columns=[1, 2])
+    assert ls.audit(plant, lots).items[0].plan.production.tolist() == [[1, 2]]
+
+
+def test_a_verification_with_no_solver_that_can_prove_a_plant_says_so():
+    report = ls.verify(PLANT, lambda _: BEST, against=["forward"])
+    assert report.verdict == "inconclusive"
+    assert report.message.endswith("so add one to `against`")
+
+
+def test_a_failing_plant_loses_the_items_that_play_no_part():
+    idle = [{"name": name, "demand": [0, 0, 0]} for name in ("first", "last")]
+    plant = PLANT.replace(items=[idle[0], {"name": "bolt", "demand": [1, 1, 1]}, idle[1]])
+    outcome = fuzz(lambda given: [[0, 0, 0]] * len(given.items), st.just(plant))
+    assert [item.name for item in outcome.instance.items] == ["bolt"]
+    assert [finding.kind for finding in outcome.report.findings] == ["broken constraint"]
+
+
+def test_a_misspelt_field_of_a_resource_gets_its_suggestion():
+    with pytest.raises(ValueError, match="did you mean overtime_cost"):
+        plants(without="overtime_cots")
