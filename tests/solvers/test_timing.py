@@ -11,8 +11,7 @@ import lotsizing as ls
 from lotsizing.model.instance import leads_on_capacity
 from lotsizing.solvers.dp import backward, forward
 from lotsizing.solvers.dp.prepared import Stopped
-from lotsizing.solvers.dp.search import prepare
-from lotsizing.solvers.protocol import Run
+from lotsizing.solvers.dp.search import compiled_setup
 from lotsizing.study.generator import FAMILIES, generate
 from lotsizing.testing import instances
 from tests.solvers.test_agreement import optimum
@@ -209,7 +208,7 @@ def test_two_lead_times_on_one_capacity_are_left_to_the_milp(case):
         assert (result.status, result.bound) == ("unknown", None)
         assert "lead times of 0 and 1 share the capacity, which only the MILP" in result.message
     with pytest.raises(Stopped, match="only the MILP"):
-        prepare(instance, Run())
+        compiled_setup(instance)
 
 
 def test_there_a_verification_can_refute_but_not_agree():

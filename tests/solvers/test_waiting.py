@@ -69,7 +69,7 @@ def test_a_short_horizon_with_much_work_is_compiled(compiled, engines):
 def test_the_background_compiler_leaves_a_cache_that_is_found(compiled):
     assert engine.compile_in_background.__wrapped__("forward").wait() == 0
     assert cache.is_cached(search.split_outputs)
-    assert not cache.is_cached(search.prepare)
+    assert not cache.is_cached(search.solve)
 
 
 def test_a_short_limit_does_not_bring_on_the_compiler(compiled, engines, clock):
