@@ -3,12 +3,22 @@
 import csv
 import json
 import os
+import shutil
+from pathlib import Path
 from statistics import median
 
 import lotsizing as ls
 from lotsizing.study.generator import catalogue
 from lotsizing.study.plant_generator import generate_plant
-from tests.benchmarks.measure import DPS, check_same, draws, releases, run_command, time_highs
+from tests.benchmarks.measure import (
+    DPS,
+    check_same,
+    draws,
+    in_checkout,
+    releases,
+    run_command,
+    time_highs,
+)
 from tests.benchmarks.table import head, pair, row
 from tests.support.hard_cases import doubling, many_suppliers
 
@@ -50,10 +60,16 @@ def start_up(options):
         "`solve`, the first search of a plant": (["solve", "lines.json", "--gap", "5%"], 1),
         "the same again ": (["solve", "lines.json", "--gap", "5%"], 3),
     }
+    # Each release runs from a copy with no compiled code, since it would find its own elsewhere.
+    checkouts = filter(None, (options["instances"].parent, options["baseline"]))
+    copies, compiled = [], shutil.ignore_patterns("*.nb[ic]", "*.sha256")
+    for number, checkout in enumerate(checkouts):
+        shutil.copytree(Path(checkout, "lotsizing"), f"copy-{number}/lotsizing", ignore=compiled)
+        copies.append(in_checkout(os.path.abspath(f"copy-{number}")))
     head("whole command", "seconds", "the baseline's")
     for label, (arguments, repeats) in commands.items():
         cells = []
-        for number, release in enumerate(releases(options)):
+        for number, release in enumerate(copies):
             environment = {**release, "NUMBA_CACHE_DIR": os.path.abspath(f"cache-{number}")}
             runs = [run_command(*arguments, environment=environment)[0] for _ in range(repeats)]
             cells.append(f"{median(runs):.2f}")
