@@ -83,7 +83,7 @@ class Params:
     highest_price: float = 1e9  # times a usual one
 
     # Few items must be fitted together like a puzzle, and each worker tries on its own. Among many,
-    # most keep their best plan at the prices, and the workers share one schedule.
+    # most keep their best plan at the prices, and workers share a schedule.
     many_items: int = 100
     first_rounds: int = 12
     few: CoolingParams = CoolingParams(
@@ -106,7 +106,7 @@ class Params:
         moves_an_item=1,
         growth=6,
         most_rounds=1e9,
-        fewest_rounds=40,
+        fewest_rounds=100,
     )
     moves_unseen: int = 40  # by each worker that shares a schedule, before they add up their loads
     items_a_worker: int = 10  # at least, of those that share one

@@ -85,10 +85,13 @@ class Search:
             self._rounds *= self._params.growth
 
     def _annealers(self, count: int) -> list[Annealer]:
-        """One that has all the workers, or one for each. They share nothing within the cooling."""
-        workers = self.pool.workers[:count]
-        sharing = workers[: self.pool.data.n_items // PARAMS.items_a_worker]
-        teams = [sharing] if self._is_large else [[worker] for worker in workers]
+        """One for each team of workers. The teams share nothing within the cooling.
+
+        Workers on one schedule take the same time unawares, unless each has a resource to itself.
+        """
+        workers, data = self.pool.workers[:count], self.pool.data
+        size = min(data.n_items // PARAMS.items_a_worker, data.n_shared) if self._is_large else 1
+        teams = [workers[k : k + size] for k in range(0, len(workers), size)]
         return [
             Annealer(
                 Pool(team, self.budget.fork() if k else self.budget),
