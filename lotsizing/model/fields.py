@@ -20,6 +20,9 @@ MAX_METHODS = 100
 MAX_LOTS = 1_000_000  # periods × methods
 MAX_PLANT_LOTS = 5_000_000  # periods × the methods of all items
 MAX_PLANT_LIMITS = 20_000  # periods × resources
+MAX_PLANT_LINES = 20_000_000  # periods × the lines of the bill of materials
+MAX_PLANT_OPERATIONS = 5_000_000  # periods × operations
+MAX_LEVELS = 1_000  # of the bill
 MAX_NUMBER = 1e100  # keeps every product of a rate and a quantity finite
 
 ABSENT = math.inf  # in a series: a limit that never binds, or a price that nobody can pay
@@ -118,6 +121,10 @@ FIELDS = (
         overtime capacity"""),
 )  # fmt: skip
 
+# A method's lines in the bill and the routing. No one cell holds them, so they have no row above.
+LINE_FIELDS = ("components", "operations")
+LINES_FORMAT = 3
+
 # The fields by name. An instance has those of an item and of its methods.
 INSTANCE_FIELDS = {field.name: field for field in FIELDS if field.owner in ("item", "method")}
 RESOURCE_FIELDS = {field.name: field for field in FIELDS if field.owner == "resource"}
@@ -141,6 +148,7 @@ ITEM_SERIES, METHOD_SERIES, RESOURCE_SERIES = (
 ITEM_SINGLES = {name: x for name, x in where(owner="item").items() if x.kind != "series"}
 METHOD_SINGLES = {name: x for name, x in where(owner="method").items() if x.kind != "series"}
 METHOD_FIELDS = tuple(where(owner="method"))
+METHOD_KEYS = (*METHOD_FIELDS, *LINE_FIELDS)
 TEXT_FIELDS = tuple(field.name for field in FIELDS if field.kind in ("text", "flag"))
 NAME_FIELDS = tuple(where(kind="text"))
 COST_FIELDS = tuple(where(unit="cost"))

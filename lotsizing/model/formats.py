@@ -6,11 +6,11 @@ from decimal import Decimal
 from numbers import Real
 from typing import Any
 
-from lotsizing.model.fields import INSTANCE_FIELDS, RESOURCE_FIELDS
+from lotsizing.model.fields import INSTANCE_FIELDS, LINE_FIELDS, LINES_FORMAT, RESOURCE_FIELDS
 
 # The first format that has each key. An item has a `capacity` too, which is the older.
 _SINCE = {name: field.format for name, field in (RESOURCE_FIELDS | INSTANCE_FIELDS).items()}
-_SINCE |= {"arrivals": 2, "resources": 2}
+_SINCE |= {"arrivals": 2, "resources": 2} | dict.fromkeys(LINE_FIELDS, LINES_FORMAT)
 LATEST_FORMAT = max(_SINCE.values())
 
 
@@ -20,6 +20,8 @@ def format_of(document: Mapping[str, Any]) -> int:
     for key, value in document.items():
         values = value if isinstance(value, list) else [value]
         needed = max(needed, 2 if key == "unit_time" and 0 in values else _SINCE.get(key, 1))
+        if key == "resources" and not values and document.get("items"):
+            needed = max(needed, LINES_FORMAT)
         if values and isinstance(values[0], dict):
             needed = max(needed, *map(format_of, values))
         if needed == LATEST_FORMAT:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from functools import cache, cached_property, partial
 from typing import Any, Generic, NoReturn, Self, TypeVar
 
@@ -11,7 +12,7 @@ import numpy as np
 from lotsizing.model import fields
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.formats import stamped
-from lotsizing.model.frozen import ReadOnlyArrays
+from lotsizing.model.frozen import ReadOnlyArrays, ReadOnlyDict
 from lotsizing.model.precision import (
     QUANTITY_SERIES,
     SINGLE_QUANTITIES,
@@ -20,7 +21,14 @@ from lotsizing.model.precision import (
     measure,
 )
 from lotsizing.model.text import counted, plain
-from lotsizing.model.validation import SINGLE_INDEX, CleanData, method_label, rows_of, validate
+from lotsizing.model.validation import (
+    SINGLE_INDEX,
+    CleanData,
+    CleanOperation,
+    method_label,
+    rows_of,
+    validate,
+)
 
 _Value = TypeVar("_Value")
 
@@ -54,6 +62,22 @@ def _stated_singles(owner: Any, singles: Mapping[str, fields.Field]) -> dict[str
 
 
 @dataclass(frozen=True, eq=False)
+class Operation(ReadOnlyArrays):
+    """A lot's time on one resource, `offset` periods after its start. Each series has T values."""
+
+    resource: str
+    unit_time: Floats
+    setup_time: Floats
+    offset: int = 0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The operation as it stands in a JSON file."""
+        series = {"unit_time": self.unit_time, "setup_time": self.setup_time}
+        data = {"resource": self.resource, **stated_series(series, fields.METHOD_SERIES)}
+        return data | ({"offset": self.offset} if self.offset else {})
+
+
+@dataclass(frozen=True, eq=False)
 class Method(ReadOnlyArrays):
     """One way to make the item, as `Instance.methods` lists it. Each series has T values."""
 
@@ -66,13 +90,20 @@ class Method(ReadOnlyArrays):
     max_lot: Floats | None
     lead_time: int = 0
     resource: str | None = None
+    components: Mapping[str, float] = dataclass_field(default_factory=dict)
+    operations: tuple[Operation, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The method as it stands in a JSON file."""
         series = {field: getattr(self, field) for field in fields.METHOD_SERIES}
         data = {"name": self.name} if self.name else {}
         data |= stated_series(series, fields.METHOD_SERIES)
-        return data | _stated_singles(self, fields.METHOD_SINGLES)
+        lines = {
+            "components": {name: plain(quantity) for name, quantity in self.components.items()},
+            "operations": [operation.to_dict() for operation in self.operations],
+        }
+        data |= _stated_singles(self, fields.METHOD_SINGLES)
+        return data | {key: value for key, value in lines.items() if value}
 
 
 class _Field(Generic[_Value]):
@@ -82,7 +113,7 @@ class _Field(Generic[_Value]):
         self.read: Callable[[Instance], Any] = lambda instance: _single(instance, name)
         if name in fields.ITEM_SERIES:
             self.read = lambda instance: _unless_absent(instance.series(name))
-        elif name in fields.METHOD_FIELDS:
+        elif name in fields.METHOD_KEYS:
             self.read = partial(_of_lone_method, name)
 
     def __get__(self, instance: "Instance | None", owner: type) -> _Value:
@@ -111,7 +142,7 @@ class Instance:
     backlog_periods, lot_multiple, serve_demand_first, name, description, periods. `methods` is a
     list of dicts with a name, a lead_time and the series unit_cost, setup_cost, setup_time,
     unit_time, min_lot and max_lot; a lone method's fields may stand at the top level instead.
-    A method's `resource` counts only within a `Plant`.
+    A method's `resource`, `operations` and `components` count only within a `Plant`.
 
     >>> Instance(demand=[90, 120], setup_cost=500).setup_cost
     array([500., 500.])
@@ -137,6 +168,8 @@ class Instance:
     max_lot = _Field[Floats | None]()
     lead_time = _Field[int]()
     resource = _Field[str | None]()
+    components = _Field[Mapping[str, float]]()
+    operations = _Field[tuple[Operation, ...]]()
     initial_stock = _Field[float]()
     initial_backlog = _Field[float]()
     ending_stock = _Field[float]()
@@ -173,9 +206,9 @@ class Instance:
         """A copy with some fields changed. None removes a field; a method's field is set in all."""
         data = self.to_dict()
         if changes.get("methods") is not None:
-            data = {key: value for key, value in data.items() if key not in fields.METHOD_FIELDS}
+            data = {key: value for key, value in data.items() if key not in fields.METHOD_KEYS}
         elif "methods" in data and "methods" not in changes:
-            shared = {key: changes.pop(key) for key in fields.METHOD_FIELDS if key in changes}
+            shared = {key: changes.pop(key) for key in fields.METHOD_KEYS if key in changes}
             data["methods"] = [method | shared for method in data["methods"]]
         return self.from_dict(data | changes)
 
@@ -225,6 +258,12 @@ class Instance:
             field: _unless_absent(self.series(field)[j]) for field in fields.METHOD_SERIES
         }
         singles = {field: _single(self, field)[j] for field in fields.METHOD_SINGLES}
+        periods = self.n_periods
+        operations = tuple(
+            Operation(name, np.broadcast_to(unit, periods), np.broadcast_to(setup, periods), offset)
+            for name, unit, setup, offset in operations_of(self)[j]
+        )
+        singles |= {"components": ReadOnlyDict(components_of(self)[j]), "operations": operations}
         return Method(self._data.method_names[j], **series, **singles)
 
     @property
@@ -279,6 +318,21 @@ def _rows(series: tuple[str, ...], n_methods: int) -> Numbers:
 def resources_of(instance: Instance) -> tuple[str | None, ...]:
     """The resource that each method names."""
     return _single(instance, "resource")
+
+
+def components_of(instance: Instance) -> tuple[tuple[tuple[str, float], ...], ...]:
+    """Each method's components, as names and quantities."""
+    return _single(instance, "components")
+
+
+def operations_of(instance: Instance) -> tuple[tuple[CleanOperation, ...], ...]:
+    """Each method's operations."""
+    return _single(instance, "operations")
+
+
+def needs_a_plant(instance: Instance) -> bool:
+    """Whether any method has components or operations."""
+    return any(components_of(instance)) or any(operations_of(instance))
 
 
 def by_arrival(instance: Instance, rows: Numbers) -> Numbers:

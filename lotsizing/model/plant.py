@@ -1,4 +1,4 @@
-"""Items that share resources: immutable, and validated once."""
+"""Items that share resources or are made from one another: immutable, and validated once."""
 
 import reprlib
 from collections import Counter
@@ -10,17 +10,25 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from lotsizing.model import fields
-from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.bill import Bill, bill_from, most_output
+from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInstance
 from lotsizing.model.formats import format_problem, stamped
-from lotsizing.model.instance import Instance, resources_of
+from lotsizing.model.instance import (
+    Instance,
+    components_of,
+    needs_a_plant,
+    operations_of,
+    resources_of,
+)
 from lotsizing.model.resource import Resource
+from lotsizing.model.routes import Routes, routes_from
 from lotsizing.model.sizes import Size, check_plant_size
 from lotsizing.model.text import counted
-from lotsizing.model.validation import Validator, size_of
+from lotsizing.model.validation import Validator, line_counts, size_of
 
 _KEYS = ("format", "name", "description", "resources", "items")
-_MOST_COMPARED = 50_000  # pairs of names, in the search for misspelt resources
+_MOST_COMPARED = 50_000  # pairs of names, in the search for misspelt ones
 _Part = TypeVar("_Part")
 
 
@@ -29,9 +37,9 @@ class Plant:
     """Items with one horizon, and the resources that their methods take time from.
 
     Each item is an `Instance` or its dict, and each resource a `Resource` or its dict. A method
-    that names a `resource` takes its time from that, and any other from its item's `capacity`. If
-    there is one resource and no method names any, all methods use it. An item with no name is
-    called by its position.
+    that names a `resource` takes its time from that, one with `operations` from theirs, and any
+    other from its item's `capacity`. If there is one resource and no method names any, all methods
+    use it. A method's `components` are other items. An item with no name is called by its position.
 
     >>> Plant([{"demand": [5, 9]}, {"demand": [4, 8]}], [Resource("press", 15)])
     <Plant: 2 items, 1 resource, 2 periods>
@@ -40,7 +48,7 @@ class Plant:
     """
 
     items: Sequence[Instance]
-    resources: Sequence[Resource]
+    resources: Sequence[Resource] = ()
     name: str | None = None
     description: str | None = None
 
@@ -48,10 +56,11 @@ class Plant:
         check = Validator()
         check.text(self.name, "name")
         check.text(self.description, "description")
-        entries, resources = _entries(self.items), _entries(self.resources)
+        entries = _entries(check, self.items, "items", least=1)
+        resources = _entries(check, self.resources, "resources", least=0)
         sizes = ((_name(k, given), _size(given)) for k, given in enumerate(entries, 1))
-        check_plant_size(sizes, len(resources))
-        items = _parts(check, entries, "items", _item)
+        check_plant_size(sizes, len(resources), *map(sum, zip(*map(_lines, entries), strict=True)))
+        items = _parts(check, entries, _item)
         horizon = items[0].n_periods if items else 0
 
         def resource(_: int, given: Any) -> Resource:
@@ -59,9 +68,11 @@ class Plant:
             return found.over(horizon) if horizon else found
 
         object.__setattr__(self, "items", items)
-        object.__setattr__(self, "resources", _parts(check, resources, "resources", resource))
+        object.__setattr__(self, "resources", _parts(check, resources, resource))
         if faults := check.faults or list(_conflicts(self)):
             raise InvalidInstance(faults)
+        if len(self._bill.method):  # which refuses a cycle
+            most_output_of(self)  # and this a need past the largest number
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
@@ -105,8 +116,16 @@ class Plant:
         return labelled_item(self).period_labels
 
     @cached_property
-    def _routes(self) -> "Routes":
-        return _routes(self)
+    def _routes(self) -> Routes:
+        return routes_from(self.items, self.resources, self._bill.level)
+
+    @cached_property
+    def _bill(self) -> Bill:
+        return bill_from(self.items)
+
+    @cached_property
+    def _most_output(self) -> Floats:
+        return most_output(self.items, self._bill)
 
     def __repr__(self) -> str:
         sizes = {"item": len(self.items), "resource": len(self.resources), "period": self.n_periods}
@@ -114,9 +133,12 @@ class Plant:
         return f"<Plant{f' {self.name!r}' if self.name else ''}: {size}>"
 
 
-def _entries(given: Any) -> list[Any]:
+def _entries(check: Validator, given: Any, field: str, least: int) -> list[Any]:
     is_list = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
-    return list(given) if is_list else []
+    entries = list(given) if is_list else []
+    if len(entries) < least or not (is_list or given is None):
+        check.fault(f"must be a list of {'one or more ' * least}{field}", field)
+    return entries
 
 
 def _name(number: int, given: Any) -> Any:
@@ -126,6 +148,12 @@ def _name(number: int, given: Any) -> Any:
 
 def _size(given: Any) -> Size:
     return (given.n_periods, given.n_methods) if isinstance(given, Instance) else size_of(given)
+
+
+def _lines(given: Any) -> list[int]:
+    if isinstance(given, Instance):
+        return [sum(map(len, each)) for each in (components_of(given), operations_of(given))]
+    return line_counts(given)
 
 
 def _item(number: int, given: Any) -> Instance:
@@ -139,11 +167,9 @@ def _item(number: int, given: Any) -> Instance:
 
 
 def _parts(
-    check: Validator, entries: list[Any], field: str, build: Callable[[int, Any], _Part]
+    check: Validator, entries: list[Any], build: Callable[[int, Any], _Part]
 ) -> tuple[_Part, ...]:
     parts = []
-    if not entries:
-        check.fault(f"must be a list of one or more {field}", field)
     for number, entry in enumerate(entries, 1):
         try:
             parts.append(build(number, entry))
@@ -159,27 +185,42 @@ def _conflicts(plant: Plant) -> Iterator[Fault]:
         for name, count in Counter(names).items():
             if count > 1:
                 yield Fault(f"{count} {field} are named {reprlib.repr(name)}", field)
-    named = dict.fromkeys(name for item in plant.items for name in resources_of(item) if name)
-    hints = _hints(named, known)
-    for item in plant.items:
+    uses = [list(_names_used(item)) for item in plant.items]
+    hints = {
+        kind: _hints((name for each in uses for k, _, _, name in each if k == kind), names)
+        for kind, names in (("resource", known), ("item", [str(x.name) for x in plant.items]))
+    }
+    for item, used in zip(plant.items, uses, strict=True):
         owner = f"item {item.name}"
         is_relabelled = item.periods not in (None, model.periods)
         if item.n_periods != model.n_periods or is_relabelled:
             problem = f"has {_span(item)}, but item {model.name} has {_span(model)}"
             yield Fault(f"{problem}; a plant's items need the same periods", "demand", owner=owner)
-        for number, name in enumerate(resources_of(item), 1):
-            if name in hints:
-                problem = f"there is no resource {name!r}{hints[name]}"
-                yield Fault(problem, "resource", method=number * (item.n_methods > 1), owner=owner)
-    if len(known) > 1 and not named:
+        for kind, field, number, name in used:
+            if name in hints[kind]:
+                problem = f"there is no {kind} {name!r}{hints[kind][name]}"
+                yield Fault(problem, field, method=number * (item.n_methods > 1), owner=owner)
+    if len(known) > 1 and not any(kind == "resource" for each in uses for kind, *_ in each):
         yield Fault("no method names one of them; give each method its resource", "resources")
 
 
+def _names_used(item: Instance) -> Iterator[tuple[str, str, int, str]]:
+    """Each resource and item that a method names: its kind, the field, the method and the name."""
+    methods = zip(resources_of(item), operations_of(item), components_of(item), strict=True)
+    for number, (resource, operations, components) in enumerate(methods, 1):
+        if resource:
+            yield "resource", "resource", number, resource
+        for k, operation in enumerate(operations, 1):
+            yield "resource", f"operation {k}", number, operation.resource
+        for name, _ in components:
+            yield "item", "components", number, name
+
+
 def _hints(named: Iterable[str], known: list[str]) -> dict[str, str]:
-    """Each unknown resource name, with a suggestion for as many as can be compared quickly."""
+    """Each unknown name, with a suggestion for as many as can be compared quickly."""
     present = set(known)
     hints = {name: "" for name in named if name not in present}
-    first = list(hints)[: _MOST_COMPARED // len(known)]
+    first = list(hints)[: _MOST_COMPARED // len(known) if known else 0]
     return hints | {name: f"; {fields.suggestion(name, known, most=10)}" for name in first}
 
 
@@ -193,66 +234,26 @@ def labelled_item(plant: Plant) -> Instance:
     return next((item for item in plant.items if item.periods), plant.items[0])
 
 
-@dataclass(frozen=True)
-class Routes:
-    """A plant for array code: its M methods item by item, and its K resources."""
-
-    starts: Numbers  # item i has the methods from starts[i] up to starts[i + 1]
-    resource: Numbers  # each method's index into the resources, or −1
-    unit_time: Floats  # M × T
-    setup_time: Floats
-    capacity: Floats  # K × T
-    overtime_cost: Floats  # 0 where there is no overtime
-    max_overtime: Floats
-    apart: tuple[Instance, ...]  # the items, with no time taken where a resource gives it
-
-    def by_item(self, rows: Floats) -> list[Floats]:
-        """Each item's part of an M × T array."""
-        return np.split(rows, self.starts[1:-1])
-
-
 def routes_of(plant: Plant) -> Routes:
     """The plant's arrays."""
     return plant._routes
 
 
+def bill_of(plant: Plant) -> Bill:
+    """The plant's bill of materials, which may have no lines."""
+    return plant._bill
+
+
+def most_output_of(plant: Plant) -> Floats:
+    """U for each item."""
+    return plant._most_output
+
+
+def is_multilevel(plant: Plant) -> bool:
+    """Whether any method has components or operations."""
+    return any(map(needs_a_plant, plant.items))
+
+
 def method_series(plant: Plant, field: str) -> Floats:
     """A method's field as M × T."""
     return np.concatenate([item.series(field) for item in plant.items])
-
-
-def _routes(plant: Plant) -> Routes:
-    index = {resource.name: k for k, resource in enumerate(plant.resources)}
-    names = [name or "" for item in plant.items for name in resources_of(item)]
-    resource = np.array([index.get(name, -1) for name in names] if any(names) else [0] * len(names))
-    starts = np.cumsum([0, *(item.n_methods for item in plant.items)])
-
-    def series(field: str, absent: Callable[[Resource], float]) -> Floats:
-        rows = [
-            np.full(plant.n_periods, absent(each))
-            if getattr(each, field) is None
-            else getattr(each, field)
-            for each in plant.resources
-        ]
-        return np.array(rows)
-
-    return Routes(
-        starts,
-        resource,
-        method_series(plant, "unit_time"),
-        method_series(plant, "setup_time"),
-        np.array([each.capacity for each in plant.resources]),
-        series("overtime_cost", lambda _: 0.0),
-        series("max_overtime", lambda each: 0.0 if each.overtime_cost is None else np.inf),
-        tuple(map(_apart, plant.items, np.split(resource, starts[1:-1]))),
-    )
-
-
-def _apart(item: Instance, resource: Numbers) -> Instance:
-    if item.capacity is None or (resource < 0).all():
-        return item
-    if (resource >= 0).all():
-        return item.replace(capacity=None)
-    timeless = {"unit_time": 0, "setup_time": 0}
-    pairs = zip(item.methods, resource.tolist(), strict=True)
-    return item.replace(methods=[m.to_dict() | (timeless if k >= 0 else {}) for m, k in pairs])

@@ -12,9 +12,9 @@ import numpy as np
 from lotsizing.model.audit import as_lots, check_plan
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
-from lotsizing.model.faults import InvalidPlan
+from lotsizing.model.faults import Fault, InvalidInstance, InvalidPlan
 from lotsizing.model.fields import suggestion
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, needs_a_plant
 from lotsizing.model.plant import Plant
 from lotsizing.model.plant_audit import check_plant
 from lotsizing.model.text import counted, listed
@@ -66,6 +66,13 @@ class Problem(NamedTuple):
 def problem_of(given: Instance | Plant) -> Problem:
     """The problem that a public function was given. Raises TypeError for anything else."""
     if isinstance(given, Instance):
+        if needs_a_plant(given):
+            problem = (
+                "has components or operations, so it is planned in a Plant, with all they name"
+            )
+            raise InvalidInstance(
+                Fault(problem, owner=f"item {given.name}" if given.name else None)
+            )
         return Problem((given,))
     if isinstance(given, Plant):
         return Problem(given.items, given)

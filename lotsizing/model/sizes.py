@@ -22,7 +22,9 @@ def item_fault(periods: int, methods: int) -> Fault | None:
     return None
 
 
-def plant_faults(periods: int, items: int, methods: int, resources: int) -> list[Fault]:
+def plant_faults(
+    periods: int, items: int, methods: int, resources: int, lines: int = 0, operations: int = 0
+) -> list[Fault]:
     """The limits that a plant of this size is past. `methods` are those of all its items."""
     makers = f"{methods:,} methods of " * (methods > items) + counted(items, "item")
     return [
@@ -34,17 +36,26 @@ def plant_faults(periods: int, items: int, methods: int, resources: int) -> list
         for field, what, count, limit in (
             ("items", makers, methods, fields.MAX_PLANT_LOTS),
             ("resources", counted(resources, "resource"), resources, fields.MAX_PLANT_LIMITS),
+            ("components", f"{counted(lines, 'line')} of the bill", lines, fields.MAX_PLANT_LINES),
+            (
+                "operations",
+                counted(operations, "operation"),
+                operations,
+                fields.MAX_PLANT_OPERATIONS,
+            ),
         )
         if count * periods > limit
     ]
 
 
-def check_plant_size(items: Iterable[tuple[str | None, Size]], resources: int) -> None:
+def check_plant_size(
+    items: Iterable[tuple[str | None, Size]], resources: int, lines: int = 0, operations: int = 0
+) -> None:
     """Refuse a plant that is too large, or that has an item which is. Each item has its name."""
     horizon = count = methods = 0
     for name, size in items:
         if fault := item_fault(*size):
             raise InvalidInstance([replace(fault, owner=name and f"item {name}")])
         horizon, count, methods = max(horizon, size[0]), count + 1, methods + size[1]
-    if faults := plant_faults(horizon, count, methods, resources):
+    if faults := plant_faults(horizon, count, methods, resources, lines, operations):
         raise InvalidInstance(faults)

@@ -3,12 +3,12 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence, Sized
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -28,6 +28,15 @@ _PLAIN_NUMBERS = {int, float}
 _PLAIN_TYPE_CODES = np.typecodes["AllInteger"] + "d"
 
 
+class CleanOperation(NamedTuple):
+    """A valid operation. A time that never changes is one number, so that many take little room."""
+
+    resource: str
+    unit_time: float | tuple[float, ...]
+    setup_time: float | tuple[float, ...]
+    offset: int
+
+
 @dataclass(frozen=True)
 class CleanData:
     """Valid data. `table` has a column a period and the rows that `rows_of` names.
@@ -41,10 +50,14 @@ class CleanData:
     singles: tuple[Any, ...]  # in the order of SINGLE_INDEX
 
 
-SINGLE_INDEX = {name: k for k, name in enumerate([*fields.ITEM_SINGLES, *fields.METHOD_SINGLES])}
+SINGLE_INDEX = {
+    name: k
+    for k, name in enumerate([*fields.ITEM_SINGLES, *fields.METHOD_SINGLES, *fields.LINE_FIELDS])
+}
 
-_INSTANCE_KEYS = (*fields.INSTANCE_FIELDS, "methods", "periods", "format")
-_METHOD_KEYS = (*fields.METHOD_FIELDS, "name")
+_INSTANCE_KEYS = (*fields.INSTANCE_FIELDS, *fields.LINE_FIELDS, "methods", "periods", "format")
+_METHOD_KEYS = (*fields.METHOD_KEYS, "name")
+_OFFSET = Field("offset", "method", "duration", 0)
 _ORDERED = [(field, field.at_least) for field in fields.FIELDS if field.at_least]
 _ITEM_ROW = {field: row for row, field in enumerate(fields.ITEM_SERIES)}
 _METHOD_BLOCK = {field: block for block, field in enumerate(fields.METHOD_SERIES)}
@@ -89,6 +102,16 @@ def size_of(data: Any) -> Size:
         return 0, 1
     demand, methods = as_sequence(data.get("demand")), as_sequence(data.get("methods"))
     return 0 if demand is None else len(demand), 1 if methods is None else max(len(methods), 1)
+
+
+def line_counts(data: Any) -> list[int]:
+    """The components and the operations of an instance's data, which need not be valid."""
+    listed = as_sequence(data.get("methods")) if isinstance(data, Mapping) else ()
+    methods = [each for each in ([data] if listed is None else listed) if isinstance(each, Mapping)]
+    return [
+        sum(len(lines) for each in methods if isinstance(lines := each.get(key), Sized))
+        for key in fields.LINE_FIELDS
+    ]
 
 
 def _number_problem(value: object, *, positive: bool = False) -> str | None:
@@ -178,7 +201,7 @@ class Validator:
         return 0
 
     def methods(self, data: Mapping[str, Any]) -> _Numbered:
-        top_level = {key: data[key] for key in fields.METHOD_FIELDS if data.get(key) is not None}
+        top_level = {key: data[key] for key in fields.METHOD_KEYS if data.get(key) is not None}
         if data.get("methods") is None:
             return [(None, top_level)]
         for key in top_level:
@@ -344,6 +367,76 @@ def _check_order(
             check.ordered(low, high, (lower, field.name), number)
 
 
+def _components(check: Validator, value: Any, method: int | None) -> tuple[tuple[str, float], ...]:
+    """Each component's name, and how much of it one unit takes."""
+    if value is None:
+        return ()
+    if not hasattr(value, "items"):
+        problem = f'must give each item\'s quantity, as in {{"tube": 3}}, not {reprlib.repr(value)}'
+        check.fault(problem, "components", method=method)
+        return ()
+    lines: dict[str, float] = {}
+    for name, quantity in value.items():
+        if not (isinstance(name, str) and name):
+            problem = f"an item's name must be text, not {reprlib.repr(name)}"
+            check.fault(problem, "components", method=method)
+        elif name in lines:
+            check.fault(
+                f"{name} is listed twice; add up its quantities", "components", None, method
+            )
+        elif fault := _number_problem(quantity, positive=True):
+            check.fault(f"the quantity of {name}: {fault}", "components", method=method)
+        else:
+            lines[str(name)] = _as_float(quantity)
+    return tuple(lines.items())
+
+
+def _operations(
+    check: Validator, data: Mapping[str, Any], method: int | None, lead_time: int, horizon: int
+) -> tuple[CleanOperation, ...]:
+    """A method's operations, which stand in place of its resource and times."""
+    if data.get("operations") is None:
+        return ()
+    if (listed := as_sequence(data["operations"])) is None:
+        check.fault(
+            "must be a list of operations, each with its resource", "operations", None, method
+        )
+        return ()
+    for key in ("resource", "unit_time", "setup_time") if len(listed) else ():
+        if data.get(key) is not None:
+            check.fault("cannot stand beside operations; put it in each one", key, method=method)
+    operations = []
+    for number, given in enumerate(listed, 1):
+        own, given = Validator(), given.to_dict() if hasattr(given, "to_dict") else given
+        if isinstance(given, Mapping):
+            operations.append(_operation(own, given, lead_time, horizon))
+        else:
+            own.faults.append(Fault("must be an object with a resource and its times"))
+        for fault in own.faults:
+            place = ", ".join(filter(None, [f"operation {number}", fault.field]))
+            check.faults.append(replace(fault, field=place, method=method))
+    return tuple(operations)
+
+
+def _operation(
+    check: Validator, data: Mapping[str, Any], lead_time: int, horizon: int
+) -> CleanOperation:
+    def times(field: str) -> float | tuple[float, ...]:
+        value = fields.METHOD_SERIES[field] if data.get(field) is None else data[field]
+        row = np.zeros(1 if as_sequence(value) is None else horizon)
+        check.series(row, value, field, None)
+        values = tuple((row + 0.0).tolist())
+        return values[0] if len(set(values)) == 1 else values
+
+    check.keys(data, CleanOperation._fields)
+    if check.text(resource := data.get("resource"), "resource") == "" or resource is None:
+        check.fault("is required: name the resource that the operation loads", "resource")
+    if (offset := check.single(data.get("offset"), _OFFSET)) > lead_time:
+        problem = f"{offset:,} is past the lead_time of {lead_time:,}, by which the lot has arrived"
+        check.fault(problem, "offset")
+    return CleanOperation(str(resource), times("unit_time"), times("setup_time"), offset)
+
+
 def validate(data: Any) -> CleanData:
     """Clean data from a mapping of fields, or InvalidInstance with every fault in it."""
     if not isinstance(data, Mapping):
@@ -367,6 +460,11 @@ def validate(data: Any) -> CleanData:
     singles += [
         tuple([check.single(method.get(name), field, j) for j, method in methods])
         for name, field in fields.METHOD_SINGLES.items()
+    ]
+    timed = zip(methods, singles[SINGLE_INDEX["lead_time"]], strict=True)
+    singles += [
+        tuple([_components(check, method.get("components"), j) for j, method in methods]),
+        tuple([_operations(check, method, j, lead, horizon) for (j, method), lead in timed]),
     ]
     periods = check.labels(data.get("periods"), horizon)
     if check.faults:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lotsizing.model.decimals import Floats
-from lotsizing.model.plant import Plant, routes_of
+from lotsizing.model.plant import Plant, is_multilevel, routes_of
 from lotsizing.model.result import Status, is_cheaper
 from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.decomposition import solve as decomposition
@@ -34,7 +34,7 @@ def solve(plant: Plant, run: Run, solver: str, start: Floats | None = None) -> C
     with run.limited(seconds):
         race = Race(plant, run, seconds - min(PARAMS.audit_seconds_a_lot * cells, seconds / 5))
         with race.held(start):
-            if solver == "milp":
+            if solver == "milp" or is_multilevel(plant):
                 _start_milp(race, 0.0)
             elif solver == "decomposition" or size > PARAMS.milp_up_to:
                 _start_search(race, 0.0, start, coolings_alone=math.inf)
