@@ -9,7 +9,8 @@ from lotsizing.cli.exits import BadInput
 
 _FAMILIES = (
     "paper, paper-narrow, plant, tight, speeds, rare-setups, uncapacitated, whole-units or "
-    "overtime; for items that share capacity, one-line or lines"
+    "overtime; for items that share capacity, one-line or lines; with a bill of materials, "
+    "assembly or process"
 )
 _USUAL_PLANT_ITEMS = 20
 

@@ -1,7 +1,9 @@
 """Seeded random plants."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.plant import Plant
 from lotsizing.model.sizes import plant_faults
+from lotsizing.study.bill_generator import ASSEMBLY, PROCESS, BillPlant, Shape
 from lotsizing.study.generator import Draws
 
 _Data = dict[str, Any]
@@ -20,7 +23,7 @@ _MOST_LINES = 12
 
 @dataclass(frozen=True)
 class _Range:
-    """What both families draw for each item."""
+    """What the families draw for each item."""
 
     draw: Draws  # a number for each item
     demand: Numbers  # items × periods
@@ -134,15 +137,29 @@ def _lines(drawn: _Range) -> _Data:
     return {"resources": list(map(resource, range(count))), "items": list(map(item, range(items)))}
 
 
-# Each with the most methods that an item has.
-PLANT_FAMILIES = {"one-line": (_one_line, 1), "lines": (_lines, 3)}
+def _with_bill(shape: Shape, drawn: _Range) -> _Data:
+    return BillPlant(shape, drawn.draw, drawn.demand, drawn.mean).to_dict()
+
+
+# Each with the most methods that an item has, and the most resources for a number of items.
+_Families = dict[str, tuple[Callable[[_Range], _Data], int, Callable[[int], int]]]
+SINGLE_LEVEL_FAMILIES: _Families = {
+    "one-line": (_one_line, 1, lambda _: 1),
+    "lines": (_lines, 3, _line_count),
+}
+BILL_FAMILIES: _Families = {
+    "assembly": (partial(_with_bill, ASSEMBLY), 1, ASSEMBLY.most_resources),
+    "process": (partial(_with_bill, PROCESS), 3, PROCESS.most_resources),
+}
+PLANT_FAMILIES = SINGLE_LEVEL_FAMILIES | BILL_FAMILIES
 
 
 def generate_plant(family: str, items: int, periods: int, seed: int) -> Plant:
     """The plant of `family` that `seed` stands for.
 
     "one-line" has one resource with a hard capacity. "lines" has several with overtime, and items
-    with a second line, a supplier, packs, minimum lots, safety stock or backlog.
+    with a second line, a supplier, packs, minimum lots, safety stock or backlog. "assembly" and
+    "process" have bills of materials: few end items from many parts, and many from few.
 
     >>> generate_plant("lines", items=40, periods=12, seed=1)
     <Plant 'lines-1': 40 items, 2 resources, 12 periods>
@@ -150,10 +167,9 @@ def generate_plant(family: str, items: int, periods: int, seed: int) -> Plant:
     if family not in PLANT_FAMILIES:
         known = ", ".join(PLANT_FAMILIES)
         raise InvalidInput(f"there is no family of plants {family!r}; the families are {known}")
-    draw, methods = PLANT_FAMILIES[family]
+    draw, methods, resources = PLANT_FAMILIES[family]
     if min(items, periods) < 1:
         raise InvalidInput(f"items and periods must be 1 or more, not {items:,} and {periods:,}")
-    lines = _line_count(items) if methods > 1 else 1
-    if faults := plant_faults(periods, items, items * methods, lines):
+    if faults := plant_faults(periods, items, items * methods, resources(items)):
         raise InvalidInput(faults, f"the most that the {family} family may draw")
     return Plant(**draw(_range(f"plant/{seed}", items, periods)), name=f"{family}-{seed}")

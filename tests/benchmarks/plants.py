@@ -4,7 +4,7 @@ import json
 import math
 
 import lotsizing as ls
-from lotsizing.study.plant_generator import PLANT_FAMILIES, generate_plant
+from lotsizing.study.plant_generator import SINGLE_LEVEL_FAMILIES, generate_plant
 from tests.benchmarks.measure import releases, run_command, run_highs
 from tests.benchmarks.table import head, row
 
@@ -27,7 +27,7 @@ def plants(options):
     list(_solve(generate_plant("lines", 2, 4, seed=1), options, "--solver", "decomposition"))
     peer = "HiGHS's plan", "HiGHS's bound", "its seconds"
     head(f"52 weeks, {_SECONDS} s", "our gap", *peer, "the baseline's gap")
-    for family in PLANT_FAMILIES:
+    for family in SINGLE_LEVEL_FAMILIES:
         for items in (20, 200, 1000):
             plant = generate_plant(family, items, 52, seed=1)
             ours, *earlier = (run[0] for run in _solve(plant, options, "--time-limit", _SECONDS))
@@ -46,7 +46,7 @@ def plants(options):
 
     figures = "gap", "seconds", "memory"
     head("10,000 items × 52 weeks, `--gap 0.1%`", *figures, *(f"baseline: {x}" for x in figures))
-    for family in PLANT_FAMILIES:
+    for family in SINGLE_LEVEL_FAMILIES:
         plant, cells = generate_plant(family, 10_000, 52, seed=1), []
         for result, seconds, memory in _solve(plant, options, "--gap", "0.1%", "--time-limit", 120):
             cells += [f"{result['gap']:.4%}", f"{seconds:.0f}", f"{memory:,.0f} MB"]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import lotsizing as ls
 from lotsizing.cli import main
 from lotsizing.study.generator import FAMILIES
-from lotsizing.study.plant_generator import PLANT_FAMILIES
+from lotsizing.study.plant_generator import SINGLE_LEVEL_FAMILIES
 from lotsizing.testing import instances
 
 SUFFIXES = [".csv", ".tsv", ".xlsx", ".json", ".jsonl"]
@@ -135,13 +135,13 @@ def test_a_plant_its_plan_and_its_orders_come_back(suffix, labels):
         assert {key: x.tolist() for key, x in ls.read_plan(name, plant).items()} == lots
 
 
-@pytest.mark.parametrize("family", [*FAMILIES, *PLANT_FAMILIES])
+@pytest.mark.parametrize("family", [*FAMILIES, *SINGLE_LEVEL_FAMILIES])
 def test_what_is_generated_comes_back(family):
     found = []
     for name in ("made.json", "made.xlsx"):
         arguments = ["generate", "--family", family, "--items", "6", "-o", name]
         assert CliRunner().invoke(main, arguments).exit_code == 0
-        items = ls.read_plant(name).items if family in PLANT_FAMILIES else ls.read_many(name)
+        items = ls.read_plant(name).items if family in SINGLE_LEVEL_FAMILIES else ls.read_many(name)
         found.append([labelled(item, item.name) for item in items])
     assert found[0] == found[1]
 
