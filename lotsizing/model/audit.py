@@ -6,15 +6,15 @@ Lots with more decimals than the data, such as 1/3, are inexact too.
 
 import math
 import reprlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import MAX_PREC, localcontext
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from lotsizing.model.checked import Checked, Violation
-from lotsizing.model.decimals import Floats, as_decimals
+from lotsizing.model.decimals import Floats, as_decimals, decimal_places
 from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance, period_name, precision_of, stacked
@@ -25,7 +25,16 @@ from lotsizing.model.validation import as_sequence, is_number
 
 _ROUNDING = 1e-15  # the share of its terms that a sum of floats can lose
 _LAST_BIT = 2.0**-52
+_DRAWN_DIGITS = 8  # a draw with more is as inexact as a lot with more decimals than the data
 _RATES = ("unit_cost", "setup_cost", "holding_cost", "backlog_cost", "safety_deficit_cost")
+
+
+class Draws(NamedTuple):
+    """What an item's parents take from its stock in each period."""
+
+    amounts: Floats
+    tolerances: Floats  # the share of each that long lots and long quantities leave uncertain
+    takers: Callable[[int], str]  # the words for who takes it in a period
 
 
 @dataclass(frozen=True)
@@ -67,12 +76,12 @@ def as_lots(instance: Instance, production: Any) -> Floats:
     return np.array(rows, dtype=np.float64)
 
 
-def check_plan(instance: Instance, lots: Floats) -> Checked:
-    """Audit a J × T array of lots."""
+def check_plan(instance: Instance, lots: Floats, draws: Draws | None = None) -> Checked:
+    """Audit a J × T array of lots. A component has `draws`, which cannot wait as its demand can."""
     lots = lots + 0.0
     # Decimals are counted in whole numbers of their last place, which floats add exactly.
-    scale = 10.0 ** (precision_of(instance).places or 0)
-    excess, lot_tolerance, slack = _excess_stock(instance, lots, scale)
+    scale = 10.0 ** _places(instance, draws)
+    excess, lot_tolerance, slack = _excess_stock(instance, lots, draws, scale)
     safety, demand = _counted(stacked(instance, ("safety_stock", "demand")), scale)
     recent = _recent_demand(instance, demand, scale)
     if slack is not None:
@@ -93,9 +102,19 @@ def check_plan(instance: Instance, lots: Floats) -> Checked:
     amounts.flags.writeable = lots.flags.writeable = False
     position, stock = _Position(*amounts[:4]), amounts[4]
     overruns = _overruns(instance, lots, lot_tolerance, stock, position.unmet, slack)
-    plan = Plan(lots, stock, position.backlog, position.deficit, instance=instance)
+    drawn = draws.amounts if draws else None
+    plan = Plan(lots, stock, position.backlog, position.deficit, instance=instance, drawn=drawn)
     item = ItemPlan(instance.name or "", plan, _costs(instance, lots, position))
-    return Checked((item,), (), item.cost_breakdown, _violations(instance, overruns))
+    return Checked((item,), (), item.cost_breakdown, _violations(instance, overruns, draws))
+
+
+def _places(instance: Instance, draws: Draws | None) -> int:
+    """The decimals that write the item's data, and its draws if those are short."""
+    places = precision_of(instance).places
+    if places is None or not draws or draws.tolerances.any():
+        return places or 0
+    finer = decimal_places(draws.amounts) or 0
+    return max(places, finer) if draws.amounts.max() * 10.0**finer < 10**_DRAWN_DIGITS else places
 
 
 def _counted(values: Floats, scale: float) -> Floats:
@@ -121,15 +140,17 @@ def _recent_demand(instance: Instance, demand: Floats, scale: float) -> Floats:
 
 
 def _excess_stock(
-    instance: Instance, lots: Floats, scale: float
+    instance: Instance, lots: Floats, draws: Draws | None, scale: float
 ) -> tuple[Floats, Floats | float, Floats | None]:
     """s⁺ − s⁻ − r times `scale`, from (3) and (4) summed over the periods.
 
     With it come the tolerance of each lot, and the stock's slack: None if all is exact.
     """
     precision, methods = precision_of(instance), len(lots)
-    terms = np.zeros((methods + 5, instance.n_periods))
+    terms = np.zeros((methods + bool(draws) + 5, instance.n_periods))
     terms[:methods], leads = lots, instance.lead_times.tolist()
+    if draws:
+        terms[methods] = -draws.amounts
     terms[-5, 0], terms[-4, 0] = -instance.initial_backlog, instance.initial_stock
     terms[-3:] = stacked(instance, ("receipts", "demand", "safety_stock"))
     terms[-2:] *= -1
@@ -143,7 +164,8 @@ def _excess_stock(
 
     whole = np.rint(terms * scale)
     remainder = terms - whole / scale
-    if not precision.tolerances and not np.count_nonzero(remainder) and np.abs(whole).sum() < 2**53:
+    is_inexact = precision.tolerances or (draws and draws.tolerances.any())
+    if not is_inexact and not np.count_nonzero(remainder) and np.abs(whole).sum() < 2**53:
         return running(whole), 0.0, None
     sizes, tolerances = np.abs(terms), np.zeros(terms.shape)
     is_rounded = (remainder != 0) | (np.abs(whole) >= 2**52)
@@ -151,8 +173,10 @@ def _excess_stock(
     is_coarse = is_rounded[:methods] | (precision.places is None)
     least_tolerance = np.maximum(is_coarse * _LAST_BIT, precision.tolerance("lot_multiple"))
     tolerances[:methods] = np.maximum(is_rounded[:methods] * RELATIVE_TOLERANCE, least_tolerance)
+    if draws:
+        tolerances[methods] = np.maximum(is_rounded[methods] * RELATIVE_TOLERANCE, draws.tolerances)
     stated = ("initial_backlog", "initial_stock", "receipts", "demand", "safety_stock")
-    for row, field in enumerate(stated, methods):
+    for row, field in enumerate(stated, -5):
         tolerances[row] = precision.tolerance(field)
     slack, rounding = running(sizes * tolerances), running(sizes * is_rounded) * _ROUNDING
     if (rounding <= slack).all() and np.abs(whole).sum() < 2**53:
@@ -161,6 +185,8 @@ def _excess_stock(
     tolerances[:methods] = lot_tolerance = np.maximum(
         tolerance_of(sizes[:methods]), least_tolerance
     )
+    if draws:
+        tolerances[methods] = np.maximum(tolerance_of(draws.amounts), draws.tolerances)
     with localcontext(prec=MAX_PREC):
         excess = (running(as_decimals(terms)) * int(scale)).astype(np.float64)
     return excess, lot_tolerance, running(sizes * tolerances) * (1 + _ROUNDING / RELATIVE_TOLERANCE)
@@ -259,11 +285,18 @@ def _overruns(
     yield "shortage", "{}", unmet, 0.0 if stock_slack is None else stock_slack
 
 
-def _shortage(instance: Instance, t: int, amount: float) -> tuple[str, str]:
+def _shortage(instance: Instance, t: int, amount: float, is_drawn: bool) -> tuple[str, str]:
     """The equation that an uncovered need breaks, and the words for it."""
     floor = instance.safety_stock[t] if instance.safety_deficit_cost is None else 0
     if amount <= floor:
         return "(8)", "stock is {} below the safety stock, a hard floor"
+    if is_drawn:
+        missing = "stock is {} short" + ", safety stock included" * bool(floor)
+        if t == instance.n_periods - 1:
+            return "(4)", missing
+        if instance.backlog_cost is None:
+            return "(3)", missing
+        return "(7)", f"{missing}, and only its own demand can wait"
     missing = "demand and safety stock are {} short" if floor else "demand is {} short"
     if t == instance.n_periods - 1:
         return "(4)", f"{missing} at the end of the horizon"
@@ -272,7 +305,9 @@ def _shortage(instance: Instance, t: int, amount: float) -> tuple[str, str]:
     return "(7)", f"{missing} beyond the backlog allowed"
 
 
-def _violations(instance: Instance, overruns: Iterator[_Overrun]) -> tuple[Violation, ...]:
+def _violations(
+    instance: Instance, overruns: Iterator[_Overrun], draws: Draws | None
+) -> tuple[Violation, ...]:
     found = []
     for family, wording, amounts, allowed in overruns:
         broken = amounts > allowed
@@ -280,12 +315,14 @@ def _violations(instance: Instance, overruns: Iterator[_Overrun]) -> tuple[Viola
             continue
         for *row, t in np.argwhere(broken).tolist():
             amount = float(f"{float(amounts[(*row, t)]):.12g}")
-            equation, words = (
-                _shortage(instance, t, amount) if family == "shortage" else (family, wording)
-            )
+            equation, words, cause = family, wording, ""
+            if family == "shortage":
+                if draws and len(taken := draws.amounts[: t + 1].nonzero()[0]):
+                    cause = f"; {draws.takers(int(taken[-1]))}"
+                equation, words = _shortage(instance, t, amount, bool(cause))
             method = instance.method_labels[row[0]] if row else None
             place = period_name(instance, t)
             place += f", {method}" if row and instance.n_methods > 1 else ""
-            message = f"{place}: {words.format(show(amount, 7))}"
+            message = f"{place}: {words.format(show(amount, 7))}{cause}"
             found.append(Violation(equation, t + 1, amount, method, message))
     return tuple(sorted(found, key=lambda violation: violation.period))

@@ -60,6 +60,7 @@ class Plan(ReadOnlyArrays):
     """The lots, a row a method, and the state that they leave at the end of each period.
 
     `production` is what is started in each period. `stock` is stock on hand, safety stock included.
+    `drawn` is what parents take in each period, and is None if the item is nobody's component.
     """
 
     production: Floats
@@ -67,6 +68,7 @@ class Plan(ReadOnlyArrays):
     backlog: Floats
     safety_deficit: Floats
     instance: Instance = field(kw_only=True)
+    drawn: Floats | None = field(default=None, kw_only=True)
 
     @property
     def arrivals(self) -> Floats:

@@ -1,44 +1,99 @@
-"""The audit of a plant's plan: each item's by (2)–(9), and each resource's load by (P)."""
+"""The audit of a plant's plan: each item's by (2)–(9) with its draws, and each load by (P)."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import MAX_PREC, localcontext
+from functools import cache, partial
 
 import numpy as np
 
-from lotsizing.model.audit import check_plan
+from lotsizing.model.audit import Draws, check_plan
 from lotsizing.model.checked import Checked, Violation
 from lotsizing.model.decimals import Floats, as_decimals
 from lotsizing.model.instance import period_name
 from lotsizing.model.plan import ItemPlan, Load, PlantCosts, tidy_cost
-from lotsizing.model.plant import Plant, labelled_item, routes_of
-from lotsizing.model.precision import TIME_ROUNDING, tolerance_of
-from lotsizing.model.text import show
+from lotsizing.model.plant import Plant, bill_of, labelled_item, routes_of
+from lotsizing.model.precision import TIME_ROUNDING, tolerance_of, without_rounding
+from lotsizing.model.text import listed, show
 
 # 120 minutes as hours to 15 digits are 2 hours. To round there moves no cost by its tolerance.
 _SURE_DIGITS = 11
+_MOST_NAMED = 3  # of a short component's parents
 
 
 def check_plant(plant: Plant, lots: Floats) -> Checked:
     """Audit an M × T array of lots: a row for each method, item by item."""
-    routes = routes_of(plant)
-    checked = list(map(check_plan, routes.apart, routes.by_item(lots)))
-    loads, overloads = zip(
-        *(_load(plant, k, lots) for k in range(len(plant.resources))), strict=True
-    )
+    routes, made = routes_of(plant), np.maximum(lots, 0)
+    checked = list(map(check_plan, routes.apart, routes.by_item(lots), _draws(plant, made)))
+    operations = routes.operations
+    work = [
+        operations.by_load(each)
+        for each in (made[operations.method], operations.unit_time, operations.setup_time)
+    ]
+    loads, overloads = [], []
+    for k in range(len(plant.resources)):
+        rows = operations.resource == k
+        load, found = _load(plant, k, *(each[rows] for each in work))
+        loads.append(load)
+        overloads += found
     terms = np.array([list(vars(each.cost_breakdown).values()) for each in checked]).T
-    overtime = routes.overtime_cost * [load.overtime for load in loads]
-    violations = [*_named(checked), *(each for found in overloads for each in found)]
+    overtime = routes.overtime_cost.ravel() * np.ravel([load.overtime for load in loads])
+    violations = [*_named(checked), *overloads]
     return Checked(
         tuple(
             ItemPlan(str(item.name), replace(each.plan, instance=item), each.cost_breakdown)
             for item, each in zip(plant.items, checked, strict=True)
         ),
-        loads,
-        PlantCosts(*(tidy_cost(math.fsum(term)) for term in (*terms, overtime.ravel()))),
+        tuple(loads),
+        PlantCosts(*(tidy_cost(math.fsum(term)) for term in (*terms, overtime))),
         tuple(sorted(violations, key=lambda violation: violation.period)),
     )
+
+
+def drawn_by(plant: Plant, lots: Floats) -> tuple[Floats, Floats]:
+    """What these lots take from each item's stock, N × T, and the tolerance of that as a share."""
+    bill, shape = bill_of(plant), (len(plant.items), plant.n_periods)
+    line, t = np.nonzero((lots > 0)[bill.method])
+    cell, lot = bill.component[line] * plant.n_periods + t, lots[bill.method[line], t]
+
+    def summed(terms: Floats) -> Floats:
+        return np.bincount(cell, terms, math.prod(shape)).astype(float).reshape(shape)
+
+    taken = bill.quantity[line] * lot
+    # Leading digits add up exactly, so that thousands of parents round no more than one does.
+    above = np.ldexp(2.0, np.frexp(summed(taken))[1]).ravel()[cell]
+    leading = (taken + above) - above
+    drawn = without_rounding(summed(leading) + summed(taken - leading))
+    unsure = summed(taken * (tolerance_of(bill.quantity)[line] + tolerance_of(lot)))
+    drawn.flags.writeable = False
+    return drawn, unsure / np.where(drawn, drawn, 1)
+
+
+def _draws(plant: Plant, lots: Floats) -> list[Draws | None]:
+    """Each item's draws; None for one that is nobody's component."""
+    bill = bill_of(plant)
+    if not len(bill.method):
+        return [None] * len(plant.items)
+    by_component = np.argsort(bill.component, kind="stable")
+    starts = bill.component[by_component].searchsorted(np.arange(len(plant.items) + 1))
+
+    @cache
+    def takers(i: int, t: int) -> str:
+        lines = by_component[starts[i] : starts[i + 1]]
+        amounts = bill.quantity[lines] * lots[bill.method[lines], t]
+        parents = bill.parent[lines][np.argsort(-amounts, kind="stable")[: (amounts > 0).sum()]]
+        names = [str(plant.items[parent].name) for parent in dict.fromkeys(parents.tolist())]
+        return (
+            f"{listed(names, _MOST_NAMED)} take{'s' * (len(names) == 1)} {show(amounts.sum(), 7)} "
+            f"in {period_name(plant.items[i], t)}"
+        )
+
+    rows = zip(bill.level.tolist(), *drawn_by(plant, lots), strict=True)
+    return [
+        Draws(amounts, tolerances, partial(takers, i)) if level else None
+        for i, (level, amounts, tolerances) in enumerate(rows)
+    ]
 
 
 def _named(checked: list[Checked]) -> Iterator[Violation]:
@@ -48,12 +103,16 @@ def _named(checked: list[Checked]) -> Iterator[Violation]:
             yield replace(found, item=name, message=f"{name}, {found.message}")
 
 
-def _load(plant: Plant, k: int, lots: Floats) -> tuple[Load, list[Violation]]:
-    """(P) for one resource. Each long number gets its tolerance, lots included."""
+def _load(
+    plant: Plant, k: int, lots: Floats, pace: Floats, setup: Floats
+) -> tuple[Load, list[Violation]]:
+    """(P) for a resource's operations, by the periods that they load.
+
+    Each long number gets its tolerance, lots included.
+    """
     routes, name = routes_of(plant), plant.resources[k].name
-    if not (rows := routes.resource == k).any():
+    if not len(lots):
         return Load(name, routes.capacity[k], *np.zeros((2, plant.n_periods))), []
-    lots, pace, setup = np.maximum(lots[rows], 0), routes.unit_time[rows], routes.setup_time[rows]
     making, setting_up = pace * lots, setup * (lots > 0)
     used = np.array([math.fsum(times) for times in np.concatenate([making, setting_up]).T.tolist()])
     unsure = making * (tolerance_of(pace) + tolerance_of(lots)) + setting_up * tolerance_of(setup)

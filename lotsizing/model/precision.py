@@ -10,13 +10,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lotsizing.model.decimals import POWERS_OF_TEN, Floats, decimal_places
+from lotsizing.model.decimals import POWERS_OF_TEN, Floats, Numbers, decimal_places
 from lotsizing.model.fields import where
 
 # The share of itself by which a long number may be off: 1.4e-14. Storing 15 digits loses 5e-15.
 RELATIVE_TOLERANCE = 2.0**-46
 # The share that floats can lose in adding up a period's time.
 TIME_ROUNDING = 2.0**-49
+_PRODUCT_ROUNDING = 3 * 2.0**-52
 
 QUANTITY_SERIES = tuple(where(kind="series", unit="quantity"))
 SINGLE_QUANTITIES = tuple(where(kind="number", unit="quantity"))
@@ -41,16 +42,27 @@ class Precision:
         return self.tolerances.get(field, 0.0)
 
 
-def tolerance_of(values: Floats) -> Floats:
-    """RELATIVE_TOLERANCE for each value of over 13 digits, and 0 for the others."""
+def _cut_short(values: Floats) -> tuple[Floats, Numbers]:
+    """The values rounded to 13 digits, and where that holds: no float has the others' scale."""
     is_usual = (values >= 1e-10) & (values < 10**EXACT_DIGITS)
     usual = np.where(is_usual, values, 1.0)
     scale = POWERS_OF_TEN[(EXACT_DIGITS - 1 - np.floor(np.log10(usual))).astype(np.intp)]
-    is_long = np.rint(usual * scale) / scale != usual
-    for value in set(values[~is_usual].tolist()):  # no float holds the power of ten for these
-        if float(f"{value:.{EXACT_DIGITS}g}") != value:
-            is_long |= values == value
+    return np.where(is_usual, np.rint(usual * scale) / scale, values), is_usual
+
+
+def tolerance_of(values: Floats) -> Floats:
+    """RELATIVE_TOLERANCE for each value of over 13 digits, and 0 for the others."""
+    short, is_usual = _cut_short(values)
+    is_long = short != values
+    if long := [x for x in set(values[~is_usual].tolist()) if float(f"{x:.{EXACT_DIGITS}g}") != x]:
+        is_long |= np.isin(values, long)
     return is_long * RELATIVE_TOLERANCE
+
+
+def without_rounding(products: Floats) -> Floats:
+    """Each as the exact number that floats only just missed, if any: 0.3 for 0.1 × 3."""
+    short, _ = _cut_short(products)
+    return np.where(np.abs(short - products) <= _PRODUCT_ROUNDING * products, short, products)
 
 
 def measure(quantities: Floats, times: Floats, values_of: Callable[[str], Floats]) -> Precision:

@@ -134,9 +134,9 @@ def _corrections(
     return corrections
 
 
-def shortened(lots: Floats, reach: Floats) -> Floats:
+def shortened(lots: Floats, reach: Floats, odds: float = _ODDS) -> Floats:
     """Each lot as the short decimal within its reach, if there is one."""
-    places = np.floor(-np.log10(np.maximum(reach * _ODDS, 1e-22)))
+    places = np.floor(-np.log10(np.maximum(reach * max(odds, _ODDS), 1e-22)))
     scale = 10.0 ** np.abs(places)
     short = np.where(places >= 0, np.rint(lots * scale) / scale, np.rint(lots))
     return np.where(np.abs(short - lots) <= reach, short, lots)

@@ -59,7 +59,7 @@ def test_all_faults_are_reported_together_with_field_and_period():
         ({"methods": [{"capacity": 1}]}, "belongs to the item"),
         ({"serve_demand_first": "yes"}, "true or false"),
         ({"demand": [1, 2], "periods": ["a", "a"]}, "repeated"),
-        ({"format": 3}, "newer lotsizing"),
+        ({"format": 4}, "newer lotsizing"),
         ({"demand": [1] * 100_001}, "the limit is 100,000"),
         ({"methods": [{}] * 101}, "the limit is 100"),
         ({"demand": [1] * 50_000, "methods": [{}] * 21}, "1,000,000 lots"),

@@ -23,7 +23,7 @@ def test_a_plant_comes_back_from_its_dict_and_from_a_pickle():
     ("items", "resources", "message"),
     [
         ([], [PRESS], "items: must be a list of one or more items"),
-        ([ITEM], [], "resources: must be a list of one or more resources"),
+        ([ITEM], "press", "resources: must be a list of resources"),
         ([ITEM, ITEM], [PRESS], "2 items are named 'hinge'"),
         ([ITEM], [PRESS, PRESS], "2 resources are named 'press'"),
         ([ITEM, {"demand": [1, -1]}], [PRESS], "item 2, demand, period 2: must be 0 or more"),
