@@ -10,8 +10,9 @@ from typing import Any
 import click
 
 from lotsizing.cli.console import emit, emit_json, progress_bar, say
-from lotsizing.cli.exits import Exit
+from lotsizing.cli.exits import BadInput, Exit
 from lotsizing.cli.options import warn_unused
+from lotsizing.model.fields import LINE_FIELDS
 from lotsizing.model.text import counted
 
 
@@ -34,7 +35,11 @@ def _names(texts: tuple[str, ...]) -> list[str]:
     help="Where to save a failure.  [default: counterexample.json]",
 )
 @click.option(
-    "--fields", multiple=True, metavar="A,B", help="Use only these fields, beside demand."
+    "--fields",
+    multiple=True,
+    metavar="A,B",
+    help="Use only these fields, beside demand. With --plants, components or operations alone "
+    "come with every other field.",
 )
 @click.option("--without", multiple=True, metavar="A,B", help="Never use these fields.")
 @click.option(
@@ -76,8 +81,11 @@ def fuzz(
     from lotsizing.io.writing import SUFFIXES, check_output
     from lotsizing.testing.fuzzing import is_ours
 
+    has_lines = not {*LINE_FIELDS}.isdisjoint(_names(fields))
+    if has_lines and not plants:
+        raise BadInput("components and operations are a plant's; add --plants")
     if output is not None:
-        check_output(output, (".json", ".xlsx") if plants else SUFFIXES)
+        check_output(output, [".json", *[".xlsx"] * (not has_lines)] if plants else SUFFIXES)
     # Or Hypothesis would leave a folder of caches among the user's files.
     set_hypothesis_home_dir(click.get_current_context().with_resource(TemporaryDirectory()))
     click.get_current_context().call_on_close(lambda: set_hypothesis_home_dir(None))

@@ -83,13 +83,23 @@ def _without_needless_items(outcome: FuzzOutcome, solver: str | Solver | None) -
     plant, report = outcome.instance, outcome.report
     if not (isinstance(plant, Plant) and report):
         return outcome
-    for item in plant.items:
+    for name in [item.name for item in plant.items]:
         with suppress(InvalidInstance):  # no item may be left, or none that names a resource
-            smaller = plant.replace(items=[each for each in plant.items if each is not item])
+            smaller = _without(plant, name)
             again, _ = _verified(smaller, solver)
             if kinds(again) == kinds(report):
                 plant, report = smaller, again
     return replace(outcome, instance=plant, report=report)
+
+
+def _without(plant: Plant, name: str | None) -> Plant:
+    """The plant with neither this item nor the lines of the bill that take it."""
+    data = plant.to_dict()
+    data["items"] = [item for item in data["items"] if item["name"] != name]
+    for item in data["items"]:
+        for method in item.get("methods", [item]):
+            method.get("components", {}).pop(name, None)
+    return Plant.from_dict(data)
 
 
 def is_ours(solver: str | Solver | None) -> bool:
