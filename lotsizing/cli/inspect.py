@@ -106,8 +106,9 @@ def _print(attempt: _Attempt) -> None:
         total = show(math.fsum(item[4] for item in items), 12)
         say(f"{counted(len(items), 'item')}, {periods}, total demand {total}", bold=True)
     if attempt.plant:
-        from lotsizing.cli.render_plant import print_resources
+        from lotsizing.cli.render_plant import print_bill, print_resources
 
+        print_bill(attempt.plant)
         say()
         print_resources(attempt.plant)
     for remark in attempt.remarks:

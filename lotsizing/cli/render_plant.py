@@ -1,4 +1,4 @@
-"""The tables that only a plant has, readable at any size: its resources, loads and lots."""
+"""The tables that only a plant has, readable at any size: its bill, resources, loads and lots."""
 
 import math
 from collections.abc import Sequence
@@ -9,13 +9,14 @@ import numpy as np
 from lotsizing.cli.console import print_columns, print_table, say
 from lotsizing.model.decimals import Floats
 from lotsizing.model.plan import ItemPlan, Load
-from lotsizing.model.plant import Plant, routes_of
+from lotsizing.model.plant import Plant, bill_of, routes_of
 from lotsizing.model.plant_result import PlantResult, load_table
 from lotsizing.model.text import counted, listed, show
 
 _MOST_TABLES = 3  # more resources than this stand side by side
 _MOST_ITEMS = 30  # whose lots are printed
 _MOST_RESOURCES = 100  # that `inspect` lists
+_MOST_LINES = 20  # of the bill, likewise
 
 
 def print_plant_plan(result: PlantResult, *, whole: bool) -> None:
@@ -110,6 +111,37 @@ def _print_lots(plant: Plant, items: Sequence[ItemPlan]) -> None:
     _print_by_period("Lots, by the period in which they start", plant, columns, whole=True)
 
 
+def print_bill(plant: Plant) -> None:
+    """The first lines of the bill from the top down, and the items on each level."""
+    bill, names = bill_of(plant), [str(item.name)[:30] for item in plant.items]
+    if not len(bill.method):
+        return
+    methods = [label[:20] for item in plant.items for label in item.method_labels]
+    lines = [
+        [
+            names[bill.parent[k]],
+            methods[bill.method[k]],
+            names[bill.component[k]],
+            show(bill.quantity[k]),
+        ]
+        for k in np.argsort(bill.level[bill.parent], kind="stable")[:_MOST_LINES]
+    ]
+    more = [["..."] * 4] * (len(bill.method) > len(lines))
+    say()
+    print_table(["parent", "method", "component", "quantity"], lines + more, left=3)
+    levels: list[list[str]] = [[] for _ in range(bill.level.max() + 1)]
+    for name, level in zip(names, bill.level.tolist(), strict=True):
+        levels[level].append(name[:20])
+    counts = np.bincount(bill.level[bill.parent], minlength=len(levels)).tolist()
+    rows = [
+        [str(level), listed(each, 2 if len(each) > 3 else 3), f"{len(each):,}", f"{count:,}"]
+        for level, (each, count) in enumerate(zip(levels, counts, strict=True))
+    ]
+    say()
+    print_table(["level", "names", "items", "lines"], rows, whole=False, left=2)
+    say(f"a bill of {counted(sum(counts), 'line')} on {counted(len(rows), 'level')}", bold=True)
+
+
 def print_resources(plant: Plant) -> None:
     """What each resource offers in a period, and how many items can use it."""
 
@@ -120,17 +152,19 @@ def print_resources(plant: Plant) -> None:
 
     routes = routes_of(plant)
     owners = np.repeat(np.arange(len(plant.items)), np.diff(routes.starts))
+    owners, used = owners[routes.operations.method], routes.operations.resource
     rows = [
         [
             each.name[:30],
-            f"{len(np.unique(owners[routes.resource == k])):,}",
+            f"{len(np.unique(owners[used == k])):,}",
             span(each.capacity, "-"),
             span(each.overtime_cost, "-"),
             span(each.max_overtime, "-" if each.overtime_cost is None else "no limit"),
         ]
         for k, each in enumerate(plant.resources[:_MOST_RESOURCES])
     ]
-    print_table(["resource", "items", "capacity", "overtime cost", "max overtime"], rows)
+    if rows:
+        print_table(["resource", "items", "capacity", "overtime cost", "max overtime"], rows)
     if (more := len(plant.resources) - len(rows)) > 0:
         say(f"and {more:,} more")
     say(f"a plant with {counted(len(plant.resources), 'resource')}", bold=True)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from lotsizing.io.files.sources import Source, check_size
 from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.overrides import Overrides, overridden
 from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.fields import LINE_FIELDS
 from lotsizing.model.instance import Instance
 from lotsizing.model.validation import method_label, size_of
 
@@ -63,15 +65,34 @@ def _name(data: Any) -> str | None:
     return data["name"] if isinstance(data, dict) and isinstance(data.get("name"), str) else None
 
 
+def _repeated_keys(entry: Any) -> Iterator[Fault]:
+    """Those of an item, of its methods, and of their components and operations."""
+    for number, owner in enumerate([entry, *_listed(entry, "methods")]):
+        parts = {"": owner, "components, ": isinstance(owner, dict) and owner.get("components")}
+        parts |= {f"operation {k}, ": x for k, x in enumerate(_listed(owner, "operations"), 1)}
+        for place, part in parts.items():
+            for key in getattr(part, "repeated", ()):
+                yield Fault("the key is repeated", place + key, method=number or None)
+
+
 def json_items(source: Source, overrides: Overrides) -> Items:
-    """The items of a JSON file. In a catalogue, one with no name is called by its position."""
+    """The items of a JSON file. In a catalogue, one with no name is called by its position.
+
+    Items with components or operations are a plant, however they are listed.
+    """
     entries = json_values(source)
     is_list = len(entries) == 1 and isinstance(entries[0], list)
     is_catalogue = is_list or len(entries) > 1
     entries = entries[0] if is_list else entries
     plant = _plant(entries)
     if plant is not None:
-        entries, is_catalogue = plant["items"], True
+        entries = plant["items"]
+    owners = [
+        x for each in entries for x in (each, *_listed(each, "methods")) if isinstance(x, dict)
+    ]
+    if plant is None and any(owner.get(key) for owner in owners for key in LINE_FIELDS):
+        plant = {}
+    is_catalogue |= plant is not None
     if is_catalogue and not any(isinstance(entry, dict) for entry in entries):
         raise InvalidInput(
             'an instance is an object such as {"demand": [90, 120]}, and the file has none'
@@ -89,11 +110,7 @@ def json_items(source: Source, overrides: Overrides) -> Items:
 
     def build(index: int) -> Instance:
         entry = entries[index]
-        faults = [
-            Fault("the key is repeated", key, method=number or None)
-            for number, owner in enumerate([entry, *_listed(entry, "methods")])
-            for key in getattr(owner, "repeated", ())
-        ]
+        faults = list(_repeated_keys(entry))
         if is_catalogue and isinstance(entry, dict) and entry.get("name") in (None, ""):
             entry = entry | {"name": names[index]}
         try:
@@ -104,10 +121,9 @@ def json_items(source: Source, overrides: Overrides) -> Items:
             raise InvalidInput(faults)
         return instance
 
-    owners = [owner for entry in entries for owner in (entry, *_listed(entry, "methods"))]
-    has_lead_times = any(isinstance(owner, dict) and owner.get("lead_time") for owner in owners)
+    has_lead_times = any(owner.get("lead_time") for owner in owners)
     has_lead_times |= any(field == "lead_time" for _, field in overrides)
-    names_resources = any(isinstance(owner, dict) and owner.get("resource") for owner in owners)
+    names_resources = any(owner.get("resource") for owner in owners)
     names_resources |= any(field == "resource" and x for (_, field), x in overrides.items())
     set_demand = {key: x for key, x in overrides.items() if key[1] == "demand"}
     return Items(

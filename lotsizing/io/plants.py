@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from lotsizing.io.files.cells import warn
 from lotsizing.io.tables.items import BadItem, Items
@@ -11,8 +14,8 @@ from lotsizing.io.tables.overrides import Overrides
 from lotsizing.io.tables.text.headings import key_text
 from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
 from lotsizing.model.fields import suggestion
-from lotsizing.model.instance import Instance, resources_of
-from lotsizing.model.plant import Plant, routes_of
+from lotsizing.model.instance import Instance, operations_of, resources_of
+from lotsizing.model.plant import Plant, bill_of, routes_of
 from lotsizing.model.sizes import check_plant_size
 from lotsizing.model.text import counted, listed
 
@@ -31,6 +34,11 @@ def with_resource_options(items: Items, options: TableOptions, overrides: Overri
                     "--shared-capacity is for items with no resources, and these have some; "
                     "change one with --set RESOURCE:capacity=N"
                 )
+            if routed := [str(each.name) for each in instances if any(operations_of(each))]:
+                raise InvalidInput(
+                    "--shared-capacity is one resource, and cannot stand for the operations of "
+                    f"{listed(routed, 3)}; give their resources as --with resources=FILE"
+                )
             if items.names_resources:
                 warn(
                     items.source,
@@ -41,7 +49,7 @@ def with_resource_options(items: Items, options: TableOptions, overrides: Overri
 
         count = items.n_resources or 1
         return replace(items, shared=shared, resource_overrides=overrides, n_resources=count)
-    if items.is_plant:
+    if items.is_plant and (items.n_resources or not overrides):
         return replace(items, resource_overrides=overrides)
     for owner, field in overrides:
         whose = "the item, not to a method, or to " * (field == "capacity")
@@ -73,7 +81,9 @@ def plant_of(items: Items) -> Plant:
         plant = Plant.from_dict(data | {"items": instances})
     except InvalidInput as error:
         raise InvalidInstance(error.faults, items.source) from None
-    _report(plant, items.source)
+    _report_waits(plant, items.source)
+    if plant.resources:
+        _report_times(plant, items.source)
     return plant
 
 
@@ -97,7 +107,8 @@ def _named(resources: list[dict[str, Any]], items: Sequence[Instance]) -> list[d
     """A lone resource that has no name is the one that the methods name, if they name any."""
     if len(resources) != 1 or resources[0].get("name", "") is not None:
         return resources
-    names = list({name: None for item in items for name in resources_of(item) if name})
+    stops = (each.resource for item in items for each in chain(*operations_of(item)))
+    names = list(dict.fromkeys(filter(None, chain(*map(resources_of, items), stops))))
     if len(names) > 1:
         raise InvalidInput(
             f"there is one capacity, and the methods name {listed(names, 5)}; give a table of "
@@ -119,10 +130,28 @@ def _overridden(resources: list[dict[str, Any]], overrides: Overrides) -> list[M
     return list(changed)
 
 
-def _report(plant: Plant, source: str) -> None:
+def _report_waits(plant: Plant, source: str) -> None:
+    """Warn of components whose own demand could wait longer, were they not components."""
+    # Nothing is owed at the end, so the last two periods' demand never waits more than one.
+    if cut := [
+        str(item.name)
+        for item, level in zip(plant.items, bill_of(plant).level.tolist(), strict=True)
+        if level and item.backlog_periods > 1 and item.backlog_cost is not None
+        if item.demand[:-2].any() or (item.initial_backlog and item.n_periods > 2)
+    ]:
+        warn(
+            source,
+            f"the own demand of {counted(len(cut), 'component')} ({listed(cut, 3)}) waits one "
+            "period at most, whatever backlog_periods says; for longer waits, sell it through a "
+            "parent that has a max_stock of 0",
+        )
+
+
+def _report_times(plant: Plant, source: str) -> None:
     """Warn of limits that are stated, and that limit nothing."""
-    routes = routes_of(plant)
-    takes = [rows >= 0 for rows in routes.by_item(routes.resource)]
+    routes, bill = routes_of(plant), bill_of(plant)
+    methods = np.arange(len(routes.resource))
+    takes = routes.by_item(np.isin(methods, routes.operations.method))
     pairs = list(zip(plant.items, takes, strict=True))
     if idle := [str(item.name) for item, on in pairs if on.all() and item.capacity is not None]:
         warn(
@@ -131,10 +160,13 @@ def _report(plant: Plant, source: str) -> None:
             f"as each method takes a resource's time; --set {plant.resources[0].name}:capacity=N "
             "sets a resource's",
         )
-    times = routes.by_item(routes.unit_time + routes.setup_time)
+    is_timed = (routes.unit_time + routes.setup_time).any(axis=1)
+    if len(bill.method):  # then a method that takes no components and states no time buys its item
+        states_time = ((routes.unit_time != 1) | (routes.setup_time != 0)).any(axis=1)
+        is_timed &= states_time | np.isin(methods, bill.method)
     free = [
         str(item.name)
-        for (item, on), taken in zip(pairs, times, strict=True)
+        for (item, on), taken in zip(pairs, routes.by_item(is_timed), strict=True)
         if taken[~on].any() and item.capacity is None
     ]
     if free:

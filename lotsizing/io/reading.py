@@ -181,7 +181,8 @@ def read_plant(
 
     A table's resources are its workbook's sheet "resources", or `with_tables={"resources": ...}`.
     Or `shared_capacity` puts all the items on one resource. Among the `overrides`, "overtime_cost"
-    and "max_overtime" are set in every resource, and "press:capacity" in one.
+    and "max_overtime" are set in every resource, and "press:capacity" in one. JSON items that have
+    components are a plant with or without resources.
     """
     items = _items(**locals())
     if not items.is_plant:

@@ -20,6 +20,8 @@ def format_of(document: Mapping[str, Any]) -> int:
     for key, value in document.items():
         values = value if isinstance(value, list) else [value]
         needed = max(needed, 2 if key == "unit_time" and 0 in values else _SINCE.get(key, 1))
+        if key == "format":  # of a document within this one
+            needed = max(needed, value)
         if key == "resources" and not values and document.get("items"):
             needed = max(needed, LINES_FORMAT)
         if values and isinstance(values[0], dict):

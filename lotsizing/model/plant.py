@@ -254,6 +254,11 @@ def is_multilevel(plant: Plant) -> bool:
     return any(map(needs_a_plant, plant.items))
 
 
+def format_of_plant(plant: Plant) -> int:
+    """The format of the plant's JSON, and of its results'."""
+    return fields.LINES_FORMAT if is_multilevel(plant) or not plant.resources else 2
+
+
 def method_series(plant: Plant, field: str) -> Floats:
     """A method's field as M × T."""
     return np.concatenate([item.series(field) for item in plant.items])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from lotsizing.model.plan import ItemPlan, Load, holding_entry
-from lotsizing.model.plant import Plant
+from lotsizing.model.plant import Plant, format_of_plant
 from lotsizing.model.result import Result
 from lotsizing.model.text import html_lines, html_table, plain, printable, show, text_table
 
@@ -24,7 +24,7 @@ class PlantResult(Result):
         """The result as `solve --json` prints it."""
         data = {key: value for key, value in super().to_dict().items() if key != "plan"}
         return data | {
-            "format": 2,
+            "format": format_of_plant(self.plant),
             "gap": None if self.gap is None else plain(self.gap),
             **holding_entry(*(item.plan for item in self.items)),
             "items": [item.to_dict() for item in self.items],

@@ -39,7 +39,7 @@ class Items:
 
     @property
     def is_plant(self) -> bool:
-        """Whether the items share resources. Such a file is also a catalogue, as it lists items."""
+        """Whether the items are planned together. Such a file lists items, so it is a catalogue."""
         return self.shared is not None
 
     def __len__(self) -> int:
@@ -67,9 +67,11 @@ class Items:
             yield item
 
     def check_apart(self, remedy: str) -> None:
-        """Refuse a plant, whose items alone would lose their resources."""
+        """Refuse a plant, whose items alone would lose their resources or their components."""
         if self.is_plant:
-            problem = f"this is a plant, whose items share resources; {remedy}"
+            problem = (
+                f"this is a plant, whose items share resources or a bill of materials; {remedy}"
+            )
             raise InvalidInstance(problem, self.source)
 
     def only(self, remedy: str) -> Instance:

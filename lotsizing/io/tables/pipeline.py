@@ -77,7 +77,7 @@ def with_resource_table(
 
     def shared(instances: Sequence[Instance]) -> dict[str, Any]:
         labels = next((item for item in instances if item.periods), instances[0]).period_labels
-        own = items.shared(instances) if items.shared else rows.about()
+        own = (items.shared(instances) if items.shared else {}) or rows.about()
         return {**own, "resources": rows.resources(None, Slots(labels, np.arange(len(labels))))}
 
     return replace(items, shared=shared, n_resources=len(rows.data.groups))
