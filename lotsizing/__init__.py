@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from lotsizing.checking.verify import verify
     from lotsizing.io.export import export
     from lotsizing.io.files.cells import InputWarning
+    from lotsizing.io.operation_list import Operations, operations
     from lotsizing.io.order_list import Orders, orders
     from lotsizing.io.plans import read_plan
     from lotsizing.io.reading import read, read_many, read_plant
@@ -43,6 +44,7 @@ __all__ = [
     "InvalidInstance",
     "InvalidPlan",
     "Method",
+    "Operations",
     "Orders",
     "Plan",
     "Plant",
@@ -55,6 +57,7 @@ __all__ = [
     "Violation",
     "audit",
     "export",
+    "operations",
     "orders",
     "plot",
     "read",
@@ -75,6 +78,7 @@ _EXPORTS = {
     "io.files.cells": ("InputWarning",),
     "io.plans": ("read_plan",),
     "io.reading": ("read", "read_many", "read_plant"),
+    "io.operation_list": ("Operations", "operations"),
     "io.order_list": ("Orders", "orders"),
     "report.writing": ("write",),
     "model.checked": ("Violation",),

@@ -1,4 +1,4 @@
-"""The files that `solve` writes: the plan, the list of orders, the page and the plot."""
+"""The files that `solve` writes: the plan, its orders and operations, the page and the plot."""
 
 import os
 import shlex
@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, combinations
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from lotsizing.cli.exits import BadInput, Exit
 from lotsizing.cli.options import Reader, check_plot
 from lotsizing.io.files.atomic import SavedElsewhere, atomic_path
 from lotsizing.io.files.cells import InputWarning
+from lotsizing.io.operation_list import operations
 from lotsizing.io.order_list import OrderBook
 from lotsizing.io.tables.items import Items
 from lotsizing.io.writing import TABLE_SUFFIXES, check_output, write_plans
@@ -34,24 +35,37 @@ def _place(path: str) -> str:
     return os.path.realpath(path).lower()  # Windows and macOS ignore case
 
 
+def _save_operations(result: Any, path: Path) -> None:
+    write(operations(result), path)
+
+
 class Outputs:
     """The files that were asked for. Their paths are checked at once, before any work."""
 
     def __init__(
-        self, file: str, reader: Reader, output: str | None, orders: str | None, plot: str | None
+        self,
+        file: str,
+        reader: Reader,
+        output: str | None,
+        orders: str | None,
+        operations: str | None,
+        plot: str | None,
     ) -> None:
         inputs = reader.inputs(file)
         if output is not None:
             check_output(output, PLAN_SUFFIXES, inputs)
         if plot is not None:
             check_plot(plot, *inputs)
-        if orders is not None:
-            check_output(orders, TABLE_SUFFIXES, inputs)
-            if output is not None and _place(output) == _place(orders):
-                raise BadInput(f"-o and --orders both name {orders}; give each a file of its own")
+        for path in (orders, operations):
+            if path is not None:
+                check_output(path, TABLE_SUFFIXES, inputs)
+        paths = {"-o": output, "--orders": orders, "--operations": operations}
+        for (first, a), (second, b) in combinations(paths.items(), 2):
+            if a and b and _place(a) == _place(b):
+                raise BadInput(f"{first} and {second} both name {b}; give each a file of its own")
         self.page = output if is_page(output) else None
         self.plan = None if self.page else output
-        self.orders, self.plot = orders, plot
+        self.orders, self.operations, self.plot = orders, operations, plot
         self.hold_the_plan = bool(output or orders)  # so it need not be printed in full
         self.status = Exit.DONE  # of the writing
         self._file, self._reader = file, reader
@@ -98,7 +112,8 @@ class Outputs:
 
     def write_one(self, result: Result) -> None:
         """Write every file, for an item or a plant."""
-        for path, save in ((self.plan, write), (self.plot, save_plot)):
+        savers = (self.plan, write), (self.operations, _save_operations), (self.plot, save_plot)
+        for path, save in savers:
             if path is not None and result.cost is None:
                 note(_NOT_WRITTEN.format(path))
             elif path is not None:

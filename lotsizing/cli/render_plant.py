@@ -8,7 +8,7 @@ import numpy as np
 
 from lotsizing.cli.console import print_columns, print_table, say
 from lotsizing.model.decimals import Floats
-from lotsizing.model.plan import ItemPlan, Load
+from lotsizing.model.plan import ItemPlan, Load, Plan
 from lotsizing.model.plant import Plant, bill_of, routes_of
 from lotsizing.model.plant_result import PlantResult, load_table
 from lotsizing.model.text import counted, listed, show
@@ -20,7 +20,7 @@ _MOST_LINES = 20  # of the bill, likewise
 
 
 def print_plant_plan(result: PlantResult, *, whole: bool) -> None:
-    """What is late, the loads and their prices, and with `whole`, a small plant's lots."""
+    """What is late, the loads and their prices, and with `whole`, a small plant's plan."""
     _print_shortages(result.items)
     print_loads(result.plant, list(map(_rounded, result.resources)), whole=whole)
     if any(load.price is not None and load.price.any() for load in result.resources):
@@ -98,11 +98,24 @@ def _print_by_period(
         )
 
 
+def _requirements(plan: Plan) -> list[str]:
+    """A component that is also sold has both parts in each cell."""
+    own = plan.instance.demand
+    if plan.drawn is None or not own.any():
+        return _cells(plan.gross_requirement, 8)
+    parts = zip(own.tolist(), plan.drawn.tolist(), strict=True)
+    return [f"{show(x, 8)}+{show(drawn, 8)}" if x or drawn else "-" for x, drawn in parts]
+
+
 def _print_lots(plant: Plant, items: Sequence[ItemPlan]) -> None:
     if len(items) > _MOST_ITEMS:
         say()
         say(f"The lots of {len(items):,} items are too many to show; -o plan.xlsx writes them.")
         return
+    if any(item.plan.drawn is not None for item in items):
+        needs = [(item.name[:20], _requirements(item.plan)) for item in items]
+        title = "Gross requirements, as own demand + what parents' lots draw"
+        _print_by_period(title, plant, needs, whole=True)
     columns = [
         (item.name[:20] + f":{label[:12]}" * (len(item.plan.production) > 1), _cells(lots, 8))
         for item in items

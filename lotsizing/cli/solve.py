@@ -42,6 +42,11 @@ if TYPE_CHECKING:
     help="Write the plan as .csv, .tsv, .xlsx or .json, or as a page in .html.",
 )
 @click.option("--orders", metavar="FILE", help="Write a row for each lot, as .csv, .tsv or .xlsx.")
+@click.option(
+    "--operations",
+    metavar="FILE",
+    help="Write a row for each lot's time on each of a plant's resources, likewise.",
+)
 @click.option("--plot", metavar="PNG", help="Draw the plan as .png, .svg or .pdf.")
 @options.in_parallel
 @options.reads_instances
@@ -49,6 +54,7 @@ def solve(
     file: str,
     output: str | None,
     orders: str | None,
+    operations: str | None,
     plot: str | None,
     reader: options.Reader,
     **given: Any,
@@ -61,9 +67,13 @@ def solve(
     from lotsizing.solvers.protocol import Run
     from lotsizing.solvers.solve import solve_in
 
-    how, outputs = options.Solving(**given), Outputs(file, reader, output, orders, plot)
+    how, outputs = options.Solving(**given), Outputs(file, reader, output, orders, operations, plot)
     items = reader.items(file)
     how.check([items])
+    if operations is not None and not items.is_plant:
+        raise BadInput(
+            f"--operations lists the loads of a plant's resources, and {file} is no plant"
+        )
     if items.is_catalogue and not items.is_plant:
         if plot is not None and len(items) > 1:
             raise BadInput(f"--plot draws one item or a plant, and {file} has {len(items):,}")

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from lotsizing.io.files.sheets import Columns, SheetData
+from lotsizing.io.lists import RowList
 from lotsizing.io.tables.periods.order import LabelFault, ordered
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import resources_of
@@ -18,9 +18,7 @@ from lotsizing.model.plan import Plan
 from lotsizing.model.plant import Plant, routes_of
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Result
-from lotsizing.model.text import counted, html_table, listed, printable, show, text_table
-
-_BLOCK = 4096
+from lotsizing.model.text import counted, listed, printable
 
 _Timeline = tuple[str, ...]
 
@@ -36,26 +34,10 @@ class Order(NamedTuple):
     quantity: float
 
 
-class Orders(tuple[Order, ...]):
+class Orders(RowList[Order]):
     """A named tuple for each lot, the earliest start first. `write` saves them as a table."""
 
-    def to_frame(self) -> Any:
-        """The orders as a pandas DataFrame."""
-        try:
-            import pandas
-        except ImportError as error:
-            problem = "this needs pandas: run `pip install pandas`"
-            raise ModuleNotFoundError(problem, name="pandas") from error
-        return pandas.DataFrame(list(self), columns=Order._fields).astype({"quantity": float})
-
-    def _cells(self) -> list[list[str]]:
-        return [[*(text or "-" for text in order[:-1]), show(order.quantity)] for order in self]
-
-    def __repr__(self) -> str:
-        return text_table(Order._fields, self._cells(), left=5)
-
-    def _repr_html_(self) -> str:
-        return html_table(Order._fields, self._cells())
+    _row = Order
 
 
 def orders(results: Result | Iterable[Result]) -> Orders:
@@ -85,9 +67,17 @@ def orders(results: Result | Iterable[Result]) -> Orders:
 
 
 def resources_by_item(plant: Plant) -> list[list[str | None]]:
-    """The resource that each method of each item takes its time from, named by it or not."""
+    """The resource that each method of each item takes its time from, named by it or not.
+
+    Those of a method's operations stand in one text, as in "saw > welder".
+    """
     routes = routes_of(plant)
-    names = [plant.resources[k].name if k >= 0 else None for k in routes.resource.tolist()]
+    stops: list[list[str]] = [[] for _ in routes.resource]
+    for m, k in zip(
+        routes.operations.method.tolist(), routes.operations.resource.tolist(), strict=True
+    ):
+        stops[m].append(plant.resources[k].name)
+    names = [" > ".join(each) or None for each in stops]
     return [names[first:end] for first, end in pairwise(routes.starts.tolist())]
 
 
@@ -152,14 +142,3 @@ def _in_time(timelines: Collection[_Timeline]) -> list[str]:
     with suppress(CycleError):  # the items disagree, so no order is the right one
         return list(sorter.static_order())
     return labels
-
-
-def orders_sheet(rows: Orders) -> SheetData:
-    """The orders as a table to write."""
-
-    def blocks() -> Iterator[Columns]:
-        for first in range(0, len(rows), _BLOCK):
-            *texts, quantities = zip(*rows[first : first + _BLOCK], strict=True)
-            yield [*([text or "" for text in each] for each in texts), quantities]
-
-    return SheetData("Orders", Order._fields, blocks())

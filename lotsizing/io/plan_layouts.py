@@ -11,8 +11,9 @@ import numpy as np
 from lotsizing.io.files.cells import Row, is_blank
 from lotsizing.io.files.delimited import text_rows
 from lotsizing.io.files.sources import Source
+from lotsizing.io.operation_list import OperationRow
 from lotsizing.io.plan_rows import LotsOf, OrderRows, PeriodsAcross, is_due, order_rows
-from lotsizing.io.plan_tables import LOAD_HEADER, LOAD_TITLE
+from lotsizing.io.plan_tables import BILL_HEADER, LOAD_HEADER, LOAD_TITLE
 from lotsizing.io.resaved import as_resaved
 from lotsizing.io.tables.cells.grid import Grid, Indices
 from lotsizing.io.tables.columns.labels import label_columns
@@ -33,7 +34,7 @@ from lotsizing.model.text import counted
 # What `write` puts beside the lots. The audit works these out for itself.
 _DERIVED = {"demand", "arrivals", "stock", "backlog", "safety_deficit"}
 _DERIVED |= {"status", "total_cost", "message"}
-_OF_A_PLANT = {"item_cost", "bound", "gap", *LOAD_HEADER}
+_OF_A_PLANT = {"item_cost", "bound", "gap", *BILL_HEADER, *LOAD_HEADER}
 
 
 class _PlanNaming(Naming):
@@ -66,6 +67,10 @@ def table_plans(source: Source, methods: Collection[str]) -> tuple[dict[str | No
         raise
     item, period = label_columns(table, "item"), label_columns(table, "period")
     titles = [heading.text.casefold() for heading in table.headings]
+    if {*OperationRow._fields} <= {*titles}:
+        raise InvalidInput(
+            "these are operations, of which an order may have several; give the orders"
+        )
     is_plant = "item_cost" in titles or {*LOAD_HEADER} <= {*titles}
     lot_columns = [k for k, heading in enumerate(table.headings) if naming.is_mark(heading)]
     with table.origin.named_in_faults():

@@ -18,7 +18,7 @@ from lotsizing.io.tables.text.headings import is_total, squeezed
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, operations_of
 from lotsizing.model.text import counted, listed
 
 # Given an item, the resource of each of its methods, and the labels of its periods.
@@ -111,7 +111,10 @@ class _Rows:
                 self.refuse(row, self.method, problem)
             fitting = [j]
         if resource and any(used):
-            fitting = [j for j in fitting if as_resaved(used[j] or "") == as_resaved(resource)]
+            # A lot that passes several resources goes by all of them together, or by any one.
+            stops = [[x.resource for x in each] for each in operations_of(item)]
+            wanted = as_resaved(resource)
+            fitting = [j for j in fitting if wanted in map(as_resaved, [used[j] or "", *stops[j]])]
             if not fitting:
                 routes = [f"{n} uses {r or 'none'}" for n, r in zip(names, used, strict=True)]
                 subject = f"{method} does not use" if method else "no method of the item uses"

@@ -6,11 +6,14 @@ from typing import Any
 from lotsizing.io.files.sheets import Columns, SheetData
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import Plan
+from lotsizing.model.plant import bill_of
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Result
 
 LOAD_TITLE = "Load"
 LOAD_HEADER = ("resource", "period", "capacity", "used", "overtime", "price")
+# With a bill, what else moves the stock. They stand after the demand.
+BILL_HEADER = ("drawn", "gross_requirement", "receipts")
 
 
 def _header(methods: Sequence[str], has_lead_times: bool) -> list[str]:
@@ -32,6 +35,11 @@ def _columns(plan: Plan | None, methods: Sequence[str], has_lead_times: bool) ->
         plan.backlog,
         plan.safety_deficit,
     ]
+
+
+def _bill_columns(plan: Plan) -> list[Any]:
+    drawn = 0 * plan.stock if plan.drawn is None else plan.drawn
+    return [drawn, plan.gross_requirement, plan.instance.receipts]
 
 
 def _figure(value: float | None) -> list[str | float]:
@@ -71,16 +79,21 @@ def plant_sheets(result: PlantResult) -> list[SheetData]:
         "gap": _figure(result.gap),
         "message": [result.message or ""],
     }
+    has_bill = bool(len(bill_of(result.plant).method))
     header = ["item", *_header(methods, has_lead_times), "item_cost", *outcome]
+    header[3:3] = BILL_HEADER * has_bill
 
     def plans() -> Iterator[Columns]:
         if not result.items:
             yield [*[()] * (len(header) - len(outcome)), *outcome.values()]
         for k, item in enumerate(result.items):
+            _, demand, *others = _columns(item.plan, methods, has_lead_times)
             yield [
                 [item.name] * len(labels),
                 labels,
-                *_columns(item.plan, methods, has_lead_times)[1:],
+                demand,
+                *(_bill_columns(item.plan) if has_bill else ()),
+                *others,
                 _figure(item.cost),
                 *(() if k else cell for cell in outcome.values()),
             ]
@@ -97,4 +110,5 @@ def plant_sheets(result: PlantResult) -> list[SheetData]:
                 price,
             ]
 
-    return [SheetData("Plan", header, plans()), SheetData(LOAD_TITLE, LOAD_HEADER, loads())]
+    sheets = [SheetData("Plan", header, plans()), SheetData(LOAD_TITLE, LOAD_HEADER, loads())]
+    return sheets if result.plant.resources else sheets[:1]

@@ -12,6 +12,7 @@ from lotsizing.io.tables.items import BadItem, Items
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import Overrides
 from lotsizing.io.tables.text.headings import key_text
+from lotsizing.model.decimals import Numbers
 from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
 from lotsizing.model.fields import suggestion
 from lotsizing.model.instance import Instance, operations_of, resources_of
@@ -160,7 +161,7 @@ def _report_times(plant: Plant, source: str) -> None:
             f"as each method takes a resource's time; --set {plant.resources[0].name}:capacity=N "
             "sets a resource's",
         )
-    is_timed = (routes.unit_time + routes.setup_time).any(axis=1)
+    is_timed: Numbers = np.any(routes.unit_time + routes.setup_time, axis=1)
     if len(bill.method):  # then a method that takes no components and states no time buys its item
         states_time = ((routes.unit_time != 1) | (routes.setup_time != 0)).any(axis=1)
         is_timed &= states_time | np.isin(methods, bill.method)

@@ -9,6 +9,7 @@ import numpy as np
 from lotsizing.model.decimals import Floats
 from lotsizing.model.frozen import ReadOnlyArrays
 from lotsizing.model.instance import Instance, by_arrival
+from lotsizing.model.precision import without_rounding
 from lotsizing.model.text import (
     counted,
     html_lines,
@@ -76,6 +77,12 @@ class Plan(ReadOnlyArrays):
         return by_arrival(self.instance, self.production)
 
     @property
+    def gross_requirement(self) -> Floats:
+        """The item's own demand in each period, and what its parents draw."""
+        demand = self.instance.demand
+        return demand if self.drawn is None else without_rounding(demand + self.drawn)
+
+    @property
     def safety_stock_holding(self) -> float:
         """holding_cost on the safety stock that is on hand. The model does not charge it."""
         held = self.instance.safety_stock - self.safety_deficit
@@ -84,7 +91,11 @@ class Plan(ReadOnlyArrays):
     def to_dict(self) -> dict[str, Any]:
         """The plan as `solve --json` prints it."""
         names = ["production", *["arrivals"] * bool(self.instance.lead_times.any()), *_SERIES[1:]]
-        return {name: _plain_list(getattr(self, name)) for name in names}
+        series = {name: getattr(self, name) for name in names}
+        if self.drawn is not None:
+            series |= {"demand": self.instance.demand, "drawn": self.drawn}
+            series["gross_requirement"] = self.gross_requirement
+        return {name: _plain_list(values) for name, values in series.items()}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Plan) and all(
@@ -181,6 +192,8 @@ def plan_table(plan: Plan, *, row_a_lot: bool = False) -> tuple[list[str], list[
         return {name.replace("_", " "): cells(xs, "-") for name, xs in series.items() if xs.any()}
 
     before = {"period": list(instance.period_labels), "demand": cells(instance.demand, "0")}
+    if plan.drawn is not None:
+        before["drawn"] = cells(plan.drawn, "-")
     past_due = np.append(instance.initial_backlog, np.zeros(instance.n_periods - 1))
     before |= unless_empty(past_due=past_due, receipts=instance.receipts)
     after = unless_empty(arrivals=plan.arrivals.sum(axis=0)) if instance.lead_times.any() else {}

@@ -32,16 +32,23 @@ class PlantResult(Result):
         }
 
     def __repr__(self) -> str:
-        lines = [super().__repr__()]
-        for load in self.resources:
-            lines += [printable(load.name), text_table(*load_table(self.plant, load))]
-        return "\n".join(lines)
+        tables = (f"{printable(title)}\n{text_table(*table)}" for title, table in _tables(self))
+        return "\n".join([super().__repr__(), *tables])
 
     def _repr_html_(self) -> str:
-        return super()._repr_html_() + "".join(
-            html_lines([load.name]) + html_table(*load_table(self.plant, load))
-            for load in self.resources
-        )
+        tables = (html_lines([title]) + html_table(*table) for title, table in _tables(self))
+        return super()._repr_html_() + "".join(tables)
+
+
+def _tables(result: PlantResult) -> list[tuple[str, tuple[list[str], list[list[str]]]]]:
+    """Each resource's load under its name, or with no resources, the items."""
+    if result.resources or not result.items:
+        return [(load.name, load_table(result.plant, load)) for load in result.resources]
+    rows = [
+        [item.name, str((item.plan.production > 0).sum()), show(item.cost, 12)]
+        for item in result.items
+    ]
+    return [("items", (["item", "lots", "cost"], rows))]
 
 
 def load_table(plant: Plant, load: Load) -> tuple[list[str], list[list[str]]]:

@@ -45,7 +45,7 @@ class Routes:
     # The items, with no time taken where a resource gives it. A component waits one period at most.
     apart: tuple[Instance, ...]
 
-    def by_item(self, rows: Floats) -> list[Floats]:
+    def by_item(self, rows: Numbers) -> list[Numbers]:
         """Each item's part of an M × T array."""
         return np.split(rows, self.starts[1:-1])
 

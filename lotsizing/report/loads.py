@@ -62,9 +62,9 @@ def draw_loads(result: PlantResult, panels: Sequence[Any]) -> list[Any]:
 
 
 def _load(ax: Any, result: PlantResult, k: int) -> list[tuple[str, Any]]:
-    load, routes = result.resources[k], routes_of(result.plant)
+    load, uses = result.resources[k], routes_of(result.plant).operations
     lots = np.concatenate([item.plan.production for item in result.items])
-    setups = (routes.setup_time * (lots > 0))[routes.resource == k].sum(0)
+    setups = uses.by_load(uses.setup_time * (lots[uses.method] > 0))[uses.resource == k].sum(0)
     regular = load.used - load.overtime
     setups = np.minimum(setups, regular)  # at the foot, since overtime is the top of the bar
     ax.set_title(printable(load.name)[:60], loc="left", parse_math=False)

@@ -9,6 +9,7 @@ import numpy as np
 from lotsizing.extras import require
 from lotsizing.io.files.atomic import atomic_path
 from lotsizing.model.faults import InvalidInput
+from lotsizing.model.instance import operations_of
 from lotsizing.model.plan import Plan
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Result, headline
@@ -18,6 +19,7 @@ from lotsizing.report.loads import draw_loads, load_panels
 
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
+_MOST_ITEMS, _MOST_IN_ONE_COLUMN = 12, 4
 _METHOD_COLOURS = (
     "#0072b2",
     "#e69f00",
@@ -37,6 +39,7 @@ def plot(plan: Plan | Result, axes: Sequence[Any] | None = None) -> list[Any]:
     figure is made, which has the third panel only if there is a capacity.
 
     A plant's result has a panel for each resource's load, and one for its prices if it has any.
+    With no resources, it has a panel for each item's lots.
     """
     return _draw(plan, axes, lambda: require("matplotlib.pyplot", "plot").figure())
 
@@ -47,6 +50,8 @@ def _draw(plan: Plan | Result, axes: Any, make_figure: Callable[[], Any]) -> lis
 
     if isinstance(plan, PlantResult) and plan.resources:
         return draw_loads(plan, flat(load_panels(make_figure(), plan) if axes is None else axes))
+    if isinstance(plan, PlantResult) and plan.items:
+        return _draw_items(plan, flat(_item_panels(make_figure(), plan) if axes is None else axes))
     if isinstance(plan, Result):
         if plan.plan is None:
             raise InvalidInput(f"there is no plan to plot: the status is {plan.status}")
@@ -86,6 +91,29 @@ def _panels(figure: Any, plan: Plan) -> Any:
     return figure.subplots(len(heights), sharex=True, height_ratios=heights)
 
 
+def _item_panels(figure: Any, result: PlantResult) -> list[Any]:
+    count = min(len(result.items), _MOST_ITEMS)
+    rows, columns = (count, 1) if count <= _MOST_IN_ONE_COLUMN else (-(-count // 2), 2)
+    figure.set_layout_engine("constrained")
+    figure.set_size_inches(2 + 8 * columns, 2.2 * rows + 1)
+    if count < len(result.items):
+        figure.supxlabel(f"the {count} dearest of {len(result.items):,} items")
+    return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+
+
+def _draw_items(result: PlantResult, panels: list[Any]) -> list[Any]:
+    """Draw each item's lots. With too few panels for all, the dearest are drawn."""
+    if not 1 <= len(panels) <= len(result.items):
+        raise InvalidInput(
+            f"this plant is drawn on 1 to {len(result.items)} axes, not {len(panels)}"
+        )
+    dearest = np.argsort([-item.cost for item in result.items], kind="stable")[: len(panels)]
+    for i, ax in zip(sorted(dearest.tolist()), panels, strict=True):
+        ax.set_title(printable(result.items[i].name)[:60], loc="left", parse_math=False)
+        finish(ax, result.plant.period_labels, _lots(ax, result.items[i].plan))
+    return panels
+
+
 def _lots(ax: Any, plan: Plan) -> list[tuple[str, Any]]:
     """Lots stand beside the demand that they serve, and a mark shows when they were started."""
     instance, lots = plan.instance, plan.arrivals
@@ -101,9 +129,14 @@ def _lots(ax: Any, plan: Plan) -> list[tuple[str, Any]]:
             style = {"color": colour, "markeredgecolor": INK, "zorder": 4}
             (marks,) = ax.plot(starts, plan.production[j, starts], ">", **style)
             drawn.append((f"start of {label}", marks))
-    drawn.append(("demand", steps(ax, instance.demand, INK)))
+    if plan.drawn is None:
+        drawn.append(("demand", steps(ax, instance.demand, INK)))
+    else:
+        drawn.append(("gross requirement", steps(ax, plan.gross_requirement, INK)))
+        if instance.demand.any():
+            drawn.append(("own demand", steps(ax, instance.demand, INK, ":")))
     if owed := instance.initial_backlog:
-        (mark,) = ax.plot(0, instance.demand[0] + owed, "x", color=SHORT, zorder=4)
+        (mark,) = ax.plot(0, plan.gross_requirement[0] + owed, "x", color=SHORT, zorder=4)
         drawn.append(("demand with past due", mark))
     return drawn
 
@@ -125,8 +158,10 @@ def _stock(ax: Any, plan: Plan) -> list[tuple[str, Any]]:
 def _capacity(ax: Any, plan: Plan) -> list[tuple[str, Any]]:
     ax.set_ylabel("capacity used")
     instance = plan.instance
-    running = (instance.series("unit_time") * plan.production).sum(axis=0)
-    setups = (instance.series("setup_time") * (plan.production > 0)).sum(axis=0)
+    # Operations take their time from resources, and the method's own times are only defaults.
+    lots = plan.production * [[not each] for each in operations_of(instance)]
+    running = (instance.series("unit_time") * lots).sum(axis=0)
+    setups = (instance.series("setup_time") * (lots > 0)).sum(axis=0)
     drawn = [("running", bars(ax, running, 0, USED))]
     if setups.any():
         drawn.append(("setups", bars(ax, setups, running, SETUP)))

@@ -3,8 +3,9 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
-from lotsizing.io.order_list import Orders, orders_sheet
+from lotsizing.io.lists import RowList, list_sheet
 from lotsizing.io.writing import SUFFIXES, TABLE_SUFFIXES, check_output, write_sheets
 from lotsizing.io.writing import write as write_data
 from lotsizing.model.instance import Instance
@@ -21,20 +22,21 @@ def is_page(path: str | os.PathLike[str] | None) -> bool:
 
 
 def write(
-    content: Result | Instance | Plant | Orders | Iterable[Result] | Iterable[Instance],
+    content: Result | Instance | Plant | RowList[Any] | Iterable[Result] | Iterable[Instance],
     path: str | os.PathLike[str],
 ) -> None:
-    """Write a result's plan, an instance, many of either, a plant, or what `orders` gave.
+    """Write a result's plan, an instance, many of either, a plant, orders or operations.
 
     The suffix picks the format: .csv, .tsv, .xlsx, .json or .jsonl, or .html for a page that shows
-    results. A plant is two tables, so it takes .xlsx or .json, and orders are always a table.
+    results. A plant is two tables, so it takes .xlsx or .json, and only .json if it has components
+    or operations. Orders and operations are always a table.
 
     The file is written whole or not at all. `read_plan` reads plans and orders back, and `read`,
     `read_many` and `read_plant` read the others.
     """
-    check_output(path, TABLE_SUFFIXES if isinstance(content, Orders) else PLAN_SUFFIXES)
-    if isinstance(content, Orders):
-        write_sheets(path, orders_sheet(content))
+    check_output(path, TABLE_SUFFIXES if isinstance(content, RowList) else PLAN_SUFFIXES)
+    if isinstance(content, RowList):
+        write_sheets(path, list_sheet(content))
     elif is_page(path):
         from lotsizing.report.page.digest import digest_of
         from lotsizing.report.page.render import write_page

@@ -139,7 +139,7 @@ def test_verify_takes_a_plant_alone_or_among_other_files(cli, save):
     run = cli("verify", *SHARED)
     assert (run.exit_code, run.stdout.split()[-1]) == (0, "154")
     ls.write(ls.read_plant("data.csv", shared_capacity=16), "plant.json")
-    save('{"items": [{"demand": [1]}]}', "bad.json")
+    save('{"items": [{"demand": [-1]}]}', "bad.json")
     run = cli("verify", "plant.json", "bad.json", "instances/paper-example.json", "--json")
     lines = [json.loads(line) for line in run.stdout.splitlines()]
     assert [line["name"] for line in lines] == ["plant.json", "bad.json", "paper example"]

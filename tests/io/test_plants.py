@@ -215,11 +215,11 @@ def test_no_reader_drops_the_resources(reader, save):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ('{"items": [{"demand": [1]}]}', "resources: must be a list"),
+        ('{"items": [{"demand": [1]}], "resources": 5}', "resources: must be a list"),
         ('{"resources": [{"name": "a", "capacity": 1}], "items": []}', "items: must be a list"),
         ('{"resources": [{"name": "a", "capacity": 1, "capacity": 2}], "items": [{"demand": [1]}]}', "resource a, capacity: the key is repeated"),
         ('{"resources": [{"name": "a", "capacity": 1}], "items": [{"name": "b", "demand": [-1]}]}', "item b, demand, period 1"),
-        ('{"format": 3, "resources": [{"name": "a", "capacity": 1}], "items": [{"demand": [1]}]}', "upgrade"),
+        ('{"format": 4, "resources": [{"name": "a", "capacity": 1}], "items": [{"demand": [1]}]}', "upgrade"),
         ('[{"resources": [], "items": []}, {"demand": [1]}]', "a file of its own"),
     ],
 )  # fmt: skip

@@ -350,9 +350,9 @@ def test_format_2_is_written_only_where_it_is_needed(fields, expected):
 
 
 def test_a_later_format_asks_for_an_upgrade(save):
-    name = save(json.dumps({"format": 3, "demand": [1], "shelf_life": 2}), "item.json")
+    name = save(json.dumps({"format": 4, "demand": [1], "shelf_life": 2}), "item.json")
     assert [fault.field for fault in refusal(name).faults] == ["format"]
     assert "upgrade" in str(refusal(name))
-    plan = save(json.dumps({"format": 3, "plan": {"production": [[1]]}}), "plan.json")
+    plan = save(json.dumps({"format": 4, "plan": {"production": [[1]]}}), "plan.json")
     with pytest.raises(ls.InvalidPlan, match="upgrade"):
         ls.read_plan(plan, ls.Instance(demand=[1]))

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 
 import lotsizing as ls
+from lotsizing.model.problem import problem_of
 from lotsizing.report.page import digest, figures, series
 from lotsizing.report.page.lot_for_lot import lot_for_lot
 
@@ -39,7 +40,8 @@ def page(tmp_path):
     ],
 )  # fmt: skip
 def test_lot_for_lot_meets_each_net_need(fields, lots):
-    assert lot_for_lot(ls.Instance(**{"demand": [10, 10, 10]} | fields)).tolist() == lots
+    item = ls.Instance(**{"demand": [10, 10, 10]} | fields)
+    assert lot_for_lot(problem_of(item)).tolist() == lots
 
 
 def test_a_saving_counts_only_items_for_which_lot_for_lot_passes_the_audit(page):

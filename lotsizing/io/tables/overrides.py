@@ -14,7 +14,7 @@ from lotsizing.io.tables.text.numbers import (
     what_to_write,
 )
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import INSTANCE_FIELDS, METHOD_FIELDS, RESOURCE_FIELDS
+from lotsizing.model.fields import INSTANCE_FIELDS, LINE_FIELDS, METHOD_FIELDS, RESOURCE_FIELDS
 
 Overrides = dict[FieldKey, Any]
 
@@ -37,6 +37,8 @@ def by_field(overrides: Mapping[str, Any] | None) -> Overrides:
 
 def _key(name: str) -> FieldKey:
     owner, _, field = name.rpartition(":")
+    if field.strip() in LINE_FIELDS:
+        raise InvalidInput(f"cannot set {name!r}: only JSON can give {field.strip()}")
     word = heading(field.strip(), RESOURCES).word
     if word and is_of_resource(key := (owner.strip() or None, word)):
         return key

@@ -13,7 +13,6 @@ from lotsizing.io.order_list import resources_by_item
 from lotsizing.model.checked import Violation
 from lotsizing.model.instance import resources_of
 from lotsizing.model.plan import CostBreakdown, Plan, tidy_cost
-from lotsizing.model.plant import routes_of
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
@@ -108,12 +107,11 @@ class Digest:
 
     def _compare(self, problem: Problem, cost: float) -> float | None:
         """Set the cost beside lot-for-lot's, which is returned if that rule is feasible."""
-        items = routes_of(problem.plant).apart if problem.plant else problem.items
-        checked = problem.check(np.concatenate([lot_for_lot(item) for item in items]))
+        checked = problem.check(lot_for_lot(problem))
         if checked.violations:
             self.breach = self.breach or checked.violations[0]
             return None
-        self._n_compared += len(items)
+        self._n_compared += len(problem.items)
         self._sums["compared"].append(cost)
         self._sums["baseline"].append(checked.cost)
         return checked.cost

@@ -1,13 +1,18 @@
 """Lot-for-lot, the rule that a plan is measured against. Only the audit says if it is feasible."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from itertools import product
 
 import numpy as np
 
 from lotsizing.model.decimals import Floats
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, components_of
+from lotsizing.model.plant import bill_of, routes_of
 from lotsizing.model.precision import RELATIVE_TOLERANCE
+from lotsizing.model.problem import Problem
 
 _TOLERANCE = Decimal(RELATIVE_TOLERANCE)
 
@@ -16,9 +21,31 @@ def _typed(value: float) -> Decimal:
     return Decimal(repr(float(value)))
 
 
-def lot_for_lot(item: Instance) -> Floats:
+def lot_for_lot(problem: Problem) -> Floats:
+    """M × T lots. As in an MRP run, parents come first, and add to their components' needs."""
+    if not problem.plant:
+        return _item_lots(problem.items[0], {}, [0.0] * problem.items[0].n_methods)
+    items, order = routes_of(problem.plant).apart, bill_of(problem.plant).order.tolist()
+    # Without its components' unit costs, making an item would always look cheaper than buying it.
+    prices: dict[str | None, float] = {}
+    parts: dict[int, list[float]] = {}
+    for i in reversed(order):
+        parts[i] = [sum(x * prices[name] for name, x in each) for each in components_of(items[i])]
+        prices[items[i].name] = float((items[i].series("unit_cost").mean(axis=1) + parts[i]).min())
+    drawn: dict[str | None, dict[int, Decimal]] = defaultdict(lambda: defaultdict(Decimal))
+    lots: dict[int, Floats] = {}
+    for i in order:
+        lots[i] = _item_lots(items[i], drawn.pop(items[i].name, {}), parts[i])
+        for row, components in zip(lots[i], components_of(items[i]), strict=True):
+            for (name, quantity), t in product(components, np.flatnonzero(row).tolist()):
+                drawn[name][t] += _typed(quantity) * _typed(row[t])
+    return np.concatenate([lots[i] for i in range(len(items))])
+
+
+def _item_lots(item: Instance, drawn: Mapping[int, Decimal], parts: Sequence[float]) -> Floats:
     """J × T lots that each meet one period's net need, by the cheapest method that can.
 
+    `drawn` is what parents take by period, and `parts` what each method's components cost a unit.
     A lot is rounded up to its min_lot and lot_multiple. A need that nothing can reach in time
     joins the next period's. The rule never looks ahead, nor at a resource that items share.
     """
@@ -34,7 +61,7 @@ def lot_for_lot(item: Instance) -> Floats:
     for t, (demand, receipt) in enumerate(
         zip(item.demand.tolist(), item.receipts.tolist(), strict=True)
     ):
-        supplied, taken = supplied + _typed(receipt), taken + _typed(demand)
+        supplied, taken = supplied + _typed(receipt), taken + _typed(demand) + drawn.get(t, 0)
         wanted = taken + _typed(floors[t])
         # A setup for what is only noise in the last digits would flatter the saving.
         need, noise = wanted - supplied, wanted * _TOLERANCE
@@ -51,7 +78,7 @@ def lot_for_lot(item: Instance) -> Floats:
             is_over = size > most[j][start] * (1 + RELATIVE_TOLERANCE) or time > capacity[start] * (
                 1 + RELATIVE_TOLERANCE
             )
-            cost = unit_cost[j][start] * size + setup_cost[j][start]
+            cost = (unit_cost[j][start] + parts[j]) * size + setup_cost[j][start]
             offers.append((is_over, cost, j, start, lot))
         if offers:
             *_, j, start, lot = min(offers)

@@ -16,6 +16,7 @@ from markupsafe import Markup
 from lotsizing import __version__
 from lotsizing.io.files.atomic import atomic_path
 from lotsizing.model.plan import Load
+from lotsizing.model.plant import bill_of
 from lotsizing.model.result import is_cheaper
 from lotsizing.model.text import counted, printable
 from lotsizing.report.page import figures
@@ -98,6 +99,7 @@ def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
     n_charts = series.add_items(entries)
     is_lone = digest.n_items == 1 and not plant and not digest.n_undone
     name = plant.name if plant else entries[0].name if is_lone and entries[0].name != "1" else None
+    levels = bill_of(plant.plant).level.tolist() if plant else []
     script = "\n".join(map(_asset, ("charts.js", "page.js")))
     return {
         "title": name or reading.source or "Production plan",
@@ -109,6 +111,7 @@ def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
         "horizon": _horizon(digest, entries),
         "concerns": list(concerns(digest, entries, reading.notes)),
         "loads": loads,
+        "levels": levels if any(levels) else [],
         "entries": entries,
         "rows_at_first": _ROWS_AT_FIRST,
         "has_cents": any(each.cost % 1 or each.saving % 1 for each in entries if each.cost),

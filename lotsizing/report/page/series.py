@@ -55,6 +55,8 @@ class Series:
             safety=item.safety_stock,
             receipts=item.receipts,
         ) | {"demand": _numbers(item.demand)}
+        if plan.drawn is not None:
+            series["drawn"] = _numbers(plan.drawn)
         lots = [(t, j, plain(lot)) for t, j, lot in lots_of(plan)]
         self._room -= len(series) * item.n_periods + 3 * len(lots)
         methods = zip(item.method_labels, resources, item.lead_times.tolist(), strict=True)

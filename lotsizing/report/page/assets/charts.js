@@ -102,7 +102,11 @@ function itemView(item, labels) {
     ...item.methods.map(([name], j) => ({ name, style: `method-${j % 6}`, values: arrivals[j] })),
     { name: "receipts", style: "receipts", values: item.receipts },
   ];
-  const demand = { name: "demand", style: "demand", values: item.demand };
+  const demand = { name: item.drawn ? "own demand" : "demand", style: "demand", values: item.demand };
+  const drawn = { name: "drawn by parents", values: item.drawn };
+  const sums = item.drawn?.map((value, t) => value + item.demand[t]);
+  const gross = { name: "gross requirement", style: "demand", values: sums };
+  const own = { ...demand, style: "own", values: item.demand.some(Boolean) ? item.demand : null };
   const stock = { name: "stock", style: "stock", values: item.stock ?? labels.map(() => 0) };
   const safety = { name: "safety stock", style: "safety", values: item.safety };
   const late = { name: "late demand", style: "backlog", values: item.backlog };
@@ -123,13 +127,13 @@ function itemView(item, labels) {
   ];
   return {
     charts: (width) => [
-      chart("Arrivals and demand", labels, supply, [demand], width, 170),
+      chart("Arrivals and demand", labels, supply, item.drawn ? [gross, own] : [demand], width, 170),
       ...(hasStock ? [chart("Stock at each period's end", labels, [stock, owed], [safety], width, 130)] : []),
     ],
     rest: [
       html("p", { class: "hint" }, remarks.filter(Boolean).join(" ")),
       item.lots.length ? orders : html("p", {}, "Nothing needs to be ordered."),
-      numbers(labels, [demand, ...supply, stock, safety, late]),
+      numbers(labels, [demand, drawn, gross, ...supply, stock, safety, late]),
     ],
   };
 }
