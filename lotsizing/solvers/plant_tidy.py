@@ -25,7 +25,7 @@ from lotsizing.solvers.tidy import shortened, stock_kinks, tidy
 # first.
 _REACHES = (1e-9, 1e-12, 1e-6)
 _MOST_STEPS = 5000
-_CLOSE_ENOUGH = 2.0**-53  # of an equation's lots
+_CLOSE_ENOUGH = 2.0**-54  # of a lot: floats cannot move it by less
 
 
 class _Equations(NamedTuple):
@@ -77,6 +77,8 @@ class _Limits:
         whole = np.rint(flows * self.scale)
         self.fractions = (flows - whole / self.scale).sum(axis=0)
         kinks = np.stack(list(map(stock_kinks, items)), axis=1)
+        may_wait = np.array([[item.backlog_cost is not None] for item in items])
+        kinks[2:4] = np.where(may_wait, kinks[2:4], kinks[:2])  # those of the longest backlog
         kinks = np.where(self.scale == 1, kinks, np.rint(kinks * self.scale))
         self.kinks, self.whole = kinks, whole.sum(axis=0)
 
@@ -93,8 +95,7 @@ class _Limits:
         """
         items, gaps = self.routes.apart, self._gaps_to_kinks(lots)
         is_soft = np.array([[item.safety_deficit_cost is not None] for item in items])
-        may_wait = np.array([[item.backlog_cost is not None] for item in items])
-        lacking = np.where(may_wait, *np.where(is_soft, gaps[[3, 1]], gaps[[2, 0]]))
+        lacking = np.where(is_soft, gaps[3], gaps[2])
         beyond, sizes = np.maximum(lacking, -gaps[4]).max(axis=1), self.sizes(lots)
         first = max(2 * (beyond / np.where(sizes, sizes, np.inf)).max(), min(_REACHES))
         widest = max(_REACHES)
@@ -192,7 +193,10 @@ def _beside(limits: _Limits, given: Floats, reach: float, is_kept: Numbers) -> I
     near = reaches[limits.owner, None]
     step = np.array([item.lot_multiple or 0.0 for item in plant.items])[limits.owner, None]
     packs = np.rint(given / np.where(step, step, 1)) * step
-    lots = np.where(step, shortened(packs, packs * 2.0**-51), shortened(given, near))
+    # Among many lots, some are near a short decimal by chance. They must stay within reach.
+    odds = 100 * np.count_nonzero(given)
+    short = shortened(given, np.minimum(near / 4, 10 * reach * np.abs(given)), odds)
+    lots = np.where(step, shortened(packs, packs * 2.0**-51), short)
     is_free = np.broadcast_to(step == 0, lots.shape)
     for limit in (method_series(plant, "max_lot"), method_series(plant, "min_lot"), 0.0):
         is_near = (np.abs(lots - limit) <= near) & (step == 0)
@@ -204,8 +208,7 @@ def _beside(limits: _Limits, given: Floats, reach: float, is_kept: Numbers) -> I
         if not any(each.gaps.any() for each in parts):
             break
         lots[is_free] += _least_change(parts, lots[is_free])
-    # Among many lots, some would be near a short decimal by chance, and then count as exact.
-    yield np.where(is_free, shortened(lots, lots * RELATIVE_TOLERANCE, 100 * is_free.sum()), lots)
+    yield np.where(is_free, shortened(lots, lots * RELATIVE_TOLERANCE, odds), lots)
     yield lots
 
 
