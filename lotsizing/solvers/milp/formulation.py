@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pulp
 
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Floats, typed
 from lotsizing.model.exact import LotRange, lot_step, output_in, period_limits, round_down, round_up
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, components_of
+from lotsizing.solvers.milp.requirements import Caps
 
 
 class Reach(NamedTuple):
@@ -29,7 +30,7 @@ class Balance(NamedTuple):
     need: float
     above: Any
     below: Any
-    reach: Reach
+    reach: Reach = Reach(-math.inf, math.inf, 0.0)
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,14 @@ class _Limits(NamedTuple):
     reach: Reach
 
 
-def _limits(instance: Instance, check_time: Callable[[], None]) -> Iterator[_Limits]:
+def _limits(
+    instance: Instance, caps: Caps | None, check_time: Callable[[], None]
+) -> Iterator[_Limits]:
     """M is the most that a method could usefully make.
 
     A lot that lifts stock above every safety stock from its arrival on, and above the ending stock,
     can be cut, down to its min_lot. For that reason the whole output, too, need not pass all that
-    is wanted by more than a least lot.
+    is wanted by more than a least lot. In a bill, that does not hold, and there are `caps`.
     """
     step, periods, targets = lot_step(instance), [], []
     for methods, capacity, window in period_limits(instance):
@@ -82,8 +85,11 @@ def _limits(instance: Instance, check_time: Callable[[], None]) -> Iterator[_Lim
         largest = []
         for method, lead in zip(methods, leads, strict=True):
             due = min(t + lead, len(periods) - 1)  # a method that would be later is closed
-            useful = round_up(highest_wanted[due] - arrived[due], step)
+            useful: Any = highest_wanted[due] - arrived[due]
             room = windows[due].ceiling - arrived[due]
+            if caps:
+                useful, room = (typed(x[due]) if x[due] < math.inf else math.inf for x in caps[:2])
+            useful = round_up(useful, step) if useful < math.inf else useful
             fits = min(output_in(capacity - method.setup_time, method), room)
             most = min(method.most, round_down(fits, step), max(useful, method.least))
             largest.append(float(most) if useful > 0 and most >= method.least else 0.0)
@@ -113,11 +119,14 @@ def formulate(
     problem: Any = None,
     prefix: str = "",
     fitting: Floats | None = None,
+    caps: Caps | None = None,
+    drawn: Sequence[Any] = (),
 ) -> Model:
     """The MILP, in the instance's own units unless quantities are to be counted in `scale_to`.
 
     Without `whole_multiples`, lot_multiple only tightens M, and the model is a relaxation. A
     plant gives its `problem`, a `prefix` for the names, and the J × T lots `fitting` its resources.
+    An item in a bill has `caps`, and a component what is `drawn` in each period, in `scale_to`.
     """
     unit = scale_to or 1.0
     J, T = range(instance.n_methods), range(instance.n_periods)
@@ -139,7 +148,7 @@ def formulate(
     costs, balances, arrivals = [], [], {}
     carried = 0  # s⁺ − s⁻ − r of the period before
 
-    for t, limits in enumerate(_limits(instance, check_time)):
+    for t, limits in enumerate(_limits(instance, caps, check_time)):
         check_time()
         C, M = limits.capacity / unit, [most / unit for most in limits.largest_lots]
         if fitting is not None:
@@ -156,6 +165,7 @@ def formulate(
             t: int = t,
         ) -> Any:
             arrivals[f"{prefix}{name}_{t + 1}"] = min(t + lead, T[-1])
+            most = None if most == math.inf else most
             return problem.add_variable(f"{prefix}{name}_{t + 1}", 0, most, kind)  # (9)
 
         def require(name: str, constraint: Any, t: int = t) -> None:
@@ -165,16 +175,19 @@ def formulate(
             x[j].append(variable(f"lot_{j + 1}", M[j], lead=leads[j]))
             y[j].append(variable(f"setup_{j + 1}", int(M[j] > 0), "Integer", leads[j]))
             costs += [(x[j][t], alpha[j][t]), (y[j][t], beta[j][t])]
-            require(f"eq6_setup_{j + 1}", x[j][t] <= (M[j] or 1) * y[j][t])  # M = 0 has closed y
+            if M[j] < math.inf:  # it always is within (U). M = 0 has closed y
+                require(f"eq6_setup_{j + 1}", x[j][t] <= (M[j] or 1) * y[j][t])
             if min_lot[j] and M[j]:
                 require(f"min_lot_{j + 1}", x[j][t] >= min_lot[j] * y[j][t])
             if instance.lot_multiple and whole_multiples:
                 step = instance.lot_multiple / unit
-                count = variable(f"multiples_{j + 1}", round(M[j] / step), "Integer", leads[j])
+                count = variable(
+                    f"multiples_{j + 1}", float(np.rint(M[j] / step)), "Integer", leads[j]
+                )
                 require(f"lot_multiple_{j + 1}", x[j][t] == step * count)
 
         usable = [j for j in J if M[j]]
-        if sum(v[j] * M[j] + f[j] for j in usable) > C:  # else it cannot bind
+        if sum((v[j] and v[j] * M[j]) + f[j] for j in usable) > C:  # else it cannot bind
             size = max(v[j] for j in usable) or max(f[j] for j in usable)
             pace = 2.0 ** round(math.log2(size)) if scale_to else 1
             used = pulp.lpSum(v[j] / pace * x[j][t] + f[j] / pace * y[j][t] for j in usable)
@@ -202,13 +215,19 @@ def formulate(
             variable("doubt", limits.stock_tolerance / unit) if limits.stock_tolerance else 0
         )
         made = pulp.lpSum(x[j][t - leads[j]] for j in J if leads[j] <= t)
+        made -= drawn[t] if drawn else 0
         balance = carried + r + made - s_plus - tolerance + s_minus == limits.need / unit
         require("eq3_balance" if t < T[-1] else "eq4_balance", balance)
         carried = s_plus + tolerance - s_minus - r
-        reach = Reach(*(amount / unit for amount in limits.reach))
-        balances.append(Balance(limits.need / unit, s_plus + tolerance, s_minus + r, reach))
+        balances.append(Balance(limits.need / unit, s_plus + tolerance, s_minus + r))
+        if not caps:  # its own demand alone gives the reach
+            reach = Reach(*(amount / unit for amount in limits.reach))
+            balances[t] = balances[t]._replace(reach=reach)
         if instance.ending_stock and t == T[-1]:
             require("ending_stock", carried >= limits.least_surplus / unit)
 
+    if caps and caps.total < math.inf and any(components_of(instance)):
+        output = pulp.lpSum(lot for row in x for lot in row)
+        problem.addConstraint(output <= caps.total / unit, f"{prefix}most_output")  # (U)
     problem.setObjective(pulp.lpSum(rate * decision for decision, rate in costs))  # (2)
     return Model(problem, x, y, unit, balances, arrivals)

@@ -21,11 +21,10 @@ _WORK_BETWEEN_REPORTS = 0.05
 
 class _Subject:
     def __init__(self, plant: Plant) -> None:
-        self.plant, items = plant, routes_of(plant).apart
-        self.is_relaxed = any(map(scaling.has_small_multiples, items))
-        self.guess = sum(map(scaling.guess_optimum, items))
-        reasons = [*map(scaling.past_resolution, items), scaling.times_past_resolution(plant)]
-        self.past_resolution = next(filter(None, reasons), None)
+        self.plant, items, flows = plant, routes_of(plant).apart, scaling.flows_of(plant)
+        self.is_relaxed = any(map(scaling.has_small_multiples, items, flows))
+        self.guess = sum(map(scaling.guess_optimum, items, flows))
+        self.past_resolution = scaling.plant_past_resolution(plant, flows)
 
     def formulate(self, check_time: Callable[[], None]) -> PlantModel:
         """The model, in units that suit HiGHS."""
@@ -44,7 +43,7 @@ def solve(plant: Plant, budget: Budget, start: Floats | None, wants_prices: bool
         search = Search(subject, budget.run, budget.run.gap)
     except OutOfTime:
         return None
-    prices = _relaxation_prices(search, plant) if wants_prices else None
+    prices = _relaxation_prices(search, plant) if wants_prices and plant.resources else None
     entries = len(search.matrix.factors) + PARAMS.milp_overhead
     reported_at, reported_values = budget.work, None
 
