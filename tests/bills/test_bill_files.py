@@ -9,7 +9,7 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.model.plant import bill_of, is_multilevel
-from lotsizing.testing import FIELDS, plants
+from lotsizing.testing import FIELDS, fuzz, plants
 
 FRAME = {"name": "frame", "demand": [0, 0, 10], "setup_cost": 30, "components": {"tube": 3}}
 TUBE = {"name": "tube", "demand": [0, 0, 0], "unit_cost": 2}
@@ -172,3 +172,14 @@ def test_random_bills_have_every_feature():
         }
         seen |= {name for name, is_there in features.items() if is_there}
     assert seen == set(features)
+
+
+def test_a_solver_that_ignores_the_bill_fails_on_two_items():
+    def own_demand(plant):
+        return {item.name: item.demand for item in plant.items}
+
+    strategy = plants(fields=["components", "holding_cost"], max_methods=1, max_periods=2)
+    outcome = fuzz(own_demand, strategy.filter(lambda plant: not plant.resources), examples=100)
+    parent, component = outcome.instance.items
+    assert parent.components == {component.name: 1}
+    assert parent.demand.sum() == 1
