@@ -13,6 +13,7 @@ from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import counted, html_lines, plain, show
 from lotsizing.solvers.arguments import check_budget
+from lotsizing.solvers.overproduction import overproduction
 from lotsizing.solvers.protocol import Claim, Run
 from lotsizing.solvers.repair import repaired, tolerance_in_cost
 from lotsizing.solvers.results import UNSOUND, audited
@@ -59,7 +60,8 @@ class Audit(Checked):
     def excess(self) -> float | None:
         """What the plan costs above the optimum; None if it is infeasible, or that is not known.
 
-        It is below 0 only if our solver is wrong, and that is never hidden.
+        It is below 0 if the plan saves by making more of a parent than can be needed. Otherwise
+        that would mean that our solver is wrong, which is never hidden.
         """
         if not self.feasible or self.optimum is None:
             return None
@@ -116,6 +118,13 @@ def _beside_the_best(found: Audit) -> str:
     cost, bound = found.cost, best.bound or 0.0
     if best.status == Status.INFEASIBLE:
         return f", though the solver found that no plan exists; {_OUR_FAULT}"
+    if surplus := overproduction(found.plant, found.lots):
+        if best.cost is None:
+            return f"; {surplus}"
+        if is_cheaper(cost, best.cost):
+            ours = "best plan found," if found.optimum is None else "optimum"
+            saving = f"{show(best.cost - cost, 10)} below the {ours} of {show(best.cost, 12)}"
+            return f", which is {saving}: {surplus}"
     if cost < bound and found._differs(bound):
         figure = f"{'bound' if found.optimum is None else 'optimum'} of {show(bound, 12)}"
         return f", which is {show(bound - cost, 10)} below the solver's {figure}; {_OUR_FAULT}"

@@ -10,6 +10,7 @@ from lotsizing.model.problem import Problem
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import show
 from lotsizing.solvers.exact_repair import exact_plan_beside
+from lotsizing.solvers.overproduction import overproduction
 from lotsizing.solvers.protocol import OWN_SOLVERS, Claim
 from lotsizing.solvers.repair import tolerance_in_cost
 
@@ -50,7 +51,7 @@ def report_on(problem: Problem, answers: list[Answer], asked: list[str], gap: fl
     elif not problem.plant:
         verdict, message = _all_prove_it(answers, is_complete)
     elif is_complete or asked[-1] in OWN_SOLVERS:  # one proof will do, but a user's solver must run
-        verdict, message = _one_proves_it(answers, gap)
+        verdict, message = _one_proves_it(problem, answers, gap)
     else:
         verdict, message = Verdict.INCONCLUSIVE, f"{asked[-1]} did not run"
     name = problem.given.name
@@ -76,8 +77,11 @@ def _findings(problem: Problem, answers: Sequence[Answer]) -> Iterator[Finding]:
         )
 
     plans = [(answer.plan.cost, answer) for answer in answers if answer.plan]
-    cheapest = min(plans, key=lambda plan: plan[0], default=None)
+    within_need = [plan for plan in plans if not _overproduction(problem, plan[1])]
     for answer in answers:
+        # Any plan shows that one exists, but bounds are of the plans within (U).
+        evidence = plans if answer.claim.status == Status.INFEASIBLE else within_need
+        cheapest = min(evidence, key=lambda plan: plan[0], default=None)
         # A plan that breaks a constraint is reported for that alone.
         if cheapest and (answer.plan or not answer.claim.checked):
             least, witness = cheapest
@@ -85,6 +89,10 @@ def _findings(problem: Problem, answers: Sequence[Answer]) -> Iterator[Finding]:
                 answer, witness.solver, least, tolerance(answer) + tolerance(witness)
             )
         yield from _own_faults(answer, tolerance(answer))
+
+
+def _overproduction(problem: Problem, answer: Answer) -> str | None:
+    return overproduction(problem.plant, answer.plan.lots) if answer.plan else None
 
 
 def _own_faults(answer: Answer, tolerance: float) -> Iterator[Finding]:
@@ -133,9 +141,10 @@ def _all_prove_it(answers: list[Answer], is_complete: bool) -> tuple[Verdict, st
     return Verdict.INCONCLUSIVE, message or "not every solver ran"
 
 
-def _one_proves_it(answers: list[Answer], gap: float) -> tuple[Verdict, str]:
+def _one_proves_it(problem: Problem, answers: list[Answer], gap: float) -> tuple[Verdict, str]:
     """A plant needs one proof to within `gap`, of the best plan and of a user's solver's."""
-    costs = [answer.result.cost for answer in answers if answer.result.cost is not None]
+    results = [answer.result for answer in answers if not _overproduction(problem, answer)]
+    costs = [result.cost for result in results if result.cost is not None]
     # The decomposition's own word for its bound does not count.
     checks = [answer for answer in answers if answer.solver in ("backward", "milp")]
     prover = max(checks, key=lambda answer: answer.result.bound or 0.0, default=None)
@@ -159,6 +168,8 @@ def _one_proves_it(answers: list[Answer], gap: float) -> tuple[Verdict, str]:
             return Verdict.INCONCLUSIVE, f"{message}; {_open_question(theirs)}"
         cost = theirs.result.cost
         message += f"; {theirs.solver}'s plan costs {show(cost, 12)}"
+        if (surplus := _overproduction(problem, theirs)) and is_cheaper(cost, bound):
+            return Verdict.INCONCLUSIVE, f"{message}: {surplus}"
         message += f", {_gap(bound, cost)}" if is_cheaper(bound, cost) else ""
         if is_cheaper(bound, cost * (1 - gap)):
             return Verdict.INCONCLUSIVE, message

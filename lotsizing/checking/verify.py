@@ -95,7 +95,7 @@ def _answer(solver: str | Solver, problem: Problem, run: Run, earlier: list[Answ
         return Answer(claim, audited(problem, claim, name, run))
     refuted = {each for answer in earlier for each in answer.claim.refuted}
     ours = [answer.result for answer in earlier if answer.solver not in refuted]
-    return Answer(claim, audited(problem, held_to(ours, claim), name, run))
+    return Answer(claim, audited(problem, held_to(problem, ours, claim), name, run))
 
 
 def _claim(solver: str | Solver, problem: Problem, run: Run, earlier: list[Answer]) -> Claim:

@@ -177,9 +177,7 @@ def explain(instance: Instance, shortfall: Shortfall, has_time: Callable[[], boo
     if is_too_soon := t < instance.lead_times.min():
         message = _too_soon(instance, shortfall, changed)
     else:
-        stated = [
-            f for f in _LIMITS if _is_stated(instance, f) and (is_last or f != "ending_stock")
-        ]
+        stated = [f for f in stated_limits(instance) if is_last or f != "ending_stock"]
         outcomes = {field: changed(t + 1, **{field: None}) for field in stated}
         cures = [field for field in stated if outcomes[field] is None]
         helps = [field for field in stated if outcomes[field] != shortfall]
@@ -233,6 +231,11 @@ def _too_soon(
         f"{period_name(instance, t)} is {show(shortfall.amount, 10)} short, and nothing started "
         f"can arrive {when}. To last until then takes {', or '.join(remedies)}"
     )
+
+
+def stated_limits(instance: Instance) -> list[str]:
+    """The item's fields that can stand in a plan's way."""
+    return [field for field in _LIMITS if _is_stated(instance, field)]
 
 
 def _is_stated(instance: Instance, field: str) -> bool:

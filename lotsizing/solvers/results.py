@@ -10,6 +10,7 @@ from lotsizing.model.problem import Problem
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.shortfall import TooIntricate, explain, first_shortfall
 from lotsizing.model.text import show
+from lotsizing.solvers.overproduction import overproduction
 from lotsizing.solvers.protocol import OWN_SOLVERS, Claim, Run
 from lotsizing.solvers.repair import audit_of, meets
 
@@ -89,7 +90,7 @@ def _confirmed(problem: Problem, claim: Claim, solver: str, run: Run) -> Claim:
     return replace(claim, message="; ".join(filter(None, [reason, claim.message])))
 
 
-def held_to(ours: Sequence[Result], claim: Claim) -> Claim:
+def held_to(problem: Problem, ours: Sequence[Result], claim: Claim) -> Claim:
     """A user's solver's claim, with what our solvers proved in place of its own word."""
     costs = [result.cost for result in ours if result.cost is not None]
     claim = replace(claim, interrupted=claim.interrupted or any(x.interrupted for x in ours))
@@ -103,9 +104,13 @@ def held_to(ours: Sequence[Result], claim: Claim) -> Claim:
         return claim
     # One of our solvers' plans may show another's bound to be false.
     sound = [x for x in ours if not any(is_cheaper(cost, x.bound or 0.0) for cost in costs)]
+    bound = max((x.bound for x in sound if x.bound is not None), default=None)
+    surplus = overproduction(problem.plant, claim.checked.lots)
+    if surplus and is_cheaper(claim.checked.cost, bound or 0.0):
+        message = f"the plan costs less than our bound of {show(bound or 0.0, 12)}: {surplus}"
+        return replace(claim, status=Status.FEASIBLE, bound=None, message=message)
     if optima := [x.cost for x in sound if x.status == Status.OPTIMAL and x.cost is not None]:
         return replace(claim, status=Status.OPTIMAL, bound=min(optima))
-    bound = max((x.bound for x in sound if x.bound is not None), default=None)
     message = "the plan could not be proven best"
     if costs and is_cheaper(min(costs), claim.checked.cost):
         message = f"the best plan that we found costs {show(min(costs), 12)}"

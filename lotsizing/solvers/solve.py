@@ -88,7 +88,7 @@ def unaudited(
         return external.name_of(solver), replace(claim, bound=None)
     start = claim.checked.lots if claim.checked and claim.checked.feasible else None
     name, ours = unaudited(run, problem, "auto", start)
-    return external.name_of(solver), held_to([audited(problem, ours, name, run)], claim)
+    return external.name_of(solver), held_to(problem, [audited(problem, ours, name, run)], claim)
 
 
 def _needs_our_solver(problem: Problem, claim: Claim) -> bool:

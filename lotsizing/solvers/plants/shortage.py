@@ -10,11 +10,14 @@ from lotsizing.model import shortfall
 from lotsizing.model.decimals import Numbers
 from lotsizing.model.instance import Instance, period_name
 from lotsizing.model.plan import Load
-from lotsizing.model.plant import Plant, labelled_item, routes_of
+from lotsizing.model.plant import Plant, bill_of, labelled_item, routes_of
+from lotsizing.model.plant_audit import check_plant
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.resource import Resource
 from lotsizing.model.result import Status
 from lotsizing.model.text import listed, show
+from lotsizing.solvers.milp.nearest import Nearest, nearest_plan
+from lotsizing.solvers.protocol import Run
 
 _NOISE = 1e-9  # of a resource's largest load
 _MOST_NAMED = 5
@@ -32,15 +35,65 @@ def none_found(plant: Plant, reason: str) -> str:
     return message + (f". To see where time is short, {', or '.join(advice)}" if advice else "")
 
 
-def explain(
-    plant: Plant, has_time: Callable[[], bool], solve: Callable[[Plant], PlantResult]
-) -> str | None:
-    """The item or the resources at fault; None if it could not be shown that any is."""
-    for item in routes_of(plant).apart:
+def hangs_on_need(plant: Plant) -> bool:
+    """Whether a plan may exist only beyond (U), which takes a component with a max_stock."""
+    return any(plant.items[i].max_stock is not None for i in set(bill_of(plant).component.tolist()))
+
+
+def explain(plant: Plant, run: Run, solve: Callable[[Plant], PlantResult]) -> str | None:
+    """The item or the resources at fault; None if it could not be shown that any is.
+
+    Components are first freed of their max_stock, since (U) then cuts off no last plan.
+    """
+    lax, levels = plant, bill_of(plant).level
+    if hangs_on_need(plant):
+        pairs = zip(plant.items, levels.tolist(), strict=True)
+        lax = plant.replace(items=[x.replace(max_stock=None) if level else x for x, level in pairs])
+    for item in routes_of(lax).apart:
         with suppress(shortfall.TooIntricate):
-            if has_time() and (first := shortfall.first_shortfall(item, has_time)):
-                reason = shortfall.explain(item, first, has_time)
-                return f"{item.name} has no plan, whatever time the resources have: {reason}"
+            if run.has_time() and (first := shortfall.first_shortfall(item, run.has_time)):
+                reason = shortfall.explain(item, first, run.has_time)
+                others = "time the resources have" if plant.resources else "the other items do"
+                return f"{item.name} has no plan, whatever {others}: {reason}"
+    if plant.resources and (lack := _lack_of_time(lax, solve)):
+        return lack
+    for each in ([lax] if lax is plant else [lax, plant]) * bool(levels.any()):
+        if nearest := nearest_plan(each, run, keeps_to_need=each is lax):
+            return _lack_of_stock(each, nearest)
+    return None
+
+
+def _lack_of_stock(plant: Plant, nearest: Nearest) -> str:
+    """What the audit says of the items that miss, with their limits and their parents'."""
+    bill, misses = bill_of(plant), nearest.misses.tolist()
+    index = {item.name: i for i, item in enumerate(plant.items) if misses[i]}
+    first: dict[int, str] = {}
+    for each in check_plant(plant, nearest.lots).violations:
+        i = index.get(each.item)
+        if i is not None and each.method is None and each.amount > 1e-3 * misses[i]:
+            first.setdefault(i, each.message)
+    if not first:
+        return "no plan keeps every stock within its limits"
+    linked = sorted({*first, *bill.parent[np.isin(bill.component, list(first))].tolist()})
+    limits = [words for i in linked if (words := _limits(plant, i))]
+    found = ". ".join(list(first.values())[:_MOST_NAMED])
+    return f"no plan exists. The nearest one fails at {found}" + bool(limits) * (
+        f". Look at {'; '.join(limits[:_MOST_NAMED])}"
+    )
+
+
+def _limits(plant: Plant, i: int) -> str | None:
+    routes = routes_of(plant)
+    item, (first, stop) = routes.apart[i], routes.starts[i : i + 2]
+    is_own = (routes.operations.method >= first) & (routes.operations.method < stop)
+    used = np.unique(routes.operations.resource[is_own])
+    resources = [k for k in used if routes.max_overtime[k].min() < math.inf]
+    limits = shortfall.stated_limits(item)
+    limits += [f"time on {plant.resources[k].name}" for k in resources]
+    return f"{item.name}'s {listed(limits)}" if limits else None
+
+
+def _lack_of_time(plant: Plant, solve: Callable[[Plant], PlantResult]) -> str | None:
     least = solve(_elastic(plant))
     largest = max((load.used.max() for load in least.resources), default=0.0)
     if not _NOISE * largest < (least.bound or 0.0) < math.inf:

@@ -9,17 +9,29 @@ from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.problem import problem_of
 from lotsizing.model.result import Status
 from lotsizing.solvers import portfolio
+from lotsizing.solvers.overproduction import overproduction, trimmed
+from lotsizing.solvers.plant_tidy import settled
 from lotsizing.solvers.plants import shortage
+from lotsizing.solvers.plants.explosion import unmet_need
 from lotsizing.solvers.protocol import Claim, Run
 from lotsizing.solvers.results import audited
 from lotsizing.solvers.threads import quiet
 
 _EXPLAINING_SECONDS = 10.0
+_ONLY_BEYOND_NEED = (
+    "no plan was found that makes only what can be needed; one that makes more may exist, "
+    "as a component has a max_stock"
+)
 
 
 @quiet
 def claim_of(solver: str, plant: Plant, run: Run, start: Floats | None = None) -> Claim:
     """What "auto", "decomposition" or "milp" says. The claim always names a solver."""
+    if reason := unmet_need(plant):
+        return Claim(Status.INFEASIBLE, message=reason, solver=solver, is_confirmed=True)
+    if start is not None and overproduction(plant, start):
+        checked = settled(plant, trimmed(plant, start))
+        start = checked.lots if checked else None
     claim = portfolio.solve(plant, run, solver, start=start)
     if claim.lots is not None:
         return replace(claim, solver=claim.solver or solver)
@@ -32,7 +44,7 @@ def claim_of(solver: str, plant: Plant, run: Run, start: Floats | None = None) -
 
 
 def _confirmed(plant: Plant, claim: Claim, run: Run, solver: str) -> Claim:
-    """A claim that there is no plan, with the shortage of time behind it; or else "unknown"."""
+    """A claim that there is no plan, with the shortage behind it; or else "unknown"."""
     is_interrupted = claim.interrupted
 
     def solve_elastic(elastic: Plant) -> PlantResult:
@@ -44,11 +56,12 @@ def _confirmed(plant: Plant, claim: Claim, run: Run, solver: str) -> Claim:
         return cast(PlantResult, audited(problem_of(elastic), again, solver, short))
 
     with run.limited(run.time_limit if run.has_stated_limit else 5 * _EXPLAINING_SECONDS):
-        reason = shortage.explain(plant, run.has_time, solve_elastic)
+        reason = shortage.explain(plant, run, solve_elastic)
     claim = replace(claim, bound=None, interrupted=is_interrupted)
-    # The prices are a proof. HiGHS's word is not taken unless the shortage confirms it.
-    if reason is None and claim.solver == "milp":
+    # The prices are a proof, within (U). HiGHS's word is not taken unless the shortage confirms it.
+    if reason is None and (claim.solver == "milp" or shortage.hangs_on_need(plant)):
         reason = "HiGHS found no plan, but no shortage of time was found to confirm that"
+        reason = _ONLY_BEYOND_NEED if shortage.hangs_on_need(plant) else reason
         return replace(claim, status=Status.UNKNOWN, solver=solver, message=reason)
     reason = reason or "no plan exists; there was no time to name the resource at fault"
     return replace(claim, message=reason, is_confirmed=True)
