@@ -30,32 +30,69 @@ def optimum(plant):
 MAKE_OR_BUY = [{"unit_cost": 1, "components": {"rotor": 2}}, {"unit_cost": 4, "lead_time": 1}]
 OVEN = {"lead_time": 1, "operations": [{"resource": "oven", "unit_time": 1 / 60, "offset": 1}]}
 KNOWN = {
-    "stock is netted": (bill({"demand": [10], "initial_stock": 4}, {"initial_stock": 5, "unit_cost": 1}, 3), 13),
+    "stock is netted": (
+        bill({"demand": [10], "initial_stock": 4}, {"initial_stock": 5, "unit_cost": 1}, 3),
+        13,
+    ),
     "one setup for both": (
-        bill({"demand": [5, 5], "setup_cost": 8, "holding_cost": 3}, {"setup_cost": 70, "holding_cost": 2}),
+        bill(
+            {"demand": [5, 5], "setup_cost": 8, "holding_cost": 3},
+            {"setup_cost": 70, "holding_cost": 2},
+        ),
         70 + 8 + 15,
     ),
     "drawn at the start": (
-        bill({"demand": [0, 0, 4], "lead_time": 1, "holding_cost": 9}, {"initial_stock": 8, "holding_cost": 1}, 2),
+        bill(
+            {"demand": [0, 0, 4], "lead_time": 1, "holding_cost": 9},
+            {"initial_stock": 8, "holding_cost": 1},
+            2,
+        ),
         8,
     ),
     "no using up": (bill({"demand": [1, 1]}, {"initial_stock": 50, "holding_cost": 1}, 5), 2 * 40),
     "a least lot is exploded": (bill({"demand": [1], "min_lot": 30}, {"unit_cost": 1}, 0.1), 3),
-    "a batch is bottled": (bill({"demand": [6], "holding_cost": 1}, {"min_lot": 10, "max_stock": 0}), 4),
-    "a receipt is used": (bill({"demand": [0], "unit_cost": 1}, {"receipts": 5e9, "max_stock": 2e9}), 3e9),
-    "bought once it can be": (bill({"demand": [3, 10], "methods": MAKE_OR_BUY}, {"unit_cost": 2}), 15 + 40),
-    "packs of 0.7": (bill({"demand": [2.1], "lot_multiple": 0.7}, {"unit_cost": 1, "lot_multiple": 0.07}, 0.1), 0.21),
+    "a batch is bottled": (
+        bill({"demand": [6], "holding_cost": 1}, {"min_lot": 10, "max_stock": 0}),
+        4,
+    ),
+    "a receipt is used": (
+        bill({"demand": [0], "unit_cost": 1}, {"receipts": 5e9, "max_stock": 2e9}),
+        3e9,
+    ),
+    "bought once it can be": (
+        bill({"demand": [3, 10], "methods": MAKE_OR_BUY}, {"unit_cost": 2}),
+        15 + 40,
+    ),
+    "packs of 0.7": (
+        bill({"demand": [2.1], "lot_multiple": 0.7}, {"unit_cost": 1, "lot_multiple": 0.07}, 0.1),
+        0.21,
+    ),
     "thirds": (
-        bill({"demand": [100, 200]}, {"setup_cost": 9, "unit_cost": 1, "lot_multiple": 50}, 0.333333333333333),
+        bill(
+            {"demand": [100, 200]},
+            {"setup_cost": 9, "unit_cost": 1, "lot_multiple": 50},
+            0.333333333333333,
+        ),
         109,
     ),
-    "two thirds in packs": (bill({"demand": [2]}, {"unit_cost": 1, "lot_multiple": 0.666666666666667}), 2),
+    "two thirds in packs": (
+        bill({"demand": [2]}, {"unit_cost": 1, "lot_multiple": 0.666666666666667}),
+        2,
+    ),
     "a full oven": (
-        bill({"demand": [0, 0, 600], "holding_cost": 1} | OVEN, {}, 1, [ls.Resource("oven", [0, 8, 8])]),
+        bill(
+            {"demand": [0, 0, 600], "holding_cost": 1} | OVEN,
+            {},
+            1,
+            [ls.Resource("oven", [0, 8, 8])],
+        ),
         120,
     ),
-    "millions a unit": (bill({"demand": [3, 4], "holding_cost": 9}, {"setup_cost": 5, "holding_cost": 1e-6}, 1e6), 9),
-}  # fmt: skip
+    "millions a unit": (
+        bill({"demand": [3, 4], "holding_cost": 9}, {"setup_cost": 5, "holding_cost": 1e-6}, 1e6),
+        9,
+    ),
+}
 
 
 @pytest.mark.parametrize("name", KNOWN)

@@ -5,7 +5,7 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.solvers.decomposition import data, prices
-from lotsizing.solvers.milp import plant_formulation
+from lotsizing.solvers.milp import echelon
 from tests.support.plants import press_shop
 
 # With overtime at 3 this costs 495, while no prices prove more than 475.
@@ -78,10 +78,10 @@ def test_a_false_proof_that_there_is_no_plan_is_refuted(monkeypatch):
 
 
 def test_an_inequality_that_cuts_off_the_optimum_is_refuted(monkeypatch):
-    def always_set_up(_, model, prefix):
+    def always_set_up(_, model, balances, prefix, width):
         model.problem.addConstraint(sum(model.setups[0]) >= 3, f"{prefix}wrong")
 
-    monkeypatch.setattr(plant_formulation, "tighten", always_set_up)
+    monkeypatch.setattr(echelon, "tighten", always_set_up)
     assert kinds(ls.verify(WITH_A_GAP)) == {("milp", "cheaper plan")}
 
 
