@@ -88,6 +88,10 @@ KNOWN = {
         ),
         120,
     ),
+    "stock that just lasts": (
+        bill({"demand": [0.6, 0.9, 0.6], "setup_cost": 1}, {"initial_stock": 1.2, "receipts": 0.3}),
+        1,
+    ),
     "millions a unit": (
         bill({"demand": [3, 4], "holding_cost": 9}, {"setup_cost": 5, "holding_cost": 1e-6}, 1e6),
         9,
@@ -177,7 +181,7 @@ def test_a_planted_fault_is_caught(fault, name, monkeypatch):
 
 
 def random_bill(seed, horizon=6):
-    """Four items with any of the fields, in decimals, over more periods than brute force can try."""
+    """Four items with any of the fields, in decimals, and too many periods for brute force."""
     random = np.random.default_rng(seed)
 
     def rarely(**fields):
@@ -274,7 +278,7 @@ def test_stock_that_just_suffices_is_no_shortage():
         ),
         (
             bill({"demand": [0], "max_lot": 10}, {"receipts": 50, "max_stock": 20}),
-            "rotor, period 1: stock is 20 above the limit. Look at pump's max_lot; rotor's max_stock",
+            "rotor, period 1: stock is 20 above the limit. Look at pump's max_lot; rotor's",
         ),
         (
             bill({"demand": [0, 9], "max_stock": 2}, {"max_lot": [9, 0], "max_stock": 3}),

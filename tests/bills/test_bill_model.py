@@ -51,7 +51,7 @@ def test_a_fault_is_named_with_its_items(items, message):
 def test_a_long_cycle_is_abridged():
     items = chain(40)
     items[-1]["components"] = {"i0": 1}
-    with pytest.raises(ls.InvalidInstance, match="made from itself.* 31 more in turn"):
+    with pytest.raises(ls.InvalidInstance, match=r"made from itself.* 31 more in turn"):
         ls.Plant(items)
 
 

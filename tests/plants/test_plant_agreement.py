@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import lotsizing as ls
-from lotsizing.solvers.milp import plant_formulation
+from lotsizing.solvers.milp import echelon
 from lotsizing.solvers.results import UNSOUND
 from lotsizing.testing import plants
 from tests.support.plants import brute_force_plant
@@ -87,7 +87,7 @@ def test_brute_force_agrees(hold_to, plant):
 def test_the_tightening_cuts_off_no_optimum(plant):
     tightened = optimum(plant)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(plant_formulation, "tighten", lambda *_: None)
+        patch.setattr(echelon, "tighten", lambda *_: None)
         assert optimum(plant) == pytest.approx(tightened, rel=1e-9, abs=0)
 
 

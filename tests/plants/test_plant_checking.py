@@ -5,7 +5,7 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.solvers.decomposition import data, prices
-from lotsizing.solvers.milp import echelon
+from lotsizing.solvers.milp import echelon, plant_formulation
 from tests.support.plants import press_shop
 
 # With overtime at 3 this costs 495, while no prices prove more than 475.

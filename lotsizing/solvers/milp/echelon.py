@@ -14,7 +14,7 @@ import pulp
 from lotsizing.model.plant import Plant, bill_of, routes_of
 from lotsizing.solvers.milp.formulation import Balance, Model
 from lotsizing.solvers.milp.requirements import by_start, uses_of
-from lotsizing.solvers.milp.tightening import arriving, can_lack, tighten, width_of
+from lotsizing.solvers.milp.tightening import NOISE, arriving, can_lack, tighten, width_of
 
 
 class Echelons:
@@ -46,6 +46,7 @@ class Echelons:
         """The item's arrivals against its own needs and the least that its parents' needs take."""
         model, problem = self.models[i], self.models[i].problem
         needs = np.array([each.need for each in model.balances])
+        size = np.abs(needs).sum()
         shortages = [[each.below] * can_lack(each) for each in model.balances]
         for p, quantities in self.uses[i]:
             if not (share := float(quantities.min() * self.models[p].unit / model.unit)):
@@ -60,6 +61,7 @@ class Echelons:
                 if t >= 0 and can_lack(self.balances[p][t]):
                     terms.append(share * self.balances[p][t].below)
 
+        needs[np.abs(needs) <= NOISE * size] = 0
         carried: Any = 0
         for t, made in enumerate(arriving(self.items[i], model.lots)):
             above, below = problem.add_variable(f"{prefix}echelon_surplus_{t + 1}", 0), 0

@@ -16,6 +16,7 @@ from lotsizing.solvers.milp.formulation import Balance, Model
 
 _NARROWEST, _WIDEST = 2, 12  # periods; a wider window makes each node dearer than it gains
 _LEAST_NEED = 1e-6  # of the largest; a smaller one is left out, which only weakens an inequality
+NOISE = 1e-14  # of amounts that cancel. HiGHS refuses a model with such a factor
 
 
 def tighten(
@@ -54,7 +55,7 @@ def _inequalities(
     targets = np.cumsum([balance.need for balance in balances])
     peaks = np.maximum.accumulate(targets.clip(0))  # output never falls, so needs must not
     needs, dips = np.diff(peaks, prepend=0.0), peaks - targets
-    least = _LEAST_NEED * needs.max()
+    least = max(_LEAST_NEED * needs.max(), NOISE * np.abs(targets).max())
     needs, dips = (np.where(each > least, each, 0.0).tolist() for each in (needs, dips))
     may_lack = instance.backlog_cost is not None or any(map(can_lack, balances))
 
