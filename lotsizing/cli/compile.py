@@ -16,11 +16,13 @@ def compile() -> None:
     from lotsizing.solvers import solve
     from lotsizing.solvers.decomposition import solve as decomposition
     from lotsizing.solvers.dp.engine import is_all_cached
+    from lotsizing.solvers.multilevel import solve as multilevel
     from lotsizing.solvers.protocol import Run
 
     with progress_line("compiling") as progress:
-        for has_groups in (False, True):
-            decomposition.warm_up(Run(progress=progress), has_groups)
+        for search in (decomposition, multilevel):
+            for plant in search.EXAMPLES:
+                search.warm_up(plant, Run(progress=progress))
         progress("compiling the solvers for single items")
         solve.warm_up(["forward", "backward"])
     if not is_all_cached():

@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from lotsizing.model.decimals import Floats
-from lotsizing.solvers.protocol import Run
+from lotsizing.solvers.protocol import BillPrices, Run
 
 
 class Report(NamedTuple):
@@ -24,6 +24,7 @@ class Report(NamedTuple):
     prices: Floats | None  # K × T
     cost: float
     lots: Floats | None  # M × T, if they are new
+    bill_prices: BillPrices | None
 
 
 class Budget:
@@ -71,6 +72,9 @@ class Budget:
         prices: Floats | None,
         cost: float = math.inf,
         lots: Floats | None = None,
+        bill_prices: BillPrices | None = None,
     ) -> None:
         """Tell the race of the solver's bound, and of a new plan if it has one."""
-        self.reports.append(Report(self.work, self.is_cut_short, bound, prices, cost, lots))
+        self.reports.append(
+            Report(self.work, self.is_cut_short, bound, prices, cost, lots, bill_prices)
+        )

@@ -19,6 +19,16 @@ class MoveParams:
 
 
 @dataclass(frozen=True)
+class ScheduleParams:
+    """How many rounds the coolings have."""
+
+    first_rounds: int
+    growth: int  # each cooling has this many times the rounds of the last
+    most_rounds: float  # past this, coolings grow no more
+    fewest_rounds: int  # that the search waits for a gain, times its patience
+
+
+@dataclass(frozen=True)
 class CoolingParams:
     """One run of simulated annealing from hot to cold. Temperatures are shares of a setup cost."""
 
@@ -28,9 +38,7 @@ class CoolingParams:
     last_share: float  # of the prices, which is charged for the time within capacity
     first_penalty: float  # on an overload, as a share of a usual price
     moves_an_item: float  # in a round, after which the penalties change
-    growth: int  # each cooling has this many times the rounds of the last
-    most_rounds: float  # past this, coolings grow no more
-    fewest_rounds: int  # that the search waits for a gain, times its patience
+    coolings: ScheduleParams
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,116 @@ class RepairParams:
     growth: float  # of an overloaded slot's penalty, while each of its lots is tried once
     rounds: int  # at most
     first_penalty: float = 0.0  # times a usual price, where no cooling has set one
+
+
+@dataclass(frozen=True)
+class BillMoveParams:
+    """How the search of a bill draws a move. Amounts are shares of the item's usual setup."""
+
+    shift: float  # the chance of moving one setup
+    flip: float  # or else of opening or closing one
+    upward: float  # the chance that the item's parents do the same
+    rival: float  # the chance of re-planning one more item in a slot that is full
+    inertia: float  # the most by which present setups are favoured
+    margin: float  # the most by which a move may look too dear, and still be passed down the bill
+    blend: float  # the largest share of the bound's prices in those of the components
+
+
+@dataclass(frozen=True)
+class BillCoolingParams:
+    """One cooling of a bill's plan. Penalties are multiples of a resource's usual price."""
+
+    moves: BillMoveParams
+    coolings: ScheduleParams
+    hottest: float
+    coldest: float
+    first_share: float  # of the prices, which is charged for the time within capacity
+    last_share: float
+    first_penalty: float
+    lowest_penalty: float
+    penalty_growth: float  # in a round, where a slot is past its capacity
+    penalty_decay: float  # and where it is not
+    settling_from: float  # the share of the cooling after which no penalty falls
+    polish_from: float
+    polish_share: float  # of the cooling's work
+    moves_an_item: float = 3  # in a round
+    focus: float = 0.5  # an item is drawn in proportion to this power of its usual setup
+    plain_share: float = 0.2  # times that, if it takes neither time nor parts
+
+
+@dataclass(frozen=True)
+class BillParams:
+    """For a plant with a bill or routings."""
+
+    work_a_step: float = 2e-8  # of a move
+    work_a_term: float = 1.2e-9  # of the bound's kernels
+    work_a_priced_lot: float = 1.5e-7  # for the array code around them
+    work_an_item: float = 4e-4  # to plan level by level, beside the next
+    work_a_dp_lot: float = 4e-6
+    work_a_milp_pivot: float = 2e-8  # for each row
+    milp_overhead: int = 300  # in pivots
+
+    # The bound.
+    pricing_share: float = 0.3  # of the budget, at most
+    price_steps: int = 1000
+    price_steps_a_lot: int = 2
+    longest_step: float = 0.15  # as a share of a usual price
+    shortest_step: float = 0.004
+    time_step: float = 0.3
+    memory: float = 0.8  # the share of a gradient's running mean that is kept
+    terms_a_worker: int = 1_000_000  # at least
+    most_priced_periods: int = 1000  # the bound's work grows with their square
+    most_path_steps: int = 6
+    most_path_weights: float = 3e6  # steps × periods
+    most_path_terms: float = 2e8  # steps × periods²
+
+    # The search. With many lots to decide, all workers share one plan.
+    many_lots: int = 4000
+    few: BillCoolingParams = BillCoolingParams(
+        BillMoveParams(shift=0.3, flip=0.3, upward=0.2, rival=0.5, inertia=0.5, margin=3, blend=1),
+        ScheduleParams(first_rounds=50, growth=2, most_rounds=1500, fewest_rounds=3000),
+        hottest=0.3,
+        coldest=0.01,
+        first_share=1,
+        last_share=0.3,
+        first_penalty=1,
+        lowest_penalty=0.3,
+        penalty_growth=1.15,
+        penalty_decay=0.98,
+        settling_from=0.9,
+        polish_from=0.3,
+        polish_share=0.2,
+    )
+    many: BillCoolingParams = BillCoolingParams(
+        BillMoveParams(
+            shift=0.25, flip=0.25, upward=0.1, rival=0.3, inertia=0.3, margin=0.2, blend=0
+        ),
+        ScheduleParams(first_rounds=10, growth=8, most_rounds=1e9, fewest_rounds=200),
+        hottest=0.1,
+        coldest=0.004,
+        first_share=1,
+        last_share=0,
+        first_penalty=1,
+        lowest_penalty=0.3,
+        penalty_growth=1.05,
+        penalty_decay=0.97,
+        settling_from=0.9,
+        polish_from=1,
+        polish_share=0,
+    )
+    heats: tuple[float, float] = (0.3, 1.2)  # a cooling of few lots starts within this of `hottest`
+    highest_penalty: float = 1e5
+    repair_growth: float = 1.3
+    first_repair_rounds: int = 30
+    last_repair_rounds: int = 100
+
+    # HiGHS.
+    most_polished_lots: int = 30_000
+    most_lots_for_milps: int = 2500
+    milp_share: float = 1.0  # after a cooling, times its work
+    milp_nodes: int = 100
+    free_setups: int = 24
+    free_periods: tuple[int, ...] = (3, 4, 6, 8, 12, 24)
 
 
 @dataclass(frozen=True)
@@ -85,7 +203,6 @@ class Params:
     # Few items must be fitted together like a puzzle, and each worker tries on its own. Among many,
     # most keep their best plan at the prices, and workers share a schedule.
     many_items: int = 100
-    first_rounds: int = 12
     few: CoolingParams = CoolingParams(
         MoveParams(shortest=8, longest=36, alone=0.1, another=0.45, noise=0.2, flip=0.3),
         hottest=0.1,
@@ -93,9 +210,7 @@ class Params:
         last_share=0.0,
         first_penalty=0.5,
         moves_an_item=3,
-        growth=2,
-        most_rounds=300,
-        fewest_rounds=300,
+        coolings=ScheduleParams(first_rounds=12, growth=2, most_rounds=300, fewest_rounds=300),
     )
     many: CoolingParams = CoolingParams(
         MoveParams(shortest=10, longest=30, alone=0.5, another=0.3, noise=0.03, flip=0.1),
@@ -104,9 +219,7 @@ class Params:
         last_share=0.4,
         first_penalty=0.02,
         moves_an_item=1,
-        growth=6,
-        most_rounds=1e9,
-        fewest_rounds=100,
+        coolings=ScheduleParams(first_rounds=12, growth=6, most_rounds=1e9, fewest_rounds=100),
     )
     moves_unseen: int = 40  # by each worker that shares a schedule, before they add up their loads
     items_a_worker: int = 10  # at least, of those that share one
@@ -127,6 +240,8 @@ class Params:
     repair_moves_a_lot: int = 3  # in a round, for each lot in an overloaded slot
     most_repair_moves: int = 5000
     most_polished_items: int = 1500
+
+    bill: BillParams = BillParams()
 
 
 PARAMS = Params()

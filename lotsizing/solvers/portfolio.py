@@ -1,6 +1,7 @@
 """Which solvers a plant gets, and the one claim that comes of their race."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from lotsizing.model.plant import Plant, is_multilevel, routes_of
 from lotsizing.model.result import Status, is_cheaper
 from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.decomposition import solve as decomposition
-from lotsizing.solvers.decomposition.data import has_groups
 from lotsizing.solvers.milp import plant as milp
+from lotsizing.solvers.multilevel import solve as multilevel
 from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run, available_cores
 from lotsizing.solvers.race import Race
@@ -34,7 +35,7 @@ def solve(plant: Plant, run: Run, solver: str, start: Floats | None = None) -> C
     with run.limited(seconds):
         race = Race(plant, run, seconds - min(PARAMS.audit_seconds_a_lot * cells, seconds / 5))
         with race.held(start):
-            if solver == "milp" or is_multilevel(plant):
+            if solver == "milp":
                 _start_milp(race, 0.0)
             elif solver == "decomposition" or size > PARAMS.milp_up_to:
                 _start_search(race, 0.0, start, coolings_alone=math.inf)
@@ -43,6 +44,11 @@ def solve(plant: Plant, run: Run, solver: str, start: Floats | None = None) -> C
             else:
                 _search_then_milp(race, start)
         return _claim(race)
+
+
+def _search_for(plant: Plant) -> Any:
+    """The module whose search suits the plant."""
+    return multilevel if is_multilevel(plant) else decomposition
 
 
 def _start_milp(race: Race, work: float) -> None:
@@ -62,17 +68,17 @@ def _start_search(race: Race, work: float, start: Floats | None, coolings_alone:
                 race.next_entry = budget.work
             return jobs if cooling < coolings_alone else max(jobs - 1, 1)
 
-        return decomposition.solve(race.plant, budget, start, workers_for)
+        return _search_for(race.plant).solve(race.plant, budget, start, workers_for)
 
     if race.run.has_time():
-        decomposition.warm_up(race.run, has_groups(race.plant))
+        _search_for(race.plant).warm_up(race.plant, race.run)
     race.enter("decomposition", work, search)
 
 
 def _milp_then_search(race: Race, start: Floats | None) -> None:
     """The search's work counts from the end of the MILP's head start, whenever it really begins."""
     run, seconds = race.run, race.run.time_limit / 3
-    if decomposition.is_compiled(has_groups(race.plant)):
+    if _search_for(race.plant).is_compiled(race.plant):
         seconds = min(seconds, run.seconds + PARAMS.milp_seconds_alone)
     race.next_entry = work = PARAMS.milp_head_start_to_gap if run.gap else PARAMS.milp_head_start
     _start_milp(race, 0.0)
@@ -94,7 +100,8 @@ def _claim(race: Race) -> Claim:
     entrants = sorted(race.entrants, key=lambda each: each.name == "milp")
     sound = [each for each in entrants if not each.is_refuted]
     prover = max(sound, key=lambda each: each.bound, default=None)
-    prices = next((each.prices for each in entrants if each.prices is not None), None)
+    pricer = next((each for each in entrants if each.prices is not None), None)
+    prices, bill_prices = (pricer.prices, pricer.bill_prices) if pricer else (None, None)
     status, reasons = Status.FEASIBLE if best else Status.UNKNOWN, _why_it_ended(race)
     caveats = [INTERRUPTED] if race.is_interrupted else [_CUT_SHORT] * race.is_cut_short
     if race.bound == math.inf:
@@ -111,7 +118,10 @@ def _claim(race: Race) -> Claim:
         race.bound,
         "; ".join(reasons) or None,
         race.is_interrupted,
-        prices=None if prices is None else np.where(prices > _NOISE * prices.max(), prices, 0.0),
+        prices=None
+        if prices is None
+        else np.where(prices > _NOISE * prices.max(initial=0), prices, 0.0),
+        bill_prices=bill_prices,
         solver=prover.name if prover else None,
         refuted=tuple(each.name for each in entrants if each.is_refuted),
         checked=best,

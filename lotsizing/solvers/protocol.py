@@ -6,9 +6,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from lotsizing.model.checked import Checked
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.result import Status
 
 Progress = Callable[[str], None]
@@ -108,6 +109,19 @@ class Run:
 INTERRUPTED = "stopped by Ctrl-C"
 
 
+class BillPrices(NamedTuple):
+    """What proves a bill's bound beside the resources' prices. docs/bill-solvers.md has the terms.
+
+    The last four have a row for each step of the paths up the bill, each after the step before it.
+    """
+
+    rates: Floats  # N × T: τ, on each component's stock
+    items: Numbers
+    before: Numbers  # the step below, or −1 where a component's paths begin
+    stop: Floats  # a weight for each period of that component
+    onward: Floats
+
+
 @dataclass(frozen=True)
 class Claim:
     """What a solver says, before the audit.
@@ -127,6 +141,7 @@ class Claim:
     stated_cost: float | None = None  # only other people's solvers state one, or crash
     crashed: bool = False
     prices: Floats | None = None  # of each resource's time, K × T
+    bill_prices: BillPrices | None = None
     solver: str | None = None  # of several that ran, the one that gave the bound
     refuted: tuple[str, ...] = ()  # the solvers whose bound was shown to be false
     is_confirmed: bool = False  # "infeasible" has had its second check, and `message` says why

@@ -22,7 +22,7 @@ from lotsizing.solvers import threads
 from lotsizing.solvers.budget import Budget, Report
 from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.plant_tidy import settled
-from lotsizing.solvers.protocol import Run
+from lotsizing.solvers.protocol import BillPrices, Run
 
 _POLL_SECONDS = 0.05
 _PLANS_KEPT = 5  # in case the audit refuses the best
@@ -44,6 +44,7 @@ class Entrant:
     work: float = 0.0
     bound: float = 0.0
     prices: Floats | None = None
+    bill_prices: BillPrices | None = None
     is_refuted: bool = False  # a plan has shown one of its bounds to be false, so none counts
     is_out: bool = False  # it was ended, and the race no longer waits for it
     trouble: str | None = None  # why it gave up
@@ -178,6 +179,7 @@ class Race:
 
     def _take(self, entrant: Entrant, report: Report) -> None:
         entrant.work, entrant.bound, entrant.prices = report.work, report.bound, report.prices
+        entrant.bill_prices = report.bill_prices
         entrant.history.append((report.work, report.bound))
         self.is_cut_short |= report.is_cut_short
         if report.lots is not None:

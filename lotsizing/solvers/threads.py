@@ -58,6 +58,16 @@ def wait_for(futures: Iterable[Future[Any]]) -> None:
                 future.exception(_POLL_SECONDS)
 
 
+def each(task: Callable[[int], _Outcome], count: int) -> list[_Outcome]:
+    """What `task` gives for each number below `count`, all at once. This thread takes the first."""
+    others = [start(task, k) for k in range(1, count)]
+    try:
+        first = task(0)
+    finally:
+        wait_for(others)
+    return [first, *(job.result() for job in others)]
+
+
 def is_abandoned() -> bool:
     """Whether Python is exiting without this thread."""
     return _exiting.is_set() and threading.current_thread().daemon

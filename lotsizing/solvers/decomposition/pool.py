@@ -86,14 +86,9 @@ class Pool:
 
     def each(self, task: Callable[[int, Worker], _Outcome], count: int) -> list[_Outcome]:
         """What `task` gives on each of the first `count` workers."""
-        workers = self.workers[:count]
-        others = [threads.start(task, k, worker) for k, worker in enumerate(workers) if k]
-        try:
-            first = task(0, workers[0])
-        finally:
-            threads.wait_for(others)
-        self.budget.work += max(worker.count_work() for worker in workers)
-        return [first, *(job.result() for job in others)]
+        outcomes = threads.each(lambda k: task(k, self.workers[k]), count)
+        self.budget.work += max(worker.count_work() for worker in self.workers[:count])
+        return outcomes
 
     def load(self, schedule: Schedule) -> Floats:
         """The time taken from each slot. Its work stands for all the array code of a round."""

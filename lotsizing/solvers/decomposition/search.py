@@ -1,10 +1,11 @@
 """The search for a plant's plan: ever longer coolings, each from the best schedule so far."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from lotsizing.model.result import is_cheaper
+from lotsizing.solvers.coolings import Coolings
 from lotsizing.solvers.decomposition.annealing import Annealer
 from lotsizing.solvers.decomposition.data import Schedule
 from lotsizing.solvers.decomposition.incumbent import Incumbent, evaluate
@@ -22,10 +23,9 @@ class Search:
         self._start = self.incumbent.schedule  # of the next cooling
         self._random = np.random.default_rng(self.budget.run.seed)
         self._is_large = pool.data.largest_part >= PARAMS.many_items
-        self._params = PARAMS.many if self._is_large else PARAMS.few
-        self._rounds, self._rounds_done, self._rounds_to_gain = PARAMS.first_rounds, 0, 0
-        self._a_round = np.zeros(2)  # of the budget, in the last cooling
-        self._a_repair = np.zeros(2)  # the most that one has taken
+        params = PARAMS.many if self._is_large else PARAMS.few
+        lots = self._start.lots.size
+        self._coolings = Coolings(self.budget, params.coolings, lots, self._is_large)
         self._reported_cost = math.inf
 
     def offer(self, schedule: Schedule) -> None:
@@ -39,33 +39,20 @@ class Search:
         self._start = start
         self._report()
 
-    def is_done(self, patience: float) -> bool:
-        """Whether the gap is closed, or the last gain took under 1 / `patience` of the rounds."""
-        cost, bound = self.incumbent.cost, self.pricing.bound
-        if bound <= cost < math.inf and not is_cheaper(bound, cost * (1 - self.budget.run.gap)):
-            return True
-        size = self._start.lots.size
-        has_plan = self.incumbent.cost < math.inf
-        fewest = min(self._params.fewest_rounds, size) if has_plan else 4 * size
-        return self._rounds_done > patience * max(self._rounds_to_gain, fewest)
+    def is_done(self) -> bool:
+        """Whether the gap is closed, or the search is no longer gaining."""
+        return self._coolings.is_done(self.incumbent.cost, self.pricing.bound)
 
     def cool(self, workers: int) -> None:
-        """One cooling. Of a large plant, the last that the budget has room for takes all of it."""
-        began, incumbent, reserve = self.budget.spent, self.incumbent, 1.2 * self._a_repair
+        """One cooling for each team of workers."""
+        incumbent, progress = self.incumbent, self._coolings.begin()
         before, unfitted = incumbent.cost, np.isinf(incumbent.part_costs).sum()
-        with_next = (1 + self._params.growth) * self._rounds * self._a_round + reserve
-        rounds = math.inf if self._is_large and not self.budget.allows(with_next) else self._rounds
         annealers = self._annealers(workers)
 
         def cool(k: int, _: Worker) -> Schedule:
-            annealer, budget = annealers[k], annealers[k].budget
-
-            def progress(done: int) -> float:
-                used = budget.spent - began
-                return budget.progress(done / rounds, used, reserve + 0.03 * used) if done else 0
-
+            annealer = annealers[k]
             heat = 1.0 if self._is_large else annealer.random.uniform(0.4, 1.2)
-            return annealer.cool(self._start, progress, heat)
+            return annealer.cool(self._start, partial(progress, annealer.budget), heat)
 
         latest = self.pool.each(cool, len(annealers))[0]
         for other in annealers[1:]:
@@ -73,16 +60,10 @@ class Search:
             incumbent.offer(other.incumbent.schedule, other.incumbent.part_costs)
         self._start = incumbent.combined(latest, np.isinf(incumbent.part_costs))
         self._report()
-
-        done, cooled_at = max(annealers[0].rounds, 1), annealers[0].cooled_at
-        self._a_round = (cooled_at - began) / done
-        self._a_repair = np.maximum(self._a_repair, self.budget.spent - cooled_at)
-        self._rounds_done += done
         least_gain = PARAMS.least_gain * max(incumbent.cost - self.pricing.bound, 0)
-        if incumbent.cost < before - least_gain or np.isinf(incumbent.part_costs).sum() < unfitted:
-            self._rounds_to_gain = self._rounds_done
-        if self._rounds < self._params.most_rounds:
-            self._rounds *= self._params.growth
+        has_gained = incumbent.cost < before - least_gain
+        has_gained |= bool(np.isinf(incumbent.part_costs).sum() < unfitted)
+        self._coolings.end(annealers[0].rounds, annealers[0].cooled_at, has_gained)
 
     def _annealers(self, count: int) -> list[Annealer]:
         """One for each team of workers. The teams share nothing within the cooling.

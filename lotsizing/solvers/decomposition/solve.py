@@ -7,10 +7,11 @@ from itertools import count
 import numpy as np
 
 from lotsizing.model.decimals import Floats
+from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
 from lotsizing.model.resource import Resource
 from lotsizing.solvers.budget import Budget
-from lotsizing.solvers.decomposition.data import ProblemData
+from lotsizing.solvers.decomposition.data import ProblemData, has_groups
 from lotsizing.solvers.decomposition.moves import Round, make_moves
 from lotsizing.solvers.decomposition.pool import Pool, Worker, entry
 from lotsizing.solvers.decomposition.prices import Pricing
@@ -21,6 +22,11 @@ from lotsizing.solvers.dp.prepared import Stopped
 from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.protocol import Run
 
+# The least plants that take all the kernels: with no group of methods, and with one.
+EXAMPLES = [
+    Plant([Instance([1], methods=[{}] * methods)], [Resource("line", 1)]) for methods in (1, 2)
+]
+
 
 def solve(
     plant: Plant, budget: Budget, start: Floats | None, workers_for: Callable[[int], int]
@@ -30,7 +36,6 @@ def solve(
     `workers_for` is asked before each cooling, counted from 0, how many workers it may have.
     """
     run = budget.run
-    patience = PARAMS.patience_with_limit if budget.most_work == math.inf else PARAMS.patience
     try:
         data = ProblemData(plant, run)
         pool = Pool([Worker(data, run) for _ in range(workers_for(0))], budget)
@@ -47,27 +52,26 @@ def solve(
             return None
         search.repair(priced, PARAMS.priced_repair)
         coolings = count()
-        while not search.is_done(patience) and budget.allows():
+        while not search.is_done() and budget.allows():
             search.cool(workers_for(next(coolings)))
     except Stopped as reason:
         return str(reason) if run.has_time() else None
     return None
 
 
-def is_compiled(has_groups: bool) -> bool:
+def is_compiled(plant: Plant) -> bool:
     """Whether `warm_up` has no wait for the compiler."""
-    last = entry(make_moves, has_groups)
+    last = entry(make_moves, has_groups(plant))
     return is_loaded(last) or is_cached(last)
 
 
-def warm_up(run: Run, has_groups: bool) -> None:
-    """Load or compile every kernel, for plants with groups of methods or without."""
-    if is_loaded(entry(make_moves, has_groups)):
+def warm_up(plant: Plant, run: Run) -> None:
+    """Load or compile every kernel that the plant takes."""
+    if is_loaded(entry(make_moves, has_groups(plant))):
         return
-    item = {"demand": [1], "methods": [{}] * (1 + has_groups)}
     unhurried = Run(progress=run.progress)
     with run.paused():
-        data = ProblemData(Plant([item], [Resource("line", 1)]), unhurried)  # type: ignore[list-item]
+        data = ProblemData(EXAMPLES[has_groups(plant)], unhurried)
         worker, schedule, items = Worker(data, unhurried), data.blank(), np.arange(1)
         worker.plan(items, data.slots(), schedule, np.zeros(1))
         worker.costs(schedule)

@@ -1,0 +1,53 @@
+"""How long each cooling of a search is, and when the search ends."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.result import is_cheaper
+from lotsizing.solvers.budget import Budget
+from lotsizing.solvers.params import PARAMS, ScheduleParams
+
+
+class Coolings:
+    """Each is longer than the last. Of a large plant, the last that fits takes all the rest."""
+
+    def __init__(self, budget: Budget, params: ScheduleParams, lots: int, is_large: bool) -> None:
+        self.budget, self.params, self._lots, self._is_large = budget, params, lots, is_large
+        self._rounds, self._rounds_done, self._rounds_to_gain = params.first_rounds, 0, 0
+        self._a_round = np.zeros(2)  # of the budget, in the last cooling
+        self._a_repair = np.zeros(2)  # the most that one has taken
+        self._began = budget.spent
+
+    def is_done(self, cost: float, bound: float) -> bool:
+        """Whether the gap is closed, or the last gain came too small a share of the rounds in."""
+        if bound <= cost < math.inf and not is_cheaper(bound, cost * (1 - self.budget.run.gap)):
+            return True
+        has_limit = self.budget.most_work == math.inf
+        patience = PARAMS.patience_with_limit if has_limit else PARAMS.patience
+        fewest = min(self.params.fewest_rounds, self._lots) if cost < math.inf else 4 * self._lots
+        return self._rounds_done > patience * max(self._rounds_to_gain, fewest)
+
+    def begin(self) -> Callable[[Budget, int], float]:
+        """A function from a worker's budget and its rounds so far to the share that is done."""
+        self._began, reserve = self.budget.spent, 1.2 * self._a_repair
+        with_next = (1 + self.params.growth) * self._rounds * self._a_round + reserve
+        rounds = math.inf if self._is_large and not self.budget.allows(with_next) else self._rounds
+
+        def progress(budget: Budget, done: int) -> float:
+            used = budget.spent - self._began
+            return budget.progress(done / rounds, used, reserve + 0.03 * used) if done else 0
+
+        return progress
+
+    def end(self, rounds: int, cooled_at: Floats, has_gained: bool) -> None:
+        """Note the cooling's rounds, and what had been spent before its last repair."""
+        self._a_round = (cooled_at - self._began) / max(rounds, 1)
+        self._a_repair = np.maximum(self._a_repair, self.budget.spent - cooled_at)
+        self._rounds_done += max(rounds, 1)
+        if has_gained:
+            self._rounds_to_gain = self._rounds_done
+        if self._rounds < self.params.most_rounds:
+            self._rounds *= self.params.growth

@@ -1,0 +1,131 @@
+"""What a plan costs, and what one more unit of each item would."""
+
+from typing import Any
+
+from lotsizing.solvers.decomposition.data import FIT_TOLERANCE
+from lotsizing.solvers.dp.engine import kernel
+from lotsizing.solvers.multilevel.data import Arrays, Item, Stock
+from lotsizing.solvers.multilevel.walk import TOLERANCE, State, Walk
+
+
+@kernel
+def violation(item: Item, stock: Stock, excess: float) -> float:
+    """How far an excess lies above its limit, or if negative below."""
+    outside = excess - min(max(excess, stock.least), stock.most)
+    return outside if abs(outside) > TOLERANCE * item.noise else 0.0
+
+
+@kernel
+def held_or_short(stock: Stock, excess: float) -> float:
+    """The cost of an excess, whatever its limits."""
+    if excess >= 0:
+        return stock.holding_rate * excess
+    first = min(-excess, stock.first_room)
+    return stock.first_rate * first + stock.second_rate * (-excess - first)
+
+
+@kernel
+def stock_cost(item: Item, stock: Stock, excess: float) -> float:
+    """The cost of an excess, with the penalty outside its limits."""
+    cost = held_or_short(stock, excess)
+    if stock.least <= excess <= stock.most:
+        return cost
+    return cost + item.penalty * abs(violation(item, stock, excess))
+
+
+@kernel
+def own_cost(
+    item: Item, stocks: Any, options: Any, state: State, i: int, start: int, stop: int
+) -> float:
+    """What an item's stock and lots cost in these periods."""
+    cost = 0.0
+    for t in range(start, stop):
+        cost += stock_cost(item, stocks[i, t], state.made[i, t] - state.need[i, t])
+    for m in range(item.first, item.stop):
+        for t in range(start, stop):
+            if state.lots[m, t] > 0:
+                cost += options[m, t].setup_cost + options[m, t].unit_cost * state.lots[m, t]
+    return cost
+
+
+def refresh(arrays: Arrays, walk: Walk, order: Any, values: Any, violations: Any) -> float:
+    """Work out all that follows from `walk.now.lots`, and return the items' cost.
+
+    `order` has parents first. `violations` gets each item's sum of them, and `values` the cost of
+    taking one more unit from each item's stock in each period.
+    """
+    now, load, horizon, cost = walk.now, walk.load, values.shape[1], 0.0
+    for k in range(len(load)):
+        load[k] = 0
+    for i in range(len(values)):
+        for t in range(horizon):
+            now.made[i, t], now.need[i, t] = 0.0, arrays.stocks[i, t].own_need
+    for m in range(len(arrays.methods)):
+        method, total = arrays.methods[m], 0.0
+        for t in range(method.lead_time, horizon):
+            walk.trial.lots[m, t] = lot = now.lots[m, t]
+            total += lot
+            now.made[method.item, t] += total
+            values[0, t - method.lead_time] = total
+            for o in range(method.first_operation, method.operation_stop if lot > 0 else 0):
+                time = arrays.times[o, t]
+                load[time.slot] += time.setup_time + time.unit_time * lot
+        for t in range(max(horizon - method.lead_time, 0), horizon):
+            values[0, t] = total
+        for k in range(method.first_line, method.line_stop):
+            line = arrays.lines[k]
+            for t in range(horizon):
+                now.need[line.component, t] += line.quantity * values[0, t]
+    for k in range(len(order)):
+        i = order[len(order) - 1 - k]
+        item, violations[i] = arrays.items[i], 0.0
+        cost += own_cost(item, arrays.stocks, arrays.options, now, i, 0 * i, horizon)
+        _set_values(arrays, walk, i, values)
+        extra = 0.0
+        for t in range(horizon - 1, -1, -1):
+            walk.trial.made[i, t], walk.trial.need[i, t] = now.made[i, t], now.need[i, t]
+            outside = violation(item, arrays.stocks[i, t], now.made[i, t] - now.need[i, t])
+            violations[i] += abs(outside)
+            extra += item.penalty * ((outside < 0) - (outside > 0))
+            values[i, t] += extra
+    return cost
+
+
+@kernel
+def _set_values(arrays: Arrays, walk: Walk, i: int, values: Any) -> None:
+    """A unit is worth its latest lot's price, and its holding since. Before any lot, the next's."""
+    item, prices, setups, horizon = arrays.items[i], walk.prices[0], walk.prices[2], values.shape[1]
+    for m in range(item.first, item.stop):
+        method = arrays.methods[m]
+        for t in range(horizon):
+            prices[m, t], setups[m, t] = arrays.options[m, t].unit_cost, 0.0
+        for k in range(method.first_line, method.line_stop):
+            c, quantity = arrays.lines[k].component, arrays.lines[k].quantity
+            part, made = arrays.items[c], walk.now.made[c]
+            for t in range(method.lead_time, horizon):
+                start = t - method.lead_time
+                prices[m, t] += quantity * values[c, start]
+                lot, taken = (
+                    made[start] - (made[start - 1] if start else 0.0),
+                    quantity * walk.now.lots[m, t],
+                )
+                is_unstored = arrays.stocks[c, max(start - 1, 0)].most <= 0
+                if lot < 1.001 * taken + part.noise and (lot > part.noise or is_unstored):
+                    setups[m, t] += part.setup_worth + walk.prices[2, part.first, start]
+    value, first, opening = 0.0, horizon, 0.0
+    for t in range(horizon):
+        for m in range(item.first, item.stop):
+            if walk.now.lots[m, t] > 0:
+                value = prices[m, t]
+                for o in range(arrays.methods[m].first_operation, arrays.methods[m].operation_stop):
+                    time = arrays.times[o, t]
+                    slot = walk.slots[time.slot]
+                    is_over = walk.load[time.slot] > slot.capacity * (1 + FIT_TOLERANCE)
+                    value += time.unit_time * (slot.overtime_rate if is_over else slot.price)
+                if first == horizon:
+                    first, opening = t, value
+        values[i, t] = value
+        value += arrays.stocks[i, t].holding_rate
+    for t in range(first - 1, -1, -1):
+        opening -= arrays.stocks[i, t].holding_rate
+        values[i, t] = opening

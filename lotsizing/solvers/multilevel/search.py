@@ -1,0 +1,123 @@
+"""The search for a bill's plan: ever longer coolings, each from the best plan so far."""
+
+import math
+from copy import copy
+from functools import partial
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+from lotsizing.solvers.coolings import Coolings
+from lotsizing.solvers.multilevel.annealing import Annealer
+from lotsizing.solvers.multilevel.data import delayed
+from lotsizing.solvers.multilevel.incumbent import Incumbent
+from lotsizing.solvers.multilevel.polish import Polisher
+from lotsizing.solvers.multilevel.prices import Pricing
+from lotsizing.solvers.multilevel.worker import Worker
+from lotsizing.solvers.params import PARAMS
+from lotsizing.solvers.threads import each
+
+
+class Search:
+    """It reports each better plan through the pricing, with the bound."""
+
+    def __init__(self, pricing: Pricing, workers: int) -> None:
+        self.pricing, self.data, self.budget = pricing, pricing.data, pricing.budget
+        self.incumbent, self._reported = Incumbent(), math.inf
+        self._workers = [Worker(self.data, self.budget.run) for _ in range(workers)]
+        self._polishers: dict[int, Polisher] = {}
+        self._random = np.random.default_rng(self.budget.run.seed)
+        self._size = self.data.arrays.options.size
+        self._is_large = self._size > PARAMS.bill.many_lots
+        self._params = PARAMS.bill.many if self._is_large else PARAMS.bill.few
+        self._coolings = Coolings(self.budget, self._params.coolings, self._size, self._is_large)
+        self._start = self._workers[0].lots.copy()  # of the next cooling
+
+    def offer(self, production: Floats | None) -> None:
+        """Take a plan from elsewhere, as the plant has it. It need not be feasible."""
+        if production is not None:
+            self._annealers(1)[0].evaluate(delayed(production, self.data.lead))
+            self._report()
+
+    def begin(self) -> None:
+        """Look for any plan, at the prices so far."""
+        annealer = self._annealers(len(self._workers))[0]
+        annealer.first_plan()
+        self._mend(annealer, 0, PARAMS.bill.first_repair_rounds)
+        self._start = annealer.worker.lots.copy()
+        self._report()
+
+    def is_done(self) -> bool:
+        """Whether the gap is closed, or the search is no longer gaining."""
+        return self._coolings.is_done(self.incumbent.cost, self.pricing.bound)
+
+    def cool(self, workers: int) -> None:
+        """One cooling for each team of workers."""
+        annealers, before = self._annealers(workers), self.incumbent.cost
+        progress = self._coolings.begin()
+
+        def cool(k: int) -> None:
+            annealer, began = annealers[k], annealers[k].budget.work
+            annealer.evaluate(self._start)
+            heat = 1.0 if self._is_large else annealer.random.uniform(*PARAMS.bill.heats)
+            annealer.cool(
+                partial(progress, annealer.budget), heat, partial(self._polish, annealer, k)
+            )
+            self._mend(annealer, k, PARAMS.bill.last_repair_rounds)
+            self._polish(annealer, k)
+            if self._size <= PARAMS.bill.most_lots_for_milps:
+                work = PARAMS.bill.milp_share * (annealer.budget.work - began)
+                self._polisher(k).fix_and_optimise(annealer, work)
+
+        each(cool, len(annealers))
+        for other in annealers[1:]:
+            self.budget.join(other.budget)
+            self.incumbent.offer(other.incumbent.lots, other.incumbent.cost)
+        best = self.incumbent.lots
+        self._start = annealers[0].worker.lots.copy() if best is None else best
+        self._report()
+        least_gain = PARAMS.least_gain * min(
+            self.incumbent.cost - self.pricing.bound, 0.02 * before
+        )
+        has_gained = self.incumbent.cost < before - max(least_gain, 0)
+        self._coolings.end(
+            annealers[0].rounds,
+            annealers[0].cooled_at,
+            has_gained or before == math.inf > self.incumbent.cost,
+        )
+
+    def _mend(self, annealer: Annealer, k: int, rounds: int) -> None:
+        """Repair the annealer's plan. What a few moves at a time cannot mend, all at once may."""
+        annealer.repair(rounds)
+        if annealer.incumbent.cost == math.inf:
+            self._polish(annealer, k)
+            annealer.repair(rounds)
+
+    def _polish(self, annealer: Annealer, k: int) -> None:
+        if self._size <= PARAMS.bill.most_polished_lots and annealer.budget.allows():
+            self._polisher(k).resize(annealer, annealer.worker.lots)
+
+    def _polisher(self, k: int) -> Polisher:
+        if k not in self._polishers:
+            self._polishers[k] = Polisher(self.data, self.pricing.ranges)
+        return self._polishers[k]
+
+    def _annealers(self, count: int) -> list[Annealer]:
+        """One that has all the workers, or one for each. They share nothing within a cooling."""
+        workers, annealers = self._workers[:count], list[Annealer]()
+        teams = [workers] if self._is_large else [[worker] for worker in workers]
+        for team, random in zip(teams, self._random.spawn(len(teams)), strict=True):
+            own = (
+                (self.budget.fork(), copy(self.incumbent))
+                if annealers
+                else (self.budget, self.incumbent)
+            )
+            annealers.append(Annealer(team, *own, random, self._params))
+            annealers[-1].set_prices(self.pricing.prices, self.pricing.values)
+        return annealers
+
+    def _report(self) -> None:
+        cost, lots = self.incumbent.cost, self.incumbent.lots
+        if lots is not None and cost < self._reported:
+            self._reported = cost
+            self.pricing.report(cost, self.data.production(lots))

@@ -1,0 +1,80 @@
+"""The `decomposition` solver for a plant with a bill or routings."""
+
+import math
+from collections.abc import Callable
+from itertools import count
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.instance import Instance
+from lotsizing.model.plant import Plant
+from lotsizing.solvers.budget import Budget
+from lotsizing.solvers.dp import forward
+from lotsizing.solvers.dp import search as dp
+from lotsizing.solvers.dp.cache import is_cached
+from lotsizing.solvers.dp.engine import is_loaded
+from lotsizing.solvers.multilevel.data import BillData
+from lotsizing.solvers.multilevel.level_by_level import level_by_level, needs_compiled_dp
+from lotsizing.solvers.multilevel.paths import steer_paths
+from lotsizing.solvers.multilevel.prices import Pricing
+from lotsizing.solvers.multilevel.ranges import ranges_of
+from lotsizing.solvers.multilevel.scales import set_scales
+from lotsizing.solvers.multilevel.search import Search
+from lotsizing.solvers.params import PARAMS
+from lotsizing.solvers.protocol import Run
+
+EXAMPLES = [Plant([Instance([1], components={"2": 1}), Instance([0])])]  # it takes every kernel
+
+
+def solve(
+    plant: Plant, budget: Budget, start: Floats | None, workers_for: Callable[[int], int]
+) -> str | None:
+    """Report bounds and plans until the search is done. Returns the reason if it must give up.
+
+    `workers_for` is asked before each cooling, counted from 0, how many workers it may have.
+    """
+    if not budget.allows():
+        return None
+    pricing, workers = _pricing(plant, budget), workers_for(0)
+    if pricing.bound == math.inf:
+        pricing.report()
+        return None
+    search = Search(pricing, workers)
+    search.offer(start)
+    search.begin()
+    search.offer(level_by_level(plant, budget))
+    if budget.allows():
+        pricing.find(workers, search.incumbent.cost)
+    if pricing.bound == search.incumbent.cost == math.inf:
+        return None
+    coolings = count()
+    while not search.is_done() and budget.allows():
+        search.cool(workers_for(next(coolings)))
+    return None
+
+
+def _pricing(plant: Plant, budget: Budget) -> Pricing:
+    """With no prices yet. It holds the plant's data for the search too."""
+    data = BillData(plant)
+    ranges = ranges_of(data)
+    data.arrays.stocks["supply"] = ranges.most
+    set_scales(data)
+    budget.work += PARAMS.bill.work_a_priced_lot * 10 * data.arrays.options.size
+    return Pricing(data, ranges, budget)
+
+
+def is_compiled(plant: Plant) -> bool:
+    """Whether `warm_up` has no wait for the compiler."""
+    has_dp = not needs_compiled_dp(plant) or dp.is_compiled(forward.DIRECTION)
+    return has_dp and (is_loaded(steer_paths) or is_cached(steer_paths))
+
+
+def warm_up(plant: Plant, run: Run) -> None:
+    """Load or compile every kernel that the plant takes."""
+    unhurried = Run(progress=run.progress)
+    with run.paused():
+        if needs_compiled_dp(plant):
+            forward.solve(Instance(demand=[1]), unhurried, dp.Settings(compiled=True))
+        if not is_loaded(steer_paths):
+            pricing = _pricing(EXAMPLES[0], Budget(unhurried))
+            Search(pricing, 1).begin()
+            pricing.find(1, math.inf)

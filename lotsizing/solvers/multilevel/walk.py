@@ -1,0 +1,126 @@
+"""One worker's plan, and its room to try a move on it."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotsizing.solvers.dp.engine import kernel
+from lotsizing.solvers.multilevel.data import BillData, records
+
+RANDOM_RANGE = 2**31 - 1
+TOLERANCE = 100  # times its noise, by which an item's excess may pass a limit
+
+
+@dataclass(slots=True)
+class Move:
+    """The move at hand, and the settings of its round. The first are those of `BillMoveParams`."""
+
+    shift: float = 0.0
+    flip: float = 0.0
+    upward: float = 0.0
+    rival: float = 0.0
+    inertia: float = 0.0
+    margin: float = 0.0
+    blend: float = 0.0
+    temperature: float = 0.0  # as a share of the item's scale
+    random: int = 1
+    keep: float = 0.0  # how much an item's present setups are favoured, as a share of its scale
+    share: float = 0.0  # of the multipliers in the components' prices
+    caution: float = 0.0  # the share of an overload's cost that the choice of setups counts
+    is_pushing: bool = False  # the lots are sized as if every slot had room
+    change: float = 0.0  # in the cost of the slots
+    guess: float = 0.0  # at the change in the components' cost
+    touched: int = 0  # items
+    waiting: int = 0  # of those, to be re-planned
+    full_slot: int = 0  # one of the full slots whose load it changed
+    full_slots: int = 0
+    steps: int = 0  # since they were last counted as work
+
+
+@dataclass(slots=True)
+class Mark:
+    """Where a move has changed an item."""
+
+    start: int = 0  # of the periods in which anything has changed; none if `stop` is 0
+    stop: int = 0
+    need_start: int = 0  # of those in which its need has changed since it was planned
+    need_stop: int = 0
+    opened: int = 0  # a lot, by its flat position, that is to be made; or −1
+    closed: int = 0
+    next: int = 0  # the next item of its level that waits, or −1
+
+
+@dataclass(slots=True)
+class Node:
+    """A lot that may be made, and the periods from it up to the next such lot."""
+
+    method: int = 0  # or −1 at the window's two ends
+    period: int = 0
+    setup_cost: float = 0.0
+    unit_cost: float = 0.0
+    room: float = 0.0  # the largest lot that needs no overtime
+    beyond: float = 0.0  # the cost of each unit above that
+    need: float = 0.0  # the highest in its periods
+    floor: float = 0.0
+    ceiling: float = 0.0
+    holding: float = 0.0  # the sum of their rates
+    held: float = 0.0  # and of rate × need
+    cost: float = 0.0  # of the best way to reach it
+    opening: float = 0.0  # output since the start, on that way
+    before: int = 0
+    after: int = 0
+    reach: float = 0.0  # the most that the output after it can be raised to
+
+
+class State(NamedTuple):
+    """A plan: its M × T lots, and each item's output since the start and its need."""
+
+    lots: Any
+    made: Any
+    need: Any
+
+
+class Walk(NamedTuple):
+    """Between two moves, `trial` is the same as `now`."""
+
+    moves: Any  # just one
+    now: State
+    trial: State
+    slots: Any
+    load: Any  # of `trial`
+    # 3 × M × T: a unit's cost with its components', at the margin and by the bound's prices; and
+    # the components' setups that only this lot needs.
+    prices: Any
+    marks: Any  # for each item
+    touched: Any
+    heads: Any  # for each level, the first item that waits, or −1
+    nodes: Any
+    sizes: Any  # J × T: the new lots of the item at hand
+
+
+def new_walk(data: BillData, slots: Any) -> Walk:
+    """A walk with no lots yet."""
+    lots, stocks = data.arrays.options.shape, data.arrays.stocks.shape
+    methods = int(np.diff(data.starts).max())
+    now, trial = (State(np.zeros(lots), np.zeros(stocks), np.zeros(stocks)) for _ in range(2))
+    return Walk(
+        records(Move, random=[1]),
+        now,
+        trial,
+        slots,
+        np.zeros(len(slots)),
+        np.zeros((3, *lots)),
+        records(Mark, opened=np.full(data.n_items, -1), closed=-1),
+        np.zeros(data.n_items, np.int64),
+        np.full(data.bill.level.max() + 1, -1),
+        records(Node, method=np.zeros(methods * data.horizon + 2)),
+        np.zeros((methods, data.horizon)),
+    )
+
+
+@kernel
+def chance(move: Move) -> float:
+    """A number between 0 and 1. A move has a stream of its own, so that it can be made again."""
+    move.random = move.random * 48271 % RANDOM_RANGE
+    return move.random / RANDOM_RANGE
