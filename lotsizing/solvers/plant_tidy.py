@@ -17,7 +17,7 @@ from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.instance import by_arrival, precision_of
 from lotsizing.model.plant import Plant, bill_of, method_series, most_output_of, routes_of
 from lotsizing.model.plant_audit import check_plant, drawn_by
-from lotsizing.model.precision import RELATIVE_TOLERANCE, tolerance_of
+from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.solvers.exact_repair import repaired_item
 from lotsizing.solvers.tidy import shortened, stock_kinks, tidy
 
@@ -194,7 +194,7 @@ def _beside(limits: _Limits, given: Floats, reach: float, is_kept: Numbers) -> I
     step = np.array([item.lot_multiple or 0.0 for item in plant.items])[limits.owner, None]
     packs = np.rint(given / np.where(step, step, 1)) * step
     # Among many lots, some are near a short decimal by chance. They must stay within reach.
-    odds = 100.0 * int(np.count_nonzero(given))
+    odds = 100 * int(np.count_nonzero(given))
     short = shortened(given, np.minimum(near / 4, 10 * reach * np.abs(given)), odds)
     lots = np.where(step, shortened(packs, packs * 2.0**-51), short)
     is_free = np.broadcast_to(step == 0, lots.shape)
@@ -202,21 +202,14 @@ def _beside(limits: _Limits, given: Floats, reach: float, is_kept: Numbers) -> I
         is_near = (np.abs(lots - limit) <= near) & (step == 0)
         lots, is_free = np.where(is_near, limit, lots), is_free & ~is_near
     lots, is_free = np.where(is_kept, given, lots), is_free & ~is_kept
+    index = np.where(is_free, is_free.cumsum().reshape(lots.shape) - 1, -1)
     for _ in range(2):
-        lots = _moved(limits, lots, is_free, reaches)
-    # A short decimal counts as exact, so the long lots must make up for its rounding.
-    short = np.where(is_free, shortened(lots, lots * RELATIVE_TOLERANCE, odds), lots)
-    yield _moved(limits, short, is_free & (tolerance_of(short) > 0), reaches)
-    yield lots
-
-
-def _moved(limits: _Limits, lots: Floats, is_free: Numbers, near: Floats) -> Floats:
-    """The lots, with the least change of the free ones that meets the limits which nearly bind."""
-    lots, index = lots.copy(), np.where(is_free, is_free.cumsum().reshape(lots.shape) - 1, -1)
-    parts = list(limits.nearly_met(lots, index, near)) if is_free.any() else []
-    if any(each.gaps.any() for each in parts):
+        parts = list(limits.nearly_met(lots, index, reaches))
+        if not any(each.gaps.any() for each in parts):
+            break
         lots[is_free] += _least_change(parts, lots[is_free])
-    return lots
+    yield np.where(is_free, shortened(lots, lots * RELATIVE_TOLERANCE, odds), lots)
+    yield lots
 
 
 def _least_change(parts: list[_Equations], sizes: Floats) -> Floats:
