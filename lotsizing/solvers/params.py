@@ -80,6 +80,10 @@ class BillCoolingParams:
     settling_from: float  # the share of the cooling after which no penalty falls
     polish_from: float
     polish_share: float  # of the cooling's work
+    bend: float = 0.0
+    bend_shift: float = 0.5
+    bend_until: float = 0.95
+    bend_power: float = 1
     moves_an_item: float = 3  # in a round
     focus: float = 0.5  # an item is drawn in proportion to this power of its usual setup
     plain_share: float = 0.2  # times that, if it takes neither time nor parts
@@ -94,13 +98,15 @@ class BillParams:
     work_a_priced_lot: float = 1.5e-7  # for the array code around them
     work_an_item: float = 4e-4  # to plan level by level, beside the next
     work_a_dp_lot: float = 4e-6
-    work_a_milp_pivot: float = 2e-8  # for each row
+    work_a_row: float = 1.5e-6  # of a linear program that is solved again
+    work_a_dual_pivot: float = 2.2e-6  # times the root of its rows
+    work_a_milp_pivot: float = 8e-8  # for each row
     milp_overhead: int = 300  # in pivots
 
     # The bound.
     pricing_share: float = 0.3  # of the budget, at most
-    price_steps: int = 1000
-    price_steps_a_lot: int = 2
+    fewest_price_steps: int = 200  # and one more for each item and period
+    most_price_steps: int = 1000
     longest_step: float = 0.15  # as a share of a usual price
     shortest_step: float = 0.004
     time_step: float = 0.3
@@ -114,36 +120,37 @@ class BillParams:
     # The search. With many lots to decide, all workers share one plan.
     many_lots: int = 4000
     few: BillCoolingParams = BillCoolingParams(
-        BillMoveParams(shift=0.3, flip=0.3, upward=0.2, rival=0.5, inertia=0.5, margin=3, blend=1),
-        ScheduleParams(first_rounds=50, growth=2, most_rounds=1500, fewest_rounds=3000),
-        hottest=0.3,
-        coldest=0.01,
+        BillMoveParams(shift=0.4, flip=0.35, upward=0.2, rival=0.7, inertia=0.3, margin=8, blend=1),
+        ScheduleParams(first_rounds=50, growth=3, most_rounds=400, fewest_rounds=3000),
+        hottest=0.4,
+        coldest=0.03,
         first_share=1,
-        last_share=0.3,
-        first_penalty=1,
-        lowest_penalty=0.3,
+        last_share=1,
+        first_penalty=4,
+        lowest_penalty=4,
         penalty_growth=1.15,
         penalty_decay=0.98,
         settling_from=0.9,
         polish_from=0.3,
         polish_share=0.2,
+        bend=1,
     )
     many: BillCoolingParams = BillCoolingParams(
-        BillMoveParams(
-            shift=0.25, flip=0.25, upward=0.1, rival=0.3, inertia=0.3, margin=0.2, blend=0
-        ),
-        ScheduleParams(first_rounds=10, growth=8, most_rounds=1e9, fewest_rounds=200),
-        hottest=0.1,
+        BillMoveParams(shift=0.15, flip=0.15, upward=0.1, rival=0.15, inertia=0.2, margin=0.2, blend=1),
+        ScheduleParams(first_rounds=30, growth=8, most_rounds=1e9, fewest_rounds=1000),
+        hottest=0.2,
         coldest=0.004,
         first_share=1,
         last_share=0,
         first_penalty=1,
         lowest_penalty=0.3,
-        penalty_growth=1.05,
-        penalty_decay=0.97,
+        penalty_growth=1.1,
+        penalty_decay=0.93,
         settling_from=0.9,
         polish_from=1,
         polish_share=0,
+        bend=4,
+        moves_an_item=0.3,
     )
     heats: tuple[float, float] = (0.3, 1.2)  # a cooling of few lots starts within this of `hottest`
     highest_penalty: float = 1e5

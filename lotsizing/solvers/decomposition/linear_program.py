@@ -32,6 +32,7 @@ class Program:
     def __init__(self, lower: Floats, upper: Floats, *, is_dual: bool = False) -> None:
         self._highs = highs = highspy.Highs()
         self._height, self._new_entries = len(lower), 0
+        self._is_dual = is_dual
         highs.silent()
         options = {
             "threads": 1,
@@ -83,6 +84,9 @@ class Program:
         budget.work += PARAMS.work_a_round + PARAMS.work_an_entry * self._new_entries
         self._new_entries, status = 0, statuses.kIterationLimit
         work_a_pivot = PARAMS.work_a_pivot * (self._height + highs.getNumCol())
+        if self._is_dual:  # it prices only the columns that a pivot's row touches
+            budget.work += PARAMS.bill.work_a_row * self._height
+            work_a_pivot = PARAMS.bill.work_a_dual_pivot * min(self._height, 2000) ** 0.5
         highs.setOptionValue("simplex_iteration_limit", int(_SLICE_WORK / work_a_pivot) + 100)
         while status in (statuses.kIterationLimit, statuses.kTimeLimit) and budget.allows(reserve):
             highs.setOptionValue("time_limit", highs.getRunTime() + max(budget.run.remaining, 0))

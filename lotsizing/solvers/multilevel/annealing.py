@@ -39,6 +39,7 @@ class Annealer:
         self._usual = np.broadcast_to(data.usual_price, data.capacity.shape).ravel()
         self._overtime_rates = np.where(data.max_overtime > 0, data.overtime_cost, math.inf).ravel()
         self._prices, self._penalties = 0 * self._usual, self._usual.copy()
+        self._lot_times = np.broadcast_to(data.usual_time, data.capacity.shape).ravel()
         # An item that takes neither time nor parts gets its best lots whenever its need changes.
         takes = methods["line_stop"] + methods["operation_stop"]
         takes = np.add.reduceat(
@@ -79,7 +80,8 @@ class Annealer:
         params, budget, polishing, began = self.params, self.budget, 0.0, self.budget.work
         moves = math.ceil(params.moves_an_item * self.data.n_items / len(self.workers)) + 100
         while (done := progress(self.rounds)) < 1 and budget.allows():
-            self._set_rates(params.first_share + (params.last_share - params.first_share) * done)
+            share = params.first_share + (params.last_share - params.first_share) * done
+            self._set_rates(share, params.bend * max(1 - done / params.bend_until, 0) ** params.bend_power)
             temperature = params.coldest * (heat * params.hottest / params.coldest) ** (1 - done)
             self._round([self._drawn(moves) for _ in self.workers], temperature)
             is_late = done > params.settling_from
@@ -133,9 +135,11 @@ class Annealer:
         limits = self.params.lowest_penalty, PARAMS.bill.highest_penalty
         self._penalties = self._penalties.clip(*(each * self._usual for each in limits))
 
-    def _set_rates(self, share: float) -> None:
+    def _set_rates(self, share: float, bend: float = 0.0) -> None:
         """Charge a `share` of the prices within capacity. Dear overtime starts out cheaper."""
         slots, full = self.worker.slots, self._prices + self._penalties
+        slots["bend"] = bend * self._lot_times
+        slots["bend_start"] = slots["capacity"] - self.params.bend_shift * slots["bend"]
         slots["price"] = np.minimum(share * self._prices, self._overtime_rates)
         slots["overtime_rate"] = np.minimum(full, self._overtime_rates)
         slots["penalty"] = np.maximum(
@@ -146,7 +150,6 @@ class Annealer:
         first, *others = self.workers
         for field, value in vars(self.params.moves).items():
             first.settings[field] = value
-        first.settings["temperature"] = temperature
         for worker in others:
             worker.lots[:], worker.slots[:], worker.settings[:] = (
                 first.lots,
@@ -155,6 +158,7 @@ class Annealer:
             )
 
         def move(k: int) -> Any:
+            draws[k]["temperature"] = temperature * self.data.arrays.items["scale"][draws[k]["item"]]
             if k:
                 self.workers[k].evaluate()
             return self.workers[k].move(draws[k])

@@ -5,7 +5,16 @@ from typing import Any
 from lotsizing.solvers.decomposition.data import FIT_TOLERANCE
 from lotsizing.solvers.dp.engine import kernel
 from lotsizing.solvers.multilevel.data import Arrays, Item, Stock
-from lotsizing.solvers.multilevel.walk import TOLERANCE, State, Walk
+from lotsizing.solvers.multilevel.walk import TOLERANCE, Slot, State, Walk
+
+
+@kernel
+def load_cost(slot: Slot, load: float) -> float:
+    """What this load on a slot costs."""
+    over = max(load - slot.bend_start, 0.0)
+    over = over * over / (2 * slot.bend) if over < slot.bend else over - slot.bend / 2
+    cost = slot.price * load + (slot.overtime_rate - slot.price) * over
+    return cost + (slot.penalty - slot.overtime_rate) * max(load - slot.most, 0.0)
 
 
 @kernel

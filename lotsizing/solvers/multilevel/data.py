@@ -163,6 +163,7 @@ class BillData:
         self.usual_quantity = (
             np.where(self.most_output > 0, self.most_output, np.add(flows, 1)) / horizon
         )
+        self.usual_time = np.ones((len(self.capacity), 1))  # that one user takes in a period
         self.usual_price = np.ones((len(self.capacity), 1))  # of each resource's time
 
     def _operations(self) -> Any:

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotsizing.solvers.decomposition.data import FIT_TOLERANCE
-from lotsizing.solvers.decomposition.method_cost import load_cost
 from lotsizing.solvers.dp.engine import kernel
-from lotsizing.solvers.multilevel.costs import own_cost
+from lotsizing.solvers.multilevel.costs import load_cost, own_cost
 from lotsizing.solvers.multilevel.data import Arrays, BillData, Item
 from lotsizing.solvers.multilevel.lots import plan_window
 from lotsizing.solvers.multilevel.walk import Mark, Move, Walk, chance
@@ -25,6 +24,7 @@ class Draw:
     item: int = 0
     period: int = 0
     seed: int = 0
+    temperature: float = 0.0
     is_kept: bool = False
 
 
@@ -253,7 +253,7 @@ def make_moves(arrays: Arrays, links: Links, walk: Walk, draws: Any) -> None:
         item, t, move.random = arrays.items[draw.item], draw.period, max(draw.seed, 1)
         move.change = move.guess = change = 0.0
         move.touched = move.waiting = move.full_slots = 0
-        allowed = -move.temperature * item.scale * math.log(chance(move))
+        allowed = -draw.temperature * math.log(chance(move))
         margin = allowed + move.margin * item.scale * chance(move)
         m = item.first + int(chance(move) * (item.stop - item.first))
         move.share, move.caution = move.blend * chance(move), chance(move) ** 2

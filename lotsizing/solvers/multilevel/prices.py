@@ -57,8 +57,8 @@ class Pricing:
             shared
         ]
         prices, rates, limit = self.prices, holding.copy(), dearest(data)
-        began, reserve = budget.spent, (1 - params.pricing_share) * budget.left
-        steps = min(params.price_steps, params.price_steps_a_lot * stocks.size)
+        began, reserve = budget.spent, (1 - params.pricing_share) * budget.left.clip(max=1e9)
+        steps = min(params.most_price_steps, params.fewest_price_steps + stocks.size)
         found, done, best = relaxation.solve(prices, rates), 0, -math.inf
         time, stock = _Direction(found.overload), _Direction(found.imbalance)
         while True:
@@ -66,7 +66,7 @@ class Pricing:
                 best, self.prices, self.values = found.bound, prices, found.values
                 self.bound = max(best, 0.0) if best <= limit else math.inf
                 self.certificate = relaxation.certificate(rates)
-            progress = budget.progress(done / steps, budget.spent - began, reserve) if done else 0
+            progress = budget.progress(done / steps, budget.spent - began, reserve)
             is_over = progress >= 1 or self.bound >= enough or not budget.allows()
             if is_over or done % _STEPS_BETWEEN_REPORTS == 0:
                 self.report()
@@ -77,10 +77,13 @@ class Pricing:
                 axis=1, keepdims=True
             )
             prices = (prices + length * change * time.after(found.overload)).clip(0, highest_prices)
-            rates = rates + length * usual[:, None] * stock.after(found.imbalance)
+            change = np.maximum(usual[:, None], np.abs(rates))
+            rates = rates + length * change * stock.after(found.imbalance)
             rates = np.minimum(rates, highest_rates)
             relaxation.steer(length)
-            found, done = relaxation.solve(prices, rates), done + 1
+            found = relaxation.solve(prices, rates)
+            # Where there is no plan, the bound grows without end, and the steps must stay long.
+            done += not found.bound > 1.01 * best > 0
 
     def report(self, cost: float = math.inf, lots: Floats | None = None) -> None:
         """Tell the race of the bound, and perhaps of a plan."""

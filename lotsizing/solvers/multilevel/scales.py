@@ -17,6 +17,7 @@ def set_scales(data: BillData) -> None:
     a_period = _cost_of_a_period(data, holding, load)
     users = np.bincount(slots[:, -1] // data.horizon, minlength=len(load)).clip(1)[:, None]
     data.usual_price = a_period * users / users.sum() / np.where(load > 0, load, 1)
+    data.usual_time = load / users
 
     prices = 0.3 * data.usual_price + 0 * data.capacity
     setups = data.priced(prices[data.shared], 0 * stocks["own_need"])[0]

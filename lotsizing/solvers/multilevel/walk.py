@@ -23,7 +23,6 @@ class Move:
     inertia: float = 0.0
     margin: float = 0.0
     blend: float = 0.0
-    temperature: float = 0.0  # as a share of the item's scale
     random: int = 1
     keep: float = 0.0  # how much an item's present setups are favoured, as a share of its scale
     share: float = 0.0  # of the multipliers in the components' prices
@@ -36,6 +35,19 @@ class Move:
     full_slot: int = 0  # one of the full slots whose load it changed
     full_slots: int = 0
     steps: int = 0  # since they were last counted as work
+
+
+@dataclass(slots=True)
+class Slot:
+    """Its time costs `price` up to `capacity`, `overtime_rate` up to `most`, and then `penalty`."""
+
+    capacity: float = 0.0
+    most: float = 0.0
+    price: float = 0.0
+    overtime_rate: float = 0.0
+    penalty: float = 0.0
+    bend_start: float = 0.0  # the rate rises evenly from this load on, and not all at once
+    bend: float = 0.0  # over this much time
 
 
 @dataclass(slots=True)

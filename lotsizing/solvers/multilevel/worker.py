@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.solvers.decomposition.data import ENGINE, FIT_TOLERANCE, Slot
+from lotsizing.solvers.decomposition.data import ENGINE, FIT_TOLERANCE
 from lotsizing.solvers.multilevel.costs import refresh
 from lotsizing.solvers.multilevel.data import BillData, records
 from lotsizing.solvers.multilevel.moves import Draw, links_of, make_moves
-from lotsizing.solvers.multilevel.walk import new_walk
+from lotsizing.solvers.multilevel.walk import Slot, new_walk
 from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.protocol import Run
 
