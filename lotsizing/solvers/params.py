@@ -56,6 +56,7 @@ class BillMoveParams:
 
     shift: float  # the chance of moving one setup
     flip: float  # or else of opening or closing one
+    transfer: float  # the chance, for an item that may be short, of moving a part of a lot instead
     upward: float  # the chance that the item's parents do the same
     rival: float  # the chance of re-planning one more item in a slot that is full
     inertia: float  # the most by which present setups are favoured
@@ -80,6 +81,7 @@ class BillCoolingParams:
     settling_from: float  # the share of the cooling after which no penalty falls
     polish_from: float
     polish_share: float  # of the cooling's work
+    lean: float = 0.0
     bend: float = 0.0
     bend_shift: float = 0.5
     bend_until: float = 0.95
@@ -100,8 +102,6 @@ class BillParams:
     work_a_dp_lot: float = 4e-6
     work_a_row: float = 1.5e-6  # of a linear program that is solved again
     work_a_dual_pivot: float = 2.2e-6  # times the root of its rows
-    work_a_milp_pivot: float = 8e-8  # for each row
-    milp_overhead: int = 300  # in pivots
 
     # The bound.
     pricing_share: float = 0.3  # of the budget, at most
@@ -120,7 +120,16 @@ class BillParams:
     # The search. With many lots to decide, all workers share one plan.
     many_lots: int = 4000
     few: BillCoolingParams = BillCoolingParams(
-        BillMoveParams(shift=0.4, flip=0.35, upward=0.2, rival=0.7, inertia=0.3, margin=8, blend=1),
+        BillMoveParams(
+            shift=0.4,
+            flip=0.35,
+            transfer=0.6,
+            upward=0.2,
+            rival=0.7,
+            inertia=0.3,
+            margin=8,
+            blend=1,
+        ),
         ScheduleParams(first_rounds=50, growth=3, most_rounds=400, fewest_rounds=3000),
         hottest=0.4,
         coldest=0.03,
@@ -136,7 +145,16 @@ class BillParams:
         bend=1,
     )
     many: BillCoolingParams = BillCoolingParams(
-        BillMoveParams(shift=0.15, flip=0.15, upward=0.1, rival=0.15, inertia=0.2, margin=0.2, blend=1),
+        BillMoveParams(
+            shift=0.15,
+            flip=0.15,
+            transfer=0.2,
+            upward=0.1,
+            rival=0.15,
+            inertia=0.2,
+            margin=0.2,
+            blend=1,
+        ),
         ScheduleParams(first_rounds=30, growth=8, most_rounds=1e9, fewest_rounds=1000),
         hottest=0.2,
         coldest=0.004,
@@ -160,11 +178,13 @@ class BillParams:
 
     # HiGHS.
     most_polished_lots: int = 30_000
-    most_lots_for_milps: int = 2500
-    milp_share: float = 1.0  # after a cooling, times its work
-    milp_nodes: int = 100
-    free_setups: int = 24
-    free_periods: tuple[int, ...] = (3, 4, 6, 8, 12, 24)
+    most_flipped_lots: int = 2500
+    flips_shares: tuple[float, float] = (0.1, 16)  # the range of their work, times a cooling's
+    flips_hottest: float = 0.1  # as a share of a method's cost
+    flips_coldest: float = 0.01
+    flips_greed: float = 8  # the power of a change's rank, by the duals, in its chance
+    flips_paired: float = 0.3
+    flips_remembered: int = 40  # a change that failed is tried again about this many gains later
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A linear program that HiGHS keeps between solves."""
 
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -13,17 +14,13 @@ _DUAL, _PRIMAL = 1, 4
 _SLICE_WORK = 0.5  # between two looks at the budget
 
 
-# HiGHS improves a good plan sooner by branching alone.
-_BRANCHING_ALONE = {
-    "mip_heuristic_effort": 0.0,
-    **{
-        f"mip_heuristic_run_{name}": False
-        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-    },
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_pscost_minreliable": 0,
-}
+class Optimum(NamedTuple):
+    """The columns' values and the rows' duals at an optimum."""
+
+    cost: float
+    values: Floats
+    duals: Floats
+    reduced_costs: Floats
 
 
 class Program:
@@ -61,13 +58,6 @@ class Program:
         self._new_entries += len(rows)
         self._highs.addCols(len(costs), costs, *limits, len(rows), starts, rows, factors)
 
-    def add_rows(self, columns: Numbers, factors: Floats) -> None:
-        """Add rows that are at most 0. Each has a row of columns, and one of their factors."""
-        count, starts = len(columns), np.arange(0, columns.size, columns.shape[1], dtype=np.int32)
-        entries = columns.size, starts, columns.ravel().astype(np.int32), factors.ravel()
-        self._highs.addRows(count, np.full(count, -np.inf), np.zeros(count), *entries)
-        self._height += count
-
     def change_limits(self, columns: Numbers, lower: Floats, upper: Floats) -> None:
         """Give these columns other limits."""
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
@@ -77,9 +67,9 @@ class Program:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def solve(
-        self, budget: Budget, reserve: Floats | float = 0.0
-    ) -> tuple[float, Floats, Floats] | None:
-        """The optimum, the columns' values and the rows' duals, if `reserve` is left by then."""
+        self, budget: Budget, reserve: Floats | float = 0.0, most: float = math.inf
+    ) -> Optimum | None:
+        """The optimum, if it costs no more than `most`, and `reserve` is left by then."""
         highs, statuses = self._highs, highspy.HighsModelStatus
         budget.work += PARAMS.work_a_round + PARAMS.work_an_entry * self._new_entries
         self._new_entries, status = 0, statuses.kIterationLimit
@@ -88,35 +78,13 @@ class Program:
             budget.work += PARAMS.bill.work_a_row * self._height
             work_a_pivot = PARAMS.bill.work_a_dual_pivot * min(self._height, 2000) ** 0.5
         highs.setOptionValue("simplex_iteration_limit", int(_SLICE_WORK / work_a_pivot) + 100)
+        highs.setOptionValue("objective_bound", most)
         while status in (statuses.kIterationLimit, statuses.kTimeLimit) and budget.allows(reserve):
             highs.setOptionValue("time_limit", highs.getRunTime() + max(budget.run.remaining, 0))
             highs.run()
             budget.work += work_a_pivot * max(highs.getInfo().simplex_iteration_count, 1)
             status = highs.getModelStatus()
-        if status != statuses.kOptimal:
+        if status != statuses.kOptimal or (cost := highs.getObjectiveValue()) > most:
             return None
         found = highs.getSolution()
-        return highs.getObjectiveValue(), np.array(found.col_value), np.array(found.row_dual)
-
-    def solve_whole(self, columns: Numbers, start: Floats, budget: Budget) -> Floats | None:
-        """The best values found from `start` in a few nodes, with these columns whole numbers."""
-        highs, solution = highspy.Highs(), highspy.HighsSolution()
-        highs.silent()
-        limits = {
-            "mip_max_nodes": PARAMS.bill.milp_nodes,
-            "time_limit": max(budget.run.remaining, 0.0),
-        }
-        for option, value in ({"threads": 1} | limits | _BRANCHING_ALONE).items():
-            highs.setOptionValue(option, value)
-        highs.passModel(self._highs.getLp())
-        highs.changeColsIntegrality(
-            len(columns), columns.astype(np.int32), np.ones(len(columns), np.uint8)
-        )
-        solution.col_value = start
-        highs.setSolution(solution)
-        highs.cbMipInterrupt += lambda event: budget.run.has_time() or event.interrupt()
-        highs.run()
-        pivots = highs.getInfo().simplex_iteration_count + PARAMS.bill.milp_overhead
-        budget.work += PARAMS.bill.work_a_milp_pivot * pivots * (self._height + 1000)
-        is_found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-        return np.array(highs.getSolution().col_value) if is_found and budget.allows() else None
+        return Optimum(cost, *map(np.array, (found.col_value, found.row_dual, found.col_dual)))

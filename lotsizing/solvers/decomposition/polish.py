@@ -71,7 +71,7 @@ def polished(
     if (solved := program.solve(budget)) is None:
         return schedule
 
-    up, down = solved[1][: 2 * len(lots)].reshape(2, -1) * unit
+    up, down = solved.values[: 2 * len(lots)].reshape(2, -1) * unit
     result, shift = schedule.copy(), np.rint(up - down).astype(np.int64)
     change = shift - np.roll(shift, 1) * follows
     result.lots[method, t] = np.where(size + change > _NOISE * unit, size + change, 0)

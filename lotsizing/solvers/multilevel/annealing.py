@@ -59,6 +59,11 @@ class Annealer:
             worker.multipliers[:] = multipliers
         self._set_rates(1.0)
 
+    def lean_to(self, prices: Floats) -> None:
+        """Move the slots' prices towards these, as far as an overload is charged."""
+        prices = prices.clip(0, self._prices + self._penalties)
+        self._prices += self.params.lean * (prices - self._prices)
+
     def first_plan(self) -> None:
         """Plan each item in turn, parents first."""
         self.worker.settings["blend"] = 1
@@ -81,7 +86,9 @@ class Annealer:
         moves = math.ceil(params.moves_an_item * self.data.n_items / len(self.workers)) + 100
         while (done := progress(self.rounds)) < 1 and budget.allows():
             share = params.first_share + (params.last_share - params.first_share) * done
-            self._set_rates(share, params.bend * max(1 - done / params.bend_until, 0) ** params.bend_power)
+            self._set_rates(
+                share, params.bend * max(1 - done / params.bend_until, 0) ** params.bend_power
+            )
             temperature = params.coldest * (heat * params.hottest / params.coldest) ** (1 - done)
             self._round([self._drawn(moves) for _ in self.workers], temperature)
             is_late = done > params.settling_from
@@ -158,7 +165,9 @@ class Annealer:
             )
 
         def move(k: int) -> Any:
-            draws[k]["temperature"] = temperature * self.data.arrays.items["scale"][draws[k]["item"]]
+            draws[k]["temperature"] = (
+                temperature * self.data.arrays.items["scale"][draws[k]["item"]]
+            )
             if k:
                 self.workers[k].evaluate()
             return self.workers[k].move(draws[k])

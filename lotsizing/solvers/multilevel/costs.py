@@ -43,11 +43,18 @@ def stock_cost(item: Item, stock: Stock, excess: float) -> float:
 
 
 @kernel
+def _past_most(item: Item, stocks: Any, made: Any) -> float:
+    """How much more than U the item makes."""
+    past = made[len(made) - 1] - stocks[len(made) - 1].supply
+    return past if past > item.noise else 0.0
+
+
+@kernel
 def own_cost(
     item: Item, stocks: Any, options: Any, state: State, i: int, start: int, stop: int
 ) -> float:
     """What an item's stock and lots cost in these periods."""
-    cost = 0.0
+    cost = item.penalty * _past_most(item, stocks[i], state.made[i])
     for t in range(start, stop):
         cost += stock_cost(item, stocks[i, t], state.made[i, t] - state.need[i, t])
     for m in range(item.first, item.stop):
@@ -87,7 +94,8 @@ def refresh(arrays: Arrays, walk: Walk, order: Any, values: Any, violations: Any
                 now.need[line.component, t] += line.quantity * values[0, t]
     for k in range(len(order)):
         i = order[len(order) - 1 - k]
-        item, violations[i] = arrays.items[i], 0.0
+        item = arrays.items[i]
+        violations[i] = _past_most(item, arrays.stocks[i], now.made[i])
         cost += own_cost(item, arrays.stocks, arrays.options, now, i, 0 * i, horizon)
         _set_values(arrays, walk, i, values)
         extra = 0.0
@@ -129,8 +137,11 @@ def _set_values(arrays: Arrays, walk: Walk, i: int, values: Any) -> None:
                 for o in range(arrays.methods[m].first_operation, arrays.methods[m].operation_stop):
                     time = arrays.times[o, t]
                     slot = walk.slots[time.slot]
-                    is_over = walk.load[time.slot] > slot.capacity * (1 + FIT_TOLERANCE)
-                    value += time.unit_time * (slot.overtime_rate if is_over else slot.price)
+                    over = walk.load[time.slot] - slot.bend_start * (1 + FIT_TOLERANCE)
+                    share = 0.0 if over <= 0 else 1.0 if over >= slot.bend else over / slot.bend
+                    value += time.unit_time * (
+                        slot.price + share * (slot.overtime_rate - slot.price)
+                    )
                 if first == horizon:
                     first, opening = t, value
         values[i, t] = value

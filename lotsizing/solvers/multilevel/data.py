@@ -26,6 +26,7 @@ class Item:
     level: int = 0
     multiple: float = 0.0  # or 0
     has_min_lot: bool = False
+    is_soft: bool = False  # it may be short at a cost
     noise: float = 0.0  # a quantity that counts as none
     setup_worth: float = 0.0  # of a usual setup, with its time
     scale: float = 0.0  # the same with its share of its components' setups, and above 0
@@ -128,7 +129,8 @@ class BillData:
         self.owner = np.arange(self.n_items).repeat(np.diff(routes.starts))
         self.lead = np.concatenate([x.lead_times for x in plant.items]).clip(max=horizon)
         self.shared = slice(len(plant.resources))
-        times = self._operations()
+        self.noise_share = NOISE + horizon * 2.0**-52  # of a sum over the periods
+        times, stocks = self._operations(), self._stocks()
         flows = [
             x.demand.sum() + x.receipts.sum() + x.initial_stock + x.initial_backlog
             for x in plant.items
@@ -140,7 +142,8 @@ class BillData:
             level=bill.level,
             multiple=[item.lot_multiple or 0.0 for item in plant.items],
             has_min_lot=[item.series("min_lot").any() for item in plant.items],
-            noise=NOISE * (flows + self.most_output),
+            is_soft=(stocks["least"] < 0).any(axis=1),
+            noise=self.noise_share * (flows + self.most_output),
         )
         every = np.arange(len(self.owner))
         methods = records(
@@ -153,7 +156,7 @@ class BillData:
             operation_stop=self.operated.searchsorted(every, "right"),
         )
         lines = records(Line, component=bill.component, quantity=bill.quantity)
-        self.arrays = Arrays(items, self._stocks(), methods, self._options(times), lines, times)
+        self.arrays = Arrays(items, stocks, methods, self._options(times), lines, times)
         # For each line and period of arrival, the flat positions of the lot and of what it takes.
         periods = np.arange(horizon)
         self.line_lots = bill.method[:, None] * horizon + periods

@@ -221,3 +221,30 @@ def plan_window(arrays: Arrays, walk: Walk, i: int, start: int, stop: int) -> No
     _choose_setups(arrays, walk, i, last)
     _link(arrays, walk, i, last)
     _size_lots(arrays, walk, i, last)
+
+
+@kernel
+def transfer(arrays: Arrays, walk: Walk, i: int, start: int, stop: int) -> None:
+    """Write the item's lots as they are, but for its mark's amount, where their limits allow it."""
+    item, mark, sizes, horizon = arrays.items[i], walk.marks[i], walk.sizes, walk.sizes.shape[1]
+    for m in range(item.first, item.stop):
+        for t in range(start, stop):
+            sizes[m - item.first, t] = walk.trial.lots[m, t]
+    m, t, n, u = (
+        mark.opened // horizon,
+        mark.opened % horizon,
+        mark.closed // horizon,
+        mark.closed % horizon,
+    )
+    amount, left = mark.amount, 0.0
+    if mark.closed >= 0:
+        left = sizes[n - item.first, u] - amount
+        if item.multiple:
+            left = math.floor((left + item.noise) / item.multiple) * item.multiple
+        left *= left >= max(arrays.options[n, u].min_lot, item.noise)
+        amount = sizes[n - item.first, u] - left
+    lot = _allowed(item, arrays.options[m, t], sizes[m - item.first, t] + amount)
+    if mark.opened != mark.closed and lot <= arrays.options[m, t].max_lot:
+        sizes[m - item.first, t] = lot
+        if mark.closed >= 0:
+            sizes[n - item.first, u] = left

@@ -2,19 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from lotsizing.solvers.decomposition.data import FIT_TOLERANCE
 from lotsizing.solvers.dp.engine import kernel
+from lotsizing.solvers.multilevel.changes import Links, begin_step, rival
 from lotsizing.solvers.multilevel.costs import load_cost, own_cost
-from lotsizing.solvers.multilevel.data import Arrays, BillData, Item
-from lotsizing.solvers.multilevel.lots import plan_window
-from lotsizing.solvers.multilevel.walk import Mark, Move, Walk, chance
+from lotsizing.solvers.multilevel.data import Arrays
+from lotsizing.solvers.multilevel.lots import plan_window, transfer
+from lotsizing.solvers.multilevel.walk import Walk, chance, next_lot, queue, touch
 
 _MOST_RIVALS = 3
-_MOST_PARENTS = 20  # that follow their component's change of setups
 
 
 @dataclass(slots=True)
@@ -26,49 +24,6 @@ class Draw:
     seed: int = 0
     temperature: float = 0.0
     is_kept: bool = False
-
-
-class Links(NamedTuple):
-    """The methods that use each resource, and those that take each component."""
-
-    user_starts: Any
-    users: Any
-    delays: Any  # from the period that a user loads to that in which its lot arrives
-    parent_starts: Any
-    parents: Any
-
-
-def links_of(data: BillData) -> Links:
-    """The operations and the bill, looked up from their other ends."""
-    resource, loaded = np.divmod(data.arrays.times["slot"][:, -1], data.horizon)
-    uses, lines = (each.argsort(kind="stable") for each in (resource, data.bill.component))
-    return Links(
-        resource[uses].searchsorted(np.arange(len(data.capacity) + 1)),
-        data.operated[uses],
-        data.horizon - 1 - loaded[uses],
-        data.bill.component[lines].searchsorted(np.arange(data.n_items + 1)),
-        data.bill.method[lines],
-    )
-
-
-@kernel
-def _touch(walk: Walk, i: int, start: int, stop: int) -> None:
-    move, mark = walk.moves[0], walk.marks[i]
-    if mark.stop == 0:
-        walk.touched[move.touched], mark.start = i, start
-        move.touched += 1
-    mark.start, mark.stop = min(mark.start, start), max(mark.stop, stop)
-
-
-@kernel
-def _queue(walk: Walk, i: int, level: int, start: int, stop: int) -> None:
-    """Have the item re-planned around these periods."""
-    mark = walk.marks[i]
-    _touch(walk, i, start, stop)
-    if mark.need_stop == 0:
-        mark.need_start, mark.next, walk.heads[level] = start, walk.heads[level], i
-        walk.moves[0].waiting += 1
-    mark.need_start, mark.need_stop = min(mark.need_start, start), max(mark.need_stop, stop)
 
 
 @kernel
@@ -110,7 +65,7 @@ def _apply(arrays: Arrays, walk: Walk, i: int, start: int, stop: int) -> None:
         for t in range(last, horizon if is_lasting else 0):
             more[t] = total
         last = horizon if is_lasting else last
-        _touch(walk, i, first, last)
+        touch(walk, i, first, last)
         for t in range(first, last):
             trial.made[i, t] += more[t]
         lead = method.lead_time
@@ -120,76 +75,10 @@ def _apply(arrays: Arrays, walk: Walk, i: int, start: int, stop: int) -> None:
                 trial.need[c, t - lead] += quantity * more[t]
             for t in range(max(horizon - lead, 0), horizon if is_lasting else 0):
                 trial.need[c, t] += quantity * total
-            _queue(
+            queue(
                 walk, c, arrays.items[c].level, first - lead, horizon if is_lasting else last - lead
             )
             move.steps += 4
-
-
-@kernel
-def _next_lot(item: Item, lots: Any, t: int, step: int) -> int:
-    """The first period from t on, going by `step`, in which a lot arrives; or else past the end."""
-    while 0 <= t < lots.shape[1]:
-        for m in range(item.first, item.stop):
-            if lots[m, t] > 0:
-                return t
-        t += step
-    return t
-
-
-@kernel
-def _draw_change(item: Item, move: Move, mark: Mark, lots: Any, m: int, t: int) -> tuple[int, int]:
-    """Perhaps open, close or move a setup near t. Returns the periods that this concerns."""
-    horizon, kind, other = lots.shape[1], chance(move), t
-    if kind >= move.shift + move.flip:
-        return t, t + 1
-    if kind < move.shift + move.flip / 2:
-        step = 1 if chance(move) < 0.5 else -1
-        near = _next_lot(item, lots, t, step)
-        t = other = near if 0 <= near < horizon else t
-        for n in range(item.first, item.stop):
-            if lots[n, t] > 0 and (mark.closed < 0 or chance(move) < 0.5):
-                mark.closed = n * horizon + t
-        if kind >= move.shift:
-            return t, t + 1
-        if m * horizon + t == mark.closed or chance(move) < 0.5:
-            distance = 1 + int(2.5 * chance(move) ** 3)
-            other = min(max(t + (distance if chance(move) < 0.5 else -distance), 0), horizon - 1)
-    mark.opened = m * horizon + other
-    return min(t, other), max(t, other) + 1
-
-
-@kernel
-def _queue_parents(arrays: Arrays, links: Links, walk: Walk, i: int) -> int:
-    """Have the item's parents open and close their setups with its own. Returns the top level."""
-    mark, lots, level = walk.marks[i], walk.trial.lots, arrays.items[i].level
-    horizon, first, stop = lots.shape[1], links.parent_starts[i], links.parent_starts[i + 1]
-    for m in links.parents[first : min(stop, first + _MOST_PARENTS)]:
-        parent, lead = arrays.methods[m].item, arrays.methods[m].lead_time
-        closed, opened = mark.closed % horizon + lead, mark.opened % horizon + lead
-        closes = mark.closed >= 0 and closed < horizon and lots[m, closed] > 0
-        opens = mark.opened >= 0 and opened < horizon and (closes or mark.closed < 0)
-        above = arrays.items[parent].level
-        if closes:
-            walk.marks[parent].closed, level = m * horizon + closed, min(level, above)
-            _queue(walk, parent, above, closed, closed + 1)
-        if opens:
-            walk.marks[parent].opened, level = m * horizon + opened, min(level, above)
-            _queue(walk, parent, above, opened, opened + 1)
-    return level
-
-
-@kernel
-def _rival(links: Links, move: Move, lots: Any) -> tuple[int, int]:
-    """A method and a period whose lot uses the move's full slot. Most likely it is made."""
-    resource, period = move.full_slot // lots.shape[1], move.full_slot % lots.shape[1]
-    first, stop = links.user_starts[resource], links.user_starts[resource + 1]
-    for _ in range(8):
-        k = first + int(chance(move) * (stop - first))
-        m, t = links.users[k], min(period + links.delays[k], lots.shape[1] - 1)
-        if lots[m, t] > 0:
-            break
-    return m, t
 
 
 @kernel
@@ -221,26 +110,8 @@ def _end_move(arrays: Arrays, walk: Walk, is_kept: bool) -> None:
                 if target.lots[m, t] != source.lots[m, t]:
                     _book(arrays, walk, m, t, source.lots[m, t])
                     target.lots[m, t] = source.lots[m, t]
-        mark.stop = mark.need_stop = 0
+        mark.stop, mark.need_stop, mark.amount = 0, 0, 0.0
         mark.opened = mark.closed = walk.heads[item.level] = -1
-
-
-@kernel
-def _begin_step(arrays: Arrays, links: Links, walk: Walk, m: int, t: int, may_change: bool) -> int:
-    """Queue a method's item near t, perhaps with a change of setups. Returns the top level."""
-    i, move = arrays.methods[m].item, walk.moves[0]
-    item, mark, start, stop = arrays.items[i], walk.marks[i], t, t + 1
-    if may_change:
-        start, stop = _draw_change(item, move, mark, walk.trial.lots, m, t)
-    if chance(move) < 0.5:
-        start = max(_next_lot(item, walk.trial.lots, start - 1, -1), 0)
-    if chance(move) < 0.5:
-        stop = min(_next_lot(item, walk.trial.lots, stop, 1) + 1, walk.sizes.shape[1])
-    _queue(walk, i, item.level, start, stop)
-    is_unstored = arrays.stocks[i, t].most <= 0
-    if max(mark.opened, mark.closed) >= 0 and (is_unstored or chance(move) < move.upward):
-        return _queue_parents(arrays, links, walk, i)
-    return item.level
 
 
 def make_moves(arrays: Arrays, links: Links, walk: Walk, draws: Any) -> None:
@@ -262,11 +133,11 @@ def make_moves(arrays: Arrays, links: Links, walk: Walk, draws: Any) -> None:
             has_rival = step < _MOST_RIVALS and chance(move) < move.rival
             move.is_pushing, move.keep = has_rival and not step and chance(move) < 0.5, keep
             if draw.seed:
-                level = _begin_step(arrays, links, walk, m, t, not step or chance(move) < 0.4)
+                level = begin_step(arrays, links, walk, m, t, not step or chance(move) < 0.4)
             else:
                 level, has_rival, margin, move.is_pushing = item.level, False, -math.inf, False
                 move.keep, move.share, move.caution = move.inertia, move.blend, 1.0
-                _queue(walk, draw.item, level, 0 * t, horizon)
+                queue(walk, draw.item, level, 0 * t, horizon)
             is_screened = move.waiting == 1 and not (step or has_rival)
             while move.waiting:
                 while walk.heads[level] < 0:
@@ -274,10 +145,14 @@ def make_moves(arrays: Arrays, links: Links, walk: Walk, draws: Any) -> None:
                 i = walk.heads[level]
                 item, mark = arrays.items[i], walk.marks[i]
                 walk.heads[level], move.waiting = mark.next, move.waiting - 1
-                start = max(_next_lot(item, lots, mark.need_start - 1, -1), 0)
-                stop = horizon if item.has_min_lot else _next_lot(item, lots, mark.need_stop, 1)
-                plan_window(arrays, walk, i, start, stop)
-                mark.need_stop, mark.opened, mark.closed, move.is_pushing = 0, -1, -1, False
+                start = max(next_lot(item, lots, mark.need_start - 1, -1), 0)
+                stop = horizon if item.has_min_lot else next_lot(item, lots, mark.need_stop, 1)
+                if mark.amount:
+                    transfer(arrays, walk, i, start, stop)
+                else:
+                    plan_window(arrays, walk, i, start, stop)
+                mark.need_stop, mark.opened, mark.closed, mark.amount = 0, -1, -1, 0.0
+                move.is_pushing = False
                 _apply(arrays, walk, i, start, stop)
                 # Most moves are plainly too dear, which their components' prices show.
                 if is_screened and move.waiting and _change(arrays, walk) + move.guess > margin:
@@ -286,7 +161,7 @@ def make_moves(arrays: Arrays, links: Links, walk: Walk, draws: Any) -> None:
             change = math.inf if move.waiting else _change(arrays, walk)
             if change <= allowed or not (has_rival and move.full_slots):
                 break
-            m, t = _rival(links, move, lots)
+            m, t = rival(links, move, lots)
             move.full_slots = 0
         draw.is_kept = draw.seed == 0 or (change <= allowed and change != 0)
         _end_move(arrays, walk, draw.is_kept)

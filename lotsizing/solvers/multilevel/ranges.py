@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.solvers.multilevel.data import NOISE, BillData
+from lotsizing.solvers.multilevel.data import BillData
 
 
 class Ranges(NamedTuple):
@@ -25,8 +25,9 @@ def ranges_of(data: BillData) -> Ranges:
     bill, stocks, options = data.bill, data.arrays.stocks, data.arrays.options
     first, noise = data.starts[:-1], data.arrays.items["noise"][:, None]
     step, periods = data.arrays.items["multiple"][:, None], np.arange(data.horizon)
+    share = data.noise_share
     floor = stocks["own_need"] + stocks["least"] - noise
-    possible = np.add.reduceat(options["max_lot"], first).cumsum(axis=1) * (1 + NOISE)
+    possible = np.add.reduceat(options["max_lot"], first).cumsum(axis=1) * (1 + share)
     smallest = np.where(options["max_lot"] > 0, options["min_lot"], math.inf)
     smallest = np.minimum.accumulate(np.minimum.reduceat(smallest, first), axis=1)
     smallest[smallest == math.inf] = 0
@@ -40,27 +41,27 @@ def ranges_of(data: BillData) -> Ranges:
         """Whatever its methods, a parent has started what must arrive within its least lead."""
         parent = bill.parent[lines, None]
         due = np.minimum(periods + shortest[parent], data.horizon - 1)
-        return sure[lines, None] * least[parent, due] * (1 - NOISE)
+        return sure[lines, None] * least[parent, due] * (1 - share)
 
     for rows, lines in zip(levels, lines_by_level, strict=True):
         needed = floor[rows] + drawn[rows]
         # What later periods cannot make must be made earlier.
-        late = _from_last(np.maximum, needed - possible[rows]) + possible[rows] * (1 - NOISE)
+        late = _from_last(np.maximum, needed - possible[rows]) + possible[rows] * (1 - share)
         needed = np.maximum.accumulate(np.maximum(needed, late).clip(0), axis=1)
-        needed = np.maximum(needed, smallest[rows] * (needed > 0) * (1 - NOISE))
+        needed = np.maximum(needed, smallest[rows] * (needed > 0) * (1 - share))
         least[rows] = _whole(np.ceil, needed, step[rows])
         np.add.at(drawn, bill.component[lines], sure_draws(lines) * _is_first(data, lines))
 
-    supplied = options["max_lot"].cumsum(axis=1) * (1 + NOISE)
+    supplied = options["max_lot"].cumsum(axis=1) * (1 + share)
     for rows, lines in zip(levels[::-1], lines_by_level[::-1], strict=True):
         part, method = bill.component[lines], bill.method[lines]
-        spare = most[part] - floor[part] - drawn[part] * (1 - NOISE) + sure_draws(lines)
+        spare = most[part] - floor[part] - drawn[part] * (1 - share) + sure_draws(lines)
         start = (periods - data.lead[method, None]).clip(0)
         spare = np.take_along_axis(_from_last(np.minimum, spare), start, axis=1)
         np.minimum.at(supplied, method, spare.clip(0) / bill.quantity[lines, None])
         methods = np.flatnonzero(bill.level[data.owner] == bill.level[rows[0]])
         total = np.add.reduceat(supplied[methods], methods.searchsorted(first[rows]))
-        total = np.minimum(total, data.most_output[rows, None]) * (1 + NOISE)
+        total = np.minimum(total, data.most_output[rows, None]) * (1 + share)
         most[rows] = _whole(np.floor, total, step[rows])
     return Ranges(least, most, drawn)
 

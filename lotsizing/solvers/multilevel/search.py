@@ -31,6 +31,7 @@ class Search:
         self._is_large = self._size > PARAMS.bill.many_lots
         self._params = PARAMS.bill.many if self._is_large else PARAMS.bill.few
         self._coolings = Coolings(self.budget, self._params.coolings, self._size, self._is_large)
+        self._flips_share = 0.5  # of a cooling's work
         self._start = self._workers[0].lots.copy()  # of the next cooling
 
     def offer(self, production: Floats | None) -> None:
@@ -56,7 +57,7 @@ class Search:
         annealers, before = self._annealers(workers), self.incumbent.cost
         progress = self._coolings.begin()
 
-        def cool(k: int) -> None:
+        def cool(k: int) -> bool:
             annealer, began = annealers[k], annealers[k].budget.work
             annealer.evaluate(self._start)
             heat = 1.0 if self._is_large else annealer.random.uniform(*PARAMS.bill.heats)
@@ -65,11 +66,15 @@ class Search:
             )
             self._mend(annealer, k, PARAMS.bill.last_repair_rounds)
             self._polish(annealer, k)
-            if self._size <= PARAMS.bill.most_lots_for_milps:
-                work = PARAMS.bill.milp_share * (annealer.budget.work - began)
-                self._polisher(k).fix_and_optimise(annealer, work)
+            if self._size <= PARAMS.bill.most_flipped_lots:
+                cooled = annealer.incumbent.cost
+                self._polisher(k).flip(annealer, self._flips_share * (annealer.budget.work - began))
+                return annealer.incumbent.cost - cooled < cooled - before
+            return False
 
-        each(cool, len(annealers))
+        # The share of the linear program's own search follows which of the two gains more.
+        share = self._flips_share * (2 if any(each(cool, len(annealers))) else 0.7)
+        self._flips_share = float(np.clip(share, *PARAMS.bill.flips_shares))
         for other in annealers[1:]:
             self.budget.join(other.budget)
             self.incumbent.offer(other.incumbent.lots, other.incumbent.cost)
@@ -95,7 +100,7 @@ class Search:
 
     def _polish(self, annealer: Annealer, k: int) -> None:
         if self._size <= PARAMS.bill.most_polished_lots and annealer.budget.allows():
-            self._polisher(k).resize(annealer, annealer.worker.lots)
+            self._polisher(k).resize(annealer)
 
     def _polisher(self, k: int) -> Polisher:
         if k not in self._polishers:

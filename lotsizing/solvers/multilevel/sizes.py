@@ -1,4 +1,4 @@
-"""The best lots for given setups, from a linear program, or for some free setups, from a MILP.
+"""The best lots for given setups, from a linear program.
 
     excess_t − excess_{t−1} = arrivals − what parents take − the growth of the item's own need
     Σ (unit_time × lot + setup_time × setup) − overtime ≤ capacity;      Σ lots ≤ U
@@ -8,7 +8,7 @@ a plan which breaks one is brought nearer to it. Lots need not be whole multiple
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,17 @@ from lotsizing.solvers.multilevel.ranges import Ranges
 
 _NOISE = 1e-9  # of an item's usual quantity
 _PENALTY = 1e5  # times a usual cost
+
+
+class Solved(NamedTuple):
+    """An optimum, with each slot's price. The last three are flat, and in the program's units."""
+
+    cost: float
+    lots: Floats
+    prices: Floats
+    sizes: Floats
+    unit_gains: Floats  # the reduced cost of each lot
+    setup_costs: Floats  # and of its setup
 
 
 class Sizes:
@@ -35,7 +46,9 @@ class Sizes:
             cells.size + times["slot"],
         )
         most_rows = cells.size + data.capacity.size + data.owner[:, None]
-        time_unit = np.broadcast_to(self._cost_unit / data.usual_price, data.capacity.shape)
+        self._time_unit = time_unit = np.broadcast_to(
+            self._cost_unit / data.usual_price, data.capacity.shape
+        )
         growth = (np.diff(stocks["own_need"], prepend=0) / unit).ravel()
         upper = np.r_[growth, (data.capacity / time_unit).ravel(), data.most_output / unit[:, 0]]
         lower = np.append(growth, np.full(len(upper) - len(growth), -math.inf))
@@ -69,7 +82,7 @@ class Sizes:
         is_free = (options["setup_cost"] + setup_times + options["min_lot"]).ravel() == 0
         self._is_always_open = is_free & (self._most > 0)
         self.is_decided = (~is_free & (self._most > 0)).reshape(options.shape)
-        self._has_links = False
+        self._is_open = np.zeros(options.size, bool)
 
     def _add(
         self, costs: Floats, upper: Any, *entries: tuple[Any, Any, Any], lower: Any = 0
@@ -99,30 +112,23 @@ class Sizes:
                 lower=(lower / unit + 0 * least)[has],
             )
 
-    def best(self, lots: Floats, budget: Budget, free: Numbers | None = None) -> Floats | None:
-        """The best lots with these lots' setups, but for the `free` ones, if HiGHS finds them."""
-        is_open = ((lots > 0) & self.is_decided).ravel() | self._is_always_open
-        count, every = lots.size, np.arange(2 * lots.size)
-        limits = np.r_[self._least * is_open, is_open], np.r_[self._most * is_open, is_open]
-        self._program.change_limits(every, *limits)
-        solved = self._program.solve(budget)
-        values = solved and solved[1]
-        if values is not None and free is not None:
-            self._link_lots_to_setups()
-            chosen = np.flatnonzero(free & self.is_decided)
-            upper = np.append(self._most[chosen], np.ones(len(chosen)))
-            self._program.change_limits(np.append(chosen, chosen + count), 0 * upper, upper)
-            values = self._program.solve_whole(chosen + count, values, budget)
-        if values is None:
+    def solve(self, is_open: Numbers, budget: Budget, most: float = math.inf) -> Solved | None:
+        """The best lots where these decided setups are made; None if they cost more than `most`."""
+        is_open, count = is_open | self._is_always_open, len(is_open)
+        changed, self._is_open = np.flatnonzero(is_open != self._is_open), is_open
+        setups = is_open[changed]
+        limits = (np.append(each[changed] * setups, setups) for each in (self._least, self._most))
+        self._program.change_limits(np.append(changed, changed + count), *limits)
+        if (found := self._program.solve(budget, most=most / self._cost_unit)) is None:
             return None
-        found = values[:count] * np.rint(values[count : 2 * count])
-        return np.where(found > _NOISE, found, 0).reshape(lots.shape) * self._unit
-
-    def _link_lots_to_setups(self) -> None:
-        """Rows for min_lot × setup ≤ lot ≤ M × setup, which only free setups need."""
-        if not self._has_links:
-            self._has_links, lots = True, np.flatnonzero(self.is_decided)
-            for sign, sizes in ((1, self._most), (-1, self._least)):
-                rows = lots[sizes[lots] > 0]
-                factors = np.column_stack([0 * rows + sign, -sign * sizes[rows]])
-                self._program.add_rows(np.column_stack([rows, rows + len(sizes)]), factors)
+        sizes, duals = found.values[:count], found.reduced_costs
+        lots = np.where(sizes > _NOISE, sizes, 0).reshape(self.is_decided.shape) * self._unit
+        prices = -found.duals[self._slot_rows] * self._cost_unit / self._time_unit.ravel()
+        return Solved(
+            found.cost * self._cost_unit,
+            lots,
+            prices,
+            sizes,
+            duals[:count],
+            duals[count : 2 * count],
+        )

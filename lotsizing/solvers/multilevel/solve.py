@@ -57,6 +57,7 @@ def _pricing(plant: Plant, budget: Budget) -> Pricing:
     data = BillData(plant)
     ranges = ranges_of(data)
     data.arrays.stocks["supply"] = ranges.most
+    data.arrays.stocks["supply"][:, -1] = data.most_output
     set_scales(data)
     budget.work += PARAMS.bill.work_a_priced_lot * 10 * data.arrays.options.size
     return Pricing(data, ranges, budget)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotsizing.solvers.dp.engine import kernel
-from lotsizing.solvers.multilevel.data import BillData, records
+from lotsizing.solvers.multilevel.data import BillData, Item, records
 
 RANDOM_RANGE = 2**31 - 1
 TOLERANCE = 100  # times its noise, by which an item's excess may pass a limit
@@ -18,6 +18,7 @@ class Move:
 
     shift: float = 0.0
     flip: float = 0.0
+    transfer: float = 0.0
     upward: float = 0.0
     rival: float = 0.0
     inertia: float = 0.0
@@ -60,6 +61,7 @@ class Mark:
     need_stop: int = 0
     opened: int = 0  # a lot, by its flat position, that is to be made; or −1
     closed: int = 0
+    amount: float = 0.0  # if above 0, just this much goes from the one to the other
     next: int = 0  # the next item of its level that waits, or −1
 
 
@@ -136,3 +138,34 @@ def chance(move: Move) -> float:
     """A number between 0 and 1. A move has a stream of its own, so that it can be made again."""
     move.random = move.random * 48271 % RANDOM_RANGE
     return move.random / RANDOM_RANGE
+
+
+@kernel
+def touch(walk: Walk, i: int, start: int, stop: int) -> None:
+    move, mark = walk.moves[0], walk.marks[i]
+    if mark.stop == 0:
+        walk.touched[move.touched], mark.start = i, start
+        move.touched += 1
+    mark.start, mark.stop = min(mark.start, start), max(mark.stop, stop)
+
+
+@kernel
+def queue(walk: Walk, i: int, level: int, start: int, stop: int) -> None:
+    """Have the item re-planned around these periods."""
+    mark = walk.marks[i]
+    touch(walk, i, start, stop)
+    if mark.need_stop == 0:
+        mark.need_start, mark.next, walk.heads[level] = start, walk.heads[level], i
+        walk.moves[0].waiting += 1
+    mark.need_start, mark.need_stop = min(mark.need_start, start), max(mark.need_stop, stop)
+
+
+@kernel
+def next_lot(item: Item, lots: Any, t: int, step: int) -> int:
+    """The first period from t on, going by `step`, in which a lot arrives; or else past the end."""
+    while 0 <= t < lots.shape[1]:
+        for m in range(item.first, item.stop):
+            if lots[m, t] > 0:
+                return t
+        t += step
+    return t

@@ -6,9 +6,10 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.solvers.decomposition.data import ENGINE, FIT_TOLERANCE
+from lotsizing.solvers.multilevel.changes import links_of
 from lotsizing.solvers.multilevel.costs import refresh
 from lotsizing.solvers.multilevel.data import BillData, records
-from lotsizing.solvers.multilevel.moves import Draw, links_of, make_moves
+from lotsizing.solvers.multilevel.moves import Draw, make_moves
 from lotsizing.solvers.multilevel.walk import Slot, new_walk
 from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.protocol import Run
