@@ -12,10 +12,12 @@ from lotsizing.solvers.params import PARAMS, ScheduleParams
 
 
 class Coolings:
-    """Each is longer than the last. Of a large plant, the last that fits takes all the rest."""
+    """Each is longer than the last. If it `takes_rest`, the last that fits takes the budget."""
 
-    def __init__(self, budget: Budget, params: ScheduleParams, lots: int, is_large: bool) -> None:
-        self.budget, self.params, self._lots, self._is_large = budget, params, lots, is_large
+    def __init__(
+        self, budget: Budget, params: ScheduleParams, lots: int, *, takes_rest: bool
+    ) -> None:
+        self.budget, self.params, self._lots, self._takes_rest = budget, params, lots, takes_rest
         self._rounds, self._rounds_done, self._rounds_to_gain = params.first_rounds, 0, 0
         self._a_round = np.zeros(2)  # of the budget, in the last cooling
         self._a_repair = np.zeros(2)  # the most that one has taken
@@ -30,15 +32,26 @@ class Coolings:
         fewest = min(self.params.fewest_rounds, self._lots) if cost < math.inf else 4 * self._lots
         return self._rounds_done > patience * max(self._rounds_to_gain, fewest)
 
-    def begin(self) -> Callable[[Budget, int], float]:
-        """A function from a worker's budget and its rounds so far to the share that is done."""
-        self._began, reserve = self.budget.spent, 1.2 * self._a_repair
-        with_next = (1 + self.params.growth) * self._rounds * self._a_round + reserve
-        rounds = math.inf if self._is_large and not self.budget.allows(with_next) else self._rounds
+    def begin(
+        self, reserve: float = 0.0, share_after: float = 0.0
+    ) -> Callable[[Budget, int], float]:
+        """A function from a worker's budget and its rounds so far to the share that is done.
+
+        It leaves room for a repair or a `reserve`, and for `share_after` of what the rounds take.
+        """
+        self._began, kept = self.budget.spent, np.maximum(1.2 * self._a_repair, reserve)
+        growth = self.params.growth if self._rounds < self.params.most_rounds else 1
+        with_next = (1 + growth) * self._rounds * self._a_round + kept
+        is_last = self._takes_rest and not self.budget.allows(with_next)
+        rounds = math.inf if is_last else self._rounds
 
         def progress(budget: Budget, done: int) -> float:
             used = budget.spent - self._began
-            return budget.progress(done / rounds, used, reserve + 0.03 * used) if done else 0
+            return (
+                budget.progress(done / rounds, used, kept + (0.03 + share_after) * used)
+                if done
+                else 0
+            )
 
         return progress
 

@@ -3,7 +3,7 @@
 Work is counted in about what a second holds on the machine of docs/performance.md.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -72,23 +72,17 @@ class BillCoolingParams:
     coolings: ScheduleParams
     hottest: float
     coldest: float
-    first_share: float  # of the prices, which is charged for the time within capacity
-    last_share: float
-    first_penalty: float
+    last_share: float  # of the prices, which is charged for the time within capacity
     lowest_penalty: float
     penalty_growth: float  # in a round, where a slot is past its capacity
     penalty_decay: float  # and where it is not
-    settling_from: float  # the share of the cooling after which no penalty falls
-    polish_from: float
-    polish_share: float  # of the cooling's work
-    lean: float = 0.0
-    bend: float = 0.0
-    bend_shift: float = 0.5
-    bend_until: float = 0.95
-    bend_power: float = 1
-    moves_an_item: float = 3  # in a round
-    focus: float = 0.5  # an item is drawn in proportion to this power of its usual setup
-    plain_share: float = 0.2  # times that, if it takes neither time nor parts
+    bend: float  # at first, the rate at capacity rises over this many users' usual time
+    moves_an_item: float  # in a round
+    settling_from: float = 0.92  # the share of the cooling after which no penalty falls
+    polish_from: float = 1.0
+    polish_share: float = 0.2  # of the cooling's work
+    lean: float = 0.0  # how far a polish moves the prices towards its duals
+    flips_share: float = 0.0  # of the cooling's work, for the linear program's own search
 
 
 @dataclass(frozen=True)
@@ -119,30 +113,38 @@ class BillParams:
 
     # The search. With many lots to decide, all workers share one plan.
     many_lots: int = 4000
+    much_may_wait: float = 0.3  # of the need
     few: BillCoolingParams = BillCoolingParams(
         BillMoveParams(
             shift=0.4,
             flip=0.35,
-            transfer=0.6,
+            transfer=0.4,
             upward=0.2,
             rival=0.7,
             inertia=0.3,
             margin=8,
             blend=1,
         ),
-        ScheduleParams(first_rounds=50, growth=3, most_rounds=400, fewest_rounds=3000),
+        ScheduleParams(first_rounds=40, growth=4, most_rounds=2000, fewest_rounds=3000),
         hottest=0.4,
         coldest=0.03,
-        first_share=1,
         last_share=1,
-        first_penalty=4,
-        lowest_penalty=4,
+        lowest_penalty=3,
         penalty_growth=1.15,
         penalty_decay=0.98,
-        settling_from=0.9,
+        bend=0.8,
+        moves_an_item=3,
         polish_from=0.3,
-        polish_share=0.2,
-        bend=1,
+        flips_share=0.1,
+    )
+    waiting: BillCoolingParams = replace(
+        few,
+        moves=replace(few.moves, transfer=0.6, blend=0),
+        lowest_penalty=1,
+        bend=0.3,
+        polish_from=0,
+        lean=0.1,
+        flips_share=1.5,
     )
     many: BillCoolingParams = BillCoolingParams(
         BillMoveParams(
@@ -157,19 +159,17 @@ class BillParams:
         ),
         ScheduleParams(first_rounds=30, growth=8, most_rounds=1e9, fewest_rounds=1000),
         hottest=0.2,
-        coldest=0.004,
-        first_share=1,
+        coldest=0.003,
         last_share=0,
-        first_penalty=1,
-        lowest_penalty=0.3,
+        lowest_penalty=0.2,
         penalty_growth=1.1,
         penalty_decay=0.93,
-        settling_from=0.9,
-        polish_from=1,
-        polish_share=0,
         bend=4,
         moves_an_item=0.3,
     )
+    focus: float = 0.5  # an item is drawn in proportion to this power of its usual setup
+    plain_share: float = 0.2  # times that, if it takes neither time nor parts
+    work_between_reports: float = 1.0
     heats: tuple[float, float] = (0.3, 1.2)  # a cooling of few lots starts within this of `hottest`
     highest_penalty: float = 1e5
     repair_growth: float = 1.3
@@ -177,9 +177,9 @@ class BillParams:
     last_repair_rounds: int = 100
 
     # HiGHS.
-    most_polished_lots: int = 30_000
+    most_polished_lots: int = 200_000
+    first_polish_work: float = 1.6e-7  # times the lots to the power of 1.6
     most_flipped_lots: int = 2500
-    flips_shares: tuple[float, float] = (0.1, 16)  # the range of their work, times a cooling's
     flips_hottest: float = 0.1  # as a share of a method's cost
     flips_coldest: float = 0.01
     flips_greed: float = 8  # the power of a change's rank, by the duals, in its chance
@@ -218,6 +218,7 @@ class Params:
     milp_head_start_to_gap: float = 0.5  # to a gap, the search is often quicker
     milp_seconds_alone: float = 1.0  # after which a search that is compiled starts all the same
     coolings_before_milp: int = 4
+    work_before_a_bills_milp: float = 25.0  # its bound gains little, and the search much
     least_milp_work: float = 10.0  # its bound can stand still at the root for nearly this long
 
     # The prices.

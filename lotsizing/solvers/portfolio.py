@@ -1,6 +1,7 @@
 """Which solvers a plant gets, and the one claim that comes of their race."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ def solve(plant: Plant, run: Run, solver: str, start: Floats | None = None) -> C
             if solver == "milp":
                 _start_milp(race, 0.0)
             elif solver == "decomposition" or size > PARAMS.milp_up_to:
-                _start_search(race, 0.0, start, coolings_alone=math.inf)
+                _start_search(race, 0.0, start)
             elif size <= PARAMS.milp_first_up_to:
                 _milp_then_search(race, start)
             else:
@@ -58,15 +59,21 @@ def _start_milp(race: Race, work: float) -> None:
     race.enter("milp", work, lambda budget: milp.solve(race.plant, budget, start, wants_prices))
 
 
-def _start_search(race: Race, work: float, start: Floats | None, coolings_alone: float) -> None:
-    """After `coolings_alone`, it leaves a core to the MILP, which is then due."""
-    jobs = race.run.jobs or available_cores()
+def _start_search(
+    race: Race,
+    work: float,
+    start: Floats | None,
+    is_due: Callable[[int, float], bool] = lambda *_: False,
+) -> None:
+    """Once the MILP `is_due` by the coolings and the work so far, it leaves that a core."""
+    jobs, is_alone = race.run.jobs or available_cores(), not race.entrants
 
     def search(budget: Budget) -> str | None:
         def workers_for(cooling: int) -> int:
-            if cooling == coolings_alone > 0:
-                race.next_entry = budget.work
-            return jobs if cooling < coolings_alone else max(jobs - 1, 1)
+            nonlocal is_alone
+            if is_alone and is_due(cooling, budget.work):
+                race.next_entry, is_alone = budget.work, False
+            return jobs if is_alone else max(jobs - 1, 1)
 
         return _search_for(race.plant).solve(race.plant, budget, start, workers_for)
 
@@ -84,11 +91,16 @@ def _milp_then_search(race: Race, start: Floats | None) -> None:
     _start_milp(race, 0.0)
     race.watch(lambda: run.seconds < seconds)
     if not race.is_won:
-        _start_search(race, work, start, coolings_alone=0)
+        _start_search(race, work, start)
 
 
 def _search_then_milp(race: Race, start: Floats | None) -> None:
-    _start_search(race, 0.0, start, PARAMS.coolings_before_milp)
+    def is_due(coolings: int, work: float) -> bool:
+        if _search_for(race.plant) is multilevel:
+            return work >= PARAMS.work_before_a_bills_milp
+        return coolings >= PARAMS.coolings_before_milp
+
+    _start_search(race, 0.0, start, is_due)
     race.watch()
     if not race.is_won:
         _start_milp(race, min(race.next_entry, race.entrants[0].budget.work))

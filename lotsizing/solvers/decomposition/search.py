@@ -25,7 +25,7 @@ class Search:
         self._is_large = pool.data.largest_part >= PARAMS.many_items
         params = PARAMS.many if self._is_large else PARAMS.few
         lots = self._start.lots.size
-        self._coolings = Coolings(self.budget, params.coolings, lots, self._is_large)
+        self._coolings = Coolings(self.budget, params.coolings, lots, takes_rest=self._is_large)
         self._reported_cost = math.inf
 
     def offer(self, schedule: Schedule) -> None:

@@ -35,7 +35,7 @@ class Annealer:
         self.workers, self.budget, self.incumbent, self.random = workers, budget, incumbent, random
         self.worker, self.data, self.params = workers[0], workers[0].data, params
         data, methods = self.data, self.data.arrays.methods
-        self.rounds, self.cooled_at = 0, budget.spent  # before the cooling's last repair
+        self.rounds = 0
         self._usual = np.broadcast_to(data.usual_price, data.capacity.shape).ravel()
         self._overtime_rates = np.where(data.max_overtime > 0, data.overtime_cost, math.inf).ravel()
         self._prices, self._penalties = 0 * self._usual, self._usual.copy()
@@ -45,15 +45,15 @@ class Annealer:
         takes = np.add.reduceat(
             takes - methods["first_line"] - methods["first_operation"], data.starts[:-1]
         )
-        weights = data.arrays.items["scale"] ** params.focus * np.where(
-            takes, 1, params.plain_share
+        weights = data.arrays.items["scale"] ** PARAMS.bill.focus * np.where(
+            takes, 1, PARAMS.bill.plain_share
         )
         self._chances = weights.cumsum() / weights.sum()
 
     def set_prices(self, prices: Floats, values: Floats) -> None:
         """Take up the bound's prices on the resources and on the components."""
         self._prices[: prices.size] = prices.ravel()
-        self._penalties = self.params.first_penalty * self._usual + self._prices
+        self._penalties = max(self.params.lowest_penalty, 1) * self._usual + self._prices
         multipliers = self.data.priced(0 * prices, values)[1]
         for worker in self.workers:
             worker.multipliers[:] = multipliers
@@ -79,28 +79,20 @@ class Annealer:
         return cost
 
     def cool(
-        self, progress: Callable[[int], float], heat: float, polish: Callable[[], None]
+        self, progress: Callable[[int], float], heat: float, after_round: Callable[[float], None]
     ) -> None:
-        """Anneal until `progress` of the rounds so far reaches 1."""
-        params, budget, polishing, began = self.params, self.budget, 0.0, self.budget.work
+        """Anneal until `progress` of the rounds so far reaches 1. `after_round` is told of it."""
+        params = self.params
         moves = math.ceil(params.moves_an_item * self.data.n_items / len(self.workers)) + 100
-        while (done := progress(self.rounds)) < 1 and budget.allows():
-            share = params.first_share + (params.last_share - params.first_share) * done
-            self._set_rates(
-                share, params.bend * max(1 - done / params.bend_until, 0) ** params.bend_power
-            )
+        while (done := progress(self.rounds)) < 1 and self.budget.allows():
+            # With a sharp bend at capacity, a lot cannot grow a little before another makes room.
+            bend = params.bend * max(1 - done / params.settling_from, 0)
+            self._set_rates(1 + (params.last_share - 1) * done, bend)
             temperature = params.coldest * (heat * params.hottest / params.coldest) ** (1 - done)
             self._round([self._drawn(moves) for _ in self.workers], temperature)
-            is_late = done > params.settling_from
-            self._adapt(params.penalty_growth, 1.02 if is_late else params.penalty_decay)
+            self._adapt(params.penalty_growth, params.penalty_decay if bend else 1.02)
             self.rounds += 1
-            if done > params.polish_from and polishing < params.polish_share * (
-                budget.work - began
-            ):
-                since = budget.work
-                polish()
-                polishing += budget.work - since
-        self.cooled_at = budget.spent
+            after_round(done)
 
     def repair(self, rounds: int) -> None:
         """Make moves at the plan's overloads and shortages until it has none."""
@@ -146,7 +138,7 @@ class Annealer:
         """Charge a `share` of the prices within capacity. Dear overtime starts out cheaper."""
         slots, full = self.worker.slots, self._prices + self._penalties
         slots["bend"] = bend * self._lot_times
-        slots["bend_start"] = slots["capacity"] - self.params.bend_shift * slots["bend"]
+        slots["bend_start"] = slots["capacity"] - slots["bend"] / 2
         slots["price"] = np.minimum(share * self._prices, self._overtime_rates)
         slots["overtime_rate"] = np.minimum(full, self._overtime_rates)
         slots["penalty"] = np.maximum(

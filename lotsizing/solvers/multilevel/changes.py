@@ -87,7 +87,7 @@ def _queue_change(arrays: Arrays, walk: Walk, i: int, t: int) -> int:
 
 @kernel
 def _follow(arrays: Arrays, walk: Walk, below: Mark, m: int) -> bool:
-    """Have a parent's method open and close its setups with its component's, if it has any there."""
+    """Have a parent's method change its setups with its component. False if it has none there."""
     move, lots, horizon = walk.moves[0], walk.trial.lots, walk.sizes.shape[1]
     i, lead = arrays.methods[m].item, arrays.methods[m].lead_time
     item, mark, step = arrays.items[i], walk.marks[i], 1 if chance(move) < 0.5 else -1
@@ -96,7 +96,7 @@ def _follow(arrays: Arrays, walk: Walk, below: Mark, m: int) -> bool:
     opens = below.opened >= 0 and opened < horizon and (closes or below.closed < 0)
     if not (opens or closes):
         return False
-    mark.closed = m * horizon + closed if closes else -1
+    mark.amount, mark.closed = 0.0, m * horizon + closed if closes else -1
     mark.opened = m * horizon + opened if opens else -1
     if item.is_soft and chance(move) < move.transfer:  # its other lots may be late on purpose
         other = _lot_near(item, move, lots, (closed if closes else opened) + step, step)
@@ -128,7 +128,7 @@ def _relieve(arrays: Arrays, walk: Walk, m: int, t: int, amount: float) -> None:
 
 @kernel
 def begin_step(arrays: Arrays, links: Links, walk: Walk, m: int, t: int, may_change: bool) -> int:
-    """Draw a change for a method's item near t, and queue what it concerns. Returns the top level."""
+    """Draw a change for a method's item near t, and queue it. Returns the top level queued."""
     i, move, trial = arrays.methods[m].item, walk.moves[0], walk.trial
     item, mark, first, stop = (
         arrays.items[i],
@@ -136,7 +136,9 @@ def begin_step(arrays: Arrays, links: Links, walk: Walk, m: int, t: int, may_cha
         links.parent_starts[i],
         links.parent_starts[i + 1],
     )
-    outside = violation(item, arrays.stocks[i, t], trial.made[i, t] - trial.need[i, t])
+    outside = violation(
+        item, arrays.stocks[i, t], trial.made[i, t] - trial.need[i, t], trial.made[i]
+    )
     if outside and first < stop and chance(move) < 0.5:
         k = first + int(chance(move) * (stop - first))
         _relieve(arrays, walk, links.parents[k], t, outside / links.quantities[k])

@@ -18,10 +18,10 @@ def load_cost(slot: Slot, load: float) -> float:
 
 
 @kernel
-def violation(item: Item, stock: Stock, excess: float) -> float:
-    """How far an excess lies above its limit, or if negative below."""
+def violation(item: Item, stock: Stock, excess: float, made: Any) -> float:
+    """How far an excess lies above its limit, or if negative below. `made` is the item's row."""
     outside = excess - min(max(excess, stock.least), stock.most)
-    return outside if abs(outside) > TOLERANCE * item.noise else 0.0
+    return outside if abs(outside) > TOLERANCE * (item.flows + made[len(made) - 1]) else 0.0
 
 
 @kernel
@@ -34,19 +34,19 @@ def held_or_short(stock: Stock, excess: float) -> float:
 
 
 @kernel
-def stock_cost(item: Item, stock: Stock, excess: float) -> float:
+def stock_cost(item: Item, stock: Stock, excess: float, made: Any) -> float:
     """The cost of an excess, with the penalty outside its limits."""
     cost = held_or_short(stock, excess)
     if stock.least <= excess <= stock.most:
         return cost
-    return cost + item.penalty * abs(violation(item, stock, excess))
+    return cost + item.penalty * abs(violation(item, stock, excess, made))
 
 
 @kernel
 def _past_most(item: Item, stocks: Any, made: Any) -> float:
     """How much more than U the item makes."""
     past = made[len(made) - 1] - stocks[len(made) - 1].supply
-    return past if past > item.noise else 0.0
+    return past if past > TOLERANCE * made[len(made) - 1] else 0.0
 
 
 @kernel
@@ -56,7 +56,7 @@ def own_cost(
     """What an item's stock and lots cost in these periods."""
     cost = item.penalty * _past_most(item, stocks[i], state.made[i])
     for t in range(start, stop):
-        cost += stock_cost(item, stocks[i, t], state.made[i, t] - state.need[i, t])
+        cost += stock_cost(item, stocks[i, t], state.made[i, t] - state.need[i, t], state.made[i])
     for m in range(item.first, item.stop):
         for t in range(start, stop):
             if state.lots[m, t] > 0:
@@ -101,7 +101,9 @@ def refresh(arrays: Arrays, walk: Walk, order: Any, values: Any, violations: Any
         extra = 0.0
         for t in range(horizon - 1, -1, -1):
             walk.trial.made[i, t], walk.trial.need[i, t] = now.made[i, t], now.need[i, t]
-            outside = violation(item, arrays.stocks[i, t], now.made[i, t] - now.need[i, t])
+            outside = violation(
+                item, arrays.stocks[i, t], now.made[i, t] - now.need[i, t], now.made[i]
+            )
             violations[i] += abs(outside)
             extra += item.penalty * ((outside < 0) - (outside > 0))
             values[i, t] += extra

@@ -27,6 +27,7 @@ class Item:
     multiple: float = 0.0  # or 0
     has_min_lot: bool = False
     is_soft: bool = False  # it may be short at a cost
+    flows: float = 0.0  # its own demand, receipts and opening stock
     noise: float = 0.0  # a quantity that counts as none
     setup_worth: float = 0.0  # of a usual setup, with its time
     scale: float = 0.0  # the same with its share of its components' setups, and above 0
@@ -143,6 +144,7 @@ class BillData:
             multiple=[item.lot_multiple or 0.0 for item in plant.items],
             has_min_lot=[item.series("min_lot").any() for item in plant.items],
             is_soft=(stocks["least"] < 0).any(axis=1),
+            flows=flows,
             noise=self.noise_share * (flows + self.most_output),
         )
         every = np.arange(len(self.owner))

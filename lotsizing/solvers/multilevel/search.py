@@ -1,12 +1,14 @@
 """The search for a bill's plan: ever longer coolings, each from the best plan so far."""
 
 import math
+from collections.abc import Callable
 from copy import copy
 from functools import partial
 
 import numpy as np
 
 from lotsizing.model.decimals import Floats
+from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.coolings import Coolings
 from lotsizing.solvers.multilevel.annealing import Annealer
 from lotsizing.solvers.multilevel.data import delayed
@@ -18,6 +20,14 @@ from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.threads import each
 
 
+def _share_that_may_wait(pricing: Pricing) -> float:
+    """Of the end items' need. Where it is large, the bound is weak and its prices say little."""
+    data = pricing.data
+    need = data.arrays.stocks["own_need"].clip(0).sum(axis=1)[data.bill.level == 0]
+    least = pricing.ranges.least.sum(axis=1)[data.bill.level == 0]
+    return float(np.mean((need - least).clip(0) / np.where(need > 0, need, 1)))
+
+
 class Search:
     """It reports each better plan through the pricing, with the bound."""
 
@@ -27,11 +37,15 @@ class Search:
         self._workers = [Worker(self.data, self.budget.run) for _ in range(workers)]
         self._polishers: dict[int, Polisher] = {}
         self._random = np.random.default_rng(self.budget.run.seed)
-        self._size = self.data.arrays.options.size
-        self._is_large = self._size > PARAMS.bill.many_lots
-        self._params = PARAMS.bill.many if self._is_large else PARAMS.bill.few
-        self._coolings = Coolings(self.budget, self._params.coolings, self._size, self._is_large)
-        self._flips_share = 0.5  # of a cooling's work
+        params, self._size = PARAMS.bill, self.data.arrays.options.size
+        self._is_large = self._size > params.many_lots
+        self._params = params.many if self._is_large else params.few
+        if not self._is_large and _share_that_may_wait(pricing) > params.much_may_wait:
+            self._params = params.waiting
+        self._coolings = Coolings(self.budget, self._params.coolings, self._size, takes_rest=True)
+        self._polish_work = params.first_polish_work * self._size**1.6
+        # The work of the linear program's own search, as a share of a cooling's.
+        self._flips_share = self._params.flips_share * (self._size <= params.most_flipped_lots)
         self._start = self._workers[0].lots.copy()  # of the next cooling
 
     def offer(self, production: Floats | None) -> None:
@@ -55,41 +69,45 @@ class Search:
     def cool(self, workers: int) -> None:
         """One cooling for each team of workers."""
         annealers, before = self._annealers(workers), self.incumbent.cost
-        progress = self._coolings.begin()
-
-        def cool(k: int) -> bool:
-            annealer, began = annealers[k], annealers[k].budget.work
-            annealer.evaluate(self._start)
-            heat = 1.0 if self._is_large else annealer.random.uniform(*PARAMS.bill.heats)
-            annealer.cool(
-                partial(progress, annealer.budget), heat, partial(self._polish, annealer, k)
-            )
-            self._mend(annealer, k, PARAMS.bill.last_repair_rounds)
-            self._polish(annealer, k)
-            if self._size <= PARAMS.bill.most_flipped_lots:
-                cooled = annealer.incumbent.cost
-                self._polisher(k).flip(annealer, self._flips_share * (annealer.budget.work - began))
-                return annealer.incumbent.cost - cooled < cooled - before
-            return False
-
-        # The share of the linear program's own search follows which of the two gains more.
-        share = self._flips_share * (2 if any(each(cool, len(annealers))) else 0.7)
-        self._flips_share = float(np.clip(share, *PARAMS.bill.flips_shares))
+        reserve = self._polish_work * self.budget.allows(5 * self._polish_work)
+        progress = self._coolings.begin(reserve, self._flips_share)
+        ends = each(lambda k: self._cool(annealers[k], k, progress), len(annealers))
         for other in annealers[1:]:
             self.budget.join(other.budget)
             self.incumbent.offer(other.incumbent.lots, other.incumbent.cost)
-        best = self.incumbent.lots
+        best, cost = self.incumbent.lots, self.incumbent.cost
         self._start = annealers[0].worker.lots.copy() if best is None else best
         self._report()
-        least_gain = PARAMS.least_gain * min(
-            self.incumbent.cost - self.pricing.bound, 0.02 * before
-        )
-        has_gained = self.incumbent.cost < before - max(least_gain, 0)
-        self._coolings.end(
-            annealers[0].rounds,
-            annealers[0].cooled_at,
-            has_gained or before == math.inf > self.incumbent.cost,
-        )
+        least_gain = PARAMS.least_gain * np.clip(cost - self.pricing.bound, 0, 0.02 * cost)
+        self._coolings.end(annealers[0].rounds, ends[0], cost + least_gain < before)
+
+    def _cool(self, annealer: Annealer, k: int, progress: Callable[[Budget, int], float]) -> Floats:
+        """Returns what had been spent before the last repair and polish."""
+        budget, params, polishing = annealer.budget, self._params, 0.0
+        began = reported = budget.work
+
+        def after_round(done: float) -> None:
+            nonlocal polishing, reported
+            since = budget.work
+            if done > params.polish_from and polishing < params.polish_share * (since - began):
+                self._polish(annealer, k)
+                polishing += budget.work - since
+            if k == 0 and since > reported + PARAMS.bill.work_between_reports:
+                reported = since
+                self._report()
+
+        annealer.evaluate(self._start)
+        heat = 1.0 if self._is_large else annealer.random.uniform(*PARAMS.bill.heats)
+        annealer.cool(partial(progress, budget), heat, after_round)
+        cooled_at, work = budget.spent, budget.work - began
+        self._mend(annealer, k, PARAMS.bill.last_repair_rounds)
+        if work > 2 * self._polish_work:
+            self._polish(annealer, k)
+        if self._flips_share and budget.allows():
+            since = budget.spent
+            self._polisher(k).flip(annealer, self._flips_share * work)
+            cooled_at += budget.spent - since
+        return cooled_at
 
     def _mend(self, annealer: Annealer, k: int, rounds: int) -> None:
         """Repair the annealer's plan. What a few moves at a time cannot mend, all at once may."""

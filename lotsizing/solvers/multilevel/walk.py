@@ -9,7 +9,7 @@ from lotsizing.solvers.dp.engine import kernel
 from lotsizing.solvers.multilevel.data import BillData, Item, records
 
 RANDOM_RANGE = 2**31 - 1
-TOLERANCE = 100  # times its noise, by which an item's excess may pass a limit
+TOLERANCE = 1e-11  # the share of an item's flows and output by which it may pass a limit
 
 
 @dataclass(slots=True)
