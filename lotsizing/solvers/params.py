@@ -82,7 +82,68 @@ class BillCoolingParams:
     polish_from: float = 1.0
     polish_share: float = 0.2  # of the cooling's work
     lean: float = 0.0  # how far a polish moves the prices towards its duals
-    flips_share: float = 0.0  # of the cooling's work, for the linear program's own search
+    reheats_share: float = 0.0  # of the cooling's work, for short ones over a few periods after it
+    flips_share: float = 0.0  # likewise, for the linear program's own search
+
+
+# Where overtime is cheap, an overload is only a cost, and low penalties let lots pass each other.
+_LOOSE = BillCoolingParams(
+    BillMoveParams(
+        shift=0.3, flip=0.3, transfer=0.2, upward=0.1, rival=0.3, inertia=0.3, margin=0.5, blend=1
+    ),
+    ScheduleParams(first_rounds=40, growth=6, most_rounds=8000, fewest_rounds=3000),
+    hottest=0.15,
+    coldest=0.003,
+    last_share=0,
+    lowest_penalty=0.4,
+    penalty_growth=1.1,
+    penalty_decay=0.95,
+    bend=1,
+    moves_an_item=1,
+    reheats_share=0.3,
+)
+_MANY = replace(
+    _LOOSE,
+    moves=replace(_LOOSE.moves, shift=0.15, flip=0.15, rival=0.15, inertia=0.2, margin=0.2),
+    coolings=ScheduleParams(first_rounds=30, growth=8, most_rounds=1e9, fewest_rounds=1000),
+    hottest=0.2,
+    lowest_penalty=0.2,
+    penalty_decay=0.93,
+    bend=4,
+    moves_an_item=0.3,
+    reheats_share=0,
+)
+# Where it is dear or there is none, few plans fit, and the linear program must often size the lots.
+_TIGHT = BillCoolingParams(
+    BillMoveParams(
+        shift=0.4, flip=0.35, transfer=0.4, upward=0.2, rival=0.7, inertia=0.3, margin=8, blend=1
+    ),
+    ScheduleParams(first_rounds=40, growth=4, most_rounds=2000, fewest_rounds=3000),
+    hottest=0.3,
+    coldest=0.01,
+    last_share=1,
+    lowest_penalty=2,
+    penalty_growth=1.15,
+    penalty_decay=0.98,
+    bend=0.8,
+    moves_an_item=3,
+    polish_from=0.3,
+    reheats_share=0.8,
+    flips_share=0.1,
+)
+# Where much demand may wait, the bound's prices say little, so the program's duals stand in.
+_WAITING = replace(
+    _TIGHT,
+    moves=replace(_TIGHT.moves, transfer=0.6, blend=0),
+    hottest=0.4,
+    coldest=0.03,
+    lowest_penalty=1,
+    bend=0.3,
+    polish_from=0,
+    lean=0.1,
+    reheats_share=0,
+    flips_share=1.5,
+)
 
 
 @dataclass(frozen=True)
@@ -114,63 +175,18 @@ class BillParams:
     # The search. With many lots to decide, all workers share one plan.
     many_lots: int = 4000
     much_may_wait: float = 0.3  # of the need
-    few: BillCoolingParams = BillCoolingParams(
-        BillMoveParams(
-            shift=0.4,
-            flip=0.35,
-            transfer=0.4,
-            upward=0.2,
-            rival=0.7,
-            inertia=0.3,
-            margin=8,
-            blend=1,
-        ),
-        ScheduleParams(first_rounds=40, growth=4, most_rounds=2000, fewest_rounds=3000),
-        hottest=0.4,
-        coldest=0.03,
-        last_share=1,
-        lowest_penalty=3,
-        penalty_growth=1.15,
-        penalty_decay=0.98,
-        bend=0.8,
-        moves_an_item=3,
-        polish_from=0.3,
-        flips_share=0.1,
-    )
-    waiting: BillCoolingParams = replace(
-        few,
-        moves=replace(few.moves, transfer=0.6, blend=0),
-        lowest_penalty=1,
-        bend=0.3,
-        polish_from=0,
-        lean=0.1,
-        flips_share=1.5,
-    )
-    many: BillCoolingParams = BillCoolingParams(
-        BillMoveParams(
-            shift=0.15,
-            flip=0.15,
-            transfer=0.2,
-            upward=0.1,
-            rival=0.15,
-            inertia=0.2,
-            margin=0.2,
-            blend=1,
-        ),
-        ScheduleParams(first_rounds=30, growth=8, most_rounds=1e9, fewest_rounds=1000),
-        hottest=0.2,
-        coldest=0.003,
-        last_share=0,
-        lowest_penalty=0.2,
-        penalty_growth=1.1,
-        penalty_decay=0.93,
-        bend=4,
-        moves_an_item=0.3,
-    )
+    dear_overtime: float = 20  # times a usual price
+    loose: BillCoolingParams = _LOOSE
+    tight: BillCoolingParams = _TIGHT
+    waiting: BillCoolingParams = _WAITING
+    many: BillCoolingParams = _MANY
     focus: float = 0.5  # an item is drawn in proportion to this power of its usual setup
     plain_share: float = 0.2  # times that, if it takes neither time nor parts
     work_between_reports: float = 1.0
     heats: tuple[float, float] = (0.3, 1.2)  # a cooling of few lots starts within this of `hottest`
+    reheat_periods: tuple[int, int] = (4, 10)
+    reheat_rounds: int = 30
+    reheat_rounds_a_polish: int = 5
     highest_penalty: float = 1e5
     repair_growth: float = 1.3
     first_repair_rounds: int = 30

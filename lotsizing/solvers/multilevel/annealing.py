@@ -35,7 +35,6 @@ class Annealer:
         self.workers, self.budget, self.incumbent, self.random = workers, budget, incumbent, random
         self.worker, self.data, self.params = workers[0], workers[0].data, params
         data, methods = self.data, self.data.arrays.methods
-        self.rounds = 0
         self._usual = np.broadcast_to(data.usual_price, data.capacity.shape).ravel()
         self._overtime_rates = np.where(data.max_overtime > 0, data.overtime_cost, math.inf).ravel()
         self._prices, self._penalties = 0 * self._usual, self._usual.copy()
@@ -79,20 +78,24 @@ class Annealer:
         return cost
 
     def cool(
-        self, progress: Callable[[int], float], heat: float, after_round: Callable[[float], None]
-    ) -> None:
-        """Anneal until `progress` of the rounds so far reaches 1. `after_round` is told of it."""
-        params = self.params
+        self,
+        progress: Callable[[int], float],
+        heat: float,
+        after_round: Callable[[int, float], None],
+        window: tuple[int, int],
+    ) -> int:
+        """Anneal within a window until `progress` of the rounds reaches 1. Returns their number."""
+        params, rounds = self.params, 0
         moves = math.ceil(params.moves_an_item * self.data.n_items / len(self.workers)) + 100
-        while (done := progress(self.rounds)) < 1 and self.budget.allows():
+        while (done := progress(rounds)) < 1 and self.budget.allows():
             # With a sharp bend at capacity, a lot cannot grow a little before another makes room.
             bend = params.bend * max(1 - done / params.settling_from, 0)
             self._set_rates(1 + (params.last_share - 1) * done, bend)
             temperature = params.coldest * (heat * params.hottest / params.coldest) ** (1 - done)
-            self._round([self._drawn(moves) for _ in self.workers], temperature)
+            self._round([self._drawn(moves, window) for _ in self.workers], temperature)
             self._adapt(params.penalty_growth, params.penalty_decay if bend else 1.02)
-            self.rounds += 1
-            after_round(done)
+            after_round(rounds := rounds + 1, done)
+        return rounds
 
     def repair(self, rounds: int) -> None:
         """Make moves at the plan's overloads and shortages until it has none."""
@@ -119,10 +122,10 @@ class Annealer:
         anywhen = self.random.integers(data.horizon, size=len(broken))
         return np.append(data.owner[data.operated[operation]], broken), np.append(periods, anywhen)
 
-    def _drawn(self, count: int) -> Any:
+    def _drawn(self, count: int, window: tuple[int, int]) -> Any:
         """Each item has several moves in a row, while its data is in the processor's cache."""
         items = self._chances.searchsorted(self.random.random(count // 4)).repeat(4)
-        periods = self.random.integers(self.data.horizon, size=len(items))
+        periods = self.random.integers(*window, size=len(items))
         return self._seeded(items.clip(max=self.data.n_items - 1), periods)
 
     def _seeded(self, items: Numbers, periods: Numbers) -> Any:

@@ -16,7 +16,7 @@ from lotsizing.solvers.multilevel.incumbent import Incumbent
 from lotsizing.solvers.multilevel.polish import Polisher
 from lotsizing.solvers.multilevel.prices import Pricing
 from lotsizing.solvers.multilevel.worker import Worker
-from lotsizing.solvers.params import PARAMS
+from lotsizing.solvers.params import PARAMS, BillCoolingParams
 from lotsizing.solvers.threads import each
 
 
@@ -26,6 +26,18 @@ def _share_that_may_wait(pricing: Pricing) -> float:
     need = data.arrays.stocks["own_need"].clip(0).sum(axis=1)[data.bill.level == 0]
     least = pricing.ranges.least.sum(axis=1)[data.bill.level == 0]
     return float(np.mean((need - least).clip(0) / np.where(need > 0, need, 1)))
+
+
+def _params_for(pricing: Pricing, is_large: bool) -> BillCoolingParams:
+    data, params = pricing.data, PARAMS.bill
+    is_cheap = (data.overtime_cost < params.dear_overtime * data.usual_price) & (
+        data.max_overtime > 0
+    )
+    if is_large:
+        return params.many
+    if _share_that_may_wait(pricing) > params.much_may_wait:
+        return params.waiting
+    return params.loose if is_cheap.all() else params.tight
 
 
 class Search:
@@ -39,9 +51,7 @@ class Search:
         self._random = np.random.default_rng(self.budget.run.seed)
         params, self._size = PARAMS.bill, self.data.arrays.options.size
         self._is_large = self._size > params.many_lots
-        self._params = params.many if self._is_large else params.few
-        if not self._is_large and _share_that_may_wait(pricing) > params.much_may_wait:
-            self._params = params.waiting
+        self._params = _params_for(pricing, self._is_large)
         self._coolings = Coolings(self.budget, self._params.coolings, self._size, takes_rest=True)
         self._polish_work = params.first_polish_work * self._size**1.6
         # The work of the linear program's own search, as a share of a cooling's.
@@ -70,7 +80,7 @@ class Search:
         """One cooling for each team of workers."""
         annealers, before = self._annealers(workers), self.incumbent.cost
         reserve = self._polish_work * self.budget.allows(5 * self._polish_work)
-        progress = self._coolings.begin(reserve, self._flips_share)
+        progress = self._coolings.begin(reserve, self._flips_share + self._params.reheats_share)
         ends = each(lambda k: self._cool(annealers[k], k, progress), len(annealers))
         for other in annealers[1:]:
             self.budget.join(other.budget)
@@ -79,14 +89,16 @@ class Search:
         self._start = annealers[0].worker.lots.copy() if best is None else best
         self._report()
         least_gain = PARAMS.least_gain * np.clip(cost - self.pricing.bound, 0, 0.02 * cost)
-        self._coolings.end(annealers[0].rounds, ends[0], cost + least_gain < before)
+        self._coolings.end(*ends[0], cost + least_gain < before)
 
-    def _cool(self, annealer: Annealer, k: int, progress: Callable[[Budget, int], float]) -> Floats:
-        """Returns what had been spent before the last repair and polish."""
+    def _cool(
+        self, annealer: Annealer, k: int, progress: Callable[[Budget, int], float]
+    ) -> tuple[int, Floats]:
+        """Returns its rounds, and what has been spent but for the last repair and polish."""
         budget, params, polishing = annealer.budget, self._params, 0.0
         began = reported = budget.work
 
-        def after_round(done: float) -> None:
+        def after_round(_: int, done: float) -> None:
             nonlocal polishing, reported
             since = budget.work
             if done > params.polish_from and polishing < params.polish_share * (since - began):
@@ -98,16 +110,37 @@ class Search:
 
         annealer.evaluate(self._start)
         heat = 1.0 if self._is_large else annealer.random.uniform(*PARAMS.bill.heats)
-        annealer.cool(partial(progress, budget), heat, after_round)
+        rounds = annealer.cool(partial(progress, budget), heat, after_round, (0, self.data.horizon))
         cooled_at, work = budget.spent, budget.work - began
         self._mend(annealer, k, PARAMS.bill.last_repair_rounds)
         if work > 2 * self._polish_work:
             self._polish(annealer, k)
+        since = budget.spent
+        self._reheat(annealer, k, params.reheats_share * work)
         if self._flips_share and budget.allows():
-            since = budget.spent
             self._polisher(k).flip(annealer, self._flips_share * work)
-            cooled_at += budget.spent - since
-        return cooled_at
+        return rounds, cooled_at + budget.spent - since
+
+    def _reheat(self, annealer: Annealer, k: int, work: float) -> None:
+        """Short coolings of a few periods of the best plan, whose gains add up."""
+        budget, random, params, horizon = (
+            annealer.budget,
+            annealer.random,
+            PARAMS.bill,
+            self.data.horizon,
+        )
+        until = budget.work + work
+
+        def after_round(rounds: int, done: float) -> None:
+            if done > 0.5 and rounds % params.reheat_rounds_a_polish == 0:
+                self._polish(annealer, k)
+
+        while annealer.incumbent.lots is not None and budget.work < until and budget.allows():
+            length = min(int(random.integers(*params.reheat_periods)), horizon)
+            start = int(np.clip(random.integers(horizon) - length // 2, 0, horizon - length))
+            annealer.evaluate(annealer.incumbent.lots)
+            heat, window = random.uniform(*params.heats), (start, start + length)
+            annealer.cool(lambda done: done / params.reheat_rounds, heat, after_round, window)
 
     def _mend(self, annealer: Annealer, k: int, rounds: int) -> None:
         """Repair the annealer's plan. What a few moves at a time cannot mend, all at once may."""
