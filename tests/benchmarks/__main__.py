@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from lotsizing.solvers.solve import warm_up
-from tests.benchmarks import commands, exports, page, plants, proofs, solves
+from tests.benchmarks import bills, commands, exports, page, plants, proofs, solves
 from tests.benchmarks.measure import DPS
 
 SECTIONS = {
@@ -24,6 +24,7 @@ SECTIONS = {
         solves.stockpyl,
         proofs.proofs,
         plants.plants,
+        bills.bills,
         page.page,
         commands.catalogues,
         exports.exports,
