@@ -2,7 +2,8 @@
 
     L(λ) = Σ_i z_i(λ) − Σ λ C − Σ max(λ − overtime_cost, 0) × max_overtime
 
-Each item is written out with the prices in its costs, and solved by the backward DP.
+Each item is written out with the prices in its costs, and solved by the backward DP. A plant
+with a bill or routings has more terms, which `bill_certificate` works out.
 """
 
 import math
@@ -11,11 +12,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from lotsizing.checking.bill_certificate import Inadmissible, bill_bound
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInstance
 from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance
-from lotsizing.model.plant import Plant, routes_of
+from lotsizing.model.plant import Plant, is_multilevel, routes_of
 from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.model.problem import problem_of
 from lotsizing.model.resource import Resource
@@ -28,21 +30,32 @@ from lotsizing.solvers.threads import quiet
 
 
 def recomputed_claim(plant: Plant, first: Claim, run: Run) -> Claim:
-    """The decomposition's plan, with the bound that the backward DP gets from its prices."""
-    claim = Claim(Status.FEASIBLE, first.lots, 0.0, prices=first.prices, checked=first.checked)
+    """The decomposition's plan or its "infeasible", with the bound that its prices prove."""
+    status = Status.UNKNOWN if first.lots is None else Status.FEASIBLE
+    claim = Claim(status, first.lots, 0.0, prices=first.prices, checked=first.checked)
     run.gap = 0.0  # each item needs its optimum
     try:
-        found = None if first.prices is None else _recomputed_bound(plant, first.prices, run)
+        if is_multilevel(plant):
+            found = bill_bound(plant, first.prices, first.bill_prices, run)
+        else:
+            found = None if first.prices is None else _recomputed_bound(plant, first.prices, run)
     except KeyboardInterrupt:
         return replace(claim, message=INTERRUPTED, interrupted=True)
+    except TimeoutError:
+        return replace(claim, message=run.out_of_time)
+    except Inadmissible as error:
+        message = f"decomposition's certificate proves nothing: {error}"
+        return replace(claim, message=message, refuted=("decomposition",))
     if found is None:
         return replace(claim, message="the bound could not be worked out again")
-    bound, size = found
+    (bound, size), has_no_plan = found, first.status == Status.INFEASIBLE
     if bound == math.inf:
-        return Claim(Status.INFEASIBLE)
-    if is_cheaper(bound, first.bound or 0.0, COST_TOLERANCE * size):
-        said = f"decomposition says that its prices prove {show(first.bound or 0, 12)}"
-        message = f"{said}, but they prove {show(bound, 12)}"
+        message = first.message if has_no_plan else None
+        return Claim(Status.INFEASIBLE, message=message, is_confirmed=has_no_plan)
+    if has_no_plan or is_cheaper(max(bound, 0), first.bound or 0.0, COST_TOLERANCE * size):
+        said = "that no plan exists" if has_no_plan else show(first.bound or 0, 12)
+        message = f"decomposition says that its prices prove {said}"
+        message += f", but they prove {show(bound, 12)}"
         claim = replace(claim, message=message, refuted=("decomposition",))
     return replace(claim, bound=bound)
 

@@ -45,9 +45,8 @@ def report_on(problem: Problem, answers: list[Answer], asked: list[str], gap: fl
     if refuted := list(dict.fromkeys(each.solver for each in findings if each.kind != "crash")):
         verb = "is" if len(refuted) == 1 else "are"
         verdict, message = Verdict.DISAGREE, f"{', '.join(refuted)} {verb} refuted"
-    elif is_complete and {result.status for result in results} == {Status.INFEASIBLE}:
-        everyone = "both" if len(results) == 2 else f"all {len(results)}"
-        verdict, message = Verdict.AGREE, f"{everyone} solvers find no plan; {results[0].message}"
+    elif is_complete and (who := _who_finds_no_plan(problem, results)):
+        verdict, message = Verdict.AGREE, f"{who} find no plan; {results[0].message}"
     elif not problem.plant:
         verdict, message = _all_prove_it(answers, is_complete)
     elif is_complete or asked[-1] in OWN_SOLVERS:  # one proof will do, but a user's solver must run
@@ -56,6 +55,17 @@ def report_on(problem: Problem, answers: list[Answer], asked: list[str], gap: fl
         verdict, message = Verdict.INCONCLUSIVE, f"{asked[-1]} did not run"
     name = problem.given.name
     return Report(verdict=verdict, message=message, results=results, findings=findings, name=name)
+
+
+def _who_finds_no_plan(problem: Problem, results: Sequence[Result]) -> str | None:
+    """None unless all do. Once a plant's proof is worked out again, the MILP need not finish."""
+    others = [(x.solver, x.status) for x in results if x.status != Status.INFEASIBLE]
+    if not others:
+        return "both solvers" if len(results) == 2 else f"all {len(results)} solvers"
+    is_checked = problem.plant and any(result.solver == "backward" for result in results)
+    if is_checked and others == [("milp", Status.UNKNOWN)]:
+        return "all solvers that finished"
+    return None
 
 
 def _audited_exactly(problem: Problem, answer: Answer) -> Answer:

@@ -7,8 +7,9 @@ from lotsizing.checking.report import Report
 from lotsizing.checking.verdict import Answer, report_on
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
-from lotsizing.model.plant import Plant
+from lotsizing.model.plant import Plant, is_multilevel
 from lotsizing.model.problem import Problem, problem_of
+from lotsizing.model.result import Result, Status
 from lotsizing.solvers import external
 from lotsizing.solvers.arguments import check_budget, check_solver
 from lotsizing.solvers.external import Solver
@@ -51,8 +52,8 @@ def verify(
     solvers = _solvers(problem, solver, against)
     answers: list[Answer] = []
     for each in solvers:
-        if problem.plant and each == "backward" and answers[0].result.cost is None:
-            continue  # the decomposition has no plan whose bound could be worked out again
+        if problem.plant and each == "backward" and not _has_proof(problem.plant, answers[0].result):
+            continue
         name = external.name_of(each)
         run = Run(time_limit, _labelled(progress, name), gap=gap, seed=seed, jobs=jobs)
         answers.append(_answer(each, problem, run, answers))
@@ -81,6 +82,11 @@ def _solvers(
     if len(solvers) < 2:
         raise InvalidInput("a verification needs at least two solvers")
     return solvers
+
+
+def _has_proof(plant: Plant, first: Result) -> bool:
+    """Whether the decomposition has a plan's bound to work out again, or a bill's "infeasible"."""
+    return first.cost is not None or (first.status == Status.INFEASIBLE and is_multilevel(plant))
 
 
 def _labelled(progress: Progress | None, solver: str) -> Progress | None:

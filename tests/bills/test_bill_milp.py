@@ -12,6 +12,7 @@ from lotsizing.solvers import portfolio
 from lotsizing.solvers.milp import plant_formulation
 from lotsizing.solvers.milp.echelon import Echelons
 from tests.support import brute_force_bills as brute
+from tests.support.plants import random_bill
 
 
 def bill(parent, component, quantity=1, resources=()):
@@ -178,38 +179,6 @@ def test_a_planted_fault_is_caught(fault, name, monkeypatch):
 
     with pytest.raises(AssertionError):
         agrees()
-
-
-def random_bill(seed, horizon=6):
-    """Four items with any of the fields, in decimals, and too many periods for brute force."""
-    random = np.random.default_rng(seed)
-
-    def rarely(**fields):
-        return fields if random.random() < 0.3 else {}
-
-    def method(i):
-        takes = {
-            f"i{c}": random.choice([0.5, 1, 3]) for c in range(i + 1, 4) if random.random() < 0.7
-        }
-        costs = {"setup_cost": random.integers(0, 90), "unit_cost": random.integers(0, 3, horizon)}
-        return costs | {"components": takes} | rarely(lead_time=1) | rarely(min_lot=7.5)
-
-    def item(i):
-        data = {
-            "name": f"i{i}",
-            "demand": random.integers(0, 90, horizon) / 10 * (i == 0 or random.random() < 0.3),
-            "holding_cost": random.integers(1, 5) / (i + 1),
-            "initial_stock": random.choice([9, 15.5, 30]) * (1 + i),
-            "methods": [method(i) for _ in range(random.choice([1, 1, 2]))],
-        }
-        data |= rarely(backlog_cost=2, backlog_periods=1 + 2 * (i == 0))
-        data |= rarely(receipts=random.choice([0, 12], horizon)) | rarely(ending_stock=3)
-        data |= rarely(safety_stock=random.integers(0, 9, horizon), **rarely(safety_deficit_cost=1))
-        return data | (
-            rarely(max_stock=0, initial_stock=0, safety_stock=0, ending_stock=0) if i == 3 else {}
-        )
-
-    return ls.Plant(list(map(item, range(4))))
 
 
 def test_the_inequalities_raise_the_relaxation_and_leave_the_optimum(monkeypatch, tmp_path):

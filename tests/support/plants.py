@@ -120,3 +120,35 @@ def planted_plant(seed, items, periods, load, cycle, *, lines=1, weekends=False,
     capacity = np.maximum(np.ceil(loads.mean(axis=1) / load), loads.max(axis=1))
     resources = [ls.Resource(f"line {k + 1}", each * is_open) for k, each in enumerate(capacity)]
     return ls.Plant(data, resources), plan
+
+
+def random_bill(seed, horizon=6):
+    """Four items with any of the fields, in decimals, and too many periods for brute force."""
+    random = np.random.default_rng(seed)
+
+    def rarely(**fields):
+        return fields if random.random() < 0.3 else {}
+
+    def method(i):
+        takes = {
+            f"i{c}": random.choice([0.5, 1, 3]) for c in range(i + 1, 4) if random.random() < 0.7
+        }
+        costs = {"setup_cost": random.integers(0, 90), "unit_cost": random.integers(0, 3, horizon)}
+        return costs | {"components": takes} | rarely(lead_time=1) | rarely(min_lot=7.5)
+
+    def item(i):
+        data = {
+            "name": f"i{i}",
+            "demand": random.integers(0, 90, horizon) / 10 * (i == 0 or random.random() < 0.3),
+            "holding_cost": random.integers(1, 5) / (i + 1),
+            "initial_stock": random.choice([9, 15.5, 30]) * (1 + i),
+            "methods": [method(i) for _ in range(random.choice([1, 1, 2]))],
+        }
+        data |= rarely(backlog_cost=2, backlog_periods=1 + 2 * (i == 0))
+        data |= rarely(receipts=random.choice([0, 12], horizon)) | rarely(ending_stock=3)
+        data |= rarely(safety_stock=random.integers(0, 9, horizon), **rarely(safety_deficit_cost=1))
+        return data | (
+            rarely(max_stock=0, initial_stock=0, safety_stock=0, ending_stock=0) if i == 3 else {}
+        )
+
+    return ls.Plant(list(map(item, range(4))))
