@@ -94,7 +94,7 @@ def bill_bound(
             terms.append(_end_item_optimum(own, setup, unit, check_time))
         size += own.flow * (abs(rates[i]) + on_stock[i] + on_output[i] + own.steepest).sum()
         size += own.most_output * unit_sizes[i].max()
-    size += sum(abs(term) for term in terms if term != math.inf)
+    size = float(size + sum(abs(term) for term in terms if term != math.inf))
     _require(size < _LARGEST, "its numbers are too large to be added up")
     if math.inf in terms:
         return math.inf, 0.0

@@ -34,6 +34,7 @@ def recomputed_claim(plant: Plant, first: Claim, run: Run) -> Claim:
     status = Status.UNKNOWN if first.lots is None else Status.FEASIBLE
     claim = Claim(status, first.lots, 0.0, prices=first.prices, checked=first.checked)
     run.gap = 0.0  # each item needs its optimum
+    found: tuple[float, float] | None
     try:
         if is_multilevel(plant):
             found = bill_bound(plant, first.prices, first.bill_prices, run)
@@ -50,8 +51,8 @@ def recomputed_claim(plant: Plant, first: Claim, run: Run) -> Claim:
         return replace(claim, message="the bound could not be worked out again")
     (bound, size), has_no_plan = found, first.status == Status.INFEASIBLE
     if bound == math.inf:
-        message = first.message if has_no_plan else None
-        return Claim(Status.INFEASIBLE, message=message, is_confirmed=has_no_plan)
+        reason = first.message if has_no_plan else None
+        return Claim(Status.INFEASIBLE, message=reason, is_confirmed=has_no_plan)
     if has_no_plan or is_cheaper(max(bound, 0), first.bound or 0.0, COST_TOLERANCE * size):
         said = "that no plan exists" if has_no_plan else show(first.bound or 0, 12)
         message = f"decomposition says that its prices prove {said}"

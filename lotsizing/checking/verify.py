@@ -52,7 +52,11 @@ def verify(
     solvers = _solvers(problem, solver, against)
     answers: list[Answer] = []
     for each in solvers:
-        if problem.plant and each == "backward" and not _has_proof(problem.plant, answers[0].result):
+        if (
+            problem.plant
+            and each == "backward"
+            and not _has_proof(problem.plant, answers[0].result)
+        ):
             continue
         name = external.name_of(each)
         run = Run(time_limit, _labelled(progress, name), gap=gap, seed=seed, jobs=jobs)
