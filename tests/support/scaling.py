@@ -57,3 +57,30 @@ def in_other_units(instance, *, quantity=1, time=1, digits=17):
         for method in converted.methods
     ]
     return converted.replace(methods=methods)
+
+
+def bill_in_other_units(plant, factors, digits=17):
+    """The same plant, with a unit of each item now counting as its factor, stored to `digits`."""
+    units = {item.name: factors[i % len(factors)] for i, item in enumerate(plant.items)}
+
+    def stored(values, factor):
+        return np.vectorize(lambda x: float(f"{x * factor:.{digits}g}"))(values).tolist()
+
+    def method(given, unit):
+        data = given.to_dict()
+        parts = data.get("components", {}).items()
+        data["components"] = {name: stored(x, units[name] / unit) for name, x in parts}
+        for each in data.get("operations") or [data]:
+            each["unit_time"] = stored(each.get("unit_time", 1), 1 / unit)
+        return converted(data, unit)
+
+    def converted(data, unit):
+        ratios = {field: unit for field in QUANTITIES if field not in ("capacity", "setup_time")}
+        ratios |= {field: 1 / unit for field in COST_FIELDS if field != "setup_cost"}
+        return data | {key: stored(x, ratios[key]) for key, x in data.items() if key in ratios}
+
+    def item(given, unit):
+        methods = [method(each, unit) for each in given.methods]
+        return ls.Instance.from_dict(converted(given.to_dict(), unit)).replace(methods=methods)
+
+    return plant.replace(items=[item(each, units[each.name]) for each in plant.items])
