@@ -94,7 +94,6 @@ def test_with_mixed_magnitudes_no_plan_refutes_a_bound(plant):
     properties.check_random_certificates(plant, cost)
 
 
-@pytest.mark.xfail(reason="the noise does not grow with the horizon", strict=True)
 def test_rounding_over_a_long_horizon_is_no_shortage():
     part = {"name": "part", "demand": [0.7] * 30_000, "initial_stock": 21_000, "max_lot": 0}
     plant = ls.Plant([{"demand": [0] * 30_000, "components": {"part": 1}}, part])

@@ -136,7 +136,9 @@ def check_moves(plant, lots, seed=0):
         annealer._round([annealer._drawn(8)], temperature)
         cost, lots = worker.evaluate(), data.production(worker.lots)
         if cost == math.inf:
-            assert not check_plant(plant, lots).feasible, "the kernels refuse a feasible plan"
+            is_within = (data.made(worker.lots)[:, -1] <= data.most_output).all()
+            is_feasible = is_within and check_plant(plant, lots).feasible
+            assert not is_feasible, "the kernels refuse a feasible plan within U"
         else:
             checked = settled(plant, lots)
             assert checked, "the kernels pass a plan that the audit refuses"
