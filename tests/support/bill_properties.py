@@ -28,14 +28,15 @@ def bills(**options):
     return plants(fields=("components", "operations"), **options).filter(is_multilevel)
 
 
-def milp_plan(plant, seconds=None):
-    """The MILP's audited plan within U, or None."""
+def milp_plan(plant, seconds=600):
+    """The MILP's audited plan within U, or None. With a time limit, it has no limit on work."""
     return portfolio.solve(plant, Run(seconds, jobs=1), "milp").checked
 
 
 def search(plant, **options):
     """The decomposition's claim, and all that it reported on the way."""
     reports, report = [], Budget.report
+    multilevel.warm_up(plant, Run())  # which reports on a plant of its own
 
     def record(budget, *arguments):
         report(budget, *arguments)
@@ -133,7 +134,7 @@ def check_moves(plant, lots, seed=0):
     worker.slots["penalty"] += 1e3 * (data.overtime_cost.max(initial=0) + 1)
     annealer.evaluate(delayed(lots, data.lead))
     for temperature in (1, 1, 0, 1, 0, 0):
-        annealer._round([annealer._drawn(8)], temperature)
+        annealer._round([annealer._drawn(8, (0, data.horizon))], temperature)
         cost, lots = worker.evaluate(), data.production(worker.lots)
         if cost == math.inf:
             is_within = (data.made(worker.lots)[:, -1] <= data.most_output).all()
