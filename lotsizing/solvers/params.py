@@ -91,15 +91,15 @@ _LOOSE = BillCoolingParams(
     BillMoveParams(
         shift=0.3, flip=0.3, transfer=0.2, upward=0.1, rival=0.3, inertia=0.3, margin=0.5, blend=1
     ),
-    ScheduleParams(first_rounds=40, growth=6, most_rounds=8000, fewest_rounds=3000),
-    hottest=0.15,
-    coldest=0.003,
+    ScheduleParams(first_rounds=20, growth=5, most_rounds=400, fewest_rounds=3000),
+    hottest=0.12,
+    coldest=0.004,
     last_share=0,
     lowest_penalty=0.4,
     penalty_growth=1.1,
     penalty_decay=0.95,
     bend=1,
-    moves_an_item=1,
+    moves_an_item=3,
     reheats_share=0.3,
 )
 _MANY = replace(
@@ -181,7 +181,7 @@ class BillParams:
     waiting: BillCoolingParams = _WAITING
     many: BillCoolingParams = _MANY
     focus: float = 0.5  # an item is drawn in proportion to this power of its usual setup
-    plain_share: float = 0.2  # times that, if it takes neither time nor parts
+    plain_share: float = 0.1  # times that, if it takes neither time nor parts
     work_between_reports: float = 1.0
     heats: tuple[float, float] = (0.3, 1.2)  # a cooling of few lots starts within this of `hottest`
     reheat_periods: tuple[int, int] = (4, 10)

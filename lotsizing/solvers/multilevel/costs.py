@@ -124,13 +124,10 @@ def _set_values(arrays: Arrays, walk: Walk, i: int, values: Any) -> None:
             for t in range(method.lead_time, horizon):
                 start = t - method.lead_time
                 prices[m, t] += quantity * values[c, start]
-                lot, taken = (
-                    made[start] - (made[start - 1] if start else 0.0),
-                    quantity * walk.now.lots[m, t],
-                )
-                is_unstored = arrays.stocks[c, max(start - 1, 0)].most <= 0
-                if lot < 1.001 * taken + part.noise and (lot > part.noise or is_unstored):
-                    setups[m, t] += part.setup_worth + walk.prices[2, part.first, start]
+                if arrays.stocks[c, max(start - 1, 0)].most <= 0:
+                    lot = made[start] - (made[start - 1] if start else 0.0)
+                    if lot < 1.001 * quantity * walk.now.lots[m, t] + part.noise:
+                        setups[m, t] += part.setup_worth
     value, first, opening = 0.0, horizon, 0.0
     for t in range(horizon):
         for m in range(item.first, item.stop):

@@ -19,7 +19,7 @@ def set_scales(data: BillData) -> None:
     data.usual_price = a_period * users / users.sum() / np.where(load > 0, load, 1)
     data.usual_time = load / users
 
-    prices = 0.3 * data.usual_price + 0 * data.capacity
+    prices = 0.1 * data.usual_price + 0 * data.capacity
     setups = data.priced(prices[data.shared], 0 * stocks["own_need"])[0]
     items["setup_worth"] = scale = _mean(data, setups)
     taken = bill.quantity * data.usual_quantity[bill.parent]

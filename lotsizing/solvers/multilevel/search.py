@@ -61,8 +61,9 @@ class Search:
     def offer(self, production: Floats | None) -> None:
         """Take a plan from elsewhere, as the plant has it. It need not be feasible."""
         if production is not None:
-            self._annealers(1)[0].evaluate(delayed(production, self.data.lead))
-            self._report()
+            cost = self._annealers(1)[0].evaluate(delayed(production, self.data.lead))
+            if cost < math.inf:  # even if it is no better, in case the audit refuses the best
+                self.pricing.report(cost, production)
 
     def begin(self) -> None:
         """Look for any plan, at the prices so far."""

@@ -104,7 +104,7 @@ class Walk(NamedTuple):
     slots: Any
     load: Any  # of `trial`
     # 3 × M × T: a unit's cost with its components', at the margin and by the bound's prices; and
-    # the components' setups that only this lot needs.
+    # the setups that only this lot needs, of components that cannot be stored.
     prices: Any
     marks: Any  # for each item
     touched: Any
