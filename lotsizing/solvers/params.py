@@ -104,13 +104,13 @@ _LOOSE = BillCoolingParams(
 )
 _MANY = replace(
     _LOOSE,
-    moves=replace(_LOOSE.moves, shift=0.15, flip=0.15, rival=0.15, inertia=0.2, margin=0.2),
+    moves=replace(_LOOSE.moves, shift=0.25, flip=0.25, rival=0.15, inertia=0.2, margin=0.2),
     coolings=ScheduleParams(first_rounds=30, growth=8, most_rounds=1e9, fewest_rounds=1000),
     hottest=0.2,
     lowest_penalty=0.2,
     penalty_decay=0.93,
     bend=4,
-    moves_an_item=0.3,
+    moves_an_item=0.6,
     reheats_share=0,
 )
 # Where it is dear or there is none, few plans fit, and the linear program must often size the lots.

@@ -86,7 +86,7 @@ class Annealer:
     ) -> int:
         """Anneal within a window until `progress` of the rounds reaches 1. Returns their number."""
         params, rounds = self.params, 0
-        moves = math.ceil(params.moves_an_item * self.data.n_items / len(self.workers)) + 100
+        moves = math.ceil(params.moves_an_item * self.data.n_items) + 100
         while (done := progress(rounds)) < 1 and self.budget.allows():
             # With a sharp bend at capacity, a lot cannot grow a little before another makes room.
             bend = params.bend * max(1 - done / params.settling_from, 0)
@@ -95,6 +95,7 @@ class Annealer:
             self._round([self._drawn(moves, window) for _ in self.workers], temperature)
             self._adapt(params.penalty_growth, params.penalty_decay if bend else 1.02)
             after_round(rounds := rounds + 1, done)
+        self.evaluate()
         return rounds
 
     def repair(self, rounds: int) -> None:
@@ -109,6 +110,7 @@ class Annealer:
             picks = (self.random.integers(len(items), size=count) for _ in self.workers)
             draws = [self._seeded(items[each], periods[each]) for each in picks]
             self._round(draws, self.params.coldest)
+            self.evaluate()
 
     def _faults(self) -> tuple[Numbers, Numbers]:
         """The lots in overloaded slots, and the items that break a limit with their ancestors."""
@@ -160,15 +162,15 @@ class Annealer:
             )
 
         def move(k: int) -> Any:
-            draws[k]["temperature"] = (
-                temperature * self.data.arrays.items["scale"][draws[k]["item"]]
-            )
-            if k:
-                self.workers[k].evaluate()
-            return self.workers[k].move(draws[k])
+            worker, scales = self.workers[k], self.data.arrays.items["scale"]
+            cost = worker.evaluate()  # which also renews its prices
+            if k == 0:
+                self.incumbent.offer(worker.lots, cost)
+            draws[k]["temperature"] = temperature * scales[draws[k]["item"]]
+            return worker.move(draws[k])
 
         kept = each(move, len(self.workers))
         self.budget.work += max(worker.count_work() for worker in self.workers)
         for moves in kept[1:]:
             first.move(moves)
-        self.evaluate()
+            self.budget.work += first.count_work()

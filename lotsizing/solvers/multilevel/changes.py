@@ -137,7 +137,7 @@ def begin_step(arrays: Arrays, links: Links, walk: Walk, m: int, t: int, may_cha
         links.parent_starts[i + 1],
     )
     outside = violation(
-        item, arrays.stocks[i, t], trial.made[i, t] - trial.need[i, t], trial.made[i]
+        item, arrays.stocks[i, t], trial.made[i, t] - trial.need[i, t], trial.made[i, -1]
     )
     if outside and first < stop and chance(move) < 0.5:
         k = first + int(chance(move) * (stop - first))
@@ -146,7 +146,7 @@ def begin_step(arrays: Arrays, links: Links, walk: Walk, m: int, t: int, may_cha
     if may_change:
         _draw_change(item, move, mark, trial.lots, m, t)
     level = _queue_change(arrays, walk, i, t)
-    if not mark.amount and (arrays.stocks[i, t].most <= 0 or chance(move) < move.upward):
+    if not mark.amount and (item.is_unstored or chance(move) < move.upward):
         for parent in links.parents[first : min(stop, first + _MOST_PARENTS)]:
             if _follow(arrays, walk, mark, parent):
                 level = min(level, _queue_change(arrays, walk, arrays.methods[parent].item, t))

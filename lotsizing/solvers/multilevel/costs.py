@@ -18,10 +18,10 @@ def load_cost(slot: Slot, load: float) -> float:
 
 
 @kernel
-def violation(item: Item, stock: Stock, excess: float, made: Any) -> float:
-    """How far an excess lies above its limit, or if negative below. `made` is the item's row."""
+def violation(item: Item, stock: Stock, excess: float, output: float) -> float:
+    """How far an excess lies above its limit, or if negative below. `output` is the item's whole."""
     outside = excess - min(max(excess, stock.least), stock.most)
-    return outside if abs(outside) > TOLERANCE * (item.flows + made[len(made) - 1]) else 0.0
+    return outside if abs(outside) > TOLERANCE * (item.flows + output) else 0.0
 
 
 @kernel
@@ -34,19 +34,18 @@ def held_or_short(stock: Stock, excess: float) -> float:
 
 
 @kernel
-def stock_cost(item: Item, stock: Stock, excess: float, made: Any) -> float:
+def stock_cost(item: Item, stock: Stock, excess: float, output: float) -> float:
     """The cost of an excess, with the penalty outside its limits."""
     cost = held_or_short(stock, excess)
     if stock.least <= excess <= stock.most:
         return cost
-    return cost + item.penalty * abs(violation(item, stock, excess, made))
+    return cost + item.penalty * abs(violation(item, stock, excess, output))
 
 
 @kernel
-def _past_most(item: Item, stocks: Any, made: Any) -> float:
-    """How much more than U the item makes."""
-    past = made[len(made) - 1] - stocks[len(made) - 1].supply
-    return past if past > TOLERANCE * made[len(made) - 1] else 0.0
+def _past_most(last: Stock, output: float) -> float:
+    """By how much an item's whole output passes U."""
+    return output - last.supply if output - last.supply > TOLERANCE * output else 0.0
 
 
 @kernel
@@ -54,9 +53,10 @@ def own_cost(
     item: Item, stocks: Any, options: Any, state: State, i: int, start: int, stop: int
 ) -> float:
     """What an item's stock and lots cost in these periods."""
-    cost = item.penalty * _past_most(item, stocks[i], state.made[i])
+    output = state.made[i, -1]
+    cost = item.penalty * _past_most(stocks[i, -1], output)
     for t in range(start, stop):
-        cost += stock_cost(item, stocks[i, t], state.made[i, t] - state.need[i, t], state.made[i])
+        cost += stock_cost(item, stocks[i, t], state.made[i, t] - state.need[i, t], output)
     for m in range(item.first, item.stop):
         for t in range(start, stop):
             if state.lots[m, t] > 0:
@@ -95,14 +95,14 @@ def refresh(arrays: Arrays, walk: Walk, order: Any, values: Any, violations: Any
     for k in range(len(order)):
         i = order[len(order) - 1 - k]
         item = arrays.items[i]
-        violations[i] = _past_most(item, arrays.stocks[i], now.made[i])
+        violations[i] = _past_most(arrays.stocks[i, -1], now.made[i, -1])
         cost += own_cost(item, arrays.stocks, arrays.options, now, i, 0 * i, horizon)
         _set_values(arrays, walk, i, values)
         extra = 0.0
         for t in range(horizon - 1, -1, -1):
             walk.trial.made[i, t], walk.trial.need[i, t] = now.made[i, t], now.need[i, t]
             outside = violation(
-                item, arrays.stocks[i, t], now.made[i, t] - now.need[i, t], now.made[i]
+                item, arrays.stocks[i, t], now.made[i, t] - now.need[i, t], now.made[i, -1]
             )
             violations[i] += abs(outside)
             extra += item.penalty * ((outside < 0) - (outside > 0))
@@ -120,14 +120,13 @@ def _set_values(arrays: Arrays, walk: Walk, i: int, values: Any) -> None:
             prices[m, t], setups[m, t] = arrays.options[m, t].unit_cost, 0.0
         for k in range(method.first_line, method.line_stop):
             c, quantity = arrays.lines[k].component, arrays.lines[k].quantity
-            part, made = arrays.items[c], walk.now.made[c]
-            for t in range(method.lead_time, horizon):
-                start = t - method.lead_time
-                prices[m, t] += quantity * values[c, start]
-                if arrays.stocks[c, max(start - 1, 0)].most <= 0:
-                    lot = made[start] - (made[start - 1] if start else 0.0)
-                    if lot < 1.001 * quantity * walk.now.lots[m, t] + part.noise:
-                        setups[m, t] += part.setup_worth
+            part, made, lead = arrays.items[c], walk.now.made[c], method.lead_time
+            for t in range(lead, horizon):
+                prices[m, t] += quantity * values[c, t - lead]
+            for t in range(horizon - lead if part.is_unstored else 0):
+                lot = made[t] - (made[t - 1] if t else 0.0)
+                if lot < 1.001 * quantity * walk.now.lots[m, t + lead] + part.noise:
+                    setups[m, t + lead] += part.setup_worth
     value, first, opening = 0.0, horizon, 0.0
     for t in range(horizon):
         for m in range(item.first, item.stop):

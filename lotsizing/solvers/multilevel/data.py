@@ -27,6 +27,7 @@ class Item:
     multiple: float = 0.0  # or 0
     has_min_lot: bool = False
     is_soft: bool = False  # it may be short at a cost
+    is_unstored: bool = False  # it can hold nothing above its safety stock
     flows: float = 0.0  # its own demand, receipts and opening stock
     noise: float = 0.0  # a quantity that counts as none
     setup_worth: float = 0.0  # of a usual setup, with its time
@@ -144,6 +145,7 @@ class BillData:
             multiple=[item.lot_multiple or 0.0 for item in plant.items],
             has_min_lot=[item.series("min_lot").any() for item in plant.items],
             is_soft=(stocks["least"] < 0).any(axis=1),
+            is_unstored=(stocks["most"] <= 0).all(axis=1),
             flows=flows,
             noise=self.noise_share * (flows + self.most_output),
         )

@@ -153,7 +153,7 @@ def _choose_setups(arrays: Arrays, walk: Walk, i: int, last: int) -> None:
                 cost += output * holding - held
             else:
                 for t in range(node.period, end.period):
-                    cost += stock_cost(item, stocks[t], output - needs[t], walk.trial.made[i])
+                    cost += stock_cost(item, stocks[t], output - needs[t], walk.trial.made[i, -1])
                 cost += item.penalty * max(floor - output - item.noise, 0.0) * (e == last)
             if cost - end.unit_cost * output < best or s == e - 1:
                 best, end.cost, end.opening, end.before = (

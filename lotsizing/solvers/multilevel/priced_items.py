@@ -43,7 +43,11 @@ def new_priced(data: BillData, ranges: Ranges) -> Priced:
     most = np.where(
         is_end[:, None], np.minimum(ranges.most, need + stocks["most"] + noise), ranges.most
     )
-    bends = np.hstack([need, need - stocks["first_room"], ranges.least, most, 0 * noise])
+    # A bend within the noise of the least output is left out, which the bound's margin allows for.
+    inner = [
+        np.where(x > ranges.least + 1.5 * noise, x, 0) for x in (need, need - stocks["first_room"])
+    ]
+    bends = np.hstack([*inner, ranges.least, most, 0 * noise])
     rows = [
         np.unique(row.clip(0)) if end else row[:0] for row, end in zip(bends, is_end, strict=True)
     ]
@@ -67,10 +71,11 @@ def _plan_end_item(arrays: Arrays, paths: Paths, priced: Priced, tables: Tables,
     costs, origins, horizon, count = tables.costs, tables.origins, len(tables.gaps), len(outputs)
     for k in range(count):
         costs[0, k] = math.inf if k else 0.0
+    first = 0  # the states below have no plan
     for t in range(horizon):
-        stock, before, after = arrays.stocks[i, t], costs[t], costs[t + 1]
-        for k in range(count):
-            after[k], origins[t, k] = before[k], k
+        stock, before, after, came = arrays.stocks[i, t], costs[t], costs[t + 1], origins[t]
+        for k in range(first, count):
+            after[k], came[k] = before[k], k
         for m in range(item.first, item.stop):
             setup, unit, best, origin = (
                 priced.setup_costs[m, t],
@@ -78,21 +83,25 @@ def _plan_end_item(arrays: Arrays, paths: Paths, priced: Priced, tables: Tables,
                 math.inf,
                 0,
             )
-            for k in range(count):
+            for k in range(first, count):
                 if best + unit * outputs[k] < after[k]:
-                    after[k], origins[t, k] = best + unit * outputs[k], m * count + origin
+                    after[k], came[k] = best + unit * outputs[k], m * count + origin
                 if before[k] + setup - unit * outputs[k] < best:
                     best, origin = before[k] + setup - unit * outputs[k], k
-        for k in range(count):
-            if paths.least[i, t] <= outputs[k] <= priced.most[i, t]:
-                after[k] += held_or_short(stock, outputs[k] - stock.own_need)
-            else:
-                after[k] = math.inf
+        while first < count and outputs[first] < paths.least[i, t]:
+            first += 1
+        most = priced.most[i, t]
+        for k in range(first, count):
+            after[k] += (
+                held_or_short(stock, outputs[k] - stock.own_need)
+                if outputs[k] <= most
+                else math.inf
+            )
     best, state = math.inf, 0
-    for k in range(count):
+    for k in range(first, count):
         if costs[horizon, k] < best:
             best, state = costs[horizon, k], k
-    for t in range(horizon - 1, -1, -1):
+    for t in range(horizon - 1 if best < math.inf else -1, -1, -1):
         m, origin = origins[t, state] // count, origins[t, state] % count
         if origin != state:
             priced.lots[m, t], state = outputs[state] - outputs[origin], origin

@@ -66,7 +66,7 @@ class Search:
                 self.pricing.report(cost, production)
 
     def begin(self) -> None:
-        """Look for any plan, at the prices so far."""
+        """Look for any plan, at the prices so far. The next cooling starts from it."""
         annealer = self._annealers(len(self._workers))[0]
         annealer.first_plan()
         self._mend(annealer, 0, PARAMS.bill.first_repair_rounds)
@@ -114,7 +114,7 @@ class Search:
         rounds = annealer.cool(partial(progress, budget), heat, after_round, (0, self.data.horizon))
         cooled_at, work = budget.spent, budget.work - began
         self._mend(annealer, k, PARAMS.bill.last_repair_rounds)
-        if work > 2 * self._polish_work:
+        if work > self._polish_work:
             self._polish(annealer, k)
         since = budget.spent
         self._reheat(annealer, k, params.reheats_share * work)

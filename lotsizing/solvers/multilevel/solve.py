@@ -46,6 +46,7 @@ def solve(
         pricing.find(workers, search.incumbent.cost)
     if pricing.bound == search.incumbent.cost == math.inf:
         return None
+    search.begin()
     coolings = count()
     while not search.is_done() and budget.allows():
         search.cool(workers_for(next(coolings)))

@@ -25,7 +25,7 @@ class Worker:
         self.lots, self.load, self.settings = walk.now.lots, walk.load, walk.moves
         self.multipliers = walk.prices[1]  # each lot's unit cost, with its components at theirs
         self.violations, self._values = np.zeros(data.n_items), np.zeros(data.arrays.stocks.shape)
-        self._refresh_steps = (data.arrays.stocks.size + data.line_lots.size) // 3
+        self._refresh_steps = 2 * data.arrays.stocks.size + data.line_lots.size // 4
 
     def evaluate(self) -> float:
         """The true cost of `lots`, which is inf if they break a limit."""
