@@ -8,7 +8,7 @@ from lotsizing.model.checked import Checked, Violation
 from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import CostBreakdown, holding_entry
-from lotsizing.model.plant import Plant
+from lotsizing.model.plant import Plant, format_of_plant
 from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import counted, html_lines, plain, show
@@ -95,7 +95,8 @@ class Audit(Checked):
             "cost_breakdown": self.cost_breakdown.to_dict(),
             **plan,
         }
-        return stamped(document)
+        document = stamped(document)
+        return document | {"format": format_of_plant(self.plant)} if self.plant else document
 
     def __repr__(self) -> str:
         return "\n".join(audit_lines(self))

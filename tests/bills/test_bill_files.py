@@ -45,6 +45,8 @@ def test_a_plant_comes_back_in_the_oldest_format(folder, name, items, resources,
     result = ls.PlantResult(status=ls.Status.UNKNOWN, plant=plant)
     report = ls.Report(verdict=ls.Verdict.INCONCLUSIVE, message="", results=(result,))
     assert result.to_dict()["format"] == report.to_dict()["format"] == number
+    found = ls.audit(plant, [[0, 0, 0]] * len(items), time_limit=1e-9)
+    assert found.to_dict()["format"] == number
 
 
 @pytest.mark.parametrize(
