@@ -1,6 +1,7 @@
 """The MILP with a bill: its optima, its inequalities, and the reasons why there is no plan."""
 
 import math
+from dataclasses import replace
 
 import highspy
 import numpy as np
@@ -9,8 +10,10 @@ from hypothesis import assume, given, settings
 
 import lotsizing as ls
 from lotsizing.solvers import portfolio
-from lotsizing.solvers.milp import plant_formulation
+from lotsizing.solvers.milp import nearest, plant_formulation
 from lotsizing.solvers.milp.echelon import Echelons
+from lotsizing.solvers.milp.highs import Ending, Outcome
+from lotsizing.solvers.plants import shortage
 from tests.support import brute_force_bills as brute
 from tests.support.plants import random_bill
 
@@ -259,6 +262,37 @@ def test_other_causes_are_confirmed_and_named(plant, words):
     result = ls.solve(plant, "milp")
     assert result.status == "infeasible"
     assert words in result.message
+
+
+def test_an_item_with_an_offset_is_explained_too():
+    stops = [{"resource": "saw", "offset": 1}]
+    frame = {"name": "frame", "demand": [0, 9], "lead_time": 1, "max_lot": 4, "operations": stops}
+    result = ls.solve(ls.Plant([frame], [ls.Resource("saw", 99)]), "milp")
+    assert result.status == "infeasible"
+    assert "period 2 cannot be served: the best plan is 5 short" in result.message
+
+
+def test_ctrl_c_in_the_search_for_the_nearest_plan_gives_a_result(monkeypatch):
+    monkeypatch.setattr(nearest, "run_highs", lambda *_, **__: Outcome(Ending.INTERRUPTED))
+    plant = bill({"demand": [0], "max_lot": 10}, {"receipts": 50, "max_stock": 20})
+    try:
+        result = ls.solve(plant, "milp")
+    except KeyboardInterrupt:
+        pytest.fail("Ctrl-C was raised")
+    assert (result.status, result.interrupted) == ("unknown", True)
+    assert result.message == "stopped by Ctrl-C"
+
+
+def test_ctrl_c_in_the_search_for_missing_time_starts_no_other(monkeypatch):
+    def solve(each, *arguments, solve=portfolio.solve, **options):
+        return replace(solve(each, *arguments, **options), interrupted=each is not plant)
+
+    monkeypatch.setattr(portfolio, "solve", solve)
+    monkeypatch.delattr(shortage, "nearest_plan")
+    rotor = {"receipts": 50, "max_stock": 20}
+    plant = bill({"demand": [0], "max_lot": 10}, rotor, 1, [ls.Resource("saw", 99)])
+    result = ls.solve(plant, "milp")
+    assert (result.status, result.interrupted) == ("unknown", True)
 
 
 def test_a_plant_whose_only_plans_pass_the_most_output_is_not_called_infeasible():

@@ -52,11 +52,14 @@ def explain(plant: Plant, run: Run, solve: Callable[[Plant], PlantResult]) -> st
     for item in routes_of(lax).apart:
         with suppress(shortfall.TooIntricate):
             if run.has_time() and (first := shortfall.first_shortfall(item, run.has_time)):
-                reason = shortfall.explain(item, first, run.has_time)
+                # It is tried without each limit, and an offset cannot stand without its lead time.
+                reason = shortfall.explain(item.replace(operations=None), first, run.has_time)
                 others = "time the resources have" if plant.resources else "the other items do"
                 return f"{item.name} has no plan, whatever {others}: {reason}"
-    if plant.resources and (lack := _lack_of_time(lax, solve)):
-        return lack
+    if plant.resources:
+        least = solve(_elastic(lax))
+        if (lack := _lack_of_time(lax, least)) or least.interrupted:
+            return lack
     for each in ([lax] if lax is plant else [lax, plant]) * bool(levels.any()):
         if nearest := nearest_plan(each, run, keeps_to_need=each is lax):
             return _lack_of_stock(each, nearest)
@@ -93,8 +96,8 @@ def _limits(plant: Plant, i: int) -> str | None:
     return f"{item.name}'s {listed(limits)}" if limits else None
 
 
-def _lack_of_time(plant: Plant, solve: Callable[[Plant], PlantResult]) -> str | None:
-    least = solve(_elastic(plant))
+def _lack_of_time(plant: Plant, least: PlantResult) -> str | None:
+    """What the result of the `_elastic` plant shows to be missing."""
     largest = max((load.used.max() for load in least.resources), default=0.0)
     if not _NOISE * largest < (least.bound or 0.0) < math.inf:
         return None

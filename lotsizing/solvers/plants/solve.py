@@ -13,7 +13,7 @@ from lotsizing.solvers.overproduction import overproduction, trimmed
 from lotsizing.solvers.plant_tidy import settled
 from lotsizing.solvers.plants import shortage
 from lotsizing.solvers.plants.explosion import unmet_need
-from lotsizing.solvers.protocol import Claim, Run
+from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
 from lotsizing.solvers.results import audited
 from lotsizing.solvers.threads import quiet
 
@@ -53,15 +53,20 @@ def _confirmed(plant: Plant, claim: Claim, run: Run, solver: str) -> Claim:
         short.gap = 0.0
         again = portfolio.solve(elastic, short, "milp" if solver == "milp" else "auto")
         is_interrupted |= again.interrupted
-        return cast(PlantResult, audited(problem_of(elastic), again, solver, short))
+        least = cast(PlantResult, audited(problem_of(elastic), again, solver, short))
+        return replace(least, interrupted=is_interrupted)
 
-    with run.limited(run.time_limit if run.has_stated_limit else 5 * _EXPLAINING_SECONDS):
-        reason = shortage.explain(plant, run, solve_elastic)
+    try:
+        with run.limited(run.time_limit if run.has_stated_limit else 5 * _EXPLAINING_SECONDS):
+            reason = shortage.explain(plant, run, solve_elastic)
+    except KeyboardInterrupt:
+        reason, is_interrupted = None, True
     claim = replace(claim, bound=None, interrupted=is_interrupted)
     # The prices are a proof, within (U). HiGHS's word is not taken unless the shortage confirms it.
     if reason is None and (claim.solver == "milp" or shortage.hangs_on_need(plant)):
         reason = "HiGHS found no plan, but no shortage of time was found to confirm that"
         reason = _ONLY_BEYOND_NEED if shortage.hangs_on_need(plant) else reason
+        reason = INTERRUPTED if is_interrupted else reason
         return replace(claim, status=Status.UNKNOWN, solver=solver, message=reason)
     reason = reason or "no plan exists; there was no time to name the resource at fault"
     return replace(claim, message=reason, is_confirmed=True)
