@@ -101,6 +101,7 @@ _LOOSE = BillCoolingParams(
     bend=1,
     moves_an_item=3,
     reheats_share=0.3,
+    flips_share=0.05,
 )
 _MANY = replace(
     _LOOSE,
@@ -112,6 +113,7 @@ _MANY = replace(
     bend=4,
     moves_an_item=0.6,
     reheats_share=0,
+    flips_share=0,
 )
 # Where it is dear or there is none, few plans fit, and the linear program must often size the lots.
 _TIGHT = BillCoolingParams(

@@ -13,6 +13,7 @@ from lotsizing.solvers.multilevel.lots import plan_window, transfer
 from lotsizing.solvers.multilevel.walk import Walk, chance, next_lot, queue, touch
 
 _MOST_RIVALS = 3
+_MOST_STEPS = 10_000_000  # in a round, so that the budget is looked at several times a second
 
 
 @dataclass(slots=True)
@@ -120,7 +121,11 @@ def make_moves(arrays: Arrays, links: Links, walk: Walk, draws: Any) -> None:
     `plan_window` is called from here, since numba would optimise it again for each kernel between.
     """
     move, lots, horizon = walk.moves[0], walk.trial.lots, walk.sizes.shape[1]
+    most_steps = move.steps + _MOST_STEPS
     for draw in draws:
+        if draw.seed and move.steps > most_steps:
+            draw.is_kept = False
+            continue
         item, t, move.random = arrays.items[draw.item], draw.period, max(draw.seed, 1)
         move.change = move.guess = change = 0.0
         move.touched = move.waiting = move.full_slots = 0

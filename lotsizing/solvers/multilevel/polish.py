@@ -20,9 +20,10 @@ class Polisher:
         self._rounded = bill.order[is_rounded[bill.order]]
         self._flips = Flips(self._sizes)
 
-    def resize(self, annealer: Annealer) -> None:
+    def resize(self, annealer: Annealer, *, opens_all: bool = False) -> None:
         """Give the annealer's setups their best lots, and its slots prices nearer to the duals."""
-        is_open = (annealer.worker.lots > 0) & self._sizes.is_decided
+        has_no_least = annealer.data.arrays.options["min_lot"] == 0
+        is_open = ((annealer.worker.lots > 0) | (opens_all & has_no_least)) & self._sizes.is_decided
         if found := self._sizes.solve(is_open.ravel(), annealer.budget):
             annealer.lean_to(found.prices)
             self._take(annealer, found.lots)

@@ -146,13 +146,14 @@ class Search:
     def _mend(self, annealer: Annealer, k: int, rounds: int) -> None:
         """Repair the annealer's plan. What a few moves at a time cannot mend, all at once may."""
         annealer.repair(rounds)
-        if annealer.incumbent.cost == math.inf:
-            self._polish(annealer, k)
-            annealer.repair(rounds)
+        for opens_all in (False, True):
+            if annealer.incumbent.cost == math.inf:
+                self._polish(annealer, k, opens_all=opens_all)
+                annealer.repair(rounds)
 
-    def _polish(self, annealer: Annealer, k: int) -> None:
+    def _polish(self, annealer: Annealer, k: int, *, opens_all: bool = False) -> None:
         if self._size <= PARAMS.bill.most_polished_lots and annealer.budget.allows():
-            self._polisher(k).resize(annealer)
+            self._polisher(k).resize(annealer, opens_all=opens_all)
 
     def _polisher(self, k: int) -> Polisher:
         if k not in self._polishers:
