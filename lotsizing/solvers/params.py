@@ -182,13 +182,14 @@ class BillParams:
     tight: BillCoolingParams = _TIGHT
     waiting: BillCoolingParams = _WAITING
     many: BillCoolingParams = _MANY
+    fewest_moves: int = 280  # in a round, beside which the array code between two is short
     focus: float = 0.5  # an item is drawn in proportion to this power of its usual setup
     plain_share: float = 0.1  # times that, if it takes neither time nor parts
     work_between_reports: float = 1.0
     heats: tuple[float, float] = (0.3, 1.2)  # a cooling of few lots starts within this of `hottest`
     reheat_periods: tuple[int, int] = (4, 10)
-    reheat_rounds: int = 30
-    reheat_rounds_a_polish: int = 5
+    reheat_rounds: int = 24
+    reheat_rounds_a_polish: int = 4
     highest_penalty: float = 1e5
     repair_growth: float = 1.3
     first_repair_rounds: int = 30

@@ -61,13 +61,7 @@ def test_on_bills_with_every_field_all_agree_and_the_search_nearly_always_has_a_
     assert np.isfinite(costs).mean() >= 0.9
 
 
-STUCK = {10: "the search finds no plan in this much work", 228: "it stays 39% above the optimum"}
-
-
-@pytest.mark.parametrize(
-    "seed",
-    [*range(10), *(pytest.param(k, marks=pytest.mark.xfail(reason=x)) for k, x in STUCK.items())],
-)
+@pytest.mark.parametrize("seed", [*range(10), 228])
 def test_on_deeper_bills_the_search_is_near_the_optimum(seed, work):
     work(2)  # on some, its first plan takes a whole cooling
     optimum, cost = check_all(random_bill(seed))
@@ -215,3 +209,22 @@ def test_a_chain_of_500_levels_is_solved_and_verified(work):
     report = ls.verify(ls.Plant(items), against=["forward", "backward"], gap=0.5, jobs=1)
     assert report.verdict == "agree"
     assert report.results[0].cost == 500 * 10 + 11 + 6
+
+
+def test_receipts_that_cannot_be_stored_get_a_plan(work):
+    work(2)
+    optimum, cost = check_all(random_bill(10))
+    assert optimum <= cost < math.inf
+
+
+def test_prices_that_overflow_prove_nothing():
+    items = [
+        {"name": "a", "demand": [5, 7], "setup_cost": 9, "components": {"b": 1e-200}},
+        {"name": "b", "demand": [2, 3], "setup_cost": 9, "components": {"c": 1e-200}},
+        {"name": "c", "demand": [2, 3], "setup_cost": 9, "holding_cost": 1},
+    ]
+    result = ls.solve(ls.Plant(items), "decomposition")
+    plan = ls.audit(ls.Plant(items), [[12, 0], [6, 0], [6, 0]])
+    assert plan.feasible
+    assert result.status != "infeasible"
+    assert result.bound <= plan.cost

@@ -47,15 +47,15 @@ class Annealer:
         weights = data.arrays.items["scale"] ** PARAMS.bill.focus * np.where(
             takes, 1, PARAMS.bill.plain_share
         )
-        self._chances = weights.cumsum() / weights.sum()
+        self._chances = weights.cumsum() / weights.cumsum()[-1]
 
     def set_prices(self, prices: Floats, values: Floats) -> None:
         """Take up the bound's prices on the resources and on the components."""
         self._prices[: prices.size] = prices.ravel()
         self._penalties = max(self.params.lowest_penalty, 1) * self._usual + self._prices
-        multipliers = self.data.priced(0 * prices, values)[1]
+        unit_costs = self.data.priced(0 * prices, values)[1]
         for worker in self.workers:
-            worker.multipliers[:] = multipliers
+            worker.priced[:] = unit_costs
         self._set_rates(1.0)
 
     def lean_to(self, prices: Floats) -> None:
@@ -86,7 +86,9 @@ class Annealer:
     ) -> int:
         """Anneal within a window until `progress` of the rounds reaches 1. Returns their number."""
         params, rounds = self.params, 0
-        moves = math.ceil(params.moves_an_item * self.data.n_items) + 100
+        moves = max(
+            math.ceil(params.moves_an_item * self.data.n_items) + 100, PARAMS.bill.fewest_moves
+        )
         while (done := progress(rounds)) < 1 and self.budget.allows():
             # With a sharp bend at capacity, a lot cannot grow a little before another makes room.
             bend = params.bend * max(1 - done / params.settling_from, 0)
@@ -128,7 +130,7 @@ class Annealer:
         """Each item has several moves in a row, while its data is in the processor's cache."""
         items = self._chances.searchsorted(self.random.random(count // 4)).repeat(4)
         periods = self.random.integers(*window, size=len(items))
-        return self._seeded(items.clip(max=self.data.n_items - 1), periods)
+        return self._seeded(items, periods)
 
     def _seeded(self, items: Numbers, periods: Numbers) -> Any:
         seeds = self.random.integers(1, RANDOM_RANGE, len(items))
@@ -136,8 +138,10 @@ class Annealer:
 
     def _adapt(self, growth: float, decay: float) -> None:
         self._penalties *= np.where(self.worker.is_over("capacity"), growth, decay)
-        limits = self.params.lowest_penalty, PARAMS.bill.highest_penalty
-        self._penalties = self._penalties.clip(*(each * self._usual for each in limits))
+        lowest, highest = self.params.lowest_penalty, PARAMS.bill.highest_penalty
+        self._penalties = np.minimum(
+            np.maximum(self._penalties, lowest * self._usual), highest * self._usual
+        )
 
     def _set_rates(self, share: float, bend: float = 0.0) -> None:
         """Charge a `share` of the prices within capacity. Dear overtime starts out cheaper."""
@@ -152,8 +156,8 @@ class Annealer:
 
     def _round(self, draws: list[Any], temperature: float) -> None:
         first, *others = self.workers
-        for field, value in vars(self.params.moves).items():
-            first.settings[field] = value
+        settings = vars(self.params.moves)
+        first.settings[list(settings)] = tuple(settings.values())
         for worker in others:
             worker.lots[:], worker.slots[:], worker.settings[:] = (
                 first.lots,

@@ -24,6 +24,8 @@ from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.protocol import BillPrices
 from lotsizing.solvers.threads import each
 
+_LARGEST = 1e150
+
 
 class Outcome(NamedTuple):
     """L at some prices, how it rises with each λ and each τ, and the components' prices."""
@@ -64,15 +66,20 @@ class Relaxation:
         self._margin = 2 * float((rates.sum(axis=1) * data.arrays.items["noise"]).sum())
 
     def solve(self, prices: Floats, rates: Floats) -> Outcome:
-        """L for K × T prices and N × T rates. It is inf if an item has no plan."""
+        """L for K × T prices and N × T rates. Inf if an item has no plan; −inf on overflow."""
         data, priced, shared = self.data, self._priced, self.data.shared
         on_stock, on_output = self._charges.sum(axis=1)
         net = rates * self._is_component - on_stock
-        values = -_sums_to_end(net)
+        values = -sums_to_end(net)
         setup, unit = data.priced(prices, values)
         priced.setup_costs[:] = np.where(data.arrays.options["max_lot"] > 0, setup, math.inf)
-        priced.unit_costs[:] = unit - (values + _sums_to_end(on_output))[data.owner]
+        priced.unit_costs[:] = unit - (values + sums_to_end(on_output))[data.owner]
         priced.lots[:] = 0
+        # A DP passes over a cost that has overflowed or is NaN, and its optimum is then too high.
+        if not all(
+            np.abs(each).max() < _LARGEST for each in (setup, priced.unit_costs, self._charges)
+        ):
+            return Outcome(-math.inf, 0 * prices, 0 * rates, values)
 
         def plan(k: int) -> None:
             arguments = data.arrays, self.paths, priced, self._tables[k], self._items[k]
@@ -138,7 +145,8 @@ def dearest(data: BillData) -> float:
     return 2 * float(sum(each.sum() for each in (held, short, lots, overtime))) + 1
 
 
-def _sums_to_end(rows: Floats) -> Floats:
+def sums_to_end(rows: Floats) -> Floats:
+    """Each row's sum from each period on."""
     return rows[:, ::-1].cumsum(axis=1)[:, ::-1]
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from lotsizing.solvers.decomposition.data import FIT_TOLERANCE
+from lotsizing.solvers.decomposition.workspace import ZERO
 from lotsizing.solvers.dp.engine import kernel
 from lotsizing.solvers.multilevel.data import Arrays, Item, Stock
 from lotsizing.solvers.multilevel.walk import TOLERANCE, Slot, State, Walk
@@ -19,7 +20,7 @@ def load_cost(slot: Slot, load: float) -> float:
 
 @kernel
 def violation(item: Item, stock: Stock, excess: float, output: float) -> float:
-    """How far an excess lies above its limit, or if negative below. `output` is the item's whole."""
+    """How far an excess lies above its limit, or if negative below."""
     outside = excess - min(max(excess, stock.least), stock.most)
     return outside if abs(outside) > TOLERANCE * (item.flows + output) else 0.0
 
@@ -76,27 +77,28 @@ def refresh(arrays: Arrays, walk: Walk, order: Any, values: Any, violations: Any
     for i in range(len(values)):
         for t in range(horizon):
             now.made[i, t], now.need[i, t] = 0.0, arrays.stocks[i, t].own_need
+    started = values[0]  # room for a method's lots since the start, until the values are set
     for m in range(len(arrays.methods)):
         method, total = arrays.methods[m], 0.0
         for t in range(method.lead_time, horizon):
             walk.trial.lots[m, t] = lot = now.lots[m, t]
             total += lot
             now.made[method.item, t] += total
-            values[0, t - method.lead_time] = total
+            started[t - method.lead_time] = total
             for o in range(method.first_operation, method.operation_stop if lot > 0 else 0):
                 time = arrays.times[o, t]
                 load[time.slot] += time.setup_time + time.unit_time * lot
         for t in range(max(horizon - method.lead_time, 0), horizon):
-            values[0, t] = total
+            started[t] = total
         for k in range(method.first_line, method.line_stop):
             line = arrays.lines[k]
             for t in range(horizon):
-                now.need[line.component, t] += line.quantity * values[0, t]
+                now.need[line.component, t] += line.quantity * started[t]
     for k in range(len(order)):
         i = order[len(order) - 1 - k]
         item = arrays.items[i]
         violations[i] = _past_most(arrays.stocks[i, -1], now.made[i, -1])
-        cost += own_cost(item, arrays.stocks, arrays.options, now, i, 0 * i, horizon)
+        cost += own_cost(item, arrays.stocks, arrays.options, now, i, ZERO, horizon)
         _set_values(arrays, walk, i, values)
         extra = 0.0
         for t in range(horizon - 1, -1, -1):
@@ -113,7 +115,7 @@ def refresh(arrays: Arrays, walk: Walk, order: Any, values: Any, violations: Any
 @kernel
 def _set_values(arrays: Arrays, walk: Walk, i: int, values: Any) -> None:
     """A unit is worth its latest lot's price, and its holding since. Before any lot, the next's."""
-    item, prices, setups, horizon = arrays.items[i], walk.prices[0], walk.prices[2], values.shape[1]
+    item, prices, setups, horizon = arrays.items[i], walk.marginal, walk.setups, values.shape[1]
     for m in range(item.first, item.stop):
         method = arrays.methods[m]
         for t in range(horizon):

@@ -58,13 +58,11 @@ def _set_nodes(arrays: Arrays, walk: Walk, i: int, start: int, stop: int) -> int
                     or method.operation_stop > method.first_operation
                 )
             )
-            node.setup_cost = (
-                option.setup_cost + walk.prices[2, m, t] + (-keep if lot > 0 else keep)
-            )
+            node.setup_cost = option.setup_cost + walk.setups[m, t] + (-keep if lot > 0 else keep)
             if m * horizon + t == walk.marks[i].opened:
                 node.setup_cost = -_FORCED * item.scale
-            node.unit_cost = walk.prices[0, m, t] + move.share * (
-                walk.prices[1, m, t] - walk.prices[0, m, t]
+            node.unit_cost = walk.marginal[m, t] + move.share * (
+                walk.priced[m, t] - walk.marginal[m, t]
             )
             node.room = option.max_lot
             for o in range(method.first_operation, method.operation_stop):

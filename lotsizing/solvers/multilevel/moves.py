@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lotsizing.solvers.decomposition.data import FIT_TOLERANCE
+from lotsizing.solvers.decomposition.workspace import ZERO
 from lotsizing.solvers.dp.engine import kernel
 from lotsizing.solvers.multilevel.changes import Links, begin_step, rival
 from lotsizing.solvers.multilevel.costs import load_cost, own_cost
@@ -56,8 +57,8 @@ def _apply(arrays: Arrays, walk: Walk, i: int, start: int, stop: int) -> None:
             lot, old = more[t], trial.lots[m, t]
             if abs(lot - old) > item.noise or (lot > 0) != (old > 0):
                 _book(arrays, walk, m, t, lot)
-                move.guess += (walk.prices[0, m, t] - arrays.options[m, t].unit_cost) * (lot - old)
-                move.guess += walk.prices[2, m, t] * ((lot > 0) - (old > 0))
+                move.guess += (walk.marginal[m, t] - arrays.options[m, t].unit_cost) * (lot - old)
+                move.guess += walk.setups[m, t] * ((lot > 0) - (old > 0))
                 first, last, total = min(first, t), t + 1, total + lot - old
             more[t] = total
         if first == stop:
@@ -142,7 +143,7 @@ def make_moves(arrays: Arrays, links: Links, walk: Walk, draws: Any) -> None:
             else:
                 level, has_rival, margin, move.is_pushing = item.level, False, -math.inf, False
                 move.keep, move.share, move.caution = move.inertia, move.blend, 1.0
-                queue(walk, draw.item, level, 0 * t, horizon)
+                queue(walk, draw.item, level, ZERO, horizon)
             is_screened = move.waiting == 1 and not (step or has_rival)
             while move.waiting:
                 while walk.heads[level] < 0:

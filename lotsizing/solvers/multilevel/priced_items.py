@@ -12,7 +12,7 @@ from lotsizing.solvers.multilevel.data import Arrays, BillData
 from lotsizing.solvers.multilevel.paths import Paths, set_gap_costs
 from lotsizing.solvers.multilevel.ranges import Ranges
 
-_EMPTY = 1e-300  # a lot that takes only its setup
+_EMPTY = 1e-300  # is added to each lot that is set up, so that even an empty one takes its time
 
 
 class Priced(NamedTuple):
@@ -112,7 +112,9 @@ def _plan_end_item(arrays: Arrays, paths: Paths, priced: Priced, tables: Tables,
 def _plan_component(arrays: Arrays, paths: Paths, priced: Priced, tables: Tables, i: int) -> float:
     """A DP from setup to setup. What is needed until the next comes from the cheapest so far.
 
-    The state is that cheapest lot. A dearer setup makes nothing, but shortens a gap.
+    The state is that cheapest lot. A dearer setup makes nothing, but shortens a gap. A state
+    is its lot's period × methods + method, and an origin (stage × width + state) × methods + the
+    method that is set up.
     """
     item, gaps, costs, origins = arrays.items[i], tables.gaps, tables.costs, tables.origins
     least, most, horizon, methods = (

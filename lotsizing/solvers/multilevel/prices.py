@@ -10,7 +10,7 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats
 from lotsizing.solvers.budget import Budget
-from lotsizing.solvers.multilevel.bound import Relaxation, dearest
+from lotsizing.solvers.multilevel.bound import Relaxation, dearest, sums_to_end
 from lotsizing.solvers.multilevel.data import BillData
 from lotsizing.solvers.multilevel.ranges import Ranges
 from lotsizing.solvers.params import PARAMS
@@ -31,6 +31,23 @@ class _Direction:
         return self.mean / np.maximum(np.sqrt(self.square), 1e-300)
 
 
+class _TimeSteps:
+    """Work moves between periods by the differences of their prices, so a step is sized by those.
+
+    Where time is short up to a period, the prices of all the periods up to it rise together.
+    """
+
+    def __init__(self, usual: Floats, overload: Floats) -> None:
+        self._usual = PARAMS.bill.time_step * usual
+        self._alone, self._so_far = _Direction(overload), _Direction(overload.cumsum(axis=1))
+
+    def after(self, prices: Floats, overload: Floats) -> Floats:
+        rise = np.diff(prices, prepend=prices[:, :1]).clip(0)
+        drop = -np.diff(prices, append=0).clip(max=0)
+        together = drop * self._so_far.after(overload.cumsum(axis=1))
+        return (self._usual + rise) * self._alone.after(overload) + sums_to_end(together)
+
+
 class Pricing:
     """The best bound so far, which is inf if there is no plan within U, and its prices."""
 
@@ -39,7 +56,7 @@ class Pricing:
         self.bound = math.inf if (ranges.least > ranges.most).any() else 0.0
         self.prices = 0 * data.capacity[data.shared]
         # Until there are better, a component is worth the holding that its use saves.
-        self.values = -data.arrays.stocks["holding_rate"][:, ::-1].cumsum(axis=1)[:, ::-1]
+        self.values = -sums_to_end(data.arrays.stocks["holding_rate"])
         self.certificate: BillPrices | None = None
 
     def find(self, workers: int, enough: float) -> None:
@@ -60,7 +77,10 @@ class Pricing:
         began, reserve = budget.spent, (1 - params.pricing_share) * budget.left.clip(max=1e9)
         steps = min(params.most_price_steps, params.fewest_price_steps + stocks.size)
         found, done, best = relaxation.solve(prices, rates), 0, -math.inf
-        time, stock = _Direction(found.overload), _Direction(found.imbalance)
+        time, stock = (
+            _TimeSteps(data.usual_price[shared], found.overload),
+            _Direction(found.imbalance),
+        )
         while True:
             if found.bound > best:
                 best, self.prices, self.values = found.bound, prices, found.values
@@ -68,15 +88,13 @@ class Pricing:
                 self.certificate = relaxation.certificate(rates)
             progress = budget.progress(done / steps, budget.spent - began, reserve)
             is_over = progress >= 1 or self.bound >= enough or not budget.allows()
+            is_over |= not math.isfinite(found.bound)
             if is_over or done % _STEPS_BETWEEN_REPORTS == 0:
                 self.report()
             if is_over:
                 return
             length = params.longest_step * (params.shortest_step / params.longest_step) ** progress
-            change = params.time_step * data.usual_price[shared] + prices.mean(
-                axis=1, keepdims=True
-            )
-            prices = (prices + length * change * time.after(found.overload)).clip(0, highest_prices)
+            prices = (prices + length * time.after(prices, found.overload)).clip(0, highest_prices)
             change = np.maximum(usual[:, None], np.abs(rates))
             rates = rates + length * change * stock.after(found.imbalance)
             rates = np.minimum(rates, highest_rates)

@@ -103,9 +103,9 @@ class Walk(NamedTuple):
     trial: State
     slots: Any
     load: Any  # of `trial`
-    # 3 × M × T: a unit's cost with its components', at the margin and by the bound's prices; and
-    # the setups that only this lot needs, of components that cannot be stored.
-    prices: Any
+    marginal: Any  # M × T: a unit's cost, with its components at what one more of each would cost
+    priced: Any  # the same with its components at the bound's prices
+    setups: Any  # those that only this lot needs, of components that cannot be stored
     marks: Any  # for each item
     touched: Any
     heads: Any  # for each level, the first item that waits, or −1
@@ -118,13 +118,16 @@ def new_walk(data: BillData, slots: Any) -> Walk:
     lots, stocks = data.arrays.options.shape, data.arrays.stocks.shape
     methods = int(np.diff(data.starts).max())
     now, trial = (State(np.zeros(lots), np.zeros(stocks), np.zeros(stocks)) for _ in range(2))
+    marginal, priced, setups = np.zeros((3, *lots))
     return Walk(
         records(Move, random=[1]),
         now,
         trial,
         slots,
         np.zeros(len(slots)),
-        np.zeros((3, *lots)),
+        marginal,
+        priced,
+        setups,
         records(Mark, opened=np.full(data.n_items, -1), closed=-1),
         np.zeros(data.n_items, np.int64),
         np.full(data.bill.level.max() + 1, -1),

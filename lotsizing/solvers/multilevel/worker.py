@@ -23,7 +23,7 @@ class Worker:
         self.slots = records(Slot, capacity=data.capacity.ravel(), most=data.most.ravel())
         self._walk = walk = new_walk(data, self.slots)
         self.lots, self.load, self.settings = walk.now.lots, walk.load, walk.moves
-        self.multipliers = walk.prices[1]  # each lot's unit cost, with its components at theirs
+        self.priced = walk.priced
         self.violations, self._values = np.zeros(data.n_items), np.zeros(data.arrays.stocks.shape)
         self._refresh_steps = 2 * data.arrays.stocks.size + data.line_lots.size // 4
 
