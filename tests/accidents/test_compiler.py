@@ -7,6 +7,7 @@ import pytest
 
 from lotsizing.solvers.decomposition import solve as decomposition
 from lotsizing.solvers.dp import cache, engine
+from lotsizing.solvers.multilevel import solve as multilevel
 from lotsizing.solvers.protocol import Run
 from tests.support.processes import python
 
@@ -89,7 +90,9 @@ def test_a_cache_that_another_user_filled_is_used(load, monkeypatch):
 def test_compile_leaves_nothing_to_wait_for(cli, monkeypatch):
     monkeypatch.setattr(engine, "_loaded", {})  # without the stand-ins of the tests above
     assert cli("compile").exit_code == 0
-    assert all(map(decomposition.is_compiled, (False, True)))
+    assert all(
+        search.is_compiled(x) for search in (decomposition, multilevel) for x in search.EXAMPLES
+    )
     monkeypatch.setattr(cache.CacheEntry, "is_sound", lambda _: False)
     assert "was not saved" in cli("compile").output
 

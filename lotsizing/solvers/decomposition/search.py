@@ -71,7 +71,8 @@ class Search:
         Workers on one schedule take the same time unawares, unless each has a resource to itself.
         """
         workers, data = self.pool.workers[:count], self.pool.data
-        size = min(data.n_items // PARAMS.items_a_worker, data.n_shared) if self._is_large else 1
+        size = data.n_shared if self._is_large else 1
+        workers = workers[: data.n_items // PARAMS.items_a_worker] if self._is_large else workers
         teams = [workers[k : k + size] for k in range(0, len(workers), size)]
         return [
             Annealer(
