@@ -78,12 +78,15 @@ class BillCoolingParams:
     penalty_decay: float  # and where it is not
     bend: float  # at first, the rate at capacity rises over this many users' usual time
     moves_an_item: float  # in a round
+    focus: float = 0.5  # an item is drawn in proportion to this power of its usual setup
     settling_from: float = 0.92  # the share of the cooling after which no penalty falls
     polish_from: float = 1.0
     polish_share: float = 0.2  # of the cooling's work
     lean: float = 0.0  # how far a polish moves the prices towards its duals
     reheats_share: float = 0.0  # of the cooling's work, for short ones over a few periods after it
     flips_share: float = 0.0  # likewise, for the linear program's own search
+    flips_heat: float = 0.02  # its first temperature, as a share of a method's cost
+    flips_paired: float = 0.6  # its chance of moving a setup, and not just flipping it
 
 
 # Where overtime is cheap, an overload is only a cost, and low penalties let lots pass each other.
@@ -118,11 +121,12 @@ _MANY = replace(
 # Where it is dear or there is none, few plans fit, and the linear program must often size the lots.
 _TIGHT = BillCoolingParams(
     BillMoveParams(
-        shift=0.4, flip=0.35, transfer=0.4, upward=0.2, rival=0.7, inertia=0.3, margin=8, blend=1
+        shift=0.4, flip=0.35, transfer=0.4, upward=0.2, rival=0.9, inertia=0.3, margin=8, blend=1
     ),
     ScheduleParams(first_rounds=40, growth=4, most_rounds=2000, fewest_rounds=3000),
-    hottest=0.3,
-    coldest=0.01,
+    hottest=0.22,
+    coldest=0.008,
+    focus=0.8,
     last_share=1,
     lowest_penalty=2,
     penalty_growth=1.15,
@@ -130,21 +134,24 @@ _TIGHT = BillCoolingParams(
     bend=0.8,
     moves_an_item=3,
     polish_from=0.3,
-    reheats_share=0.8,
-    flips_share=0.1,
+    reheats_share=0.7,
+    flips_share=0.15,
 )
 # Where much demand may wait, the bound's prices say little, so the program's duals stand in.
 _WAITING = replace(
     _TIGHT,
-    moves=replace(_TIGHT.moves, transfer=0.6, blend=0),
-    hottest=0.4,
-    coldest=0.03,
+    moves=replace(_TIGHT.moves, transfer=0.6, rival=0.7, blend=0),
+    hottest=1.0,
+    coldest=0.07,
+    focus=0.5,
     lowest_penalty=1,
     bend=0.3,
     polish_from=0,
     lean=0.1,
     reheats_share=0,
-    flips_share=1.5,
+    flips_share=2,
+    flips_heat=0.15,
+    flips_paired=0.25,
 )
 
 
@@ -163,7 +170,7 @@ class BillParams:
     # The bound.
     pricing_share: float = 0.3  # of the budget, at most
     fewest_price_steps: int = 200  # and one more for each item and period
-    most_price_steps: int = 1000
+    most_price_steps: int = 2000
     longest_step: float = 0.15  # as a share of a usual price
     shortest_step: float = 0.004
     time_step: float = 0.3
@@ -183,8 +190,7 @@ class BillParams:
     waiting: BillCoolingParams = _WAITING
     many: BillCoolingParams = _MANY
     fewest_moves: int = 280  # in a round, beside which the array code between two is short
-    focus: float = 0.5  # an item is drawn in proportion to this power of its usual setup
-    plain_share: float = 0.1  # times that, if it takes neither time nor parts
+    plain_share: float = 0.1  # of its chance, for an item that takes neither time nor parts
     work_between_reports: float = 1.0
     heats: tuple[float, float] = (0.3, 1.2)  # a cooling of few lots starts within this of `hottest`
     reheat_periods: tuple[int, int] = (4, 10)
@@ -199,10 +205,7 @@ class BillParams:
     most_polished_lots: int = 200_000
     first_polish_work: float = 1.6e-7  # times the lots to the power of 1.6
     most_flipped_lots: int = 2500
-    flips_hottest: float = 0.1  # as a share of a method's cost
-    flips_coldest: float = 0.01
     flips_greed: float = 8  # the power of a change's rank, by the duals, in its chance
-    flips_paired: float = 0.3
     flips_remembered: int = 40  # a change that failed is tried again about this many gains later
 
 

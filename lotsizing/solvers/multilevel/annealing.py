@@ -44,7 +44,7 @@ class Annealer:
         takes = np.add.reduceat(
             takes - methods["first_line"] - methods["first_operation"], data.starts[:-1]
         )
-        weights = data.arrays.items["scale"] ** PARAMS.bill.focus * np.where(
+        weights = data.arrays.items["scale"] ** params.focus * np.where(
             takes, 1, PARAMS.bill.plain_share
         )
         self._chances = weights.cumsum() / weights.cumsum()[-1]

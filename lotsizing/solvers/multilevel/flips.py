@@ -11,7 +11,7 @@ import numpy as np
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.multilevel.sizes import Sizes, Solved
-from lotsizing.solvers.params import PARAMS
+from lotsizing.solvers.params import PARAMS, BillCoolingParams
 
 _MOST_REPEATS = 200  # draws in a row that were all tried since the plan last changed
 
@@ -19,8 +19,8 @@ _MOST_REPEATS = 200  # draws in a row that were all tried since the plan last ch
 class Flips:
     """Setups are counted by their flat position among the M × T lots."""
 
-    def __init__(self, sizes: Sizes) -> None:
-        data = sizes.data
+    def __init__(self, sizes: Sizes, params: BillCoolingParams) -> None:
+        data, self._params = sizes.data, params
         self._sizes, self._horizon = sizes, data.horizon
         self._is_decided = sizes.is_decided.ravel()
         self._resource = np.full(len(data.owner), -1)
@@ -46,9 +46,7 @@ class Flips:
                 repeats += 1
                 continue
             tried[change.tobytes()], repeats = kept, 0
-            temperature = (
-                params.flips_hottest * (params.flips_coldest / params.flips_hottest) ** done
-            )
+            temperature = self._params.flips_heat * 0.1**done
             is_open[change] ^= True
             most = now.cost - temperature * best.cost / is_open.size * self._horizon * math.log(
                 1 - random.random()
@@ -81,7 +79,7 @@ class Flips:
         sums, horizon, kind = chances[random.integers(2)], self._horizon, random.random()
         first = min(int(sums.searchsorted(random.random() * sums[-1])), len(sums) - 1)
         change, step = [first], 1 if random.random() < 0.5 else -1
-        if kind < PARAMS.bill.flips_paired and 0 <= first % horizon + step < horizon:
+        if kind < self._params.flips_paired and 0 <= first % horizon + step < horizon:
             change.append(first + step)
             rivals = (
                 np.flatnonzero(self._resource == self._resource[first // horizon]) * horizon

@@ -6,19 +6,20 @@ from lotsizing.solvers.multilevel.data import BillData
 from lotsizing.solvers.multilevel.flips import Flips
 from lotsizing.solvers.multilevel.ranges import Ranges
 from lotsizing.solvers.multilevel.sizes import Sizes
+from lotsizing.solvers.params import BillCoolingParams
 
 
 class Polisher:
     """One for each annealer that runs at the same time."""
 
-    def __init__(self, data: BillData, ranges: Ranges) -> None:
+    def __init__(self, data: BillData, ranges: Ranges, params: BillCoolingParams) -> None:
         self._sizes, bill = Sizes(data, ranges), data.bill
         # Lots are made whole again for items with a multiple, and so for all that they take from.
         is_rounded = data.arrays.items["multiple"] > 0
         for _ in range(bill.level.max()):
             is_rounded[bill.component[is_rounded[bill.parent]]] = True
         self._rounded = bill.order[is_rounded[bill.order]]
-        self._flips = Flips(self._sizes)
+        self._flips = Flips(self._sizes, params)
 
     def resize(self, annealer: Annealer, *, opens_all: bool = False) -> None:
         """Give the annealer's setups their best lots, and its slots prices nearer to the duals."""

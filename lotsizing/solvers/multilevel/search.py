@@ -157,7 +157,7 @@ class Search:
 
     def _polisher(self, k: int) -> Polisher:
         if k not in self._polishers:
-            self._polishers[k] = Polisher(self.data, self.pricing.ranges)
+            self._polishers[k] = Polisher(self.data, self.pricing.ranges, self._params)
         return self._polishers[k]
 
     def _annealers(self, count: int) -> list[Annealer]:
