@@ -94,7 +94,7 @@ _LOOSE = BillCoolingParams(
     BillMoveParams(
         shift=0.3, flip=0.3, transfer=0.2, upward=0.1, rival=0.3, inertia=0.3, margin=0.5, blend=1
     ),
-    ScheduleParams(first_rounds=20, growth=5, most_rounds=400, fewest_rounds=3000),
+    ScheduleParams(first_rounds=20, growth=5, most_rounds=2000, fewest_rounds=3000),
     hottest=0.12,
     coldest=0.004,
     last_share=0,
@@ -103,6 +103,8 @@ _LOOSE = BillCoolingParams(
     penalty_decay=0.95,
     bend=1,
     moves_an_item=3,
+    polish_from=0.75,
+    polish_share=0.08,
     reheats_share=0.3,
     flips_share=0.05,
 )
@@ -115,6 +117,7 @@ _MANY = replace(
     penalty_decay=0.93,
     bend=4,
     moves_an_item=0.6,
+    polish_from=1,
     reheats_share=0,
     flips_share=0,
 )
@@ -170,7 +173,7 @@ class BillParams:
     # The bound.
     pricing_share: float = 0.3  # of the budget, at most
     fewest_price_steps: int = 200  # and one more for each item and period
-    most_price_steps: int = 2000
+    most_price_steps: int = 1200
     longest_step: float = 0.15  # as a share of a usual price
     shortest_step: float = 0.004
     time_step: float = 0.3
@@ -196,6 +199,7 @@ class BillParams:
     reheat_periods: tuple[int, int] = (4, 10)
     reheat_rounds: int = 24
     reheat_rounds_a_polish: int = 4
+    highest_price: float = 5
     highest_penalty: float = 1e5
     repair_growth: float = 1.3
     first_repair_rounds: int = 30

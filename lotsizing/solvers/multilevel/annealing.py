@@ -52,6 +52,8 @@ class Annealer:
     def set_prices(self, prices: Floats, values: Floats) -> None:
         """Take up the bound's prices on the resources and on the components."""
         self._prices[: prices.size] = prices.ravel()
+        # A price far above the usual is too rough to steer by, and the penalties do its work.
+        self._prices = np.minimum(self._prices, PARAMS.bill.highest_price * self._usual)
         self._penalties = max(self.params.lowest_penalty, 1) * self._usual + self._prices
         unit_costs = self.data.priced(0 * prices, values)[1]
         for worker in self.workers:

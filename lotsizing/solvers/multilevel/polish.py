@@ -36,5 +36,11 @@ class Polisher:
         self._take(annealer, self._flips.improved(lots, work, annealer.budget, annealer.random))
 
     def _take(self, annealer: Annealer, lots: Floats) -> None:
+        """Make the packs whole again, and then fit the other lots to them."""
         annealer.worker.plan(self._rounded, lots, keep=1)
         annealer.evaluate()
+        if len(self._rounded):
+            lots = annealer.worker.lots
+            is_open = ((lots > 0) & self._sizes.is_decided).ravel()
+            if found := self._sizes.solve(is_open, annealer.budget, packs=lots):
+                annealer.evaluate(found.lots)

@@ -82,7 +82,8 @@ class Sizes:
         is_free = (options["setup_cost"] + setup_times + options["min_lot"]).ravel() == 0
         self._is_always_open = is_free & (self._most > 0)
         self.is_decided = (~is_free & (self._most > 0)).reshape(options.shape)
-        self._is_open = np.zeros(options.size, bool)
+        self._is_packed = (data.arrays.items["multiple"] > 0)[data.owner].repeat(data.horizon)
+        self._limits = np.zeros((2, 2 * options.size))  # of the lots and their setups
 
     def _add(
         self, costs: Floats, upper: Any, *entries: tuple[Any, Any, Any], lower: Any = 0
@@ -112,13 +113,20 @@ class Sizes:
                 lower=(lower / unit + 0 * least)[has],
             )
 
-    def solve(self, is_open: Numbers, budget: Budget, most: float = math.inf) -> Solved | None:
-        """The best lots where these decided setups are made; None if they cost more than `most`."""
+    def solve(
+        self, is_open: Numbers, budget: Budget, most: float = math.inf, packs: Floats | None = None
+    ) -> Solved | None:
+        """The best lots where these decided setups are made; None if they cost more than `most`.
+
+        Items with a lot_multiple keep their lots from `packs`, if that is given.
+        """
         is_open, count = is_open | self._is_always_open, len(is_open)
-        changed, self._is_open = np.flatnonzero(is_open != self._is_open), is_open
-        setups = is_open[changed]
-        limits = (np.append(each[changed] * setups, setups) for each in (self._least, self._most))
-        self._program.change_limits(np.append(changed, changed + count), *limits)
+        sizes = np.array([self._least, self._most]) * is_open
+        if packs is not None:
+            sizes = np.where(self._is_packed, (packs / self._unit).ravel(), sizes)
+        limits = np.hstack([sizes, [is_open, is_open]])
+        changed, self._limits = np.flatnonzero((limits != self._limits).any(axis=0)), limits
+        self._program.change_limits(changed, limits[0][changed], limits[1][changed])
         if (found := self._program.solve(budget, most=most / self._cost_unit)) is None:
             return None
         sizes, duals = found.values[:count], found.reduced_costs
