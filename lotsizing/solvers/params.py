@@ -92,19 +92,17 @@ class BillCoolingParams:
 # Where overtime is cheap, an overload is only a cost, and low penalties let lots pass each other.
 _LOOSE = BillCoolingParams(
     BillMoveParams(
-        shift=0.3, flip=0.3, transfer=0.2, upward=0.1, rival=0.3, inertia=0.3, margin=0.5, blend=1
+        shift=0.3, flip=0.3, transfer=0.2, upward=0.1, rival=0.7, inertia=0.3, margin=0.5, blend=1
     ),
-    ScheduleParams(first_rounds=20, growth=5, most_rounds=2000, fewest_rounds=3000),
+    ScheduleParams(first_rounds=20, growth=5, most_rounds=400, fewest_rounds=3000),
     hottest=0.12,
     coldest=0.004,
-    last_share=0,
-    lowest_penalty=0.4,
+    last_share=0.7,
+    lowest_penalty=0.25,
     penalty_growth=1.1,
     penalty_decay=0.95,
     bend=1,
     moves_an_item=3,
-    polish_from=0.75,
-    polish_share=0.08,
     reheats_share=0.3,
     flips_share=0.05,
 )
@@ -113,11 +111,11 @@ _MANY = replace(
     moves=replace(_LOOSE.moves, shift=0.25, flip=0.25, rival=0.15, inertia=0.2, margin=0.2),
     coolings=ScheduleParams(first_rounds=30, growth=8, most_rounds=1e9, fewest_rounds=1000),
     hottest=0.2,
+    last_share=0,
     lowest_penalty=0.2,
     penalty_decay=0.93,
     bend=4,
     moves_an_item=0.6,
-    polish_from=1,
     reheats_share=0,
     flips_share=0,
 )

@@ -117,8 +117,9 @@ class Search:
         if work > self._polish_work:
             self._polish(annealer, k)
         since = budget.spent
-        self._reheat(annealer, k, params.reheats_share * work)
-        if self._flips_share and budget.allows():
+        if params.reheats_share * rounds >= PARAMS.bill.reheat_rounds:
+            self._reheat(annealer, k, params.reheats_share * work)
+        if self._flips_share * work > 2 * self._polish_work and budget.allows():
             self._polisher(k).flip(annealer, self._flips_share * work)
         return rounds, cooled_at + budget.spent - since
 
