@@ -21,7 +21,7 @@ class Coolings:
         self._rounds, self._rounds_done, self._rounds_to_gain = params.first_rounds, 0, 0
         self._a_round = np.zeros(2)  # of the budget, in the last cooling
         self._a_repair = np.zeros(2)  # the most that one has taken
-        self._began = budget.spent
+        self._began, self.is_last = budget.spent, False
 
     def is_done(self, cost: float, bound: float) -> bool:
         """Whether the gap is closed, or the last gain came too small a share of the rounds in."""
@@ -42,8 +42,8 @@ class Coolings:
         self._began, kept = self.budget.spent, np.maximum(1.2 * self._a_repair, reserve)
         growth = self.params.growth if self._rounds < self.params.most_rounds else 1
         with_next = (1 + growth) * self._rounds * self._a_round + kept
-        is_last = self._takes_rest and not self.budget.allows(with_next)
-        rounds = math.inf if is_last else self._rounds
+        self.is_last = self._takes_rest and not self.budget.allows(with_next)
+        rounds = math.inf if self.is_last else self._rounds
 
         def progress(budget: Budget, done: int) -> float:
             used = budget.spent - self._began

@@ -65,6 +65,17 @@ class BillMoveParams:
 
 
 @dataclass(frozen=True)
+class FlipParams:
+    """The search that the linear program judges. Temperatures are shares of a setup's worth."""
+
+    share: float = 0.0  # of a cooling's work, which it takes after that cooling
+    hottest: float = 0.2
+    coldest: float = 0.02
+    focus: float = 0.5  # a setup is drawn in proportion to this power of its worth
+    rival: float = 0.3  # the chance that a group on the same resource does the reverse
+
+
+@dataclass(frozen=True)
 class BillCoolingParams:
     """One cooling of a bill's plan. Penalties are multiples of a resource's usual price."""
 
@@ -84,9 +95,7 @@ class BillCoolingParams:
     polish_share: float = 0.2  # of the cooling's work
     lean: float = 0.0  # how far a polish moves the prices towards its duals
     reheats_share: float = 0.0  # of the cooling's work, for short ones over a few periods after it
-    flips_share: float = 0.0  # likewise, for the linear program's own search
-    flips_heat: float = 0.02  # its first temperature, as a share of a method's cost
-    flips_paired: float = 0.6  # its chance of moving a setup, and not just flipping it
+    flips: FlipParams = FlipParams()
 
 
 # Where overtime is cheap, an overload is only a cost, and low penalties let lots pass each other.
@@ -104,7 +113,7 @@ _LOOSE = BillCoolingParams(
     bend=1,
     moves_an_item=3,
     reheats_share=0.3,
-    flips_share=0.05,
+    flips=FlipParams(share=0.3),
 )
 _MANY = replace(
     _LOOSE,
@@ -117,7 +126,7 @@ _MANY = replace(
     bend=4,
     moves_an_item=0.6,
     reheats_share=0,
-    flips_share=0,
+    flips=FlipParams(),
 )
 # Where it is dear or there is none, few plans fit, and the linear program must often size the lots.
 _TIGHT = BillCoolingParams(
@@ -136,7 +145,7 @@ _TIGHT = BillCoolingParams(
     moves_an_item=3,
     polish_from=0.3,
     reheats_share=0.7,
-    flips_share=0.15,
+    flips=FlipParams(share=1),
 )
 # Where much demand may wait, the bound's prices say little, so the program's duals stand in.
 _WAITING = replace(
@@ -150,9 +159,7 @@ _WAITING = replace(
     polish_from=0,
     lean=0.1,
     reheats_share=0,
-    flips_share=2,
-    flips_heat=0.15,
-    flips_paired=0.25,
+    flips=FlipParams(share=10, hottest=0.5, coldest=0.05, focus=1),
 )
 
 
@@ -203,12 +210,12 @@ class BillParams:
     first_repair_rounds: int = 30
     last_repair_rounds: int = 100
 
-    # HiGHS.
+    # The linear program.
     most_polished_lots: int = 200_000
     first_polish_work: float = 1.6e-7  # times the lots to the power of 1.6
     most_flipped_lots: int = 2500
-    flips_greed: float = 8  # the power of a change's rank, by the duals, in its chance
-    flips_remembered: int = 40  # a change that failed is tried again about this many gains later
+    work_a_simplex_step: float = 1e-9
+    work_a_batch: float = 0.02  # of changes, between two looks at the duals and the budget
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """A linear program that HiGHS keeps between solves."""
 
-import math
 from typing import Any, NamedTuple
 
 import highspy
@@ -20,7 +19,20 @@ class Optimum(NamedTuple):
     cost: float
     values: Floats
     duals: Floats
-    reduced_costs: Floats
+
+
+class StandardForm(NamedTuple):
+    """An optimum and its basis, with every row an equation. The last three are the entries."""
+
+    costs: Floats
+    lower: Floats
+    upper: Floats
+    values: Floats
+    is_basic: Numbers
+    rhs: Floats
+    columns: Numbers
+    rows: Numbers
+    factors: Floats
 
 
 class Program:
@@ -66,10 +78,8 @@ class Program:
         """Give the first columns other costs."""
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
-    def solve(
-        self, budget: Budget, reserve: Floats | float = 0.0, most: float = math.inf
-    ) -> Optimum | None:
-        """The optimum, if it costs no more than `most`, and `reserve` is left by then."""
+    def solve(self, budget: Budget, reserve: Floats | float = 0.0) -> Optimum | None:
+        """The optimum, if `reserve` is left by then."""
         highs, statuses = self._highs, highspy.HighsModelStatus
         budget.work += PARAMS.work_a_round + PARAMS.work_an_entry * self._new_entries
         self._new_entries, status = 0, statuses.kIterationLimit
@@ -78,13 +88,35 @@ class Program:
             budget.work += PARAMS.bill.work_a_row * self._height
             work_a_pivot = PARAMS.bill.work_a_dual_pivot * min(self._height, 2000) ** 0.5
         highs.setOptionValue("simplex_iteration_limit", int(_SLICE_WORK / work_a_pivot) + 100)
-        highs.setOptionValue("objective_bound", most)
         while status in (statuses.kIterationLimit, statuses.kTimeLimit) and budget.allows(reserve):
             highs.setOptionValue("time_limit", highs.getRunTime() + max(budget.run.remaining, 0))
             highs.run()
             budget.work += work_a_pivot * max(highs.getInfo().simplex_iteration_count, 1)
             status = highs.getModelStatus()
-        if status != statuses.kOptimal or (cost := highs.getObjectiveValue()) > most:
+        if status != statuses.kOptimal:
             return None
         found = highs.getSolution()
-        return Optimum(cost, *map(np.array, (found.col_value, found.row_dual, found.col_dual)))
+        return Optimum(
+            highs.getObjectiveValue(), np.array(found.col_value), np.array(found.row_dual)
+        )
+
+    def standard_form(self, varied: Numbers, too_dear: float) -> tuple[StandardForm, Numbers]:
+        """The last optimum, and each column's place in it.
+
+        Columns that are fixed or too dear keep their values and are left out, unless they are
+        basic or are to be `varied`. Each row gets a slack column, which takes its limits.
+        """
+        lp, found, slacks = self._highs.getLp(), self._highs.getSolution(), np.arange(self._height)
+        matrix, basic, width = lp.a_matrix_, self._highs.getBasicVariables()[1], lp.num_col_
+        lower, upper = np.r_[lp.col_lower_, lp.row_lower_], np.r_[lp.col_upper_, lp.row_upper_]
+        costs, values = np.r_[lp.col_cost_, 0 * slacks], np.r_[found.col_value, found.row_value]
+        is_basic = np.isin(np.arange(len(values)), np.where(basic < 0, width - 1 - basic, basic))
+        is_kept = is_basic | ((lower < upper) & (costs < too_dear))
+        is_kept[varied] = True
+        columns = np.r_[np.arange(width).repeat(np.diff(matrix.start_)), width + slacks]
+        rows, factors = np.r_[matrix.index_, slacks], np.r_[matrix.value_, -1 + 0 * slacks]
+        has, places = is_kept[columns], is_kept.cumsum() - 1
+        rhs = np.bincount(rows, -factors * values[columns] * ~has)
+        each = costs, lower, upper, values.clip(lower, upper), is_basic
+        entries = places[columns[has]], rows[has], factors[has]
+        return StandardForm._make([*(x[is_kept] for x in each), rhs, *entries]), places

@@ -65,7 +65,7 @@ class Master:
         self._program.change_costs(np.r_[highest.ravel(), -lowest.ravel()] / self.price_unit)
         if (solved := self._program.solve(budget, reserve)) is None:
             return None
-        cost, weights, duals, _ = solved
+        cost, weights, duals = solved
         self._weights, size = weights[3 * lowest.size :], lowest.size
         prices = (-duals[:size] * self.price_unit).reshape(lowest.shape).clip(lowest, highest)
         return Mix(cost * self.cost_unit, prices, duals[size:] * self.cost_unit)

@@ -1,96 +1,115 @@
-"""A search over setups in which the linear program judges each change.
+"""Simulated annealing of the setups, in which the linear program judges each change.
 
-It is a thousand times as slow as a move of the kernels, but sees every lot adjust at once. That
-decides where capacity is tight and demand may wait. The duals say which changes to try first.
+A change takes a hundred times as long as a move of the kernels, but lets every lot adjust at once.
+That decides where capacity is tight, and where demand may wait.
 """
 
-import math
+from typing import Any
 
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.solvers.budget import Budget
-from lotsizing.solvers.multilevel.sizes import Sizes, Solved
-from lotsizing.solvers.params import PARAMS, BillCoolingParams
+from lotsizing.solvers.decomposition.data import ENGINE
+from lotsizing.solvers.multilevel.data import BillData, delayed, records
+from lotsizing.solvers.multilevel.sizes import Sizes
+from lotsizing.solvers.multilevel.trials import Changes, Setup, try_changes
+from lotsizing.solvers.params import PARAMS, FlipParams
 
-_MOST_REPEATS = 200  # draws in a row that were all tried since the plan last changed
+_CLOSE, _OPEN, _COPY, _SWAP = range(4)  # the last two with a period nearby
+_DISTANCES = [-2, -1, -1, -1, 1, 1, 1, 2]
+
+
+def _groups(data: BillData, methods: Numbers) -> Numbers:
+    """Which of these methods change together: each alone, and all above or below an item."""
+    bill, is_below = data.bill, np.eye(data.n_items, dtype=bool)
+    for line in np.argsort(-bill.level[bill.parent], kind="stable"):
+        is_below[bill.parent[line]] |= is_below[bill.component[line]]
+    owners = data.owner[methods]
+    groups = np.vstack([np.eye(len(methods), dtype=bool), is_below[:, owners], is_below[owners].T])
+    return np.array(list({each.tobytes(): each for each in groups if each.any()}.values()))
+
+
+def _cumulative_lead_times(data: BillData) -> Numbers:
+    """The most periods by which each item's lot arrives before the end item's that takes it."""
+    bill, found = data.bill, np.zeros(data.n_items, int)
+    for level in range(bill.level.max()):
+        lines = bill.level[bill.parent] == level
+        before = found[bill.parent[lines]] + data.lead[bill.method[lines]]
+        np.maximum.at(found, bill.component[lines], before)
+    return found.clip(max=data.horizon)
 
 
 class Flips:
-    """Setups are counted by their flat position among the M × T lots."""
+    """Periods are counted as the end items have them, so that a group's lots serve each other."""
 
-    def __init__(self, sizes: Sizes, params: BillCoolingParams) -> None:
-        data, self._params = sizes.data, params
-        self._sizes, self._horizon = sizes, data.horizon
-        self._is_decided = sizes.is_decided.ravel()
-        self._resource = np.full(len(data.owner), -1)
-        self._resource[data.operated] = data.arrays.times["slot"][:, -1] // data.horizon
+    def __init__(self, sizes: Sizes, params: FlipParams, random: np.random.Generator) -> None:
+        self._sizes, self._params, self._random = sizes, params, random
+        data, is_decided = sizes.data, sizes.is_decided
+        methods = np.flatnonzero(is_decided.any(axis=1))
+        self._groups = _groups(data, methods)
+        before = _cumulative_lead_times(data)[data.owner[methods]]
+        # Each setup's number, or −1. Two that are no columns come first: one closed and one open.
+        numbers = np.where(is_decided, is_decided.cumsum().reshape(is_decided.shape) + 2, 0)
+        self._setups = delayed(np.pad(numbers[methods], ((0, 0), (0, before.max()))), before) - 1
+        resources = np.full(len(data.owner), len(data.capacity))
+        resources[data.operated] = data.arrays.times["slot"][:, -1] // data.horizon
+        group, member = self._groups.nonzero()
+        self._loads = np.zeros((len(self._groups), len(data.capacity) + 1), bool)
+        self._loads[group, resources[methods][member]] = True
 
-    def improved(
-        self, lots: Floats, work: float, budget: Budget, random: np.random.Generator
-    ) -> Floats:
+    def improved(self, lots: Floats, work: float, budget: Budget) -> Floats:
         """The best lots found from these with this much work."""
-        params, began, is_open = PARAMS.bill, budget.work, (lots.ravel() > 0) & self._is_decided
-        best = now = self._sizes.solve(is_open, budget)
-        if best is None or now is None or not self._is_decided.any():
+        sizes, params, began = self._sizes, self._params, budget.spent
+        if sizes.solve(is_open := lots > 0, budget) is None:
             return lots
-        chances, kept, repeats, tried = self._chances(now, is_open), 0, 0, dict[bytes, int]()
-        while (
-            (done := (budget.work - began) / work) < 1
-            and repeats < _MOST_REPEATS
-            and budget.allows()
-        ):
-            change = self._drawn(is_open, chances, random)
-            since = kept - tried.get(change.tobytes(), -params.flips_remembered)
-            if not len(change) or random.random() * params.flips_remembered >= since:
-                repeats += 1
-                continue
-            tried[change.tobytes()], repeats = kept, 0
-            temperature = self._params.flips_heat * 0.1**done
-            is_open[change] ^= True
-            most = now.cost - temperature * best.cost / is_open.size * self._horizon * math.log(
-                1 - random.random()
-            )
-            if (found := self._sizes.solve(is_open, budget, most)) is None:
-                is_open[change] ^= True
-                continue
-            now, best = found, min(best, found, key=lambda each: each.cost)
-            chances, kept = self._chances(now, is_open), kept + 1
-        return best.lots
+        simplex, setups = sizes.for_trials()
+        setups = np.concatenate([records(Setup, made=[0, 1]), setups])
+        setups["best"] = setups["made"]
+        counts, worth, count, done = simplex.factors.counts, np.zeros(len(setups)), 10, 0.0
+        reserve, batches = 2 * (budget.spent - began) + 0.01, 0  # for the best plan's lots
+        while done < 1:
+            heat = params.hottest * (params.coldest / params.hottest) ** done
+            arguments = simplex, setups, self._drawn(count, worth, heat)
+            if not ENGINE.load(try_changes, arguments, budget.run)(*arguments):
+                break
+            costs = simplex.kept.columns["reduced_cost"][setups["column"]].clip(0)
+            worth += (costs - worth) / min(batches := batches + 1, 20)
+            spent, counts["steps"] = counts["steps"][0] * PARAMS.bill.work_a_simplex_step, 0
+            spent += 4 * PARAMS.work_a_round + 5e-9 * self._groups.shape[1] * count
+            budget.work += float(spent)
+            count = int(np.clip(count * (PARAMS.bill.work_a_batch / spent) ** 0.5, 10, 2000))
+            used = budget.spent - began
+            done = budget.progress(float(used[0]) / work, used, reserve)
+        is_open[sizes.is_decided] = setups["best"][2:]
+        return found.lots if (found := sizes.solve(is_open, budget)) else lots
 
-    def _chances(self, solved: Solved, is_open: Numbers) -> list[Floats]:
-        """Running sums of the chances to open each setup, and to close it."""
-        gains = (
-            -1.5 * solved.unit_gains.clip(max=0) - solved.setup_costs,
-            solved.setup_costs / (solved.sizes + 0.3),
-        )
-        sums = []
-        for gain, may in zip(gains, (~is_open & self._is_decided, is_open), strict=True):
-            chances = np.zeros(len(gain))
-            rank = (gain[may].argsort(kind="stable").argsort() + 1) / max(may.sum(), 1)
-            chances[may] = rank**PARAMS.bill.flips_greed * (gain[may] > 0) + 0.03
-            sums.append(chances.cumsum())
-        return sums
+    def _drawn(self, count: int, worth: Any, heat: float) -> Changes:
+        """Changes of a group in a period. A setup is worth its cost and its time at the duals."""
+        groups, random, is_setup = self._groups, self._random, self._setups >= 0
+        # One setup's duals swing widely, so it is given its method's and its period's mean.
+        worth = np.where(is_setup, worth[self._setups], 0) + 1e-9
+        by_group = (groups * worth.mean(axis=1)).sum(axis=1) / groups.sum(axis=1)
+        worth = np.outer(by_group, worth.mean(axis=0) / worth.mean()).clip(0.1 * worth.mean())
+        chances = (worth**self._params.focus).cumsum()
+        drawn = chances.searchsorted(random.random(count) * chances[-1])
+        (group, period), kind = np.divmod(drawn, worth.shape[1]), random.integers(4, size=count)
+        other = (period + random.choice(_DISTANCES, count)).clip(0, worth.shape[1] - 1)
+        rival = self._any_in(self._loads.T, self._any_in(self._loads, group))
+        has_rival = random.random((count, 1)) < self._params.rival
+        change, method = (groups[group] | (groups[rival] & has_rival)).nonzero()
+        kind, is_rival = kind[change], ~groups[group[change], method]
+        targets = self._setups[method, period[change]]
+        sources = np.where(kind <= _OPEN, kind ^ is_rival, self._setups[method, other[change]])
+        # Each pair is followed by its reverse, which only a swap keeps.
+        pairs = np.column_stack([targets, sources])
+        is_kept = np.column_stack([kind <= _SWAP, kind == _SWAP]) & (pairs.min(1)[:, None] >= 0)
+        starts = change.repeat(is_kept.sum(axis=1)).searchsorted(np.arange(count + 1))
+        allowed = heat * worth[group, period] * random.exponential(size=count)
+        return Changes(starts, pairs[is_kept], pairs[:, ::-1][is_kept], allowed)
 
-    def _drawn(
-        self, is_open: Numbers, chances: list[Floats], random: np.random.Generator
-    ) -> Numbers:
-        """Flip a setup. Perhaps move it by a period instead, or trade it with a rival's."""
-        sums, horizon, kind = chances[random.integers(2)], self._horizon, random.random()
-        first = min(int(sums.searchsorted(random.random() * sums[-1])), len(sums) - 1)
-        change, step = [first], 1 if random.random() < 0.5 else -1
-        if kind < self._params.flips_paired and 0 <= first % horizon + step < horizon:
-            change.append(first + step)
-            rivals = (
-                np.flatnonzero(self._resource == self._resource[first // horizon]) * horizon
-                + first % horizon
-            )
-            rivals = rivals[self._is_decided[rivals] & (is_open[rivals] != is_open[first])]
-            if len(rivals) and random.random() < 0.3:
-                rival = rivals[random.integers(len(rivals))]
-                change += [rival, rival + step]
-        found = np.array(change)
-        is_sound = self._is_decided[found].all() and (
-            len(found) == 1 or 2 * is_open[found].sum() == len(found)
-        )
-        return np.sort(found) if is_sound else found[:0]
+    def _any_in(self, table: Numbers, rows: Numbers) -> Numbers:
+        """For each of these rows, one of the columns in which it is true."""
+        found, width = np.flatnonzero(table), table.shape[1]
+        first, stop = found.searchsorted([rows * width, (rows + 1) * width])
+        return found[self._random.integers(first, stop)] % width

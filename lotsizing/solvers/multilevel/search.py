@@ -55,7 +55,7 @@ class Search:
         self._coolings = Coolings(self.budget, self._params.coolings, self._size, takes_rest=True)
         self._polish_work = params.first_polish_work * self._size**1.6
         # The work of the linear program's own search, as a share of a cooling's.
-        self._flips_share = self._params.flips_share * (self._size <= params.most_flipped_lots)
+        self._flips_share = self._params.flips.share * (self._size <= params.most_flipped_lots)
         self._start = self._workers[0].lots.copy()  # of the next cooling
 
     def offer(self, production: Floats | None) -> None:
@@ -120,7 +120,8 @@ class Search:
         if params.reheats_share * rounds >= PARAMS.bill.reheat_rounds:
             self._reheat(annealer, k, params.reheats_share * work)
         if self._flips_share * work > 2 * self._polish_work and budget.allows():
-            self._polisher(k).flip(annealer, self._flips_share * work)
+            work = math.inf if self._coolings.is_last else self._flips_share * work
+            self._polisher(k).flip(annealer, work)
         return rounds, cooled_at + budget.spent - since
 
     def _reheat(self, annealer: Annealer, k: int, work: float) -> None:
@@ -158,7 +159,7 @@ class Search:
 
     def _polisher(self, k: int) -> Polisher:
         if k not in self._polishers:
-            self._polishers[k] = Polisher(self.data, self.pricing.ranges, self._params)
+            self._polishers[k] = Polisher(self.data, self.pricing.ranges)
         return self._polishers[k]
 
     def _annealers(self, count: int) -> list[Annealer]:

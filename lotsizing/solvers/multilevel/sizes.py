@@ -15,22 +15,21 @@ import numpy as np
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.decomposition.linear_program import Program
-from lotsizing.solvers.multilevel.data import BillData, totals
+from lotsizing.solvers.multilevel.data import BillData, records, totals
+from lotsizing.solvers.multilevel.dual_simplex import Simplex, new_simplex
 from lotsizing.solvers.multilevel.ranges import Ranges
+from lotsizing.solvers.multilevel.trials import Setup
 
 _NOISE = 1e-9  # of an item's usual quantity
 _PENALTY = 1e5  # times a usual cost
 
 
 class Solved(NamedTuple):
-    """An optimum, with each slot's price. The last three are flat, and in the program's units."""
+    """An optimum, with each slot's price."""
 
     cost: float
     lots: Floats
     prices: Floats
-    sizes: Floats
-    unit_gains: Floats  # the reduced cost of each lot
-    setup_costs: Floats  # and of its setup
 
 
 class Sizes:
@@ -39,7 +38,7 @@ class Sizes:
     def __init__(self, data: BillData, ranges: Ranges) -> None:
         self.data, options, times, bill = data, data.arrays.options, data.arrays.times, data.bill
         unit, stocks = data.usual_quantity[:, None], data.arrays.stocks
-        self._unit, self._cost_unit = unit[data.owner], float(data.arrays.items["scale"].mean())
+        self._unit, self.cost_unit = unit[data.owner], float(data.arrays.items["scale"].mean())
         cells, lots = (np.arange(x.size).reshape(x.shape) for x in (stocks, options))
         self._slot_rows, loads = (
             cells.size + np.arange(data.capacity.size),
@@ -47,7 +46,7 @@ class Sizes:
         )
         most_rows = cells.size + data.capacity.size + data.owner[:, None]
         self._time_unit = time_unit = np.broadcast_to(
-            self._cost_unit / data.usual_price, data.capacity.shape
+            self.cost_unit / data.usual_price, data.capacity.shape
         )
         growth = (np.diff(stocks["own_need"], prepend=0) / unit).ravel()
         upper = np.r_[growth, (data.capacity / time_unit).ravel(), data.most_output / unit[:, 0]]
@@ -72,7 +71,7 @@ class Sizes:
         self._add_stock(cells)
         overtime = np.arange(data.capacity.size), self._slot_rows, -1
         self._add(data.overtime_cost * time_unit, data.max_overtime / time_unit, overtime)
-        self._add(data.overtime_cost * time_unit + _PENALTY * self._cost_unit, math.inf, overtime)
+        self._add(data.overtime_cost * time_unit + _PENALTY * self.cost_unit, math.inf, overtime)
 
         before = np.pad(ranges.least[:, :-1], ((0, 0), (1, 0)))
         useful = np.maximum((ranges.most - before)[data.owner], options["min_lot"])
@@ -89,13 +88,13 @@ class Sizes:
         self, costs: Floats, upper: Any, *entries: tuple[Any, Any, Any], lower: Any = 0
     ) -> None:
         flat: Any = [tuple(map(np.ravel, np.broadcast_arrays(*each))) for each in entries]
-        self._program.add(costs.ravel() / self._cost_unit, np.ravel(lower), np.ravel(upper), *flat)
+        self._program.add(costs.ravel() / self.cost_unit, np.ravel(lower), np.ravel(upper), *flat)
 
     def _add_stock(self, cells: Numbers) -> None:
         stocks, unit = self.data.arrays.stocks, self.data.usual_quantity[:, None]
         least, horizon = stocks["least"], self.data.horizon
         first = np.minimum(stocks["first_room"], (-least).clip(0))
-        penalty = 0 * least + 10 * _PENALTY * self._cost_unit / unit
+        penalty = 0 * least + 10 * _PENALTY * self.cost_unit / unit
         for sign, rate, lower, upper in (
             (1, stocks["holding_rate"], least.clip(0), stocks["most"].clip(least.clip(0))),
             (1, penalty, 0, np.where(stocks["most"] < math.inf, math.inf, 0)),
@@ -113,30 +112,31 @@ class Sizes:
                 lower=(lower / unit + 0 * least)[has],
             )
 
-    def solve(
-        self, is_open: Numbers, budget: Budget, most: float = math.inf, packs: Floats | None = None
-    ) -> Solved | None:
-        """The best lots where these decided setups are made; None if they cost more than `most`.
+    def solve(self, is_open: Numbers, budget: Budget, packs: Floats | None = None) -> Solved | None:
+        """The best lots where these of the decided setups are made, M × T.
 
         Items with a lot_multiple keep their lots from `packs`, if that is given.
         """
-        is_open, count = is_open | self._is_always_open, len(is_open)
+        is_open = (is_open & self.is_decided).ravel() | self._is_always_open
         sizes = np.array([self._least, self._most]) * is_open
         if packs is not None:
             sizes = np.where(self._is_packed, (packs / self._unit).ravel(), sizes)
         limits = np.hstack([sizes, [is_open, is_open]])
         changed, self._limits = np.flatnonzero((limits != self._limits).any(axis=0)), limits
         self._program.change_limits(changed, limits[0][changed], limits[1][changed])
-        if (found := self._program.solve(budget, most=most / self._cost_unit)) is None:
+        if (found := self._program.solve(budget)) is None:
             return None
-        sizes, duals = found.values[:count], found.reduced_costs
-        lots = np.where(sizes > _NOISE, sizes, 0).reshape(self.is_decided.shape) * self._unit
-        prices = -found.duals[self._slot_rows] * self._cost_unit / self._time_unit.ravel()
-        return Solved(
-            found.cost * self._cost_unit,
-            lots,
-            prices,
-            sizes,
-            duals[:count],
-            duals[count : 2 * count],
-        )
+        sizes = found.values[: len(is_open)].reshape(self.is_decided.shape)
+        prices = -found.duals[self._slot_rows] * self.cost_unit / self._time_unit.ravel()
+        lots = np.where(sizes > _NOISE, sizes, 0) * self._unit
+        return Solved(found.cost * self.cost_unit, lots, prices)
+
+    def for_trials(self) -> tuple[Simplex, Any]:
+        """The last optimum, and its decided setups. A trial may break no limit that it keeps."""
+        lots = np.flatnonzero(self.is_decided)
+        setups = lots + self.is_decided.size
+        form, places = self._program.standard_form(np.append(lots, setups), _PENALTY)
+        limits = {"least": self._least[lots], "most": self._most[lots]}
+        made = self._limits[0][setups]
+        found = records(Setup, column=places[setups], lot=places[lots], made=made, **limits)
+        return new_simplex(form), found

@@ -3,26 +3,33 @@
 import math
 from collections.abc import Callable
 from itertools import count
+from typing import Any
+
+import numpy as np
 
 from lotsizing.model.decimals import Floats
 from lotsizing.model.instance import Instance
-from lotsizing.model.plant import Plant
+from lotsizing.model.plant import Plant, routes_of
 from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.dp import forward
 from lotsizing.solvers.dp import search as dp
 from lotsizing.solvers.dp.cache import is_cached
 from lotsizing.solvers.dp.engine import is_loaded
 from lotsizing.solvers.multilevel.data import BillData
+from lotsizing.solvers.multilevel.flips import Flips
 from lotsizing.solvers.multilevel.level_by_level import level_by_level, needs_compiled_dp
 from lotsizing.solvers.multilevel.paths import steer_paths
 from lotsizing.solvers.multilevel.prices import Pricing
 from lotsizing.solvers.multilevel.ranges import ranges_of
 from lotsizing.solvers.multilevel.scales import set_scales
 from lotsizing.solvers.multilevel.search import Search
-from lotsizing.solvers.params import PARAMS
+from lotsizing.solvers.multilevel.sizes import Sizes
+from lotsizing.solvers.multilevel.trials import try_changes
+from lotsizing.solvers.params import PARAMS, FlipParams
 from lotsizing.solvers.protocol import Run
 
-EXAMPLES = [Plant([Instance([1], components={"2": 1}), Instance([0])])]  # it takes every kernel
+# It takes every kernel.
+EXAMPLES = [Plant([Instance([1], setup_cost=1, components={"2": 1}), Instance([0])])]
 
 
 def solve(
@@ -64,10 +71,16 @@ def _pricing(plant: Plant, budget: Budget) -> Pricing:
     return Pricing(data, ranges, budget)
 
 
+def _last_kernel(plant: Plant) -> Callable[..., Any]:
+    """Of those that the plant takes, in the order in which they are compiled."""
+    is_flipped = routes_of(plant).unit_time.size <= PARAMS.bill.most_flipped_lots
+    return try_changes if is_flipped else steer_paths
+
+
 def is_compiled(plant: Plant) -> bool:
     """Whether `warm_up` has no wait for the compiler."""
     has_dp = not needs_compiled_dp(plant) or dp.is_compiled(forward.DIRECTION)
-    return has_dp and (is_loaded(steer_paths) or is_cached(steer_paths))
+    return has_dp and (is_loaded(_last_kernel(plant)) or is_cached(_last_kernel(plant)))
 
 
 def warm_up(plant: Plant, run: Run) -> None:
@@ -76,7 +89,11 @@ def warm_up(plant: Plant, run: Run) -> None:
     with run.paused():
         if needs_compiled_dp(plant):
             forward.solve(Instance(demand=[1]), unhurried, dp.Settings(compiled=True))
-        if not is_loaded(steer_paths):
-            pricing = _pricing(EXAMPLES[0], Budget(unhurried))
+        if not is_loaded(_last_kernel(plant)):
+            pricing = _pricing(EXAMPLES[0], budget := Budget(unhurried))
             Search(pricing, 1).begin()
             pricing.find(1, math.inf)
+            if _last_kernel(plant) is try_changes:
+                sizes = Sizes(pricing.data, pricing.ranges)
+                flips = Flips(sizes, FlipParams(), np.random.default_rng(0))
+                flips.improved(np.ones((2, 1)), 1e-3, budget)
