@@ -69,7 +69,7 @@ class FlipParams:
     """The search that the linear program judges. Temperatures are shares of a setup's worth."""
 
     share: float = 0.0  # of a cooling's work, which it takes after that cooling
-    hottest: float = 0.2
+    hottest: float = 0.12
     coldest: float = 0.02
     focus: float = 0.5  # a setup is drawn in proportion to this power of its worth
     rival: float = 0.3  # the chance that a group on the same resource does the reverse
@@ -113,7 +113,7 @@ _LOOSE = BillCoolingParams(
     bend=1,
     moves_an_item=3,
     reheats_share=0.3,
-    flips=FlipParams(share=0.3),
+    flips=FlipParams(share=0.15),
 )
 _MANY = replace(
     _LOOSE,
@@ -145,7 +145,7 @@ _TIGHT = BillCoolingParams(
     moves_an_item=3,
     polish_from=0.3,
     reheats_share=0.7,
-    flips=FlipParams(share=1),
+    flips=FlipParams(share=0.4),
 )
 # Where much demand may wait, the bound's prices say little, so the program's duals stand in.
 _WAITING = replace(

@@ -5,6 +5,7 @@ array. Uncompiled, it is a list of objects, whose integers have no size limit.
 """
 
 import atexit
+import gc
 import logging
 import os
 import sys
@@ -183,14 +184,17 @@ def _configured(function: Callable[..., Any]) -> Iterator[None]:
     """numba's settings for our kernels. The user's own functions keep the user's."""
     from numba import config
 
-    usual = config.DISABLE_JIT, config.CACHE_DIR
+    usual, is_collecting = (config.DISABLE_JIT, config.CACHE_DIR), gc.isenabled()
     # A plant's search needs machine code. And numba must not search for a folder itself: on
     # Windows, its trial of one that an access list closes does not end.
     config.DISABLE_JIT, config.CACHE_DIR = 0, cache_setting(function)
+    gc.disable()  # its passes over the compiler's objects take a sixth of the time
     try:
         yield
     finally:
         config.DISABLE_JIT, config.CACHE_DIR = usual
+        if is_collecting:
+            gc.enable()
 
 
 def _compile(
