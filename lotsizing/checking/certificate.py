@@ -19,10 +19,11 @@ from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant, is_multilevel, routes_of
 from lotsizing.model.precision import RELATIVE_TOLERANCE
-from lotsizing.model.problem import problem_of
+from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.resource import Resource
 from lotsizing.model.result import COST_TOLERANCE, Status, is_cheaper
 from lotsizing.model.text import show
+from lotsizing.solvers.fixed_lots import around_fixed_lots
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
 from lotsizing.solvers.single_item import claim_of
 from lotsizing.solvers.solve import solve_in
@@ -31,8 +32,22 @@ from lotsizing.solvers.threads import quiet
 
 def recomputed_claim(plant: Plant, first: Claim, run: Run) -> Claim:
     """The decomposition's plan or its "infeasible", with the bound that its prices prove."""
+
+    def recomputed(free: Problem, _: Floats | None) -> Claim:
+        assert free.plant
+        return _recomputed_claim(free.plant, first, run)
+
+    claim = around_fixed_lots(problem_of(plant), run, recomputed)
+    if claim.status != Status.INFEASIBLE:
+        return replace(claim, lots=first.lots, checked=first.checked)
+    is_agreed = first.status == Status.INFEASIBLE
+    return replace(claim, message=first.message if is_agreed else None, is_confirmed=is_agreed)
+
+
+def _recomputed_claim(plant: Plant, first: Claim, run: Run) -> Claim:
+    """For a plant with no fixed lots. The cost of those is the run's sunk cost."""
     status = Status.UNKNOWN if first.lots is None else Status.FEASIBLE
-    claim = Claim(status, first.lots, 0.0, prices=first.prices, checked=first.checked)
+    claim = Claim(status, bound=0.0, prices=first.prices)
     run.gap = 0.0  # each item needs its optimum
     found: tuple[float, float] | None
     try:
@@ -51,12 +66,12 @@ def recomputed_claim(plant: Plant, first: Claim, run: Run) -> Claim:
         return replace(claim, message="the bound could not be worked out again")
     (bound, size), has_no_plan = found, first.status == Status.INFEASIBLE
     if bound == math.inf:
-        reason = first.message if has_no_plan else None
-        return Claim(Status.INFEASIBLE, message=reason, is_confirmed=has_no_plan)
-    if has_no_plan or is_cheaper(max(bound, 0), first.bound or 0.0, COST_TOLERANCE * size):
+        return Claim(Status.INFEASIBLE)
+    proven = max(bound, 0) + run.sunk_cost
+    if has_no_plan or is_cheaper(proven, first.bound or 0.0, COST_TOLERANCE * size):
         said = "that no plan exists" if has_no_plan else show(first.bound or 0, 12)
         message = f"decomposition says that its prices prove {said}"
-        message += f", but they prove {show(bound, 12)}"
+        message += f", but they prove {show(bound + run.sunk_cost, 12)}"
         claim = replace(claim, message=message, refuted=("decomposition",))
     return replace(claim, bound=bound)
 

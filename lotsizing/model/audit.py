@@ -17,7 +17,7 @@ from lotsizing.model.checked import Checked, Violation
 from lotsizing.model.decimals import Floats, as_decimals, decimal_places
 from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
-from lotsizing.model.instance import Instance, period_name, precision_of, stacked
+from lotsizing.model.instance import Instance, has_fixed_lots, period_name, precision_of, stacked
 from lotsizing.model.plan import CostBreakdown, ItemPlan, Plan, tidy_cost
 from lotsizing.model.precision import RELATIVE_TOLERANCE, TIME_ROUNDING, tolerance_of
 from lotsizing.model.text import counted, show
@@ -172,6 +172,7 @@ def _excess_stock(
     # A short lot may be the nearest float to one with more digits, such as 100 + 5e-17.
     is_coarse = is_rounded[:methods] | (precision.places is None)
     least_tolerance = np.maximum(is_coarse * _LAST_BIT, precision.tolerance("lot_multiple"))
+    least_tolerance = np.maximum(least_tolerance, precision.tolerance("fixed_lot"))
     tolerances[:methods] = np.maximum(is_rounded[:methods] * RELATIVE_TOLERANCE, least_tolerance)
     if draws:
         tolerances[methods] = np.maximum(is_rounded[methods] * RELATIVE_TOLERANCE, draws.tolerances)
@@ -258,12 +259,17 @@ def _overruns(
                 over = (used - as_decimals(capacity)).astype(np.float64)
             slack = (making * tolerance_of(np.abs(lots))).sum(axis=0)
         yield "(5)", "capacity is exceeded by {}", over, slack
+    rounding = lot_tolerance + _ROUNDING * (stock_slack is not None)
+    if has_fixed_lots(instance):  # which need keep to no other limit on a lot
+        is_fixed = series("fixed_lot") < np.inf
+        off = np.where(is_fixed, np.abs(lots - series("fixed_lot")), 0.0)
+        slack = np.abs(lots) * (tolerance("fixed_lot") + rounding)
+        yield "fixed_lot", "the lot differs by {} from the one that is fixed", off, slack
+        lots, runs = lots * ~is_fixed, runs & ~is_fixed
     for field, words, sign in (("min_lot", "small", -1), ("max_lot", "large", 1)):
         over = sign * (lots - series(field))
         if np.count_nonzero(runs & (over > 0)):
-            slack = lots * (
-                tolerance(field) + lot_tolerance + _ROUNDING * (stock_slack is not None)
-            )
+            slack = lots * (tolerance(field) + rounding)
             yield field, f"the lot is {{}} too {words}", np.where(runs, over, 0.0), np.abs(slack)
     if step := instance.lot_multiple:
         off = np.abs(lots - np.rint(lots / step) * step)

@@ -10,7 +10,7 @@ import numpy as np
 from lotsizing.model import fields
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.faults import Fault, InvalidInstance
-from lotsizing.model.instance import Instance, components_of
+from lotsizing.model.instance import Instance, by_arrival, components_of, fixed_lots, has_fixed_lots
 from lotsizing.model.text import show
 
 _NOISE = 1e-13  # of the amounts that were added up
@@ -76,11 +76,12 @@ def _cycle(names: list[str]) -> Fault:
     return Fault(problem, "components", owner=f"item {first}")
 
 
-def most_output(items: Sequence[Instance], bill: Bill) -> Floats:
-    """U for each item: all that can be needed of it, and one least lot. Raises InvalidInstance.
+def most_free_output(items: Sequence[Instance], bill: Bill) -> Floats:
+    """U for each item, less its fixed lots: all that can be needed of it, and one least lot.
 
     An item with components makes no more, or it could be made just to use up their stock. For any
-    other item, more could be taken off a plan at no cost.
+    other item, more could be taken off a plan at no cost. Fixed lots count as receipts.
+    Raises InvalidInstance.
     """
     takes: list[dict[int, list[float]]] = [{} for _ in items]
     for i, component, quantity in zip(
@@ -88,27 +89,41 @@ def most_output(items: Sequence[Instance], bill: Bill) -> Floats:
     ):
         takes[i].setdefault(component, []).append(quantity)
     order, least_lots = bill.order.tolist(), [float(x.series("min_lot").max()) for x in items]
+    coming = list(map(_coming, items))
     forced, overflow, drawn, most = ([0.0] * len(items) for _ in range(4))
     for i in reversed(order):
         item = items[i]
         forced[i] = max((overflow[c] / min(each) for c, each in takes[i].items()), default=0.0)
         if item.max_stock is not None:
-            fullest = item.initial_stock + item.receipts.sum() + _kept(item).max()
+            fullest = item.initial_stock + coming[i].sum() + _kept(item).max()
             fullest += least_lots[i] + (item.lot_multiple or 0) + forced[i]
             overflow[i] = max(float(fullest - item.max_stock.min()), 0.0)
     for i in order:
         item = items[i]
-        need = float(((item.demand - item.receipts).cumsum() + _kept(item)).max())
+        need = float(((item.demand - coming[i]).cumsum() + _kept(item)).max())
         need += item.initial_backlog - item.initial_stock + drawn[i]
-        noise = _NOISE * (item.initial_stock + item.receipts.sum())
+        noise = _NOISE * (item.initial_stock + coming[i].sum())
         if (need := need * (need > noise) + forced[i]) > fields.MAX_NUMBER:
             problem = f"the bill asks for {show(need, 3)}, past the limit of {fields.MAX_NUMBER:g}"
             raise InvalidInstance(Fault(problem, owner=f"item {item.name}"))
         if need > 0:
             most[i] = _whole(need, item.lot_multiple) + _whole(least_lots[i], item.lot_multiple)
+        total = most[i] + fixed_output(item)
         for component, quantities in takes[i].items():
-            drawn[component] += most[i] * max(quantities)
+            drawn[component] += total * max(quantities)
     return np.array(most)
+
+
+def fixed_output(item: Instance) -> float:
+    """The sum of an item's fixed lots."""
+    return float(fixed_lots(item).sum()) if has_fixed_lots(item) else 0.0
+
+
+def _coming(item: Instance) -> Floats:
+    """What arrives in each period in any plan."""
+    if not has_fixed_lots(item):
+        return item.receipts
+    return item.receipts + by_arrival(item, fixed_lots(item)).sum(axis=0)
 
 
 def _kept(item: Instance) -> Floats:

@@ -1,6 +1,7 @@
 """What a set of setups can make, in rational arithmetic and apart from every solver.
 
-Every limit here has been moved outward by the tolerance of its numbers.
+Every limit here has been moved outward by the tolerance of its numbers. They are limits on the
+lots that are free: a fixed lot counts as a receipt, and its time is taken off the capacity.
 """
 
 import math
@@ -12,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import typed
-from lotsizing.model.instance import Instance, leads_on_capacity, precision_of
+from lotsizing.model.instance import Instance, has_fixed_lots, leads_on_capacity, precision_of
 
 Limit = Fraction | float  # the only float is infinity
 Interval = tuple[Fraction, Limit]
@@ -128,6 +129,18 @@ def _lot_ranges(instance: Instance) -> Iterator[tuple[LotRange, ...]]:
         yield tuple(each if t < end else _CLOSED for each, end in ranges)
 
 
+def _receipts(instance: Instance, direction: int) -> Iterator[Fraction]:
+    """Each period's receipts, with the fixed lots that arrive in it."""
+    if not has_fixed_lots(instance):
+        return _moved(instance, "receipts", direction)
+    amounts, leads = list(_moved(instance, "receipts", direction)), instance.lead_times.tolist()
+    for t, lots in enumerate(_moved(instance, "fixed_lot", direction)):
+        for lot, lead in zip(lots, leads, strict=True):
+            if 0 < lot < math.inf:
+                amounts[t + lead] += lot
+    return iter(amounts)
+
+
 def _windows(instance: Instance) -> Iterator[Window]:
     opening, opening_tolerance = (
         typed(instance.initial_stock),
@@ -141,7 +154,9 @@ def _windows(instance: Instance) -> Iterator[Window]:
     may_dip = instance.safety_deficit_cost is not None
     may_wait, serves_first = instance.backlog_cost is not None, instance.serve_demand_first
     rows = [
-        _moved(instance, field, direction)
+        _receipts(instance, direction)
+        if field == "receipts"
+        else _moved(instance, field, direction)
         for field in ("demand", "receipts", "safety_stock")
         for direction in (0, 1)
     ]
@@ -166,9 +181,24 @@ def _windows(instance: Instance) -> Iterator[Window]:
 
 
 def period_limits(instance: Instance) -> Iterator[tuple[tuple[LotRange, ...], Limit, Window]]:
-    """Each period's limits on the lots that start in it, and its window, as they are asked for."""
+    """Each period's limits on the lots that start in it, and its window, as they are asked for.
+
+    The capacity is below 0 where the fixed lots alone overload it.
+    """
     capacities = _moved(instance, "capacity", 1)
-    return zip(_lot_ranges(instance), capacities, _windows(instance), strict=True)
+    limits = zip(_lot_ranges(instance), capacities, _windows(instance), strict=True)
+    if not has_fixed_lots(instance):
+        return limits
+    return map(_left_free, limits, _moved(instance, "fixed_lot", -1))
+
+
+def _left_free(
+    limits: tuple[tuple[LotRange, ...], Limit, Window], fixed: list[Limit]
+) -> tuple[tuple[LotRange, ...], Limit, Window]:
+    methods, capacity, window = limits
+    pairs = list(zip(methods, fixed, strict=True))
+    used = sum(each.setup_time + each.unit_time * lot for each, lot in pairs if 0 < lot < math.inf)
+    return tuple(x if lot == math.inf else _CLOSED for x, lot in pairs), capacity - used, window
 
 
 def arrival_limits(instance: Instance) -> Iterator[tuple[tuple[LotRange, ...], Limit, Window]]:

@@ -50,6 +50,7 @@ class Field:
     at_least: str | None = None  # a series of the same owner that this one must not be below
     zero_closes: bool = False  # 0 shuts the owner for a period, whatever `at_least` says
     is_positive: bool = False
+    has_gaps: bool = False  # a series that may be absent in some periods, which have null
     is_per_period: bool = False  # its value depends on how long a period is
     headings: str = ""  # what else tables call it, with commas between
 
@@ -107,6 +108,7 @@ FIELDS = (
     Field("max_lot", "method", "series", ABSENT, "quantity", role="limit", is_per_period=True,
           at_least="min_lot", zero_closes=True,
           headings="maximum order quantity, max order qty, maximum lot size, max lot size"),
+    Field("fixed_lot", "method", "series", ABSENT, "quantity", format=3, has_gaps=True),
     Field("lead_time", "method", "duration", 0, "periods", format=2),
     Field("resource", "method", "text", None, format=2),
 

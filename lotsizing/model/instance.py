@@ -34,7 +34,7 @@ _Value = TypeVar("_Value")
 
 
 def _unless_absent(values: Floats) -> Floats | None:
-    return None if values[0] == math.inf else values
+    return None if values[0] == math.inf and values.min() == math.inf else values
 
 
 def stated_series(
@@ -46,7 +46,7 @@ def stated_series(
         if values is None:
             continue
         if field == "demand" or (values != values[0]).any():
-            stated[field] = [plain(value) for value in values.tolist()]
+            stated[field] = [plain(x) if x < math.inf else None for x in values.tolist()]
         elif values[0] != defaults[field]:
             stated[field] = plain(values[0])
     return stated
@@ -92,6 +92,7 @@ class Method(ReadOnlyArrays):
     resource: str | None = None
     components: Mapping[str, float] = dataclass_field(default_factory=dict)
     operations: tuple[Operation, ...] = ()
+    fixed_lot: Floats | None = None  # inf where the lot is free
 
     def to_dict(self) -> dict[str, Any]:
         """The method as it stands in a JSON file."""
@@ -141,7 +142,8 @@ class Instance:
     receipts, max_stock. Single values: initial_stock, initial_backlog, ending_stock,
     backlog_periods, lot_multiple, serve_demand_first, name, description, periods. `methods` is a
     list of dicts with a name, a lead_time and the series unit_cost, setup_cost, setup_time,
-    unit_time, min_lot and max_lot; a lone method's fields may stand at the top level instead.
+    unit_time, min_lot, max_lot and fixed_lot; a lone method's fields may stand at the top level
+    instead. fixed_lot has None where a lot is free, which reads back as inf.
     A method's `resource`, `operations` and `components` count only within a `Plant`.
 
     >>> Instance(demand=[90, 120], setup_cost=500).setup_cost
@@ -166,6 +168,7 @@ class Instance:
     unit_time = _Field[Floats]()
     min_lot = _Field[Floats]()
     max_lot = _Field[Floats | None]()
+    fixed_lot = _Field[Floats | None]()
     lead_time = _Field[int]()
     resource = _Field[str | None]()
     components = _Field[Mapping[str, float]]()
@@ -242,6 +245,10 @@ class Instance:
     def methods(self) -> tuple[Method, ...]:
         """The methods, in the order of a plan's rows."""
         return tuple(self._method(j) for j in range(self.n_methods))
+
+    @cached_property
+    def _has_fixed_lots(self) -> bool:
+        return bool(self.series("fixed_lot").min() < math.inf)
 
     @cached_property
     def _precision(self) -> Precision:
@@ -333,6 +340,17 @@ def operations_of(instance: Instance) -> tuple[tuple[CleanOperation, ...], ...]:
 def needs_a_plant(instance: Instance) -> bool:
     """Whether any method has components or operations."""
     return any(components_of(instance)) or any(operations_of(instance))
+
+
+def has_fixed_lots(instance: Instance) -> bool:
+    """Whether any lot is fixed, if only at 0."""
+    return instance._has_fixed_lots
+
+
+def fixed_lots(instance: Instance) -> Floats:
+    """J × T: the lots that are fixed, and 0 for those that are free."""
+    lots = instance.series("fixed_lot")
+    return np.where(lots < math.inf, lots, 0.0)
 
 
 def by_arrival(instance: Instance, rows: Numbers) -> Numbers:

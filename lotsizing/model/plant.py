@@ -10,13 +10,14 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from lotsizing.model import fields
-from lotsizing.model.bill import Bill, bill_from, most_output
+from lotsizing.model.bill import Bill, bill_from, fixed_output, most_free_output
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInstance
 from lotsizing.model.formats import format_problem, stamped
 from lotsizing.model.instance import (
     Instance,
     components_of,
+    has_fixed_lots,
     needs_a_plant,
     operations_of,
     resources_of,
@@ -125,7 +126,7 @@ class Plant:
 
     @cached_property
     def _most_output(self) -> Floats:
-        return most_output(self.items, self._bill)
+        return most_free_output(self.items, self._bill) + list(map(fixed_output, self.items))
 
     def __repr__(self) -> str:
         sizes = {"item": len(self.items), "resource": len(self.resources), "period": self.n_periods}
@@ -249,6 +250,12 @@ def most_output_of(plant: Plant) -> Floats:
     return plant._most_output
 
 
+def with_most_output(plant: Plant, most: Floats) -> Plant:
+    """A plant that has just been made, with another's U in place of its own."""
+    plant.__dict__["_most_output"] = most
+    return plant
+
+
 def is_multilevel(plant: Plant) -> bool:
     """Whether any method has components or operations."""
     return any(map(needs_a_plant, plant.items))
@@ -256,7 +263,8 @@ def is_multilevel(plant: Plant) -> bool:
 
 def format_of_plant(plant: Plant) -> int:
     """The format of the plant's JSON, and of its results'."""
-    return fields.LINES_FORMAT if is_multilevel(plant) or not plant.resources else 2
+    is_later = is_multilevel(plant) or not plant.resources or any(map(has_fixed_lots, plant.items))
+    return fields.LINES_FORMAT if is_later else 2
 
 
 def method_series(plant: Plant, field: str) -> Floats:

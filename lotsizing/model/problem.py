@@ -35,6 +35,15 @@ class Problem(NamedTuple):
         """The problem as a user states it, and as a user's solver receives it."""
         return self.plant or self.items[0]
 
+    @property
+    def fixed_lots(self) -> Floats:
+        """The lots that are fixed, and 0 for those that are free."""
+        return np.nan_to_num(self.series("fixed_lot"), posinf=0.0)
+
+    def series(self, field: str) -> Floats:
+        """A method's field, M × T."""
+        return np.concatenate([item.series(field) for item in self.items])
+
     def check(self, lots: Floats) -> Checked:
         """The audit of these lots, just as they are."""
         return check_plant(self.plant, lots) if self.plant else check_plan(self.items[0], lots)

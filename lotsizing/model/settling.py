@@ -18,7 +18,7 @@ from lotsizing.model.exact import (
     round_down,
     round_up,
 )
-from lotsizing.model.instance import Instance, leads_on_capacity
+from lotsizing.model.instance import Instance, fixed_lots, leads_on_capacity
 from lotsizing.model.simplex import Range, Terms, point_within
 
 # The ranges of some lots, each under its method and the period in which it starts.
@@ -36,9 +36,13 @@ def settle(instance: Instance, lots: Floats, reach: Floats) -> Numbers | None:
     """
     step, wishes, leads = lot_step(instance), typed_array(lots), instance.lead_times.tolist()
     ranges, capacities, windows = map(list, zip(*period_limits(instance), strict=True))
+    fixed, is_free = fixed_lots(instance), instance.series("fixed_lot") == math.inf
+    arrival = (np.arange(len(reach)) + instance.lead_times[:, None]).clip(max=len(reach) - 1)
+    if min(capacities) < 0 or (np.abs(lots - fixed) > reach[arrival])[~is_free].any():
+        return None
     starting: list[_Box] = [{} for _ in windows]
-    for j, t in np.argwhere(lots > 0).tolist():
-        method, near = ranges[t][j], typed(reach[min(t + leads[j], len(reach) - 1)])
+    for j, t in np.argwhere((lots > 0) & is_free).tolist():
+        method, near = ranges[t][j], typed(reach[arrival[j, t]])
         starting[t][j, t] = method._replace(
             least=max(method.least, round_up(wishes[j, t] - near, step)),
             most=min(method.most, round_down(wishes[j, t] + near, step)),
@@ -62,7 +66,7 @@ def settle(instance: Instance, lots: Floats, reach: Floats) -> Numbers | None:
         found = _period_by_period(arriving, shifted, windows, wishes, step)
     if found is None:
         return None
-    settled = np.full(lots.shape, Fraction(0), dtype=object)
+    settled = typed_array(fixed)
     for place, lot in found.items():
         settled[place] = lot
     return settled

@@ -21,18 +21,25 @@ from lotsizing.model.exact import (
     arrival_limits,
     fill,
     lot_step,
+    period_limits,
     round_down,
     round_up,
 )
 from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES
-from lotsizing.model.instance import Instance, leads_on_capacity, period_name, precision_of
+from lotsizing.model.instance import (
+    Instance,
+    has_fixed_lots,
+    leads_on_capacity,
+    period_name,
+    precision_of,
+)
 from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.model.text import counted, listed, show
 
 _WORK_BUDGET = 50_000  # sets of methods and intervals, beyond a steady allowance for each period
 _WORK_A_PERIOD = 200
 _TIMING = ("lead_time", "initial_backlog", "ending_stock")
-_LIMITS = ("capacity", "max_lot", "max_stock", "min_lot", "lot_multiple", *_TIMING)
+_LIMITS = ("capacity", "max_lot", "max_stock", "min_lot", "lot_multiple", "fixed_lot", *_TIMING)
 
 
 class TooIntricate(Exception):
@@ -50,6 +57,7 @@ class Shortfall:
     amount: float
     is_overflow: bool  # too much stock rather than too little
     is_exact: bool = True  # or else the amount may be larger, and an earlier period may fail
+    is_overload: bool = False  # the amount is time, which the fixed lots lack
 
 
 def _merged(
@@ -109,6 +117,10 @@ def _proven_shortfall(
 
     In one, each method has all the capacity. In the other, all are as quick as the quickest.
     """
+    if has_fixed_lots(instance):
+        for t, (_, capacity, _) in enumerate(period_limits(instance)):
+            if capacity < 0:
+                return Shortfall(t, float(-capacity), is_overflow=False, is_overload=True)
     quickest, *others = leads_on_capacity(instance)
     if not others:
         return _followed(instance, has_time, horizon)
@@ -165,6 +177,8 @@ def explain(instance: Instance, shortfall: Shortfall, has_time: Callable[[], boo
     t, is_last = shortfall.t, shortfall.t == instance.n_periods - 1
     amount = "at least " * (not shortfall.is_exact) + show(shortfall.amount, 10)
     opening = f"{period_name(instance, t)} cannot be served"
+    if shortfall.is_overload:
+        return f"{opening}: the fixed lots take {amount} more time than the capacity"
     if shortfall.is_overflow:
         return f"{opening}: even the least stock possible is {amount} above max_stock"
 

@@ -59,6 +59,7 @@ _INSTANCE_KEYS = (*fields.INSTANCE_FIELDS, *fields.LINE_FIELDS, "methods", "peri
 _METHOD_KEYS = (*fields.METHOD_KEYS, "name")
 _OFFSET = Field("offset", "method", "duration", 0)
 _ORDERED = [(field, field.at_least) for field in fields.FIELDS if field.at_least]
+_WITH_GAPS = fields.where(has_gaps=True)
 _ITEM_ROW = {field: row for row, field in enumerate(fields.ITEM_SERIES)}
 _METHOD_BLOCK = {field: block for block, field in enumerate(fields.METHOD_SERIES)}
 
@@ -158,6 +159,11 @@ def _is_plain(value: Any, horizon: int) -> bool:
     return values is not None and len(values) == horizon and {*map(type, values)} <= _PLAIN_NUMBERS
 
 
+def _is_gap(entry: Any) -> bool:
+    """Whether this is null, the NaN that pandas makes of it, or the inf that it reads back as."""
+    return entry is None or (is_number(entry) and (entry != entry or entry == fields.ABSENT))
+
+
 def _as_float(value: Any) -> float:
     # Widening a float32 directly would turn the 0.1 that was typed into 0.10000000149.
     return float(str(value) if isinstance(value, np.float32) else value)
@@ -242,7 +248,7 @@ class Validator:
 
     def series(self, row: Floats, value: Any, field: str, method: int | None) -> None:
         """Write a valid series over the default in `row`; a faulty entry becomes NaN."""
-        values = as_sequence(value)
+        values, has_gaps = as_sequence(value), field in _WITH_GAPS
         if values is None:
             fault = _number_problem(value)
             row[:] = np.nan if fault else _as_float(value)
@@ -256,6 +262,9 @@ class Validator:
             row[:] = np.nan
         else:
             for t, entry in enumerate(values):
+                if has_gaps and _is_gap(entry):
+                    row[t] = fields.ABSENT
+                    continue
                 fault = _number_problem(entry)
                 row[t] = np.nan if fault else _as_float(entry)
                 if fault:
@@ -367,6 +376,19 @@ def _check_order(
             check.ordered(low, high, (lower, field.name), number)
 
 
+def _check_arrivals(check: Validator, table: Floats, methods: _Numbered, leads: Any) -> None:
+    """Report each fixed lot that would arrive after the last period."""
+    for j, ((number, method), lead) in enumerate(zip(methods, leads, strict=True)):
+        if lead and method.get("fixed_lot") is not None:
+            lots = table[rows_of("fixed_lot", len(methods))][j].tolist()
+            for t in range(max(len(lots) - lead, 0), len(lots)):
+                if 0 < lots[t] < fields.ABSENT:
+                    problem = f"{show(lots[t])} would arrive after the last period"
+                    check.fault(
+                        f"{problem}, with a lead_time of {lead}", "fixed_lot", t + 1, number
+                    )
+
+
 def _components(check: Validator, value: Any, method: int | None) -> tuple[tuple[str, float], ...]:
     """Each component's name, and how much of it one unit takes."""
     if value is None:
@@ -461,6 +483,7 @@ def validate(data: Any) -> CleanData:
         tuple([check.single(method.get(name), field, j) for j, method in methods])
         for name, field in fields.METHOD_SINGLES.items()
     ]
+    _check_arrivals(check, table, methods, singles[SINGLE_INDEX["lead_time"]])
     timed = zip(methods, singles[SINGLE_INDEX["lead_time"]], strict=True)
     singles += [
         tuple([_components(check, method.get("components"), j) for j, method in methods]),

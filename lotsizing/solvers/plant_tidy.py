@@ -201,6 +201,9 @@ def _beside(limits: _Limits, given: Floats, reach: float, is_kept: Numbers) -> I
     for limit in (method_series(plant, "max_lot"), method_series(plant, "min_lot"), 0.0):
         is_near = (np.abs(lots - limit) <= near) & (step == 0)
         lots, is_free = np.where(is_near, limit, lots), is_free & ~is_near
+    fixed = method_series(plant, "fixed_lot")
+    lots = np.where(fixed < np.inf, np.where(np.abs(given - fixed) <= near, fixed, given), lots)
+    is_free = is_free & (fixed == np.inf)
     lots, is_free = np.where(is_kept, given, lots), is_free & ~is_kept
     index = np.where(is_free, is_free.cumsum().reshape(lots.shape) - 1, -1)
     for _ in range(2):

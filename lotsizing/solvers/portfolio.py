@@ -8,9 +8,11 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats
 from lotsizing.model.plant import Plant, is_multilevel, routes_of
+from lotsizing.model.problem import Problem
 from lotsizing.model.result import Status, is_cheaper
 from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.decomposition import solve as decomposition
+from lotsizing.solvers.fixed_lots import around_fixed_lots
 from lotsizing.solvers.milp import plant as milp
 from lotsizing.solvers.multilevel import solve as multilevel
 from lotsizing.solvers.params import PARAMS
@@ -27,6 +29,16 @@ def solve(plant: Plant, run: Run, solver: str, start: Floats | None = None) -> C
 
     `start` is a plan to improve on, M × T.
     """
+
+    def race(free: Problem, start: Floats | None) -> Claim:
+        assert free.plant
+        return _raced(free.plant, run, solver, start)
+
+    whole = Problem(plant.items, plant)
+    return race(whole, start) if solver == "milp" else around_fixed_lots(whole, run, race, start)
+
+
+def _raced(plant: Plant, run: Run, solver: str, start: Floats | None) -> Claim:
     size, seconds = routes_of(plant).unit_time.size, run.time_limit
     if not run.has_stated_limit:
         # HiGHS's work cannot be counted within its first linear program, which can take hours.

@@ -50,6 +50,7 @@ class Run:
         self.time_limit = math.inf if time_limit is None else time_limit
         self.has_stated_limit = time_limit is not None
         self.progress = progress
+        self.sunk_cost = 0.0  # of what the solver does not decide, which progress shows too
         self.is_ended = False  # by another thread, ahead of the limit
         self._started = time.perf_counter()
 
@@ -91,6 +92,15 @@ class Run:
             yield
         finally:
             self.time_limit = usual
+
+    @contextmanager
+    def with_sunk_cost(self, cost: float) -> Iterator[None]:
+        """Solve a problem whose plans all cost this much less than the user's."""
+        usual, self.sunk_cost = self.sunk_cost, self.sunk_cost + cost
+        try:
+            yield
+        finally:
+            self.sunk_cost = usual
 
     def refund(self, seconds: float) -> None:
         """Take some seconds off the clock."""

@@ -209,6 +209,7 @@ class Race:
         cost = min([self.cost, *(report.cost for report in ahead)])
         bounds = [self.bound, *(report.bound for report in ahead)]
         bound = max((each for each in bounds if not refutes(cost, each)), default=0.0)
+        cost, bound = cost + self.run.sunk_cost, bound + self.run.sunk_cost
         state = f"no plan yet, bound {show(bound, 8)}"
         if cost < math.inf:
             gap = max(1 - bound / cost, 0) if cost else 0

@@ -11,6 +11,7 @@ from lotsizing.model.problem import Problem
 from lotsizing.model.result import Status
 from lotsizing.model.text import printable
 from lotsizing.solvers.close_calls import is_close_call
+from lotsizing.solvers.fixed_lots import around_fixed_lots
 from lotsizing.solvers.protocol import Claim, Progress, Run, interrupted_claim
 from lotsizing.solvers.repair import audit_of, meets
 
@@ -34,7 +35,11 @@ def claim_of(solver: str, instance: Instance, run: Run) -> Claim:
     try:
         with run.paused():
             module = module_of(solver)
-        return module.solve(instance, run) if solver == "milp" else _dp_claim(module, instance, run)
+        if solver == "milp":
+            return module.solve(instance, run)
+        return around_fixed_lots(
+            Problem((instance,)), run, lambda free, _: _dp_claim(module, free.items[0], run)
+        )
     except KeyboardInterrupt:
         return interrupted_claim(run)
 

@@ -65,15 +65,20 @@ def cost_tolerance(plan: Plan, rounding: float = 0.0) -> float:
 
 def tidy(instance: Instance, lots: Floats, rounding: float = 0.0) -> Floats:
     """The J × T lots, each moved onto the limit or the demand that it nearly meets."""
+    is_fixed = instance.series("fixed_lot") < np.inf
+    return np.where(is_fixed, lots, _tidied(instance, lots, rounding))
+
+
+def _tidied(instance: Instance, lots: Floats, rounding: float) -> Floats:
     stock_tolerance = stock_tolerance_of(instance, lots, rounding)
     uncertainty = _uncertainty(instance, lots) / 2
     if step := instance.lot_multiple:
         lots = np.rint(lots / step) * step
         return shortened(lots, lots * (precision_of(instance).tolerance("lot_multiple") + 2.0**-51))
     lots = by_arrival(instance, lots)  # the steps below take lots by their arrival
-    is_free: Numbers = np.full(lots.shape, True)
+    is_free: Numbers = _arriving(instance, "fixed_lot") == np.inf
     for limit in (_arriving(instance, "max_lot"), _arriving(instance, "min_lot"), 0.0):
-        is_near = np.abs(lots - limit) <= stock_tolerance
+        is_near = (np.abs(lots - limit) <= stock_tolerance) & is_free
         lots, is_free = np.where(is_near, limit, lots), is_free & ~is_near
     lots, moves = _at_capacity(instance, lots, is_free, stock_tolerance)
     lots = lots + moves * _corrections(instance, lots, (moves != 0).sum(axis=0), stock_tolerance)

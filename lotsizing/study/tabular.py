@@ -190,7 +190,7 @@ def _in_whole_units(instance: Instance) -> Instance:
     """The instance, with each quantity that is whole to within its tolerance made so."""
     data = instance.to_dict()
     stated = {*data, *(field for method in data.get("methods", ()) for field in method)}
-    if later := [field for field in TIMING_FIELDS if field in stated]:
+    if later := [field for field in (*TIMING_FIELDS, "fixed_lot") if field in stated]:
         raise InvalidInput(f"the paper's tables have no {listed(later)}; use `solve`")
     if not instance.series("unit_time").all():
         raise InvalidInput("the paper's tables have no unit_time of 0; use `solve`")

@@ -12,7 +12,7 @@ from lotsizing.model.fields import LINE_FIELDS
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
 from lotsizing.testing.bill_strategy import Lines, join, lines_for
-from lotsizing.testing.strategies import ALL_FIELDS, FIELDS, field_names, instances
+from lotsizing.testing.strategies import ALL_FIELDS, FIELDS, field_names, in_time, instances
 
 _OVERTIME_FIELDS = ("overtime_cost", "max_overtime")
 _PLANT_FIELDS = (*_OVERTIME_FIELDS, *LINE_FIELDS)
@@ -36,14 +36,14 @@ def plants(
     its time from its item's own capacity.
 
     "components" and "operations" are drawn only if `fields` names them. Named alone, they come with
-    every other field, the timing fields too. A plant with components may have no resources.
+    every other field but fixed_lot. A plant with components may have no resources.
     """
     if max_items < 1 or max_resources < 1:
         raise InvalidInput("max_items and max_resources must be 1 or more")
     known = (*ALL_FIELDS, *_PLANT_FIELDS)
     wanted, unwanted = field_names(fields, known), field_names(without, known)
     if wanted and wanted <= {*LINE_FIELDS}:
-        wanted |= {*ALL_FIELDS, *_OVERTIME_FIELDS}
+        wanted |= {*ALL_FIELDS, *_OVERTIME_FIELDS} - {"fixed_lot"}
     items = partial(instances, fields=wanted.difference(_PLANT_FIELDS), **options)
     never = unwanted.difference(_PLANT_FIELDS)
     kinds = [items(without={*never, *limits}) for limits in _LEFT_OUT]
@@ -111,4 +111,4 @@ def _over(horizon: int, data: dict[str, Any]) -> dict[str, Any]:
     fitted = {key: (x * horizon)[:horizon] for key, x in data.items() if isinstance(x, list)}
     if "methods" in data:
         fitted["methods"] = [_over(horizon, method) for method in data["methods"]]
-    return data | fitted
+    return in_time(data | fitted)

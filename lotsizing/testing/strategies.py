@@ -27,7 +27,7 @@ ALL_FIELDS = tuple(dict.fromkeys((*FIELDS, *TIMING_FIELDS, *_DRAWN)))
 # In how many instances out of four a field is stated. Limits are rarer, or few would be feasible.
 _FREQUENCY = dict.fromkeys(ALL_FIELDS, 1) | dict.fromkeys((*COST_FIELDS, "capacity"), 3)
 _FREQUENCY |= dict.fromkeys(("safety_stock", "setup_time", "unit_time", "max_lot"), 2)
-_FREQUENCY |= dict.fromkeys(("lead_time", "backlog_periods"), 2)
+_FREQUENCY |= dict.fromkeys(("lead_time", "backlog_periods", "fixed_lot"), 2)
 # A field's largest value, as a multiple of the largest demand.
 _REACH = {"capacity": 3, "max_stock": 2, "max_lot": 2, "setup_time": 0.5, "lot_multiple": 0.5}
 _ABOVE = {name: field.at_least for name, field in INSTANCE_FIELDS.items() if field.at_least}
@@ -95,6 +95,8 @@ def _instances(
     is_mixed = magnitudes and sometimes(2)
 
     def value(field: str) -> Decimal:
+        if field == "fixed_lot" and sometimes(3):
+            return Decimal("inf")  # the lot is free
         if field == "backlog_periods":
             return Decimal(one_of(2, 3, 99))
         if field == "lead_time":
@@ -116,7 +118,10 @@ def _instances(
     # The item comes first, then each method. None marks a series that is drawn for each period.
     def owner(own_fields: Iterable[str]) -> dict[str, Any]:
         stated = [field for field in own_fields if field in fields and sometimes(_FREQUENCY[field])]
-        return {field: None if not constant and sometimes(2) else value(field) for field in stated}
+        return {field: None if varies(field) else value(field) for field in stated}
+
+    def varies(field: str) -> bool:
+        return not constant and (field == "fixed_lot" or sometimes(2))
 
     owners = [{"demand": None} | owner(_ITEM_FIELDS), owner(METHOD_SERIES)]
     owners += [owner(METHOD_SERIES) for _ in range(max_methods - 1) if sometimes(2)]
@@ -150,4 +155,12 @@ def _instances(
         for k, each in enumerate(owners)
     )
     timed = [{**each, "lead_time": lead} for each, lead in zip(methods, leads, strict=True)]
-    return Instance(**item, **singles, methods=timed)
+    return Instance(**item, **singles, methods=list(map(in_time, timed)))
+
+
+def in_time(method: dict[str, Any]) -> dict[str, Any]:
+    """A method's data, with no lot fixed that would arrive after the last period."""
+    if not isinstance(lots := method.get("fixed_lot"), list):
+        return method
+    last = len(lots) - (method.get("lead_time") or 0)
+    return method | {"fixed_lot": [lot if t < last else None for t, lot in enumerate(lots)]}

@@ -4,16 +4,19 @@ from collections.abc import Callable
 from concurrent.futures import wait
 from contextlib import suppress
 from dataclasses import replace
+from operator import itemgetter
 
 from lotsizing.checking.windows.cuts import suggest
 from lotsizing.checking.windows.proof import Proof
 from lotsizing.model.audit import check_plan
+from lotsizing.model.decimals import Floats
 from lotsizing.model.instance import Instance
-from lotsizing.model.problem import problem_of
+from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.text import show
 from lotsizing.solvers import threads
 from lotsizing.solvers.dp.prepared import Stopped
+from lotsizing.solvers.fixed_lots import around_fixed_lots
 from lotsizing.solvers.milp.scaling import past_resolution
 from lotsizing.solvers.milp.search import OutOfTime
 from lotsizing.solvers.milp.windows import Cut
@@ -42,10 +45,15 @@ def milp_claim(instance: Instance, run: Run, others: list[Result]) -> Claim:
     def is_proven() -> bool:
         return any(job.done() and job.result().status in _PROVEN for job in whole)
 
+    def by_windows(free: Problem, lots: Floats | None) -> Claim:
+        assert lots is not None
+        return _by_windows(free.items[0], run, lots, is_proven)
+
     try:
         wait(whole, _HEAD_START_SECONDS)
-        if not is_proven() and (hints := _hints(instance, run, others)):
-            claims.append(_by_windows(instance, run, *hints, is_proven))
+        if not is_proven() and (best := _best_plan(instance, run, others)) is not None:
+            claim = around_fixed_lots(problem_of(instance), run, by_windows, best)
+            claims += [claim] * (claim.lots is not None)
         # If the windows prove nothing, the plan may not be optimal. The whole model can show that.
         if not any(claim.status in _PROVEN or claim.interrupted for claim in claims):
             if not whole and (run.has_time() or not claims):
@@ -74,35 +82,31 @@ def _best(instance: Instance, claims: list[Claim]) -> Claim:
     return replace(max(claims, key=lambda claim: claim.bound or 0.0), lots=lots)
 
 
-def _hints(
-    instance: Instance, run: Run, others: list[Result]
-) -> tuple[Result, list[Cut], float] | None:
-    """The best plan known, the cuts, and the optimum that they are for; None if there are none."""
+def _best_plan(instance: Instance, run: Run, others: list[Result]) -> Floats | None:
     results = others or [solve_in(run, problem_of(instance), "backward")]
     if results[-1].interrupted:
         raise KeyboardInterrupt
-    if not (plans := [result for result in results if result.plan]):
-        return None
+    plans = [(result.cost or 0.0, result.plan.production) for result in results if result.plan]
+    return min(plans, key=itemgetter(0))[1] if plans else None
+
+
+def _hints(instance: Instance, run: Run) -> tuple[list[Cut], float]:
+    """The cuts, of which there may be none, and the optimum that they are for."""
     with suppress(Stopped):
         with run.paused():
             warm_up(_DPS)
         with run.limited(run.time_limit / 2):
-            cuts, optimum = suggest(instance, run)
-        if cuts:
-            return min(plans, key=lambda result: result.cost or 0.0), cuts, optimum
-    return None
+            return suggest(instance, run)
+    return [], 0.0
 
 
-def _by_windows(
-    instance: Instance,
-    run: Run,
-    best: Result,
-    cuts: list[Cut],
-    optimum: float,
-    is_over: Callable[[], bool],
-) -> Claim:
-    assert best.plan is not None
-    lots, cost, tolerance = best.plan.production, best.cost or 0.0, cost_tolerance(best.plan)
+def _by_windows(instance: Instance, run: Run, lots: Floats, is_over: Callable[[], bool]) -> Claim:
+    """It has no lots if there are no cuts."""
+    cuts, optimum = _hints(instance, run)
+    if not cuts:
+        return Claim(Status.UNKNOWN)
+    best = check_plan(instance, lots)
+    cost, tolerance = best.cost, cost_tolerance(best.plan)
     proof, is_interrupted = None, False
     try:
         proof = Proof(instance, cuts, optimum, run, is_over)
@@ -116,8 +120,8 @@ def _by_windows(
         is_interrupted = True
     bound, count = (proof.bound, len(proof.windows)) if proof else (0.0, len(cuts) + 1)
     if not is_cheaper(bound, cost, tolerance):
-        interval = f"from {show(min(bound, cost), 13)} to {show(cost, 13)}"
-        message = f"{count} windows prove that the optimum lies {interval}"
+        low, high = (show(each + run.sunk_cost, 13) for each in (min(bound, cost), cost))
+        message = f"{count} windows prove that the optimum lies from {low} to {high}"
         return Claim(Status.OPTIMAL, lots, bound, message)
     message = f"{run.out_of_time}, with {count} windows"
     return Claim(Status.FEASIBLE, lots, bound, message, is_interrupted)

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from lotsizing.model.decimals import Floats
-from lotsizing.model.instance import Instance, components_of
+from lotsizing.model.instance import Instance, by_arrival, components_of, fixed_lots
 from lotsizing.model.plant import bill_of, routes_of
 from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.model.problem import Problem
@@ -49,7 +49,11 @@ def _item_lots(item: Instance, drawn: Mapping[int, Decimal], parts: Sequence[flo
     A lot is rounded up to its min_lot and lot_multiple. A need that nothing can reach in time
     joins the next period's. The rule never looks ahead, nor at a resource that items share.
     """
-    lots, leads = np.zeros((item.n_methods, item.n_periods)), item.lead_times.tolist()
+    lots, leads = fixed_lots(item), item.lead_times.tolist()
+    coming, is_free = (
+        item.receipts + by_arrival(item, lots).sum(axis=0),
+        np.isinf(item.series("fixed_lot")),
+    )
     least, most, unit_cost, setup_cost, unit_time, setup_time = (
         item.series(field).tolist()
         for field in ("min_lot", "max_lot", "unit_cost", "setup_cost", "unit_time", "setup_time")
@@ -58,9 +62,7 @@ def _item_lots(item: Instance, drawn: Mapping[int, Decimal], parts: Sequence[flo
     floors[-1] = max(floors[-1], item.ending_stock)
     step = _typed(item.lot_multiple or 0)
     supplied, taken = _typed(item.initial_stock), _typed(item.initial_backlog)
-    for t, (demand, receipt) in enumerate(
-        zip(item.demand.tolist(), item.receipts.tolist(), strict=True)
-    ):
+    for t, (demand, receipt) in enumerate(zip(item.demand.tolist(), coming.tolist(), strict=True)):
         supplied, taken = supplied + _typed(receipt), taken + _typed(demand) + drawn.get(t, 0)
         wanted = taken + _typed(floors[t])
         # A setup for what is only noise in the last digits would flatter the saving.
@@ -69,7 +71,7 @@ def _item_lots(item: Instance, drawn: Mapping[int, Decimal], parts: Sequence[flo
             continue
         offers = []
         for j, start in enumerate(t - lead for lead in leads):
-            if start < 0:
+            if start < 0 or not is_free[j, start]:
                 continue
             lot = max(need, _typed(least[j][start]))
             lot = math.ceil((lot - noise) / step) * step if step else lot

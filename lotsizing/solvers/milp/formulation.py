@@ -12,7 +12,7 @@ import pulp
 
 from lotsizing.model.decimals import Floats, typed
 from lotsizing.model.exact import LotRange, lot_step, output_in, period_limits, round_down, round_up
-from lotsizing.model.instance import Instance, components_of
+from lotsizing.model.instance import Instance, components_of, has_fixed_lots
 from lotsizing.solvers.milp.requirements import Caps
 
 
@@ -59,6 +59,11 @@ class _Limits(NamedTuple):
     reach: Reach
 
 
+def all_free(instance: Instance) -> Instance:
+    """The item with no lot fixed. Its limits hold for the free lots, and its windows for all."""
+    return instance.replace(fixed_lot=None) if has_fixed_lots(instance) else instance
+
+
 def _limits(
     instance: Instance, caps: Caps | None, check_time: Callable[[], None]
 ) -> Iterator[_Limits]:
@@ -69,7 +74,7 @@ def _limits(
     is wanted by more than a least lot. In a bill, that does not hold, and there are `caps`.
     """
     step, periods, targets = lot_step(instance), [], []
-    for methods, capacity, window in period_limits(instance):
+    for methods, capacity, window in period_limits(all_free(instance)):
         check_time()
         periods.append((methods, capacity, window))
         targets.append(window.target - window.stock_tolerance)
@@ -137,7 +142,7 @@ def formulate(
     def rates(field: str) -> Any:
         return (instance.series(field) * unit).tolist()
 
-    L, leads = amounts("safety_stock"), instance.lead_times.tolist()
+    L, fixed, leads = amounts("safety_stock"), amounts("fixed_lot"), instance.lead_times.tolist()
     alpha, beta = rates("unit_cost"), instance.series("setup_cost").tolist()
     phi, y_plus, y_minus = map(rates, ("backlog_cost", "holding_cost", "safety_deficit_cost"))
 
@@ -153,6 +158,7 @@ def formulate(
         C, M = limits.capacity / unit, [most / unit for most in limits.largest_lots]
         if fitting is not None:
             M = np.minimum(M, fitting[:, t] / unit).tolist()
+        M = [M[j] if fixed[j][t] == math.inf else fixed[j][t] for j in J]
         f = [float(method.setup_time) / unit for method in limits.methods]
         v = [float(method.unit_time) for method in limits.methods]
         min_lot = [float(method.least) / unit for method in limits.methods]
@@ -177,6 +183,9 @@ def formulate(
             costs += [(x[j][t], alpha[j][t]), (y[j][t], beta[j][t])]
             if M[j] < math.inf:  # it always is within (U). M = 0 has closed y
                 require(f"eq6_setup_{j + 1}", x[j][t] <= (M[j] or 1) * y[j][t])
+            if fixed[j][t] < math.inf:
+                require(f"fixed_lot_{j + 1}", x[j][t] == M[j])
+                continue
             if min_lot[j] and M[j]:
                 require(f"min_lot_{j + 1}", x[j][t] >= min_lot[j] * y[j][t])
             if instance.lot_multiple and whole_multiples:

@@ -15,7 +15,7 @@ from lotsizing.model.plant import Plant, bill_of, method_series, most_output_of,
 from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.solvers.milp import scaling
 from lotsizing.solvers.milp.echelon import Echelons
-from lotsizing.solvers.milp.formulation import Model, formulate
+from lotsizing.solvers.milp.formulation import Model, all_free, formulate
 from lotsizing.solvers.milp.requirements import Output, caps_of, uses_of
 
 
@@ -69,7 +69,7 @@ def item_models(
         unit = scaling.quantity_unit(item, flows[i]) if is_scaled else 1.0
         if uses[i] or any(components_of(item)):
             parents = [(routes.apart[p], quantities, outputs[p]) for p, quantities in uses[i]]
-            caps, least = caps_of(item, float(most[i]), parents)
+            caps, least = caps_of(all_free(item), float(most[i]), parents)
         drawn = [
             pulp.lpSum(
                 float(quantities[j] * models[p].unit / unit) * models[p].lots[j][t]

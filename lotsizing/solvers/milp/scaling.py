@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsizing.model.fields import STOCK_FIELDS
-from lotsizing.model.instance import Instance, paces_of
+from lotsizing.model.instance import Instance, fixed_lots, paces_of
 from lotsizing.model.plant import Plant, bill_of, most_output_of, routes_of
 
 # Powers of two change no digit. docs/milp.md gives the reasons for these figures.
@@ -58,12 +58,13 @@ def _largest_quantity(instance: Instance, flow: Flow) -> float:
     series = [
         instance.series(field).max() for field in ("demand", "safety_stock", "receipts", "min_lot")
     ]
+    series.append(fixed_lots(instance).max())
     return float(max(*series, *_stocks(instance), instance.lot_multiple or 0, flow.usual))
 
 
 def _smallest_quantity(instance: Instance) -> float:
     speeds = paces_of(instance)
-    fields = ("demand", "safety_stock", "receipts", "min_lot", "max_lot", "max_stock")
+    fields = ("demand", "safety_stock", "receipts", "min_lot", "max_lot", "max_stock", "fixed_lot")
     amounts = [instance.series(field).ravel() for field in fields]
     amounts += [(instance.series(field) / speeds).ravel() for field in ("capacity", "setup_time")]
     stated = np.concatenate([*amounts, _stocks(instance)])

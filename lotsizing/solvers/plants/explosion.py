@@ -11,7 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.model.instance import Instance, by_arrival, components_of, period_name
+from lotsizing.model.instance import (
+    Instance,
+    by_arrival,
+    components_of,
+    fixed_lots,
+    period_name,
+)
 from lotsizing.model.plant import Plant, bill_of, labelled_item, routes_of
 from lotsizing.model.text import listed, show
 
@@ -92,6 +98,7 @@ def _largest_lots(plant: Plant) -> list[Floats]:
             own = fitting(item.capacity, item.series("setup_time"), item.series("unit_time"))
             np.minimum(lots, own, out=lots)
         lots[lots * (1 + _NOISE) < item.series("min_lot")] = 0
+        np.copyto(lots, item.series("fixed_lot"), where=item.series("fixed_lot") < np.inf)
     return largest
 
 
@@ -104,9 +111,11 @@ def _need(item: Instance, draws: list[_Draw], arriving: Floats, noise: float) ->
     kept[-1] = max(kept[-1], item.ending_stock)
     net = own + kept + sum(each.amounts for each in draws)
     net -= item.receipts.cumsum() + item.initial_stock
-    least, due = _highest(np.where(net > noise, net, 0))
-    least = np.where(least, least.clip(item.series("min_lot").min()), 0)
-    if step := item.lot_multiple:
+    fixed = by_arrival(item, fixed_lots(item)).sum(axis=0).cumsum()
+    least, due = _highest(np.maximum(np.where(net > noise, net, 0), fixed))
+    if not fixed[-1]:  # a fixed lot may have any size
+        least = np.where(least, least.clip(item.series("min_lot").min()), 0)
+    if not fixed[-1] and (step := item.lot_multiple):
         least = step * np.ceil(((least * (1 - _NOISE) - noise) / step).clip(0))
     supply = arriving.cumsum()
     if arriving[1:].min(initial=np.inf) < least[-1]:  # what does not fit later is made sooner

@@ -13,6 +13,7 @@ from lotsizing.model.plan import Load
 from lotsizing.model.plant import Plant, bill_of, labelled_item, routes_of
 from lotsizing.model.plant_audit import check_plant
 from lotsizing.model.plant_result import PlantResult
+from lotsizing.model.problem import problem_of
 from lotsizing.model.resource import Resource
 from lotsizing.model.result import Status
 from lotsizing.model.text import listed, show
@@ -45,6 +46,10 @@ def explain(plant: Plant, run: Run, solve: Callable[[Plant], PlantResult]) -> st
 
     Components are first freed of their max_stock, since (U) then cuts off no last plan.
     """
+    if (fixed := problem_of(plant).fixed_lots).any():
+        for violation in check_plant(plant, fixed).violations:
+            if violation.equation in ("(P)", "(5)"):
+                return f"the fixed lots alone do not fit: {violation.message}"
     lax, levels = plant, bill_of(plant).level
     if hangs_on_need(plant):
         pairs = zip(plant.items, levels.tolist(), strict=True)
