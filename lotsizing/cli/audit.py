@@ -10,26 +10,27 @@ import click
 from lotsizing.cli import options
 from lotsizing.cli.console import emit_json, progress_line, say
 from lotsizing.cli.exits import Exit
+from lotsizing.cli.reading import Reader, ReadingCommand, reads_instances
 
 if TYPE_CHECKING:
     from lotsizing.io.plans import PlanFile
     from lotsizing.io.tables.items import Items
 
 
-@click.command(short_help="Check anyone's plan, and compare it with the best.")
+@click.command(cls=ReadingCommand, short_help="Check anyone's plan, and compare it with the best.")
 @click.argument("file")
 @click.argument("plan")
 @click.option("--plan-sheet", metavar="NAME", help="The sheet of PLAN to read.")
 @options.time_limit(30, "Stop looking for the optimum after this long.")
 @options.as_json
-@options.reads_instances
+@reads_instances
 def audit(
     file: str,
     plan: str,
     plan_sheet: str | None,
     time_limit: float,
     as_json: bool,
-    reader: options.Reader,
+    reader: Reader,
 ) -> None:
     """Say whether PLAN is feasible for FILE, what it costs, and how far it is from the best.
 

@@ -2,16 +2,16 @@
 
 import click
 
-from lotsizing.cli import options
+from lotsizing.cli.reading import Reader, ReadingCommand, reads_instances
 
 
-@click.command(short_help="Write the MILP for any other solver.")
+@click.command(cls=ReadingCommand, short_help="Write the MILP for any other solver.")
 @click.argument("file")
 @click.option(
     "-o", "--output", required=True, metavar="MODEL", help="A name that ends in .lp or .mps."
 )
-@options.reads_instances
-def export(file: str, output: str, reader: options.Reader) -> None:
+@reads_instances
+def export(file: str, output: str, reader: Reader) -> None:
     """Write the model of the item or the plant in FILE as an LP or MPS file."""
     from lotsizing.io.export import MODEL_SUFFIXES, export
     from lotsizing.io.plants import plant_of

@@ -15,7 +15,8 @@ import click
 from lotsizing.cli.console import note
 from lotsizing.cli.errors import reason_for
 from lotsizing.cli.exits import BadInput, Exit
-from lotsizing.cli.options import Reader, check_plot
+from lotsizing.cli.options import check_plot
+from lotsizing.cli.reading import Reader
 from lotsizing.io.files.atomic import SavedElsewhere, atomic_path
 from lotsizing.io.files.cells import InputWarning
 from lotsizing.io.operation_list import operations

@@ -13,6 +13,7 @@ import click
 from lotsizing.cli import options
 from lotsizing.cli.console import emit_json, progress_line, say
 from lotsizing.cli.exits import BadInput, Exit, exit_for
+from lotsizing.cli.reading import Reader, ReadingCommand, reads_instances
 from lotsizing.model.fields import COST_FIELDS
 from lotsizing.model.text import show
 
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
     from lotsizing.model.result import Result
 
 
-@click.command(short_help="Find the cheapest plan for an item, a catalogue or a plant.")
+@click.command(
+    cls=ReadingCommand, short_help="Find the cheapest plan for an item, a catalogue or a plant."
+)
 @click.argument("file")
 @click.option(
     "--solver",
@@ -49,14 +52,14 @@ if TYPE_CHECKING:
 )
 @click.option("--plot", metavar="PNG", help="Draw the plan as .png, .svg or .pdf.")
 @options.in_parallel
-@options.reads_instances
+@reads_instances
 def solve(
     file: str,
     output: str | None,
     orders: str | None,
     operations: str | None,
     plot: str | None,
-    reader: options.Reader,
+    reader: Reader,
     **given: Any,
 ) -> None:
     """Find the cheapest plan for the item, each item, or the plant in FILE.

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from lotsizing.cli import options
 from lotsizing.cli.console import print_columns, say
 from lotsizing.cli.exits import Exit
+from lotsizing.cli.reading import Reader, ReadingCommand, reads_instances
 from lotsizing.model.text import show
 
 if TYPE_CHECKING:
@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 _MOST_PRINTED_CELLS = 100_000
 
 
-@click.command(short_help="Print the paper's stage tables.")
+@click.command(cls=ReadingCommand, short_help="Print the paper's stage tables.")
 @click.argument("file")
 @click.option("--backward", is_flag=True, help="Fill the tables with the cost to go.")
-@options.reads_instances
-def tables(file: str, backward: bool, reader: options.Reader) -> None:
+@reads_instances
+def tables(file: str, backward: bool, reader: Reader) -> None:
     """Solve a small whole-unit instance by the paper's DP, and print each stage's table."""
     from lotsizing.model.faults import InvalidInput
     from lotsizing.study import tabular

@@ -13,21 +13,22 @@ from lotsizing.cli import options
 from lotsizing.cli.console import emit_json, progress_line, say
 from lotsizing.cli.errors import reason_for
 from lotsizing.cli.exits import Exit, exit_for
+from lotsizing.cli.reading import Reader, ReadingCommand, reads_instances
 
 if TYPE_CHECKING:
     from lotsizing.checking.report import Report
     from lotsizing.io.tables.items import Items
 
 
-@click.command(short_help="Solve three independent ways, and compare.")
+@click.command(cls=ReadingCommand, short_help="Solve three independent ways, and compare.")
 @click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--solver", metavar="MODULE:FUNCTION", help="Put your own solver beside ours.")
 @options.time_limit(30, "Stop each solver after this long; inf for no limit.")
 @options.searches("Agree once a plant's plan is proven this near the optimum, as 0.5% or 0.005.")
 @options.as_json
 @options.in_parallel
-@options.reads_instances
-def verify(files: tuple[str, ...], reader: options.Reader, **given: Any) -> None:
+@reads_instances
+def verify(files: tuple[str, ...], reader: Reader, **given: Any) -> None:
     """Solve each FILE with the forward DP, the backward DP and the MILP, and give a verdict.
 
     For a plant, they are the decomposition, its bound worked out again, and the MILP.
@@ -55,7 +56,7 @@ def _verify_one(
     return verify(given, how.solver, time_limit=how.time_limit, progress=progress, **how.search)
 
 
-def _items(reader: options.Reader, file: str) -> "Items":
+def _items(reader: Reader, file: str) -> "Items":
     """The file's items; one bad item if it cannot be read, which spares the other files."""
     from lotsizing import Instance, InvalidInstance
     from lotsizing.io.tables.items import Items

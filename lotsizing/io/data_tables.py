@@ -1,7 +1,7 @@
 """Instances and plants as the tables that they are read from."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,9 @@ from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.periods.labels import is_past_due
 from lotsizing.io.tables.periods.order import LabelFault, ordered
 from lotsizing.io.tables.schemas import DEMAND
-from lotsizing.io.tables.text.headings import Naming
+from lotsizing.io.tables.table_fields import TIMES
+from lotsizing.io.tables.text.headings import is_total
+from lotsizing.io.tables.text.naming import Naming
 from lotsizing.model.fields import (
     ABSENT,
     INSTANCE_FIELDS,
@@ -23,8 +25,9 @@ from lotsizing.model.fields import (
     RESOURCE_SERIES,
     TEXT_FIELDS,
 )
-from lotsizing.model.instance import Instance
+from lotsizing.model.instance import Instance, components_of, operations_of
 from lotsizing.model.plant import Plant
+from lotsizing.model.validation import CleanOperation
 
 
 def _columns(instance: Instance) -> dict[str, Any]:
@@ -53,14 +56,16 @@ def _headings(samples: Collection[Instance]) -> list[str]:
     return [heading for group in groups.values() for heading in group]
 
 
-def _unstated(heading: str, periods: int, *, has_named_methods: bool) -> Sequence[Any]:
+def _unstated(heading: str, instance: Instance) -> Sequence[Any]:
     """The cells of a field that only other items state. Blanks would be taken for an oversight."""
     field = INSTANCE_FIELDS.get(heading)
     if field is None or heading in TEXT_FIELDS:
         return ()
-    if field.default in (None, ABSENT) or (field.owner == "method" and has_named_methods):
+    is_elsewhere = field.owner == "method" and _has_named_methods(instance)
+    is_elsewhere |= heading in TIMES and any(operations_of(instance))
+    if field.default in (None, ABSENT) or is_elsewhere:
         return [NOT_SET]
-    return [field.default] * (periods if field.kind == "series" else 1)
+    return [field.default] * (instance.n_periods if field.kind == "series" else 1)
 
 
 def _need_positions(timelines: Collection[tuple[str, ...]]) -> bool:
@@ -74,7 +79,11 @@ def _need_positions(timelines: Collection[tuple[str, ...]]) -> bool:
         return True
     naming = Naming(TableOptions(), DEMAND)
     is_in_order = np.array_equal(positions, np.arange(len(labels)))
-    return bool(remark) or not is_in_order or any(is_past_due(text, naming) for text in labels)
+    return (
+        bool(remark)
+        or not is_in_order
+        or any(is_past_due(x, naming) or is_total(x) for x in labels)
+    )
 
 
 def items_sheet(
@@ -83,18 +92,19 @@ def items_sheet(
     """A row for each item and period. Between them, `samples` have every field and timeline."""
     fields = _headings(samples)
     has_positions = _need_positions({sample.period_labels for sample in samples})
+    has_positions |= any(is_total(sample.name or "") for sample in samples)
 
     def blocks() -> Iterator[Columns]:
         for number, instance in enumerate(instances, 1):
             columns, count = _columns(instance), instance.n_periods
-            unstated = partial(
-                _unstated, periods=count, has_named_methods=_has_named_methods(instance)
-            )
             yield [
                 [instance.name or str(number)] * count if is_catalogue else [instance.name or ""],
                 instance.period_labels,
                 *[range(1, count + 1)] * has_positions,
-                *(columns[field] if field in columns else unstated(field) for field in fields),
+                *(
+                    columns[field] if field in columns else _unstated(field, instance)
+                    for field in fields
+                ),
             ]
 
     labels = ["item" if is_catalogue else "name", "period", *[POSITION] * has_positions]
@@ -105,11 +115,69 @@ def _has_named_methods(instance: Instance) -> bool:
     return instance.n_methods > 1 or instance.methods[0].name is not None
 
 
-def resources_sheet(plant: Plant) -> SheetData:
+def plant_data_sheets(plant: Plant) -> Iterator[SheetData]:
+    """The items, and those of the resources, the bill and the routings that the plant has."""
+    yield items_sheet(plant.items, plant.items, is_catalogue=True)
+    texts = {f"plant {x}": text for x in ("name", "description") if (text := getattr(plant, x))}
+    if plant.resources:
+        yield _resources_sheet(plant, texts)
+    if not plant.resources or any(any(components_of(item)) for item in plant.items):
+        yield _bill_sheet(plant, {} if plant.resources else texts)  # which makes the items a plant
+    if any(any(operations_of(item)) for item in plant.items):
+        yield _routings_sheet(plant)
+
+
+def _method_names(item: Instance) -> Sequence[str]:
+    return item.method_labels if _has_named_methods(item) else [""]
+
+
+def _rows_sheet(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> SheetData:
+    return SheetData(title, header, ([[cell] for cell in row] for row in rows))
+
+
+def _bill_sheet(plant: Plant, texts: dict[str, str]) -> SheetData:
+    """A row for each line, with the plant's own texts in the first."""
+    lines = (
+        [item.name, method, *line]
+        for item in plant.items
+        for method, its in zip(_method_names(item), components_of(item), strict=True)
+        for line in its
+    )
+    first = [*next(lines, [""] * 4), *texts.values()]
+    header = ["parent", "method", "component", "quantity", *texts]
+    return _rows_sheet("BOM", header, chain([first], lines))
+
+
+def _routings_sheet(plant: Plant) -> SheetData:
+    """A row for each operation, or for each of its periods if its times vary."""
+    steps = [
+        (item.name, method, number, step)
+        for item in plant.items
+        for method, its in zip(_method_names(item), operations_of(item), strict=True)
+        for number, step in enumerate(its, 1)
+    ]
+
+    def varies(step: CleanOperation) -> bool:
+        return isinstance(step.unit_time, tuple) or isinstance(step.setup_time, tuple)
+
+    def rows() -> Iterator[list[Any]]:
+        for *names, step in steps:
+            labels = plant.period_labels if varies(step) else [""]
+            times = (
+                np.broadcast_to(x, len(labels)).tolist() for x in (step.unit_time, step.setup_time)
+            )
+            for *pair, label in zip(*times, labels, strict=True):
+                yield [*names, step.resource, *pair, step.offset, label]
+
+    header = ["item", "method", "operation", "resource", "unit_time", "setup_time", "offset"]
+    header += ["operation_period"] * any(varies(step) for *_, step in steps)
+    return _rows_sheet("Routings", header, rows())
+
+
+def _resources_sheet(plant: Plant, texts: dict[str, str]) -> SheetData:
     """A row for each resource and period, with the plant's own texts in the first."""
     labels, resources = plant.period_labels, plant.resources
     fields = [x for x in RESOURCE_SERIES if any(getattr(r, x) is not None for r in resources)]
-    texts = {f"plant {x}": text for x in ("name", "description") if (text := getattr(plant, x))}
     blocks = (
         [
             [resource.name] * len(labels),

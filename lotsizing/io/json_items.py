@@ -9,8 +9,9 @@ import numpy as np
 
 from lotsizing.io.files.cells import BLANKS
 from lotsizing.io.files.sources import Source, check_size
+from lotsizing.io.tables.changing import changed_item
 from lotsizing.io.tables.items import Items
-from lotsizing.io.tables.overrides import Overrides, overridden
+from lotsizing.io.tables.overrides import Overrides
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import LINE_FIELDS
 from lotsizing.model.instance import Instance
@@ -75,7 +76,7 @@ def _repeated_keys(entry: Any) -> Iterator[Fault]:
                 yield Fault("the key is repeated", place + key, method=number or None)
 
 
-def json_items(source: Source, overrides: Overrides) -> Items:
+def json_items(source: Source, overrides: Overrides, *, has_other_resources: bool) -> Items:
     """The items of a JSON file. In a catalogue, one with no name is called by its position.
 
     Items with components or operations are a plant, however they are listed.
@@ -107,6 +108,10 @@ def json_items(source: Source, overrides: Overrides) -> Items:
             method_label(_name(method), j, len(methods)): None for j, method in enumerate(methods)
         }
     folded = set(map(str.casefold, labels))
+    resources = [_name(each) or "" for each in _listed(plant, "resources")]
+    if has_other_resources:  # which are not known yet, and win over an item of their name
+        resources = [str(each.owner) for each in overrides.of_resources]
+    overrides = overrides.assigned(names, labels, resources)
 
     def build(index: int) -> Instance:
         entry = entries[index]
@@ -114,7 +119,9 @@ def json_items(source: Source, overrides: Overrides) -> Items:
         if is_catalogue and isinstance(entry, dict) and entry.get("name") in (None, ""):
             entry = entry | {"name": names[index]}
         try:
-            instance = Instance.from_dict(overridden(entry, overrides, folded))
+            instance = Instance.from_dict(
+                changed_item(entry, overrides.of_item(names[index]), folded)
+            )
         except InvalidInput as error:
             faults += error.faults
         if faults:
@@ -122,10 +129,10 @@ def json_items(source: Source, overrides: Overrides) -> Items:
         return instance
 
     has_lead_times = any(owner.get("lead_time") for owner in owners)
-    has_lead_times |= any(field == "lead_time" for _, field in overrides)
+    has_lead_times |= overrides.sets("lead_time")
     names_resources = any(owner.get("resource") for owner in owners)
-    names_resources |= any(field == "resource" and x for (_, field), x in overrides.items())
-    set_demand = {key: x for key, x in overrides.items() if key[1] == "demand"}
+    names_resources |= overrides.sets("resource")
+    set_demand = [x for x in overrides.of_item(None) if x.field == "demand" and x.replaces]
     return Items(
         source.name,
         names,
@@ -134,8 +141,9 @@ def json_items(source: Source, overrides: Overrides) -> Items:
         list(labels),
         has_lead_times,
         shared=None if plant is None else lambda _: plant,
+        overrides=overrides,
         names_resources=names_resources,
-        sizes=lambda: (size_of(overridden(entry, set_demand)) for entry in entries),
+        sizes=lambda: (size_of(changed_item(entry, set_demand)) for entry in entries),
         n_resources=len(_listed(plant, "resources")),
     )
 

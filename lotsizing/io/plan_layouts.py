@@ -23,7 +23,8 @@ from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.periods.order import LabelFault, ordered
 from lotsizing.io.tables.periods.timeline import Slots
 from lotsizing.io.tables.schemas import PLAN
-from lotsizing.io.tables.text.headings import Heading, Naming
+from lotsizing.io.tables.text.headings import Heading
+from lotsizing.io.tables.text.naming import Naming
 from lotsizing.io.tables.text.numbers import NumberReader, decimal_mark, readings, two_readings
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats

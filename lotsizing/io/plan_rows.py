@@ -13,8 +13,10 @@ from lotsizing.io.files.cells import BrokenCell
 from lotsizing.io.resaved import as_resaved, index_of, restyled_dates
 from lotsizing.io.tables.cells.grid import Grid, Indices
 from lotsizing.io.tables.columns.labels import label_column, label_columns
+from lotsizing.io.tables.hints import DUE
 from lotsizing.io.tables.locate.table import Table
-from lotsizing.io.tables.text.headings import is_total, squeezed
+from lotsizing.io.tables.text.headings import is_total
+from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
@@ -43,9 +45,7 @@ def _headed(table: Table, word: str) -> int | None:
 
 def is_due(table: Table, column: int) -> bool:
     """Whether the heading says that the column has the periods in which lots arrive."""
-    return bool(
-        re.search("due|deliver|receipt|arriv|need|requir", squeezed(table.headings[column].text))
-    )
+    return bool(re.search(DUE, squeezed(table.headings[column].text)))
 
 
 def _span(labels: Sequence[str]) -> str:

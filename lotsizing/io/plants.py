@@ -1,6 +1,6 @@
 """A plant from a file's items, its resources, and what is set from outside."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from lotsizing.io.files.cells import warn
+from lotsizing.io.flaws import NO_ROUTING, data_flaws
+from lotsizing.io.tables.changing import changed_resources
 from lotsizing.io.tables.items import BadItem, Items
 from lotsizing.io.tables.options import TableOptions
-from lotsizing.io.tables.overrides import Overrides
-from lotsizing.io.tables.text.headings import key_text
 from lotsizing.model.decimals import Numbers
-from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
-from lotsizing.model.fields import suggestion
+from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance, gathered
 from lotsizing.model.instance import Instance, operations_of, resources_of
 from lotsizing.model.plant import Plant, bill_of, routes_of
 from lotsizing.model.sizes import check_plant_size
@@ -24,8 +23,8 @@ _UNNAMED = "shared"
 _MOST_FAULTS = 1000
 
 
-def with_resource_options(items: Items, options: TableOptions, overrides: Overrides) -> Items:
-    """The items with --shared-capacity, and with what --set says of resources."""
+def with_resource_options(items: Items, options: TableOptions) -> Items:
+    """The items with --shared-capacity. What --set says of resources needs some."""
     if (capacity := options.shared_capacity) is not None:
 
         def shared(instances: Sequence[Instance]) -> dict[str, Any]:
@@ -49,17 +48,19 @@ def with_resource_options(items: Items, options: TableOptions, overrides: Overri
             return {**own, "resources": [{"name": None, "capacity": capacity}]}
 
         count = items.n_resources or 1
-        return replace(items, shared=shared, resource_overrides=overrides, n_resources=count)
-    if items.is_plant and (items.n_resources or not overrides):
-        return replace(items, resource_overrides=overrides)
-    for owner, field in overrides:
+        return replace(items, shared=shared, n_resources=count)
+    if items.n_resources:
+        return items
+    for change in items.overrides.of_resources:
+        if change.field == "capacity" and not change.owner:
+            continue
+        field, name = change.field, str(change)
         whose = "the item, not to a method, or to " * (field == "capacity")
-        name = key_text((owner, field))
         raise InvalidInput(
             f"cannot set {name!r}: {field} belongs to {whose}a resource, and there are none; "
             "give --with resources=FILE or --shared-capacity N"
         )
-    if items.names_resources:
+    if items.names_resources and not items.is_plant:
         warn(
             items.source,
             "resources are named, but none is given, so the items are planned apart; "
@@ -68,29 +69,43 @@ def with_resource_options(items: Items, options: TableOptions, overrides: Overri
     return items
 
 
-def plant_of(items: Items) -> Plant:
-    """The plant of a file that has one. Raises InvalidInstance, with each fault's owner."""
+def plant_of(items: Items, flaws: list[Fault] | None = None) -> Plant:
+    """The plant of a file that has one. Raises InvalidInstance, with each fault's owner.
+
+    Data that is valid and may spoil the plan gets a warning, or is listed in `flaws`.
+    """
     assert items.shared is not None
+    faults = list(items.faults)
     try:
-        check_plant_size(zip(items.names, items.sizes(), strict=True), items.n_resources)
-        instances = _instances(items)
-        data = dict(items.shared(instances))
-        resources = data.get("resources")
-        if isinstance(resources, list) and all(isinstance(each, dict) for each in resources):
-            named = _named(resources, instances)
-            data["resources"] = _overridden(named, items.resource_overrides)
+        sizes = zip(items.names, items.sizes(), strict=True)
+        check_plant_size(sizes, items.n_resources, *items.n_lines)
+        instances = _instances(items, faults)
+        found = data_flaws(instances, items) if flaws is not None or _has_lines(items) else {}
+        if flaws is not None:
+            flaws += chain(*found.values())
+        with gathered(faults):
+            data = _with_resources(items, instances) if instances or items.rows else {}
+        if faults:
+            raise InvalidInput(_once_each(faults))
         plant = Plant.from_dict(data | {"items": instances})
     except InvalidInput as error:
-        raise InvalidInstance(error.faults, items.source) from None
+        raise InvalidInstance(list(map(items.revise, error.faults)), items.source) from None
+    for first, *others in found.values() if flaws is None else ():
+        more = f" (and {counted(len(others), 'more item')}, which inspect lists)" * bool(others)
+        warn(items.source, f"{first}{more}")
     _report_waits(plant, items.source)
     if plant.resources:
-        _report_times(plant, items.source)
+        _report_times(plant, items.source, {fault.owner for fault in found.get(NO_ROUTING, ())})
     return plant
 
 
-def _instances(items: Items) -> list[Instance]:
-    """All the items. Unlike a catalogue, a plant cannot be planned with any left out."""
-    instances, faults = [], list[Fault]()
+def _has_lines(items: Items) -> bool:
+    return items.rows is not None and items.rows.has_lines
+
+
+def _instances(items: Items, faults: list[Fault]) -> list[Instance]:
+    """The good items. Unlike a catalogue, a plant cannot be planned with any left out."""
+    instances = []
     for item in items:
         if isinstance(item, BadItem):
             owner = item.name and f"item {item.name}"
@@ -99,9 +114,29 @@ def _instances(items: Items) -> list[Instance]:
                 break
         else:
             instances.append(item)
-    if faults:
-        raise InvalidInput(faults)
     return instances
+
+
+def _once_each(faults: list[Fault]) -> list[Fault]:
+    """A fault that several items share is the table's."""
+    owners: dict[Fault, set[str | None]] = {}
+    for fault in faults:
+        is_shared = fault.cell or fault.options
+        owners.setdefault(replace(fault, owner=None) if is_shared else fault, set()).add(
+            fault.owner
+        )
+    return [replace(x, owner=each.pop()) if len(each) == 1 else x for x, each in owners.items()]
+
+
+def _with_resources(items: Items, instances: Sequence[Instance]) -> dict[str, Any]:
+    assert items.shared is not None
+    data = dict(items.shared(instances))
+    resources = data.get("resources")
+    if instances and isinstance(resources, list) and all(isinstance(x, dict) for x in resources):
+        labels = next((item for item in instances if item.periods), instances[0]).period_labels
+        changes = [each for each in items.overrides.of_resources if each.field != "setup_rate"]
+        data["resources"] = changed_resources(_named(resources, instances), changes, labels)
+    return data
 
 
 def _named(resources: list[dict[str, Any]], items: Sequence[Instance]) -> list[dict[str, Any]]:
@@ -116,19 +151,6 @@ def _named(resources: list[dict[str, Any]], items: Sequence[Instance]) -> list[d
             "them as --with resources=FILE, or put all on one resource with --set resource=none"
         )
     return [resources[0] | {"name": names[0] if names else _UNNAMED}]
-
-
-def _overridden(resources: list[dict[str, Any]], overrides: Overrides) -> list[Mapping[str, Any]]:
-    changed = [dict(each) for each in resources]
-    names = [str(each.get("name")) for each in changed]
-    for (name, field), value in sorted(overrides.items(), key=lambda each: each[0][0] is not None):
-        alike = [k for k, own in enumerate(names) if not name or own.casefold() == name.casefold()]
-        if not alike:
-            hint = suggestion(name or "", names, most=10)
-            raise InvalidInput(f"cannot set {name}:{field}: there is no resource {name!r}; {hint}")
-        for k in [names.index(name)] if name in names else alike:
-            changed[k][field] = value
-    return list(changed)
 
 
 def _report_waits(plant: Plant, source: str) -> None:
@@ -148,7 +170,7 @@ def _report_waits(plant: Plant, source: str) -> None:
         )
 
 
-def _report_times(plant: Plant, source: str) -> None:
+def _report_times(plant: Plant, source: str, told: Collection[str | None]) -> None:
     """Warn of limits that are stated, and that limit nothing."""
     routes, bill = routes_of(plant), bill_of(plant)
     methods = np.arange(len(routes.resource))
@@ -168,7 +190,7 @@ def _report_times(plant: Plant, source: str) -> None:
     free = [
         str(item.name)
         for (item, on), taken in zip(pairs, routes.by_item(is_timed), strict=True)
-        if taken[~on].any() and item.capacity is None
+        if taken[~on].any() and item.capacity is None and f"item {item.name}" not in told
     ]
     if free:
         warn(

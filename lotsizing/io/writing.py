@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from lotsizing.io.data_tables import items_sheet, resources_sheet
+from lotsizing.io.data_tables import items_sheet, plant_data_sheets
 from lotsizing.io.files.atomic import FilePath, atomic_path, check_writable
 from lotsizing.io.files.sheets import SheetData, write_delimited, write_workbook
 from lotsizing.io.plan_tables import methods_of, plans_sheet, plant_sheets
@@ -60,10 +60,9 @@ def _write_plant(content: Plant | PlantResult, path: FilePath) -> None:
     elif format_of_plant(content) >= LINES_FORMAT:
         raise InvalidInput(_ONLY_JSON, os.fspath(path))
     elif Path(path).suffix.lower() == ".xlsx":
-        items = items_sheet(content.items, content.items, is_catalogue=True)
-        write_sheets(path, items, resources_sheet(content))
+        write_sheets(path, *plant_data_sheets(content))
     else:
-        problem = "a plant is two tables, its items and its resources; write it as .xlsx or .json"
+        problem = "a plant is two tables or more, in as many sheets; write it as .xlsx or .json"
         raise InvalidInput(problem, os.fspath(path))
 
 

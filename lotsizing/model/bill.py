@@ -60,14 +60,14 @@ def _levels(items: Sequence[Instance], parent: Numbers, component: Numbers) -> N
         for i in TopologicalSorter(parents).static_order():
             levels[i] = max((levels[above] + 1 for above in parents.get(i, ())), default=0)
     except CycleError as error:
-        raise InvalidInstance(_cycle([str(items[i].name) for i in error.args[1]])) from None
+        raise InvalidInstance(cycle_fault([str(items[i].name) for i in error.args[1]])) from None
     if (depth := max(levels) + 1) > fields.MAX_LEVELS:
         problem = f"the bill has {depth:,} levels, down to {items[levels.index(depth - 1)].name}"
         raise InvalidInstance(Fault(f"{problem}; the limit is {fields.MAX_LEVELS:,}", "components"))
     return np.array(levels)
 
 
-def _cycle(names: list[str]) -> Fault:
+def cycle_fault(names: list[str]) -> Fault:
     """The fault of items that each need the next. The last is the first again."""
     first, *others = names
     if len(others) > _MOST_NAMED:

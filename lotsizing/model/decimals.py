@@ -26,6 +26,16 @@ def typed_array(values: Floats) -> Numbers:
     return np.array(exact, dtype=object)[index].reshape(values.shape)
 
 
+def scaled(values: Any, factor: Fraction, addend: Fraction | int = 0) -> Any:
+    """A number or an array × `factor` + `addend`, rounded once: 3 × 1.1 is 3.3."""
+    if factor == 1 and not addend:
+        return values
+    if np.ndim(values) == 0:
+        return float(typed(values) * factor + addend) if np.isfinite(values) else values
+    distinct, index = np.unique(values, return_inverse=True)
+    return np.array([scaled(each, factor, addend) for each in distinct.tolist()], float)[index]
+
+
 def as_decimals(values: Floats) -> Numbers:
     """The values as they were typed. Decimals are summed far sooner than Fractions."""
     distinct, index = np.unique(values, return_inverse=True)

@@ -1,6 +1,7 @@
 """The errors that bad input raises."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from lotsizing.model.text import printable
@@ -56,6 +57,15 @@ class InvalidInput(ValueError):
         if len(self.faults) > _MOST_LISTED:
             lines.append(f"  and {len(self.faults) - _MOST_LISTED} more")
         return "\n".join(lines)
+
+
+@contextmanager
+def gathered(faults: list[Fault]) -> Iterator[None]:
+    """Add what is wrong to `faults` and go on, so that the user can mend all of it at once."""
+    try:
+        yield
+    except InvalidInput as error:
+        faults += error.faults
 
 
 class InvalidInstance(InvalidInput):

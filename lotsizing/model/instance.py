@@ -295,7 +295,10 @@ class Instance:
         self.__dict__["_data"] = data
 
     def _identity(self) -> CleanData:
-        return replace(self._data, table=self._data.table.tobytes())  # type: ignore[arg-type]
+        singles = list(self._data.singles)  # the order of a method's components means nothing
+        singles[SINGLE_INDEX["components"]] = tuple(map(frozenset, components_of(self)))
+        table: Any = self._data.table.tobytes()
+        return replace(self._data, table=table, singles=tuple(singles))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self._identity() == other._identity()

@@ -1,7 +1,7 @@
 import click
 import pytest
 
-from lotsizing.cli.options import reads_instances
+from lotsizing.cli.reading import reads_instances
 
 
 @pytest.fixture

@@ -52,6 +52,11 @@ def text_of(cell: Cell) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
+def label_of(value: object) -> str:
+    """A value from Python or from TOML, as a cell would show it."""
+    return date_text(value) if isinstance(value, date) else "" if value is None else str(value)
+
+
 def guarded(text: str) -> str:
     """Text for a CSV file, which a spreadsheet will not run as a formula."""
     is_risky = _FORMULA.match(text.lstrip(" ")) and not _WHOLE_NUMBER.fullmatch(text)

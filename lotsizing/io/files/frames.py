@@ -31,7 +31,8 @@ def frame_rows(frame: Any) -> Rows:
         if len(varied) > 1:
             raise InvalidInput("the columns have several levels; stack them, or flatten them")
         headings = varied[0]
-    only_counts = index.name is None and isinstance(index, sys.modules["pandas"].RangeIndex)
+    is_range = index.name is None and isinstance(index, sys.modules["pandas"].RangeIndex)
+    only_counts = is_range and (index.step == 1 or len(index) < 2)
     keys = [] if only_counts else [index.get_level_values(k) for k in range(index.nlevels)]
     if not keys and frame.shape[1] == 1 and frame.iloc[:, 0].hasnans:  # or it were a blank row
         keys = [sys.modules["pandas"].RangeIndex(1, len(frame) + 1, name="period")]
@@ -43,9 +44,15 @@ def frame_rows(frame: Any) -> Rows:
 
 
 def _cells(values: Any) -> Iterator[Cell]:
-    codes, distinct = values.factorize()  # a missing value gets the code -1
-    if getattr(values.dtype, "type", None) is np.float32:
-        distinct = np.asarray(distinct, np.float32)
+    try:
+        codes, distinct = values.factorize()  # a missing value gets the code -1
+    except TypeError:  # it holds lists or the like
+        pairs = zip(values, values.isna(), strict=True)
+        return iter(["" if is_missing else _cell(value) for value, is_missing in pairs])
+    dtype = getattr(values.dtype, "categories", values).dtype
+    dtype = getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", dtype))
+    if dtype in (np.float32, np.float16):
+        distinct = np.asarray(distinct, dtype)
     return map([*map(_cell, distinct), ""].__getitem__, codes.tolist())
 
 

@@ -19,7 +19,7 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 from lotsizing.io.files import sheets
 from lotsizing.io.files.cells import Cell, Rows
 from lotsizing.io.files.sources import check_size
-from lotsizing.io.files.workbook_cells import CellReader, tag_of, text_in
+from lotsizing.io.files.workbook_cells import TRUE, CellReader, tag_of, text_in
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import MAX_PERIODS
 
@@ -28,6 +28,7 @@ MAX_HELD_BYTES = 500_000_000  # of a part that cannot be read a row at a time
 
 _ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s[^>]*?\br=["'](\d+)""")
 _BLOCK = 2**20
+_MOST_COLUMNS = 16_384
 
 
 @contextmanager
@@ -61,6 +62,15 @@ class Sheet:
         """The tab that shows a row, and the row's number there."""
         k = max(bisect_left(self.offsets, number) - 1, 0)
         return self.titles[k], number - self.offsets[k]
+
+
+@dataclass
+class Hidden:
+    """A sheet's hidden columns and filled rows, as far as it has been read."""
+
+    is_skipped: bool = False
+    rows: list[int] = field(default_factory=list)
+    columns: set[int] = field(default_factory=set)
 
 
 class Workbook:
@@ -141,12 +151,12 @@ class Workbook:
         names = ", ".join(sheet.title for sheet in self.sheets)
         raise InvalidInput(f"there is no sheet {wanted!r}; the sheets are {names}")
 
-    def rows(self, sheet: Sheet) -> Rows:
-        """A sheet's rows, from the top down."""
+    def rows(self, sheet: Sheet, hidden: Hidden | None = None) -> Rows:
+        """A sheet's rows, from the top down. Those that are hidden are noted in `hidden`."""
         with _as_damage():
             for part, offset in zip(sheet.parts, sheet.offsets, strict=True):
                 _, is_in_order = self._scan(part)
-                rows = self._stored(part) if is_in_order else self._sorted(part)
+                rows = self._stored(part, hidden) if is_in_order else self._sorted(part, hidden)
                 yield from ((offset + number, cells) for number, cells in rows)
 
     def _scan(self, part: str) -> tuple[int, bool]:
@@ -161,18 +171,26 @@ class Workbook:
             self._scans[part] = last, is_in_order
         return self._scans[part]
 
-    def _stored(self, part: str, *, is_held: bool = False) -> Rows:
-        number = 0
+    def _stored(self, part: str, hidden: Hidden | None = None, *, is_held: bool = False) -> Rows:
+        number, hidden = 0, hidden or Hidden()
         with self._open(part, is_held=is_held) as stream:
             for _, element in iterparse(stream):
                 if element.tag.endswith("}row"):
-                    number = int(element.get("r", number + 1))
-                    yield number, self._cells.row(element)
+                    number, cells = int(element.get("r", number + 1)), self._cells.row(element)
+                    if cells and element.get("hidden") in TRUE:
+                        hidden.rows.append(number)
+                        cells = [] if hidden.is_skipped else cells
+                    if hidden.is_skipped and hidden.columns:
+                        cells = ["" if k in hidden.columns else x for k, x in enumerate(cells)]
+                    yield number, cells
                     element.clear()
+                elif element.tag.endswith("}col") and element.get("hidden") in TRUE:
+                    last = min(int(element.attrib["max"]), _MOST_COLUMNS)
+                    hidden.columns.update(range(max(int(element.attrib["min"]) - 1, 0), last))
 
-    def _sorted(self, part: str) -> Rows:
+    def _sorted(self, part: str, hidden: Hidden | None) -> Rows:
         rows: dict[int, Sequence[Cell]] = {}
-        for number, cells in self._stored(part, is_held=True):
+        for number, cells in self._stored(part, hidden, is_held=True):
             if number in rows:  # a row stored in several parts
                 pairs = zip_longest(rows[number], cells, fillvalue="")
                 cells = [old if new == "" else new for old, new in pairs]

@@ -15,7 +15,7 @@ _UNSAVED = BrokenCell(
 _ESCAPE = re.compile(r"_x(00[01][0-9A-Fa-f]|0020|005[Ff])_")  # what XML cannot hold, and _ itself
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # the parts of a format that change no value
 _EAST_ASIAN_DATES = (*range(27, 32), 36, *range(50, 59))
-_TRUE = ("1", "true")
+TRUE = ("1", "true")
 
 
 def tag_of(element: Element) -> str:
@@ -42,7 +42,7 @@ class CellReader:
         from openpyxl.utils import column_index_from_string
 
         def is_set(tag: str, name: str) -> bool:
-            return any(each.get(name) in _TRUE for each in book.iterfind(f"{{*}}{tag}"))
+            return any(each.get(name) in TRUE for each in book.iterfind(f"{{*}}{tag}"))
 
         self._strings, self._column_of = strings, lru_cache(column_index_from_string)
         # Libraries that cannot calculate save 0 for each formula, and set this flag.
@@ -92,7 +92,7 @@ class CellReader:
             return BrokenCell(f"the error {stored}")
         if kind == "d":
             return re.sub(r"T00:00(:00(\.0*)?)?Z?$", "", stored)
-        return str(stored in _TRUE) if kind == "b" else _as_text(stored)
+        return str(stored in TRUE) if kind == "b" else _as_text(stored)
 
 
 def _shown_by(code: str, from_1904: bool) -> Callable[[float], Cell] | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 from lotsizing.io.files.cells import warn
 from lotsizing.io.tables.overrides import Overrides
-from lotsizing.model.faults import InvalidInput, InvalidInstance
+from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
 from lotsizing.model.instance import Instance
 from lotsizing.model.sizes import Size
 
@@ -17,6 +17,15 @@ class BadItem:
 
     name: str | None
     error: InvalidInput
+
+
+@dataclass(frozen=True)
+class ItemPlaces:
+    """Where the items stand in their tables."""
+
+    place_of: Callable[[str], Fault]  # an item's cell, as a fault with no problem
+    unlisted: Sequence[str]  # the components that the table of items lacks
+    has_lines: bool  # there is a table of the bill, or of routings
 
 
 @dataclass(frozen=True)
@@ -31,11 +40,15 @@ class Items:
     has_lead_times: bool = False  # any item may have one
     # For a plant: given its items, its other keys as a JSON file would have them.
     shared: Callable[[Sequence[Instance]], Mapping[str, Any]] | None = None
-    resource_overrides: Overrides = field(default_factory=dict)
+    overrides: Overrides = field(default_factory=Overrides)  # the resources' are still to be made
     names_resources: bool = False
     # What a plant's limits are checked on, before any item or resource is built.
     sizes: Callable[[], Iterable[Size]] = tuple
     n_resources: int = 0
+    n_lines: Sequence[int] = (0, 0)  # of the bill, and of the routings
+    faults: Sequence[Fault] = ()  # of a plant's tables, to be told together with those of its items
+    rows: ItemPlaces | None = None
+    revise: Callable[[Fault], Fault] = lambda fault: fault  # the options that a fault offers
 
     @property
     def is_plant(self) -> bool:
@@ -52,7 +65,7 @@ class Items:
             try:
                 item = self.build(index)
             except InvalidInput as error:
-                yield BadItem(name, InvalidInstance(error.faults, place))
+                yield BadItem(name, InvalidInstance(list(map(self.revise, error.faults)), place))
                 continue
             if item.backlog_periods > 1 and item.backlog_cost is None and not is_told:
                 warn(place, "backlog_periods has no effect: nothing waits without a backlog_cost")

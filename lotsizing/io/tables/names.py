@@ -27,7 +27,8 @@ USUAL_LABELS = {
         split(
             """part, material, article, unique id,
             producto, articulo, produto, artigo, produit, artikel, produkt, articolo, prodotto"""
-        )
+        ),
+        split("matnr, sachnummer, teilenummer, materiale, artykul, towar, indeks, numero de parte"),
     ],
     "period": [
         split(
@@ -35,23 +36,31 @@ USUAL_LABELS = {
             ship date, shipping date, requested date, requested delivery date, need date,
             timestamp, datetime, week start, week starting, week commencing, week ending,
             year month, year week, periodo, periode, fecha, fecha de entrega, data, datum,
-            data de entrega, date de livraison, lieferdatum, liefertermin, data di consegna"""
+            data de entrega, date de livraison, lieferdatum, liefertermin, data di consegna,
+            date livraison, fecha entrega, data entrega, data consegna, leverdatum, data dostawy,
+            termin dostawy"""
         ),
-        split("day, dia, jour, tag, giorno"),
+        split("day, dia, jour, tag, giorno, dag, dzien"),
         split(
-            "wk, cw, calendar week, iso week, semana, semaine, woche, kw, kalenderwoche, settimana"
+            """wk, cw, calendar week, iso week, semana, semaine, woche, kw, kalenderwoche,
+            settimana, tydzien"""
         ),
-        split("mes, mois, monat, mese"),
+        split("mes, mois, monat, mese, maand, miesiac"),
         split("quarter, qtr, trimestre, quartal"),
     ],
     "resource": [
         split(
             """work center, work centre, workcenter, machine, production line, arbeitsplatz,
-            maschine, ressource, recurso, maquina, risorsa, macchina, poste de charge"""
+            maschine, ressource, recurso, maquina, risorsa, macchina, poste de charge,
+            workstation, work ctr, arbpl, poste de travail, centre de charge, centro de trabajo,
+            puesto de trabajo, centro de trabalho, centro di lavoro, werkplek, werkcentrum,
+            stanowisko, stanowisko robocze, gniazdo, zasob, maszyna"""
         ),
         split("line, linie, ligne, linea, linha"),
     ],
-    "year": [split("year, yr, fy, fiscal year, financial year, ano, anio, annee, jahr, anno")],
+    "year": [
+        split("year, yr, fy, fiscal year, financial year, ano, anio, annee, jahr, anno, jaar, rok")
+    ],
     "measure": [split("measure, measure names, key figure, metric, kennzahl, variable")],
     "value": [split("value, values, measure values, amount")],  # beside a measure
 }
@@ -62,14 +71,20 @@ POSITION = "period_position"
 NOT_SET = "not set"
 
 # What may follow a name.
-LABEL_ENDINGS = split("id, no, nr, num, number, nummer, code, codigo, codice")
+LABEL_ENDINGS = split(
+    "id, no, nr, num, number, nummer, numero, numer, code, cd, cod, codigo, codice, kod, key"
+)
+# What may stand beside "parent" or "component".
+ITEM_WORDS = split(
+    "item, part, material, product, sku, article, artikel, teil, articulo, articolo, produto"
+)
 DEMAND_ENDINGS = split("qty, quantity, units")
 COST_ENDINGS = split("per unit, per order, per setup, per period, per unit per period")
 
 # The units of a lead time, in its heading. The odd ones have no fixed length in periods.
 DURATION_UNITS = {
-    "day": split("d, day, days, dias, jours, tage, giorni"),
-    "week": split("w, wk, wks, week, weeks, semanas, semaines, wochen, settimane"),
+    "day": split("d, day, days, dias, jours, tage, giorni, dagen, dni"),
+    "week": split("w, wk, wks, week, weeks, semanas, semaines, wochen, settimane, weken, tygodnie"),
     "month": split("mo, mth, mths, month, months, meses, mois, monate, mesi"),
     "quarter": split("qtr, qtrs, quarter, quarters"),
     "period": split("period, periods, buckets"),
@@ -82,41 +97,55 @@ ODD_DURATIONS = split(
 
 # The units of a capacity and of the times that it limits. Days and shifts have no fixed length.
 TIME_UNITS = {
-    "hours": split("h, hr, hrs, hour, hours, stunden, horas, heures, ore"),
-    "minutes": split("min, mins, minute, minutes, minuten, minutos, minuti"),
-    "seconds": split("s, sec, secs, second, seconds, sekunden, segundos, secondes, secondi"),
+    "hours": split(
+        """h, hr, hrs, hour, hours, hourly, stunde, stunden, hora, horas, heure, heures, ora, ore,
+        uur, uren, godz, godziny, godzine"""
+    ),
+    "minutes": split("min, mins, minute, minutes, minuten, minutos, minuti, minuty"),
+    "seconds": split("s, sec, secs, sek, second, seconds, sekunden, segundos, secondes, secondi"),
     "days": split("days, tage, dias, jours, giorni"),
     "shifts": split("shifts, schichten, turnos, turni"),
 }
+SECONDS = {"hours": 3600, "minutes": 60, "seconds": 1}
 
-# Patterns for the words of a heading that is not sure enough to be read, nor harmless enough to be
-# skipped, and the fields that it may be. The first that fits counts.
-_TIME = "(time|h|hrs?|hours?|mins?|minutes?|secs?|seconds?)"
-_LATE = "(over ?due|past ?due|back ?order(s|ed)?|backlog|arrears|ruckstand)"
-HINTS = {
-    "(backlog|back ?order) (cost|penalty)": ("backlog_cost",),
-    f"^(?!.*(days|weeks|date)).*{_LATE}": ("initial_backlog",),
-    "lead ?times?|lt|lead (days|weeks|months|periods)|(plan)?lieferzeit|delai|plazo de entrega|"
-    "(delivery|deliv|replenishment|transit|procurement) (time|days|weeks)": ("lead_time",),
-    "(ending|end|final) (inventory|inv|stock|on hand)": ("ending_stock",),
-    "closing (inventory|stock)": ("ending_stock", "initial_stock"),
-    f"(set ?up|change ?over|cleaning) (in )?{_TIME}|rustzeit": ("setup_time",),
-    "^(set ?up|change ?over)$": ("setup_time", "setup_cost"),
-    f"(run|running|cycle|takt|process|processing|production|machine|std|standard) ?{_TIME}|"
-    f"{_TIME} per (unit|piece|pc|part)|(units|pieces|pcs|parts|output|rate) per {_TIME}|"
-    "(run|production|line) (rate|speed)|stuckzeit": ("unit_time",),
+# What else a unit may have. An amount is for so many pieces, for a lot, or for a span of time.
+PER = split("per, pro, je, par, por, na")
+PIECES = split(
+    """unit, units, u, un, unite, unites, unidad, unidades, ud, uds, unidade, unita, einheit, piece,
+    pieces, pc, pcs, pce, ea, each, item, items, part, parts, st, stk, stck, stuck, pieza, piezas,
+    pza, peca, pecas, pezzo, pezzi, pz, stuk, stuks, szt, sztuke, kg, g, t, ton, tonne, lb, l, m,
+    m2, m3, ft"""
+)
+LOTS = split(
+    """lot, batch, order, setup, run, changeover, job, po, los, charge, auftrag, bestellung,
+    commande, lote, pedido, lotto, ordine, partie"""
+)
+SPANS = {
+    "day": split("d, day, daily, tag, taglich, jour, j, dia, diario, giorno, dag, dzien"),
+    "week": split("w, wk, week, weekly, woche, semaine, sem, semana, semanal, settimana, tydzien"),
+    "month": split("mo, mth, month, monthly, monat, mois, mes, mensual, mese, maand, miesiac"),
+    "quarter": split("qtr, quarter, quarterly, quartal, trimestre, kwartaal, kwartal"),
+    "year": split("y, yr, year, yearly, annum, annual, pa, jahr, an, annee, ano, anno, jaar, rok"),
+    "shift": split("shift, schicht, poste, equipe, turno, ploeg, zmiane"),
+    "period": split("period, bucket, periode, periodo, okres"),
 }
-# In a plant, any other time may be one that a resource must give.
-PLANT_HINTS = {"time|hrs?|hours?|mins|minutes?|secs?|seconds?|speed": ("unit_time", "setup_time")}
+MULTIPLES = {
+    100: split("hundred, hundreds, hundert"),
+    1000: split(
+        "k, thousand, thousands, tsd, tausend, mil, mille, miles, milliers, tys, 000, 000s"
+    ),
+    12: split("dozen, dozens, dz, doz, dutzend"),
+}
+ODD_AMOUNTS = split("million, millions, mio, mln, keur, teur, kusd, cent, cents, ct, pence")
 
 # Words that count periods, in a heading or in a label such as KW 12.
 UNITS = {
-    "day": split("d, day, dia, jour, tag, giorno"),
+    "day": split("d, day, dia, jour, tag, giorno, dag, dzien"),
     "week": split(
         "w, wk, week, cw, kw, s, sem, semana, semaine, woche, kalenderwoche, settimana, "
-        "calendarweek, isoweek, yearweek"
+        "calendarweek, isoweek, yearweek, tydzien"
     ),
-    "month": split("m, month, mes, mois, monat, mese, yearmonth, 月"),
+    "month": split("m, month, mes, mois, monat, mese, maand, miesiac, yearmonth, 月"),
     "quarter": split("q, qtr, quarter, trim, trimestre, quartal"),
     "period": split("p, t, period, periodo, periode"),
 }

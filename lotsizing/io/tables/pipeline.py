@@ -8,18 +8,21 @@ The diagnostics look at a table before it is built. They raise and warn, and cha
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from lotsizing.io.files.sources import Source
+from lotsizing.io.tables.building.conversions import Conversions
 from lotsizing.io.tables.building.instances import build_items
-from lotsizing.io.tables.building.joins import JOINS
-from lotsizing.io.tables.building.resources import ResourceRows
+from lotsizing.io.tables.building.resources import Resources, plant_texts
 from lotsizing.io.tables.cells.parsing import parse_cells
 from lotsizing.io.tables.columns.mapping import map_columns
-from lotsizing.io.tables.diagnostics.checks import check_table, check_together
-from lotsizing.io.tables.diagnostics.unused import check_named, check_sheets
+from lotsizing.io.tables.diagnostics.checks import check_table, check_together, unreadable
+from lotsizing.io.tables.diagnostics.revision import revised_for
+from lotsizing.io.tables.diagnostics.sheets import check_sheets
+from lotsizing.io.tables.diagnostics.unmatched import check_named
 from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.locate.sheets import Finder
 from lotsizing.io.tables.locate.sources import joined_table, locate_tables
@@ -28,18 +31,19 @@ from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import Overrides
 from lotsizing.io.tables.periods.ordering import OrderedTable, order_periods
 from lotsizing.io.tables.periods.timeline import Slots
-from lotsizing.io.tables.schemas import DEMAND, RESOURCES
+from lotsizing.io.tables.schemas import BOM, CALENDAR, DEMAND, RESOURCES, SALES_ORDERS
 from lotsizing.io.tables.summary import Summary
-from lotsizing.io.tables.text.headings import Naming
+from lotsizing.io.tables.text.naming import Context, Naming
+from lotsizing.model.faults import Fault, InvalidInput, gathered
 from lotsizing.model.instance import Instance
 
 
 def read_table(table: Table, summary: Summary, items: Collection[str | None] = ()) -> OrderedTable:
-    """A located table, ready to build from. `items` are the demand's, if its rows are theirs."""
+    """A located table, ready to build from. `items` are those that the tables before it name."""
     with table.origin.named_in_faults():
         columns = map_columns(table, items)
         summary.add(columns)  # after each stage, since the next may fail
-        parsed = parse_cells(columns)
+        parsed = parse_cells(columns, items)
         summary.add(parsed.columns)
         data = order_periods(parsed)
         summary.add(data.columns)
@@ -52,32 +56,66 @@ def table_items(
 ) -> Items:
     """The items of a source's demand table, with the other tables joined to them."""
     finder = Finder(source)
-    located, other_sheets = locate_tables(finder, options, stack)
-    tables = list(located.values())
-    check_sheets(finder, other_sheets, tables)
-    check_named(tables)
-    demand = read_table(located[DEMAND], summary)
-    check_named(tables, demand.columns.measures.headings)
-    resources = read_table(located[RESOURCES], summary) if RESOURCES in located else None
-    items, joins = {name for name, _ in demand.groups}, []
-    for table in (each for each in tables if each.schema in JOINS):
-        with table.origin.named_in_faults():
-            joins.append(JOINS[table.schema](read_table(table, summary, items), demand))
-    check_together([demand, *(join.data for join in joins)], resources, overrides)
-    return build_items(demand, joins, resources, overrides)
+    located = locate_tables(finder, options, stack, has_rate=overrides.sets("holding_rate"))
+    tables = list(located.tables.values())
+    summary.add_sheets(finder, located)
+    revise = partial(revised_for, tables)
+    lost = [revise(fault, schema) for schema, faults in located.faults.items() for fault in faults]
+    faults: list[Fault] = []
+    with gathered(faults):
+        check_sheets(finder, located.other_sheets, tables)
+    try:
+        if not lost:
+            check_named(tables)
+        read = _read_all(tables, summary, faults)
+        if faults or lost:
+            raise InvalidInput(faults + [fault for each in read for fault in unreadable(each)])
+        demand = read[0]
+        check_named(tables, demand.columns.measures.headings)
+        resources = [each for each in read if each.table.schema.key == "resource"]
+        joined = [each for each in read[1:] if each.table.schema.key != "resource"]
+        check_together([demand, *joined], resources, overrides)
+        return replace(build_items(demand, joined, resources, overrides), revise=revise)
+    except InvalidInput as error:
+        raise InvalidInput([*lost, *map(revise, error.faults)], error.source) from None
 
 
-def with_resource_table(
+def _read_all(tables: Sequence[Table], summary: Summary, faults: list[Fault]) -> list[OrderedTable]:
+    """The tables that can be read. The faults of the others are added to `faults`."""
+    read, items = [], set[str | None]()
+    for table in tables:
+        with gathered(faults):
+            read.append(
+                data := read_table(table, summary, items if table.schema.key != "resource" else ())
+            )
+            if table.schema in (DEMAND, SALES_ORDERS, BOM):
+                items |= {name for name, _ in data.groups}
+            if table.schema is BOM:
+                items.update(data.grid.distinct(data.columns.key[0]))
+            items.discard("")
+    return read
+
+
+def with_resource_tables(
     items: Items, source: Source, options: TableOptions, stack: ExitStack, summary: Summary
 ) -> Items:
     """A JSON file's items, with the resources of `--with` in place of the file's own."""
-    table = joined_table(source, Naming(options, RESOURCES), stack)
-    check_named([table])
-    rows = ResourceRows(read_table(table, summary))
+    context = Context(dict(options.with_tables))
+    tables = [
+        joined_table(Finder(source), Naming(options, schema, context), stack)
+        for schema in (RESOURCES, CALENDAR)
+        if schema.name in context.kinds
+    ]
+    check_named(tables)
+    read = [read_table(table, summary) for table in tables]
+    if any(each.has_column("setup_rate") for each in read):
+        raise InvalidInput("a setup_rate is for items in tables, and these are JSON")
+    Conversions([], read, {}, is_plant=False)  # for what it refuses
 
     def shared(instances: Sequence[Instance]) -> dict[str, Any]:
         labels = next((item for item in instances if item.periods), instances[0]).period_labels
-        own = (items.shared(instances) if items.shared else {}) or rows.about()
-        return {**own, "resources": rows.resources(None, Slots(labels, np.arange(len(labels))))}
+        own = (items.shared(instances) if items.shared else {}) or plant_texts(read)
+        resources = Resources(read, None, Slots(labels, np.arange(len(labels))))
+        return {**own, "resources": resources.data()}
 
-    return replace(items, shared=shared, n_resources=len(rows.data.groups))
+    return replace(items, shared=shared, n_resources=len(Resources(read, None, None).names))

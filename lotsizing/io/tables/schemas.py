@@ -1,11 +1,19 @@
 """The kinds of table. Up to the build, the pipeline tells them apart by what is declared here."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from lotsizing.io.tables.hints import DELIVERED, LOSSES
 from lotsizing.io.tables.names import OWN, OWN_LABELS, POSITION, USUAL, USUAL_LABELS
-from lotsizing.model.fields import INSTANCE_FIELDS, RESOURCE_FIELDS, Field
+from lotsizing.io.tables.table_fields import (
+    BILL_COLUMNS,
+    OF_ITEMS,
+    OF_RESOURCES,
+    ORDER_COLUMNS,
+    ROUTING_COLUMNS,
+)
+from lotsizing.model.fields import INSTANCE_FIELDS, Field
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -14,11 +22,16 @@ class Schema:
 
     name: str  # as in `--with NAME=FILE`, and as the name of a sheet
     subject: str  # the heading that a message asks for, if no table is found
+    sheets: str = ""  # the usual names of its sheet, with commas between
+    vague_sheets: str = ""  # names that count only if the sheet has the required columns
 
     key: str = "item"  # the label that says whose a row is
     labels: tuple[str, ...] = ()  # the others that tell rows apart: period, method or measure
     fields: tuple[str, ...]
     required: tuple[str, ...] = ()  # the labels and fields that must have a column
+    # A required column that is not needed beside this other column, or this other kind of table.
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    item_means: tuple[str, ...] = ()  # a column of items is the one of these that has no heading
     across: str | None = None  # what a wide table's columns of periods hold, if it may be wide
     # What a second row with the same key and labels means.
     repeats: Literal["error", "summed", "summed in buckets"] = "error"
@@ -28,17 +41,19 @@ class Schema:
     is_main: bool = False  # it lists the items and the periods, and the others are joined to it
     may_be_empty: bool = False
     has_past_due: bool = False  # a period such as "Past due" stands before the first
+    has_status: bool = False  # a status may show that a row does not count
+    has_unit_columns: bool = False  # a column of "h" and "min" gives the unit of the times
     takes_options: bool = True  # --column, --ignore and --fill-down apply to it
     sheet_option: str = "--sheet"
 
     marks: tuple[str, ...]  # a row with one of these may hold the headings
     sure_marks: tuple[set[str], ...] = ()  # a row with all of one set does
     # The headings that are recognised, whether or not they are read.
-    known_fields: Mapping[str, Field] = field(default_factory=lambda: INSTANCE_FIELDS)
+    known_fields: Mapping[str, Field] = field(default_factory=lambda: OF_ITEMS)
     known_labels: tuple[str, ...] = (*OWN_LABELS, *USUAL_LABELS, "method")
     # Headings of this kind alone: the field or label, its rank (see `names`), and its names.
     headings: tuple[tuple[str, int, str], ...] = ()
-    # Patterns for headings that may be one of its fields, where skipping is strict.
+    # Patterns for headings whose numbers may not be skipped, and the fields that they may be.
     hints: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def takes(self, word: str) -> bool:
@@ -49,27 +64,65 @@ class Schema:
         is_known = word in self.known_fields or word in self.known_labels
         return is_known and (word != "demand" or word in self.fields)
 
+    @property
+    def words(self) -> tuple[str, ...]:
+        """All that a column of this kind can be taken for."""
+        return tuple(dict.fromkeys((self.key, *self.labels, *self.fields)))
 
-_BESIDE_DEMAND = tuple(name for name in INSTANCE_FIELDS if name not in ("demand", "name"))
+
+_BESIDE_DEMAND = tuple(name for name in OF_ITEMS if name not in ("demand", "name"))
+_QUANTITY = """quantity, qty, cantidad, quantidade, qtd, qtde, quantite, qte, menge, quantita, qta,
+    aantal, hoeveelheid, ilosc"""
+_ORDERED = f"""{_QUANTITY}, order quantity, order qty, ordered quantity, ordered qty, qty ordered,
+    quantity ordered, ordered, bestellmenge, auftragsmenge, quantite commandee, cantidad pedida,
+    quantidade pedida, quantita ordinata, besteld aantal, ilosc zamowiona"""
+_OPEN = """open quantity, open qty, qty open, quantity open, outstanding quantity, outstanding qty,
+    remaining quantity, remaining qty, quantity remaining, qty remaining, pending qty, balance qty,
+    deliver remainder, offene menge, restmenge, reste a livrer, quantite restante, reliquat,
+    cantidad pendiente, quantidade pendente, quantidade em aberto, quantita residua,
+    openstaand aantal, ilosc pozostala"""
+_DELIVERED = """delivered quantity, delivered qty, qty delivered, quantity delivered, shipped qty,
+    shipped quantity, qty shipped, quantity shipped, received qty, received quantity, qty received,
+    quantity received, quantity fulfilled, gelieferte menge, quantite livree, quantite recue,
+    cantidad entregada, cantidad recibida, quantidade entregue, quantita consegnata,
+    geleverd aantal, ilosc dostarczona"""
+_DUE = """expected date, expected receipt date, expected arrival, promised date, confirmed date,
+    scheduled date, shipment date, planned delivery date, commitment date, date planned,
+    required by, schedule date, termin, wunschtermin, bedarfstermin, falligkeitsdatum, echeance,
+    date prevue, fecha prevista, data prevista"""
+_PLANT_TEXTS = (("name", OWN, "plant name"), ("description", OWN, "plant description"))
+_BATCH = "(batch|lot) ?(size|qty|quantity)|losgrosse"
 
 DEMAND = Schema(
     name="demand",
     subject="demand",
+    sheets="""forecast, forecasts, demand forecast, sales forecast, demand plan, prognose, bedarf,
+        absatzplan, primarbedarf, prevision, previsions, previsiones, pronostico, demanda, previsao,
+        previsione, previsioni, domanda, vraag, prognoza, popyt""",
     labels=("period", "measure"),
-    fields=tuple(INSTANCE_FIELDS),
+    fields=(*OF_ITEMS, *ORDER_COLUMNS),
     across="demand",
     repeats="summed in buckets",
     is_main=True,
     has_past_due=True,
+    has_status=True,
     marks=("demand",),
-    headings=(("position", OWN, POSITION),),
+    known_fields=OF_ITEMS | ORDER_COLUMNS,
+    headings=(("position", OWN, POSITION), ("demand", USUAL + 2, _OPEN)),
+    hints={DELIVERED: ("delivered",)},
 )
 ITEMS = Schema(
     name="items",
     subject="item",
+    sheets="item master, material master, part master, artikelstamm, materialstamm, teilestamm",
+    vague_sheets="""item, products, parts, materials, articles, skus, master data, artikel,
+        materialien, stammdaten, produits, articulos, productos, materiales, artigos, produtos,
+        itens, materiais, articoli, prodotti, artikelen, producten, artykuly, produkty, towary,
+        indeksy""",
     fields=_BESIDE_DEMAND,
     required=("item",),
     marks=tuple(INSTANCE_FIELDS),
+    headings=(("item", 2 * USUAL, "no, nr, internal reference, default code"),),
 )
 METHODS = Schema(
     name="methods",
@@ -82,41 +135,218 @@ METHODS = Schema(
 RECEIPTS = Schema(
     name="receipts",
     subject="receipts",
+    sheets="""scheduled receipts, purchase orders, purchase order, open purchase orders, open pos,
+        purchase lines, purchase order lines, zugange, offene bestellungen, bestellungen,
+        commandes fournisseurs, commandes d'achat, pedidos de compra, ordenes de compra,
+        ordens de compra, ordini di acquisto, ordini fornitori, inkooporders, zamowienia zakupu""",
+    vague_sheets="pos, receptions, recepciones, recebimentos, ontvangsten, dostawy",
     labels=("period",),
-    fields=("receipts",),
+    fields=("receipts", *ORDER_COLUMNS),
     required=("item", "period", "receipts"),
     repeats="summed",
     skipping="free",
     may_be_empty=True,
     has_past_due=True,
+    has_status=True,
     marks=("receipts", "period"),
+    known_fields=OF_ITEMS | ORDER_COLUMNS,
     headings=(
-        ("receipts", USUAL, "quantity, qty, open quantity, open qty, order quantity, order qty"),
-        ("receipts", USUAL, "cantidad, quantidade, quantite, menge, quantita"),
+        ("receipts", USUAL, _OPEN),
+        ("receipts", USUAL + 2, _ORDERED),
+        ("delivered", USUAL, _DELIVERED),
         ("period", USUAL, "arrival, arrival date, receipt date, eta"),
+        ("period", USUAL + 1, _DUE),
     ),
+    hints={DELIVERED: ("delivered",)},
+)
+SALES_ORDERS = replace(
+    RECEIPTS,
+    name="sales_orders",
+    subject="demand",
+    sheets="""sales order, open sales orders, customer orders, sales order lines, sales lines,
+        order book, kundenauftrage, kundenauftraege, verkaufsauftrage, commandes clients,
+        commandes client, pedidos de venta, pedidos de clientes, pedidos de cliente,
+        ordenes de venta, pedidos de venda, encomendas de clientes, ordini clienti, ordini cliente,
+        ordini di vendita, verkooporders, klantorders, zamowienia sprzedazy, zamowienia klientow""",
+    vague_sheets="",
+    fields=("demand", *ORDER_COLUMNS),
+    required=("item", "period", "demand"),
+    marks=("demand", "period"),
+    headings=(
+        ("demand", USUAL, _OPEN),
+        ("demand", USUAL + 2, _ORDERED),
+        ("demand", USUAL + 4, "units, unidades, sales, forecast, requirement, bedarf"),
+        ("delivered", USUAL, _DELIVERED),
+        ("period", USUAL + 1, _DUE),
+    ),
+)
+STOCK = Schema(
+    name="stock",
+    subject="initial_stock",
+    sheets="""on hand, stock on hand, inventory on hand, on hand inventory, opening stock,
+        stock balance, bestand, bestande, lagerbestand, existencias, estoque, giacenze, voorraad,
+        zapasy, stany magazynowe""",
+    vague_sheets="stocks, inventory, buffer, lager, inventaire, inventario, magazzino",
+    fields=("initial_stock",),
+    required=("item", "initial_stock"),
+    repeats="summed",
+    skipping="free",
+    may_be_empty=True,
+    has_status=True,
+    marks=("initial_stock",),
+    headings=(
+        (
+            "initial_stock",
+            USUAL,
+            """stock, stock quantity, stock qty, inventory, on hand quantity, on hand qty, in stock,
+            actual qty, balance qty, physical inventory, unrestricted, unrestricted use, labst,
+            bestand, frei verwendbar, existencia, estoque, saldo, voorraad, stan, zapas""",
+        ),
+        ("initial_stock", USUAL + 2, _QUANTITY),
+    ),
+)
+BOM = Schema(
+    name="bom",
+    subject="component",
+    sheets="""boms, bill of materials, bills of materials, bill of material, bom lines,
+        production bom, product structure, stuckliste, stucklisten, stueckliste, nomenclature,
+        nomenclatures, lista de materiales, listas de materiales, escandallo, lista de materiais,
+        lista tecnica, distinta base, distinte base, stuklijst, stuklijsten, lista materialowa,
+        struktura wyrobu, zestawienie materialowe""",
+    vague_sheets="""bill, structure, components, recipe, recipes, formula, rezeptur, rezepturen,
+        recettes, recetas, estructura, estrutura, distinta, ricette, receptuur, receptury""",
+    key="component",
+    labels=("method",),
+    fields=(*BILL_COLUMNS, "name", "description"),  # the last two are the plant's
+    required=("parent", "component", "quantity"),
+    stand_ins={"parent": "level"},
+    item_means=("component", "parent"),
+    repeats="summed",
+    skipping="free",
+    may_be_empty=True,
+    has_status=True,
+    marks=("parent", "component", "level", "quantity", "item"),
+    known_fields=BILL_COLUMNS | {x: each for x, each in OF_ITEMS.items() if each.kind != "text"},
+    headings=(
+        *_PLANT_TEXTS,
+        (
+            "parent",
+            USUAL,
+            """parent, assembly, product assembly, header, finished, finished good, father,
+            product tmpl, baugruppe, kopf, ober, eltern, vater, erzeugnis, compose, pere, ensemble,
+            padre, conjunto, pai, assieme, ouder, hoofd, moeder, samenstelling, nadrzedny, rodzic,
+            wyrob""",
+        ),
+        ("parent", USUAL + 2, "production bom"),
+        (
+            "component",
+            USUAL,
+            """component, child, ingredient, member, idnrk, bom lines/component,
+            bom line ids/product, komponente, komponenten, kind, unter, bauteil, composant, fils,
+            enfant, componente, hijo, filho, insumo, figlio, onderdeel, skladnik, komponent,
+            podrzedny""",
+        ),
+        (
+            "quantity",
+            USUAL,
+            """qty per, quantity per, qty per parent, quantity per parent, qty per assembly,
+            quantity per assembly, per assembly qty, qty per unit, quantity per unit, usage,
+            component quantity, component qty, comp qty, child qty, child quantity, bom quantity,
+            bom qty, bom lines/quantity, bom line ids/product qty, komponentenmenge, einsatzmenge,
+            menge je, menge pro, quantite par, cantidad por, quantidade por, quantita per,
+            aantal per, ilosc na""",
+        ),
+        ("quantity", USUAL + 2, f"{_QUANTITY}, required qty, qty required, coefficient, consumo"),
+    ),
+    hints={
+        LOSSES: ("scrap",),
+        f"^(per|pro|je|base|basis|product qty)$|{_BATCH}": ("base_quantity",),
+        "fixed (qty|quantity)|feste menge": (),
+    },
+)
+ROUTINGS = Schema(
+    name="routings",
+    subject="resource",
+    sheets="""routing, routing lines, routing operations, arbeitsplan, arbeitsplane, arbeitsplaene,
+        gamme, gammes, gammes operatoires, hoja de ruta, hojas de ruta, roteiro, roteiros,
+        cicli di lavoro, cicli di lavorazione, routering, routeringen, bewerkingsplan, marszruta,
+        marszruty""",
+    vague_sheets="""operations, routes, route, vorgange, arbeitsgange, rutas, operaciones,
+        operacoes, cicli, operazioni, bewerkingen, operacje""",
+    labels=("method",),
+    fields=("resource", "unit_time", "setup_time", "setup_cost", *ROUTING_COLUMNS),
+    required=("item", "resource", "unit_time"),
+    may_be_empty=True,
+    has_status=True,
+    has_unit_columns=True,
+    marks=("resource", "unit_time", "operation"),
+    known_fields=INSTANCE_FIELDS | ROUTING_COLUMNS,
+    headings=(
+        ("operation", OWN, "operation"),
+        (
+            "operation",
+            USUAL,
+            """op, oper, op seq, operation sequence, step, activity, vornr, vorgang, vorgangs,
+            arbeitsgang, arbeitsfolge, avo, etape, operacion, operacao, operazione, fase, bewerking,
+            operacja""",
+        ),
+        ("operation", USUAL + 2, "sequence, seq"),
+        (
+            "unit_time",
+            USUAL,
+            """run, run time, run hours, run minutes, cycle time, machine time, processing time,
+            process time, time cycle, stuckzeit,
+            bearbeitungszeit, maschinenzeit, ausfuhrungszeit, taktzeit,
+            te, temps de cycle, temps d'execution, temps machine, tiempo de ciclo,
+            tiempo de ejecucion, tiempo de maquina, tempo de ciclo, tempo de execucao, tempo ciclo,
+            tempo di lavorazione, bewerkingstijd, cyclustijd, czas cyklu, tj""",
+        ),
+        ("setup_time", USUAL, "setup, changeover, rustzeit, rusten, tr, reglage, preparacion, tpz"),
+    ),
+    hints={
+        LOSSES: (),
+        f"^(per|pro|je|base|basis|quantity|qty)$|{_BATCH}": ("base_quantity",),
+        "efficiency|(concurrent|parallel) [a-z]+|(no|number) of machines|teardown( time)?": (),
+    },
 )
 RESOURCES = Schema(
     name="resources",
     subject="capacity",
+    vague_sheets="""resource, work centers, work centres, work center, work centre, workstations,
+        machines, capacity, capacities, arbeitsplatze, arbeitsplaetze, maschinen, ressourcen,
+        kapazitaten, postes de charge, postes de travail, centres de charge, ressources,
+        centros de trabajo, puestos de trabajo, recursos, maquinas, centros de trabalho,
+        centri di lavoro, risorse, macchine, werkplekken, werkcentra, stanowiska,
+        stanowiska robocze, gniazda, zasoby""",
     key="resource",
     labels=("period", "measure"),
-    fields=(*RESOURCE_FIELDS, "name", "description"),  # the last two are the plant's
+    fields=(*OF_RESOURCES, "name", "description"),  # the last two are the plant's
     required=("capacity",),
+    stand_ins={"capacity": "calendar"},
     across="capacity",
     skipping="strict",  # any number, such as shifts or an efficiency, may change the capacity
+    has_unit_columns=True,
     marks=("capacity",),
-    known_fields=RESOURCE_FIELDS,
+    known_fields=OF_RESOURCES,
     known_labels=("resource", "period", "year", "measure"),
     headings=(
-        ("name", OWN, "plant name"),
-        ("description", OWN, "plant description"),
+        *_PLANT_TEXTS,
         ("resource", 2 * USUAL, "name"),  # only if no other heading names the resources
     ),
     hints={
         "over ?time|ot|extra": ("overtime_cost", "max_overtime"),
         "capacit[a-z]*": ("capacity",),
+        "set ?up|change ?over|(cost|rate)s? per (hour|hr|h)|hour(ly)? rate": ("setup_rate",),
     },
+)
+CALENDAR = replace(
+    RESOURCES,
+    name="calendar",
+    sheets="""capacity calendar, shift calendar, work center calendar, resource calendar,
+        kapazitatskalender, schichtkalender, kapazitatsangebot""",
+    vague_sheets="calendar, calendars, kalender, calendrier, calendario, kalendarz",
+    required=("period", "capacity"),
+    stand_ins={},
 )
 # A plan's columns depend on its item's methods, so `io/plan_layouts` maps them.
 PLAN = Schema(
@@ -134,5 +364,13 @@ PLAN = Schema(
     ),
 )
 
-# The kinds that `--with` and a workbook's sheets can join to the demand.
-JOINED = {schema.name: schema for schema in (ITEMS, METHODS, RECEIPTS, RESOURCES)}
+# The kinds that `--with` and a workbook's sheets can join to the demand, in the order of reading.
+JOINED = {
+    schema.name: schema
+    for schema in (
+        *(SALES_ORDERS, BOM),  # which add items
+        *(ITEMS, METHODS, ROUTINGS, STOCK, RECEIPTS, RESOURCES, CALENDAR),
+    )
+}
+# The sheets that `read` and `read_many` join without being asked.
+PLAIN_SHEETS = tuple(schema.name for schema in (ITEMS, METHODS, RECEIPTS, RESOURCES))

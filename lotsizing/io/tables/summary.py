@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 
 from lotsizing.io.tables.columns.parts import Columns
+from lotsizing.io.tables.locate.sheets import Finder
+from lotsizing.io.tables.locate.sources import Located
 from lotsizing.io.tables.text.headings import Heading
 
 
@@ -11,6 +13,20 @@ class Summary:
     """What each heading of each table was taken for, as far as the reading came."""
 
     tables: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
+    sheets: list[tuple[str, str]] = field(default_factory=list)
+
+    def add_sheets(self, finder: Finder, located: Located) -> None:
+        """Note what each sheet of a workbook was taken for."""
+        for sheet in finder.book.sheets if finder.source.kind == "workbook" else ():
+            kind = located.sheets.get(
+                sheet.title, "not used" if sheet in located.other_sheets else "ignored"
+            )
+            self.sheets.append(
+                (
+                    sheet.title,
+                    kind if sheet.is_visible or sheet.title in located.sheets else "hidden",
+                )
+            )
 
     def add(self, columns: Columns) -> None:
         """Note a table's columns and measures, in place of what was known of it before."""

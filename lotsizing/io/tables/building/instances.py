@@ -8,58 +8,69 @@ from typing import Any
 import numpy as np
 
 from lotsizing.io.files.cells import warn
-from lotsizing.io.tables.advice import settled_by
-from lotsizing.io.tables.building.durations import in_periods
-from lotsizing.io.tables.building.joins import Join
-from lotsizing.io.tables.building.resources import ResourceRows
+from lotsizing.io.tables.advice import ignore_option, settled_by
+from lotsizing.io.tables.building.bills import BillRows
+from lotsizing.io.tables.building.conversions import Conversions
+from lotsizing.io.tables.building.costs import Costs
+from lotsizing.io.tables.building.fields import FieldReader, Fields, JoinedRows
+from lotsizing.io.tables.building.item_list import ItemList
+from lotsizing.io.tables.building.joins import JOINS, Join
+from lotsizing.io.tables.building.lines import LineRows
+from lotsizing.io.tables.building.resources import Resources, plant_texts
+from lotsizing.io.tables.building.routings import RoutingRows
 from lotsizing.io.tables.building.sizes import item_sizes
-from lotsizing.io.tables.building.time_units import time_scales
 from lotsizing.io.tables.building.values import Values
 from lotsizing.io.tables.cells.grid import Indices
-from lotsizing.io.tables.diagnostics.repeats import repeated
-from lotsizing.io.tables.diagnostics.unused import may_name_resources
-from lotsizing.io.tables.items import Items
-from lotsizing.io.tables.overrides import Overrides, overridden
+from lotsizing.io.tables.changing import Data
+from lotsizing.io.tables.items import ItemPlaces, Items
+from lotsizing.io.tables.locate.sources import may_name_resources
+from lotsizing.io.tables.overrides import Change, Overrides
 from lotsizing.io.tables.periods.buckets import likely_bucket
-from lotsizing.io.tables.periods.ordering import Cells, OrderedTable
-from lotsizing.io.tables.periods.timeline import Reach
-from lotsizing.io.tables.text.headings import DURATIONS, FieldKey
-from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import METHOD_FIELDS
+from lotsizing.io.tables.periods.ordering import OrderedTable
+from lotsizing.io.tables.periods.timeline import Slots
+from lotsizing.io.tables.schemas import BOM, ITEMS, ROUTINGS, Schema
+from lotsizing.io.tables.table_fields import TIMES
+from lotsizing.io.tables.text.headings import FieldKey
+from lotsizing.model.faults import Fault, InvalidInput, gathered
+from lotsizing.model.fields import LINE_FIELDS, METHOD_FIELDS
 from lotsizing.model.instance import Instance
 from lotsizing.model.text import listed
 
 _MOST_REMARKS = 5
-_TIMED = ("lead_time", "initial_backlog", "ending_stock")
-
-_Stated = dict[FieldKey, tuple[Any, Cells]]
 
 
 def build_items(
     demand: OrderedTable,
-    joins: Sequence[Join],
-    resources: OrderedTable | None,
+    joined: Sequence[OrderedTable],
+    resources: Sequence[OrderedTable],
     overrides: Overrides,
 ) -> Items:
-    """The items of the demand table, each of which is built when it is asked for."""
-    builder = _Builder(demand, joins, resources, overrides)
-    keys, tables = builder.keys, [demand.table, *(join.table for join in joins)]
-    named = {field for _, field in keys} | {key[1] for key, x in overrides.items() if x is not None}
+    """The items of the tables, each of which is built when it is asked for."""
+    builder = _Builder(demand, joined, resources, overrides)
+    keys, overrides, lines = builder.keys, builder.overrides, builder.lines
+    named = {field for _, field in keys}
     is_shared = any(method is None and field in METHOD_FIELDS for method, field in keys)
+    tables = [each.table for each in (demand, *joined)]
     return Items(
         demand.table.origin.source,
-        [name for name, _ in demand.groups],
+        builder.names,
         builder.instance,
         is_catalogue=bool(demand.columns.key),
         method_labels=[
             *builder.methods.values(),
-            *["production"] * (is_shared or not builder.methods),
+            *["production"] * (is_shared or bool(lines) or not builder.methods),
         ],
-        has_lead_times=any(field == "lead_time" for _, field in (*keys, *overrides)),
+        has_lead_times="lead_time" in named or overrides.sets("lead_time"),
         shared=builder.shared if builder.is_plant else None,
-        names_resources="resource" in named or any(map(may_name_resources, tables)),
-        sizes=partial(item_sizes, demand, joins, overrides),
-        n_resources=len(resources.groups) if resources else 0,
+        overrides=overrides,
+        names_resources="resource" in named
+        or overrides.sets("resource")
+        or any(map(may_name_resources, tables)),
+        sizes=partial(item_sizes, demand, builder.items, builder.joins, overrides.replaced),
+        n_resources=len(builder.resources.names),
+        n_lines=[sum(x.n_lines for x in lines if x.field == field) for field in LINE_FIELDS],
+        faults=[fault for join in builder.joins for fault in join.faults],
+        rows=builder.rows(),
     )
 
 
@@ -69,30 +80,51 @@ class _Builder:
     def __init__(
         self,
         demand: OrderedTable,
-        joins: Sequence[Join],
-        resources: OrderedTable | None,
+        joined: Sequence[OrderedTable],
+        resources: Sequence[OrderedTable],
         overrides: Overrides,
     ) -> None:
-        self.demand, self.joins, self.resources = demand, joins, resources
-        self.overrides, self.options = overrides, demand.table.options
-        self.is_plant = resources is not None or self.options.shared_capacity is not None
+        self.demand, self.options = demand, demand.table.options
         self.remarks: dict[str, set[str]] = {}
-        tables = [demand, *(join.data for join in joins)]
+        listed = [name for x in joined if x.table.schema is ITEMS for name, _ in x.groups]
+        self.items, self.joins = ItemList(demand, listed), list[Join]()
+        for data in joined:
+            with data.table.origin.named_in_faults():
+                self.joins.append(join_of(data)(data, demand, self.items))
+                self.joins[-1].add_items()
+        self.names = list(self.items.records)
+        # The routings come first, since they tell a supplier from a method that takes components.
+        self.lines = [each for each in reversed(self.joins) if isinstance(each, LineRows)]
+        self.is_plant = bool(resources or self.lines) or self.options.shared_capacity is not None
+        tables = [demand, *joined]
         self.keys = [*demand.columns.measures.codes, *(k for x in tables for k in x.columns.fields)]
-        names = [method for method, _ in self.keys]
-        for each in tables:
-            names += [] if each.columns.method is None else each.grid.distinct(each.columns.method)
-        self.methods: dict[str, str] = {}  # each method's first spelling, by its casefolded name
-        for name in filter(None, names):
-            self.methods.setdefault(name.casefold(), name)
-        self.scales = time_scales(tables, resources, overrides, is_plant=self.is_plant)
+        self.methods = _spellings(self.keys, tables)
+        self.resources = Resources(
+            resources, demand.timeline, demand.horizon if resources else None
+        )
+        names = [*self.resources.names, *["shared"] * (self.options.shared_capacity is not None)]
+        self.overrides = overrides.assigned(self.names, self.methods, names)
+        conversions = Conversions(
+            tables, resources, self.overrides.replaced, is_plant=self.is_plant
+        )
+        for each in self.lines:
+            each.convert(conversions)
+            is_named = all(table.columns.key for table in resources)
+            if isinstance(each, RoutingRows) and is_named and self.options.shared_capacity is None:
+                each.faults += each.unknown_resources(self.resources.names)
+        needs_all = any(join.needs_all_periods for join in self.joins)
+        self.fields = FieldReader(demand, conversions, self.methods, self.is_plant, needs_all)
+        is_routed = any(field == "resource" for _, field in self.keys) or overrides.sets("resource")
+        is_routed &= self.options.shared_capacity is None
+        rates = self.resources.setup_rates(
+            self.overrides, conversions.time_unit, is_routed=is_routed
+        )
+        self.costs = Costs(demand.timeline, self.methods, rates, is_routed=is_routed)
 
     def shared(self, items: Sequence[Instance]) -> dict[str, Any]:
         """A plant's keys beside its items."""
-        timeline, records = self.demand.timeline, self.demand.groups[0][1]
-        slots = self._demand_cells(records, Reach(first=True, last=True))[0][1].slots
-        assert slots is not None
-        periods = max(slots.labels, *(item.period_labels for item in items), key=len)
+        timeline, slots = self.demand.timeline, self.demand.horizon
+        periods = max([slots.labels, *(item.period_labels for item in items)], key=len)
         if short := [item for item in items if item.n_periods < len(periods)]:
             first, *_, last = periods
             fault = Fault(
@@ -103,14 +135,30 @@ class _Builder:
                 zeros = ("--bucket", likely_bucket(timeline.reading)), "to take 0 for them"
                 fault = settled_by(fault, zeros, lead=", or give ")
             raise InvalidInput(fault)
-        if self.resources is None:
-            return {}
-        rows = ResourceRows(self.resources)
-        return {"resources": rows.resources(timeline, slots), **rows.about()}
+        bills = [each.data for each in self.lines if isinstance(each, BillRows)]
+        about = plant_texts([*bills, *self.resources.tables])
+        return {"resources": self.resources.data(), **about}
 
-    def _remark(self, text: str | None, item: str | None) -> None:
-        if not text:
-            return
+    def rows(self) -> ItemPlaces:
+        """Where each item stands, for the faults that only the whole plant shows."""
+        listing = next((x for x in self.joins if x.table.schema is ITEMS), None)
+        bill = next((x for x in self.lines if isinstance(x, BillRows)), None)
+
+        def place_of(name: str) -> Fault:
+            for join in filter(None, (listing, None if len(self.items.records[name]) else bill)):
+                if isinstance(join, BillRows) and name in join.first_rows:
+                    return join.component_fault(join.first_rows[name], "")
+                if (fault := join.place_of(name)) is not None:
+                    return fault
+            if len(records := self.items.records[name]):
+                return self.demand.grid.fault(records[0], [*self.demand.columns.key, 0][0], "")
+            return next(filter(None, (join.place_of(name) for join in self.joins)))
+
+        components = [x for x in self.names if x in self.items.components] if listing else []
+        unlisted = [str(x) for x in components if listing and listing.place_of(str(x)) is None]
+        return ItemPlaces(place_of, unlisted, has_lines=bool(self.lines))
+
+    def _remark(self, item: str | None, text: str) -> None:
         kind = " ".join(text.split()[:3])  # the words before any period's label
         said = self.remarks.setdefault(kind, set())
         if text in said or len(said) > _MOST_REMARKS:
@@ -122,140 +170,96 @@ class _Builder:
 
     def instance(self, position: int) -> Instance:
         """The item at `position`."""
-        name, records = self.demand.groups[position]
+        name = self.names[position]
+        records, changes = self.items.records[name], self.overrides.of_item(name)
+        values = Values(self.options, partial(self._remark, name))
         with self.demand.table.origin.named_in_faults():
-            stated = self._stated(name, records)
-            data, methods = self._data(name, stated)
+            rows = self._rows(name, records, values.faults)
+            stated, slots = self.fields.read(records, rows, changes, values)
+            if name not in self.items.components:
+                values.faults += self._missing_rows(name, stated, rows, values.faults)
+            data = self._data(name, stated, slots)
+            rows_of = dict(rows)
+            for each in (each for each in self.lines if each in rows_of):
+                with gathered(values.faults):
+                    each.add_to(data, rows_of[each], slots)
+            if values.faults:
+                raise InvalidInput(values.faults)
             try:
-                return Instance.from_dict(overridden(data, self.overrides, self.methods))
+                return Instance.from_dict(self.costs.finished(data, changes, slots, values.remark))
             except InvalidInput as error:
-                faults = [self._placed(fault, methods, stated) for fault in error.faults]
+                faults = [self._placed(fault, data, stated, changes) for fault in error.faults]
                 raise InvalidInput(faults) from None
 
-    def _reach(self, found: list[tuple[FieldKey, Cells]]) -> Reach:
-        """A lead time or a backlog needs the file's first period, and an ending stock its last."""
-        timed = {
-            field
-            for (_, field), cells in found
-            if field in _TIMED
-            and (None, field) not in self.overrides
-            and (cells.numbers() > 0).any()
-        }
-        timed |= {
-            field
-            for (_, field), value in self.overrides.items()
-            if field in _TIMED and value is not None and not np.array_equal(value, 0)
-        }
-        return Reach(first=bool(timed - {"ending_stock"}), last="ending_stock" in timed)
-
-    def _demand_cells(self, records: Indices, reach: Reach) -> list[tuple[FieldKey, Cells]]:
-        """The cells of the demand table that state each field of an item, demand first."""
-        demand, columns = self.demand, self.demand.columns
-        stated = demand.cells(records, demand.slots(records, reach))
-        found = sorted(stated, key=lambda each: each[0] != (None, "demand"))
-        if not found or found[0][0] != (None, "demand"):
-            problem = "the item has no row of demand"
-            raise InvalidInput(demand.grid.fault(records[0], columns.measure or 0, problem))
-        if demand.timeline and not demand.timeline.bucket:
-            for _, cells in found if columns.measures.codes else found[:1]:
-                if cells.slots and cells.slots.repeated is not None:
-                    raise InvalidInput(repeated([cells], columns, demand.timeline))
-        return found
-
-    def _cells(
-        self, name: str | None, records: Indices, reach: Reach
-    ) -> list[tuple[FieldKey, Cells]]:
-        found = self._demand_cells(records, reach)
-        slots = found[0][1].slots
-        assert slots is not None
+    def _rows(self, name: str | None, records: Indices, faults: list[Fault]) -> JoinedRows:
+        rows = []
         for join in self.joins:
-            if (rows := join.records_of(name, records)) is not None:
-                found += join.cells(rows, slots)
-            elif join.needs_row(key for key, _ in found):
-                raise InvalidInput(Fault("there is no row for this item", table=join.name))
-        return found
+            with gathered(faults):
+                if (its := join.records_of(name, records)) is not None:
+                    rows.append((join, its))
+        return rows
 
-    def _stated(self, name: str | None, records: Indices) -> _Stated:
-        """Each field's value, and the cells that state it."""
-        values = Values(self.options, lambda text: self._remark(text, name))
-        values.faults += self.demand.grid.row_faults(records)
-        stated: _Stated = {}
-        told, found = None, self._cells(name, records, Reach())
-        slots, timeline = found[0][1].slots, self.demand.timeline
-        is_partial = slots and timeline and len(slots.labels) != len(timeline.periods)
-        if is_partial and any(reach := self._reach(found)):
-            found = self._cells(name, records, reach)
-            slots = found[0][1].slots
-        for (method, field), cells in found:
-            if cells.slots is not None and cells.slots is not told:
-                told = cells.slots
-                for remark in told.remarks:
-                    self._remark(remark, name)
-            key = method and self.methods[method.casefold()], field
-            is_replaced = (None, field) in self.overrides or key in self.overrides
-            known = len(values.faults)
-            value = values.of(field, cells) if len(cells.records) else None
-            if value is not None and field in DURATIONS and not is_replaced:
-                assert slots is not None
-                value = in_periods(field, value, cells, slots, timeline, values)
-            if value is not None and (seconds := self.scales.get(cells.title)):
-                value = value * seconds[0] / seconds[1]
-            if field == "resource" and not self.is_plant and len(values.faults) > known:
-                value, is_replaced = None, True  # items that are planned apart have no use for it
-            if value is not None:
-                values.faults += _state(stated, key, value, cells)
-            if is_replaced:
-                del values.faults[known:]
-        if values.past_due and (key := (None, "initial_backlog")) not in self.overrides:
-            values.faults += _state(stated, key, values.past_due, found[0][1])
-        methods = dict.fromkeys(method for method, _ in stated if method)
-        for field in METHOD_FIELDS if methods else ():  # a column for no method is for all
-            if shared := stated.pop((None, field), None):
-                faults = [f for method in methods for f in _state(stated, (method, field), *shared)]
-                values.faults += faults * ((None, field) not in self.overrides)
-        if values.faults:
-            raise InvalidInput(values.faults)
-        return stated
+    def _missing_rows(
+        self, name: str | None, stated: Fields, rows: JoinedRows, faults: list[Fault]
+    ) -> list[Fault]:
+        present = [join for join, _ in rows]
+        keys = [*stated, *((None, each.field) for each in self.lines if each in present)]
+        told = {fault.table for fault in faults}
+        return [
+            Fault("there is no row for this item", table=join.name)
+            for join in self.joins
+            if join not in present and join.name not in told and join.needs_row(keys)
+        ]
 
-    def _data(self, name: str | None, stated: _Stated) -> tuple[dict[str, Any], list[str]]:
-        """The instance as a JSON file would have it, and its methods' names."""
-        slots = stated[None, "demand"][1].slots
-        data: dict[str, Any] = {"name": name}
-        if self.demand.timeline and slots:
+    def _data(self, name: str | None, stated: Fields, slots: Slots) -> Data:
+        """The instance as a JSON file would have it, but for its lines and its ERP's costs."""
+        data: Data = {"name": name, "demand": np.zeros(len(slots.labels))}
+        if self.demand.timeline:
             data["periods"] = slots.labels
             if self.is_plant and slots.start is not None:  # W1 and W01 are one period
                 data["periods"] = self.demand.timeline.periods[slots.start :][: len(slots.labels)]
-        methods: dict[str, dict[str, Any]] = {}
+        methods: dict[str, Data] = {}
         for (method, field), (value, _) in stated.items():
             (methods.setdefault(method, {"name": method}) if method else data)[field] = value
-        if self.methods and not methods and not data.keys() & METHOD_FIELDS:
+        is_bare = not methods and not data.keys() & METHOD_FIELDS
+        if self.methods and is_bare and not self.lines:
             first = next(iter(self.methods.values()))
             methods = {first: {"name": first}}
         if methods:
             data["methods"] = [fields | {"name": method} for method, fields in methods.items()]
-        return data, list(methods)
+        return data
 
-    def _placed(self, fault: Fault, methods: list[str], stated: _Stated) -> Fault:
+    def _placed(self, fault: Fault, data: Data, stated: Fields, changes: Sequence[Change]) -> Fault:
         """A fault from validation, with the cell that caused it."""
-        key: FieldKey = (methods[fault.method - 1] if fault.method else None, fault.field or "")
-        if key in self.overrides or (None, key[1]) in self.overrides:
+        method = data["methods"][fault.method - 1] if fault.method else data
+        key: FieldKey = (method["name"] if fault.method else None, fault.field or "")
+        if any(x.field == key[1].rpartition(" ")[2] and x.owner in (None, key[0]) for x in changes):
             return replace(fault, problem=f"{fault.problem} (as set outside the file)")
+        for each in self.lines:
+            if isinstance(each, RoutingRows) and (
+                placed := each.placed(fault, data["name"], key[0])
+            ):
+                return placed
         if key not in stated:
             return fault
-        placed = stated[key][1].fault_in(fault.period, fault.problem)
-        return placed if key[0] else replace(placed, field=key[1])
+        cells = stated[key][1]
+        placed = cells.fault_in(fault.period, fault.problem)
+        placed = placed if key[0] else replace(placed, field=key[1])
+        is_routed = "operations" in method and key[1] in ("resource", *TIMES)
+        return settled_by(placed, *[ignore_option(cells.title)] * is_routed, lead=", or give ")
 
 
-def _state(stated: _Stated, key: FieldKey, value: Any, cells: Cells) -> list[Fault]:
-    """Keep a field's first value. A second one must be the same."""
-    first, origin = stated.setdefault(key, (value, cells))
-    if first is value or key[1] in ("name", "description") or np.all(first == value):
-        return []
-    place = origin.fault(0, "")
-    where = ", ".join(
-        filter(None, [place.table or origin.grid.table.origin.source, f"cell {place.cell}"])
-    )
-    problem = (
-        f"differs from {origin.title!r} in {where}; state it once, or use --set {key[1]}=VALUE"
-    )
-    return [cells.fault(0, problem)]
+def join_of(data: OrderedTable) -> type[Join]:
+    """The build step of a table whose rows belong to items."""
+    steps: dict[Schema, type[Join]] = {BOM: BillRows, ROUTINGS: RoutingRows}
+    return (JOINS | steps)[data.table.schema]
+
+
+def _spellings(keys: Sequence[FieldKey], tables: Sequence[OrderedTable]) -> dict[str, str]:
+    """Each method's first spelling, by its casefolded name."""
+    names, spellings = [method for method, _ in keys], dict[str, str]()
+    for each in tables:
+        names += [] if each.columns.method is None else each.grid.distinct(each.columns.method)
+    for name in filter(None, names):
+        spellings.setdefault(name.casefold(), name)
+    return spellings

@@ -1,32 +1,58 @@
 """The build step of each kind of table whose rows belong to items."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from lotsizing.io.tables.advice import ignore_option, settled_by
+from lotsizing.io.tables.building.item_list import ItemList
 from lotsizing.io.tables.cells.grid import KEY_JOINT, Indices
+from lotsizing.io.tables.periods.joining import places
 from lotsizing.io.tables.periods.labels import PAST_DUE
 from lotsizing.io.tables.periods.ordering import Cells, OrderedTable, Stated
 from lotsizing.io.tables.periods.timeline import Slots
-from lotsizing.io.tables.schemas import ITEMS, METHODS, RECEIPTS, Schema
-from lotsizing.io.tables.text.headings import FieldKey, folded, squeezed
+from lotsizing.io.tables.schemas import ITEMS, METHODS, RECEIPTS, SALES_ORDERS, STOCK, Schema
+from lotsizing.io.tables.text.headings import FieldKey
+from lotsizing.io.tables.text.words import as_key, folded, squeezed
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import METHOD_FIELDS, STOCK_FIELDS
+from lotsizing.model.fields import METHOD_FIELDS, METHOD_KEYS, STOCK_FIELDS
 from lotsizing.model.text import counted, listed
 
 
 class Join:
     """Finds each item's rows in a joined table. A subclass says what fields they state."""
 
-    def __init__(self, data: OrderedTable, demand: OrderedTable) -> None:
-        self.data, self.demand = data, demand
+    needs_all_periods = False  # every item then has the whole horizon
+
+    def __init__(self, data: OrderedTable, demand: OrderedTable, items: ItemList) -> None:
+        self.data, self.demand, self.items = data, demand, items
         self.table, self.columns, self.grid = data.table, data.columns, data.grid
         self.name = data.table.origin.name() or "the table"
+        self.faults: list[Fault] = []  # which belong to no one item
         self._records = dict(data.groups)
-        self._folded = {folded(name).lstrip("0"): name for name in self._records if name}
+        self._by_key: dict[str, list[str]] = {}
+        for name in filter(None, self._records):
+            self._by_key.setdefault(as_key(name), []).append(name)
         self._key = self._shared_key()
+        self._said: set[str] = set()
+        self._prepare()
+
+    def _prepare(self) -> None:
+        """Work out what holds for the whole table."""
+
+    def add_items(self) -> None:
+        """Add the items that this table asks for, or tell of its rows that are for none."""
+
+    def remark(self, text: str) -> None:
+        """Warn once."""
+        if text not in self._said:
+            self._said.add(text)
+            self.table.origin.warn(text)
+
+    def place_of(self, name: str) -> Fault | None:
+        """The cell that first names an item."""
+        rows = self._records.get(name)
+        return None if rows is None else self.grid.fault(rows[0], [*self.columns.key, 0][0], "")
 
     def cells(self, records: Indices, slots: Slots) -> Stated:
         """The cells that state the fields of an item with these rows, and these periods."""
@@ -44,7 +70,7 @@ class Join:
         if not 0 < len(shared) < len(theirs):
             return None
         for (_, field), index in self.columns.fields.items():
-            if field in (*STOCK_FIELDS, "receipts"):
+            if field in (*STOCK_FIELDS, "receipts", "demand"):
                 lacking = listed(
                     [repr(self.demand.table.title(k)) for k in theirs if k not in shared]
                 )
@@ -58,7 +84,15 @@ class Join:
         if not self.columns.key or (name is None and len(self.data.groups) == 1):
             return self.data.groups[0][1] if self.data.groups else None
         if self._key:
-            name = KEY_JOINT.join(self.demand.grid.texts(k, records[:1])[0] for k in self._key)
+            key, grid = self.demand.columns.key, self.demand.grid
+            parts = (
+                [grid.texts(k, records[:1])[0] for k in key]
+                if len(records)
+                else str(name).split(KEY_JOINT)
+            )
+            name = KEY_JOINT.join(
+                part for k, part in zip(key, parts, strict=False) if k in self._key
+            )
         if name is None and self.data.groups:
             problem = "the demand names no item; choose one with a column headed 'item'"
             raise InvalidInput(
@@ -66,16 +100,21 @@ class Join:
                     f"has {counted(len(self.data.groups), 'item')}, and {problem}", table=self.name
                 )
             )
-        twin = name not in self._records and self._folded.get(folded(name or "").lstrip("0"))
-        if twin and twin not in self._demanded:
-            problem = f"is {twin!r} the item {name!r}? Spell it alike in both tables"
-            fault = self.grid.fault(self._records[twin][0], self.columns.key[0], problem)
-            raise InvalidInput(fault)
+        for twin in self._by_key.get(as_key(name or ""), ()):
+            if twin != name and not self.items.are_distinct(twin, str(name)):
+                problem = f"is {twin!r} the item {name!r}? Spell it alike in both tables"
+                index = self.data.column("parent")
+                index = self.columns.key[0] if index is None else index
+                raise InvalidInput(self.grid.fault(self._records[twin][0], index, problem))
         return self._records.get(name)
 
-    @cached_property
-    def _demanded(self) -> set[str | None]:
-        return {name for name, _ in self.demand.groups}
+    def _report_strangers(self, what: str) -> None:
+        planned = self.items.records
+        strangers = [str(name) for name in self._records if name and name not in planned]
+        if strangers and None not in planned:
+            self.table.origin.warn(
+                f"skipped the {what} of {listed(strangers, 3)}: there is no demand"
+            )
 
     def _check_once(self, records: Indices, what: str, key: Sequence[int]) -> None:
         if len(records) > 1:
@@ -99,7 +138,7 @@ class MethodRows(Join):
     """A row for each item and method."""
 
     def needs_row(self, stated: Iterable[FieldKey]) -> bool:
-        return not any(field in METHOD_FIELDS for _, field in stated)
+        return not any(field in METHOD_KEYS for _, field in stated)
 
     def cells(self, records: Indices, slots: Slots) -> Stated:
         grid, column = self.grid, self.columns.method
@@ -115,31 +154,38 @@ class MethodRows(Join):
                 yield (method or (name if field in METHOD_FIELDS else None), field), cells
 
 
+class StockRows(Join):
+    """A row for each item, or for each of its bins. An item with none has no stock."""
+
+    def add_items(self) -> None:
+        self._report_strangers("stock")
+
+    def cells(self, records: Indices, slots: Slots) -> Stated:
+        if faults := list(self.grid.row_faults(records)):
+            raise InvalidInput(faults)
+        return self.data.cells(records, None)
+
+
 class ReceiptRows(Join):
     """Firm orders. One that is due before the plan starts counts in its first period."""
 
-    def __init__(self, data: OrderedTable, demand: OrderedTable) -> None:
-        super().__init__(data, demand)
-        labels, timeline = data.labels, demand.timeline
-        if labels is None:  # there are no rows
-            return
-        self._labels = labels
+    what = "receipts"
+
+    def _prepare(self) -> None:
+        labels, timeline = self.data.labels, self.demand.timeline
         self._places: Indices | None = None
-        is_labelled = timeline and not timeline.bucket and {*labels.keys} <= {*timeline.labels.keys}
-        if timeline and timeline.periods and labels.keys:
-            if is_labelled:
-                code_of = {key: code for code, key in enumerate(timeline.labels.keys)}
-                self._places = timeline.slot_of[[code_of[key] for key in labels.keys]]
-            else:
-                self._places = timeline.places(labels)
-        strangers = [str(name) for name in self._records if name and name not in self._demanded]
-        if strangers and self._demanded != {None}:
-            self.table.origin.warn(
-                f"skipped the receipts of {listed(strangers, 3)}: there is no demand"
-            )
+        self._later = f"{self.what} due after the last period are skipped"
+        if labels and labels.keys and timeline and timeline.periods:
+            self._places = places(timeline, labels)
+            if count := labels.counts()[self._places >= len(timeline.periods)].sum():
+                self._later += f": {counted(count, 'line')} in all"
+
+    def add_items(self) -> None:
+        self._report_strangers(self.what)
 
     def cells(self, records: Indices, slots: Slots) -> Stated:
-        grid, labels, timeline = self.grid, self._labels, self.demand.timeline
+        grid, labels, timeline = self.grid, self.data.labels, self.demand.timeline
+        assert labels is not None
         codes = labels.codes[records, 0]
         faults = [
             *grid.row_faults(records),
@@ -157,10 +203,27 @@ class ReceiptRows(Join):
                     problem = f"the item has no period {labels.texts[codes[k]]!r}"
                     raise InvalidInput(grid.fault(records[k], self.columns.period[-1], problem))
                 positions[k] = position_of[label]
-        is_inside = positions < len(slots.labels)
-        remark = None if is_inside.all() else "receipts due after the last period are skipped"
-        own = Slots(slots.labels, positions[is_inside], (remark,))
-        yield from self.data.cells(records[is_inside], own)
+        later = self._later if (positions >= len(slots.labels)).any() else None
+        yield from self.data.cells(records, Slots(slots.labels, positions, (later,)))
 
 
-JOINS: dict[Schema, type[Join]] = {ITEMS: ItemRows, METHODS: MethodRows, RECEIPTS: ReceiptRows}
+class OrderRows(ReceiptRows):
+    """Sales orders, which are demand, also for an item that has no forecast."""
+
+    what = "sales orders"
+    needs_all_periods = True
+
+    def add_items(self) -> None:
+        if len(self.columns.key) == len(self.demand.columns.key):
+            for name in filter(None, self._records):
+                self.items.add(name)  # a twin is refused when its item is built
+        super().add_items()
+
+
+JOINS: dict[Schema, type[Join]] = {
+    ITEMS: ItemRows,
+    METHODS: MethodRows,
+    STOCK: StockRows,
+    RECEIPTS: ReceiptRows,
+    SALES_ORDERS: OrderRows,
+}

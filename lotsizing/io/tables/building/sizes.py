@@ -5,36 +5,29 @@ from itertools import compress
 
 import numpy as np
 
+from lotsizing.io.tables.building.item_list import ItemList
 from lotsizing.io.tables.building.joins import Join
 from lotsizing.io.tables.cells.grid import Indices
-from lotsizing.io.tables.overrides import Overrides
+from lotsizing.io.tables.overrides import Replaced
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.sizes import Size
 from lotsizing.model.validation import size_of
 
 
-def item_sizes(demand: OrderedTable, joins: Sequence[Join], overrides: Overrides) -> Iterator[Size]:
+def item_sizes(
+    demand: OrderedTable, items: ItemList, joins: Sequence[Join], replaced: Replaced
+) -> Iterator[Size]:
     """Each item's size, in a plant, where all have the same periods."""
-    periods, _ = size_of({"demand": overrides.get((None, "demand"))})
-    periods = max(periods, _horizon(demand))
+    periods, _ = size_of({"demand": replaced.get((None, "demand"))})
+    periods = max(periods, len(demand.horizon.labels))
     sources = [_Methods(demand), *(_Methods(join.data, join) for join in joins)]
     sources = [each for each in sources if each.by_column or len(each.by_row)]
-    for name, records in demand.groups:
+    for name, records in items.records.items():
         methods: set[str] = set()
         for source in sources:
             methods.update(source.of(name, records))
         yield periods, len(methods - {""}) or 1
-
-
-def _horizon(demand: OrderedTable) -> int:
-    if demand.timeline:
-        return len(demand.timeline.periods) or len(demand.timeline.longest)
-    if demand.columns.measure is None:
-        return max(len(records) for _, records in demand.groups)
-    code = demand.columns.measures.codes[None, "demand"]
-    is_demand = demand.grid.codes[demand.columns.measure] == code
-    return max(int(is_demand[records].sum()) for _, records in demand.groups)
 
 
 class _Methods:

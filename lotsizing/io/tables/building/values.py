@@ -10,16 +10,19 @@ from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
 from lotsizing.io.tables.cells.grid import Indices
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import flag_of
+from lotsizing.io.tables.periods.labels import PAST_DUE
 from lotsizing.io.tables.periods.ordering import Cells
 from lotsizing.io.tables.periods.timeline import Slots
-from lotsizing.model.decimals import Floats
+from lotsizing.io.tables.table_fields import TEXTS
+from lotsizing.model.decimals import Floats, typed
 from lotsizing.model.faults import Fault
-from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES, TEXT_FIELDS, where
+from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES, where
 from lotsizing.model.text import show
 
 _SUMMED = where(role="flow")
 _OPENING = where(role="opening")
 _FLAGS = where(kind="flag")
+_NONE_IF_ZERO = ("lot_multiple", "price_unit")  # as an ERP writes them
 _MOST_PLACES = 6
 _PAST_DUE_REMARKS = {
     "demand": "read the demand that is past due as initial_backlog",
@@ -37,12 +40,20 @@ class Values:
 
     def of(self, field: str, cells: Cells) -> Any:
         """A series or a single value; None if the cells are blank."""
-        if field in TEXT_FIELDS:
+        if field in TEXTS:
             texts = cells.grid.texts(cells.columns[0], cells.records)
             stated = list(map(flag_of, texts)) if field in _FLAGS else texts
             return self._single(field, cells, stated)
         values, slots = cells.numbers(), cells.slots
         is_series = slots is not None and (field in ITEM_SERIES or field in METHOD_SERIES)
+        if slots is not None and slots.has_later:  # these count as padding before the first period
+            is_later = slots.positions >= len(slots.labels)
+            if is_series:
+                values[is_later] = 0.0 if field in _SUMMED else np.nan
+            slots = Slots(slots.labels, np.where(is_later, PAST_DUE, slots.positions))
+            cells = replace(cells, slots=slots)
+        if field in _NONE_IF_ZERO and cells.title != field:
+            values[values == 0] = np.nan
         is_clean = cells.grid.clean.issuperset(cells.columns)
         is_clean = is_clean or 0 <= values.min() <= values.max() < np.inf
         if is_clean and is_series and slots and slots.is_plain and len(cells.columns) == 1:
@@ -55,9 +66,15 @@ class Values:
                 values[[cells.grid.is_odd(*cells.where(k)) for k in range(len(values))]] = np.inf
             values[is_padding] = np.nan
         for k in np.flatnonzero(np.isinf(values)).tolist():
-            self.faults.append(cells.fault(k, cells.grid.problem(*cells.where(k), field)))
+            fault = cells.fault(k, cells.grid.problem(*cells.where(k), field))
+            is_rate = field == "holding_cost" and cells.grid.is_percentage(*cells.where(k))
+            is_rate = is_rate and cells.title in (each.text for each in cells.grid.table.headings)
+            choices = [(column_option("holding_rate", cells.title), "for a year's share")] * is_rate
+            self.faults.append(settled_by(fault, *choices, lead=", or give "))
         if field != "demand" and np.isnan(values).all():
             return None
+        if field in _OPENING and cells.grid.table.schema.repeats == "summed":
+            return float(sum(map(typed, values[np.isfinite(values)].tolist())))
         if slots is not None and field in _SUMMED:
             values = values if is_clean else self._amounts(field, cells, values)
             return self._sums(field, values, slots)
@@ -71,7 +88,7 @@ class Values:
         positions = (slots.positions + 1).clip(0 if field == "demand" else 1)
         totals = sums(values, Slots(["past due", *slots.labels], positions))
         if field == "demand":
-            self.past_due = totals[0]
+            self.past_due = float(typed(self.past_due) + typed(totals[0]))
         if values[slots.positions < 0].any():
             self.remark(_PAST_DUE_REMARKS[field])
         return totals[1:]

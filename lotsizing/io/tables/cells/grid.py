@@ -7,6 +7,7 @@ eight bytes a cell.
 import math
 from array import array
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -18,14 +19,15 @@ from lotsizing.io.tables.advice import settled_by
 from lotsizing.io.tables.cells.records import Records
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import NOT_SET
-from lotsizing.io.tables.text.headings import folded
 from lotsizing.io.tables.text.numbers import (
     is_dash,
     is_percentage,
     readings,
+    share_in,
     two_readings,
     what_to_write,
 )
+from lotsizing.io.tables.text.words import folded
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import MAX_PERIODS
@@ -75,20 +77,23 @@ class Grid:
         watched: Sequence[int] = (),
         dash_is_zero: Collection[int] = (),
         most_records: float = math.inf,
+        items: Collection[str | None] = (),
+        position: int | None = None,
     ) -> None:
         self.table, self.key, self.period = table, key, period
         self._codes = {index: _Codes(_label) for index in (*key, *period, *textual)}
         self._odd_cells = _Codes(lambda cell: cell)
         self._odd: dict[int, dict[int, Cell]] = {index: {} for index in numeric}
         self.not_set: dict[int, list[int]] = {}  # the records that say so, which count as blank
-        self._records = Records(table, key, period, numeric)
+        self._records = Records(table, key, period, numeric, items, position)
         self.filled_unnamed = self._records.filled_unnamed
         with table.origin.named_in_faults():
             self._settle_odd_cells(self._read(watched, most_records), dash_is_zero)
-        # The columns that hold only amounts, and so need no search for faults.
-        self.clean = {
-            k for k, each in self.numbers.items() if ((each >= 0) & (each < np.inf)).all()
-        }
+
+    @cached_property
+    def clean(self) -> set[int]:
+        """The columns that hold only amounts, and so need no search for faults."""
+        return {k for k, each in self.numbers.items() if ((each >= 0) & (each < np.inf)).all()}
 
     def _read(
         self, watched: Sequence[int], most_records: float
@@ -157,6 +162,31 @@ class Grid:
                     value = 0.0 if index in dash_is_zero and is_dash(cell) else value
                 self.numbers[index][record] = value
 
+    def read_percentages(self, index: int) -> None:
+        """Take 80% in a column of shares for 0.8."""
+        for record, cell in list(self._odd[index].items()):
+            if is_percentage(cell) and not isinstance(cell, BrokenCell):
+                self.numbers[index][record] = share_in(text_of(cell))
+                del self._odd[index][record]
+
+    def add_labels(self, index: int, labels: Sequence[Cell]) -> None:
+        """Add a column of labels, or replace one."""
+        codes = self._codes[index] = _Codes(lambda label: label)
+        self.codes[index] = np.array([codes[label] for label in labels], np.intc)
+
+    def keep(self, is_kept: NDArray[np.bool_]) -> None:
+        """Drop the other records."""
+        kept, new = np.flatnonzero(is_kept), (np.cumsum(is_kept) - 1).tolist()
+        for index in list(self.codes):
+            self.add_labels(index, self.texts(index, kept))
+        self.lines = self.lines[kept]
+        self.numbers = {index: each[kept] for index, each in self.numbers.items()}
+        self.hashes = {index: each[kept] for index, each in self.hashes.items()}
+        for index, odd in self._odd.items():
+            self._odd[index] = {new[k]: cell for k, cell in odd.items() if is_kept[k]}
+        for index, records in self.not_set.items():
+            self.not_set[index] = [new[k] for k in records if is_kept[k]]
+
     def require_data(self) -> None:
         """Refuse a table with no records."""
         if not len(self.lines):
@@ -176,7 +206,13 @@ class Grid:
         """Whether each record has a number, or a label, in a column."""
         if index in self.numbers:
             return np.isfinite(self.numbers[index])
-        return np.array(list(map(bool, self.distinct(index))))[self.codes[index]]
+        return np.array(list(map(bool, self.distinct(index))), bool)[self.codes[index]]
+
+    def is_broken(self, index: int) -> NDArray[np.bool_]:
+        """Whether each record has an error in place of a label."""
+        return np.array([isinstance(x, BrokenCell) for x in self.distinct(index)], bool)[
+            self.codes[index]
+        ]
 
     def fault(self, record: int, index: int, problem: str) -> Fault:
         """A fault in one cell."""
@@ -186,6 +222,10 @@ class Grid:
     def is_odd(self, record: int, index: int) -> bool:
         """Whether a cell holds something else than a number, a dash included."""
         return record in self._odd[index]
+
+    def is_percentage(self, record: int, index: int) -> bool:
+        """Whether a cell that is no number is a percentage."""
+        return is_percentage(self._odd[index][record])
 
     def problem(self, record: int, index: int, field: str | None = None) -> str:
         """Why a cell is not a number."""
@@ -218,21 +258,29 @@ class Grid:
                 elif not label:
                     fault = self.fault(record, index, "is blank; every row needs one")
                     can_fill = self.distinct(index)[0] and self.table.schema.takes_options
+                    can_fill = (
+                        can_fill
+                        and index in (*self.key, *self.period)
+                        and not self.table.schema.item_means
+                    )
                     filling = ("--fill-down",), "to take the one above"
                     faults.append(
                         settled_by(fault, filling, lead=", or give ") if can_fill else fault
                     )
         return faults
 
-    def fill_down(self, *indices: int) -> None:
-        """Give each blank label the one above it, as merged cells show it."""
+    def fill_down(self, *indices: int, only: Collection[int] | None = None) -> Indices:
+        """Give each blank label the one above it, as merged cells do. Returns those records."""
+        records, filled = np.arange(len(self.lines)), np.zeros(0, np.intp)
         for index in indices:
-            codes, names = self.codes[index], self.distinct(index)
-            if "" in names[1:]:
-                blank = names.index("")
-                above = np.maximum.accumulate(np.arange(len(codes)) * (codes != blank))
-                self.codes[index] = codes[above] - (codes[above] > blank)
-                del names[blank]
+            is_blank = ~self.filled(index)
+            is_blank &= only is None or np.isin(records, list(only))
+            if is_blank.any():
+                self.add_labels(
+                    index, self.texts(index, np.maximum.accumulate(records * ~is_blank))
+                )
+                filled = np.union1d(filled, records[is_blank])
+        return filled
 
     def freeze(self) -> None:
         """Make the arrays read-only."""
@@ -261,10 +309,11 @@ class Grid:
             return [(str(names[0]), np.arange(len(self.lines)))]  # one item, named in its first row
         return self.grouped(self.key)
 
-    def grouped(self, indices: Sequence[int]) -> Groups:
-        """The records by their labels in these columns, of which none may be blank."""
+    def grouped(self, indices: Sequence[int], *, may_be_blank: bool = False) -> Groups:
+        """The records by their labels in these columns."""
         keys, codes = self.combinations(indices)
-        if any(not name or isinstance(name, BrokenCell) for key in keys for name in key):
+        names = () if may_be_blank else (name for key in keys for name in key)
+        if any(not name or isinstance(name, BrokenCell) for name in names):
             raise InvalidInput(self.label_faults(indices, np.arange(len(codes))))
         order = np.argsort(codes, kind="stable")
         ends = pairwise([0, *np.cumsum(np.bincount(codes)).tolist()])

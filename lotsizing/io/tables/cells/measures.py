@@ -8,9 +8,9 @@ from lotsizing.io.tables.advice import column_option, settled_by
 from lotsizing.io.tables.cells.grid import Grid
 from lotsizing.io.tables.columns.fields import field_candidates, heading_problem, rivals
 from lotsizing.io.tables.columns.parts import Columns, Measures
-from lotsizing.io.tables.text.headings import squeezed
+from lotsizing.io.tables.table_fields import ITEM_RATES, ORDER_COLUMNS, TEXTS
+from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import TEXT_FIELDS
 
 
 def with_measures(grid: Grid, columns: Columns) -> Columns:
@@ -20,7 +20,7 @@ def with_measures(grid: Grid, columns: Columns) -> Columns:
     table, schema, codes = grid.table, grid.table.schema, grid.codes[index]
     is_strict, field = schema.skipping == "strict", str(schema.across)
     named = list(map(table.naming.heading, grid.distinct(index)))
-    candidates = field_candidates(named, {*schema.fields} - {*TEXT_FIELDS})
+    candidates = field_candidates(named, {*schema.fields} - {*TEXTS, *ITEM_RATES, *ORDER_COLUMNS})
     if not (candidates or is_strict or table.headings[index].is_named or _varies(grid, index)):
         return replace(columns, measure=None)  # it holds units of measure
 

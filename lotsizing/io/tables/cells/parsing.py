@@ -1,28 +1,34 @@
 """`parse_cells`: from a table's columns to arrays, and the records of each key."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import compress
 
 import numpy as np
 
 from lotsizing.io.tables.advice import ignore_option, settled_by
+from lotsizing.io.tables.cells.amounts import settle_shares, take_off_delivered, with_time_units
+from lotsizing.io.tables.cells.filters import apply_filters
 from lotsizing.io.tables.cells.grid import Grid, Groups
 from lotsizing.io.tables.cells.measures import with_measures
+from lotsizing.io.tables.cells.parents import PARENT, with_parents
 from lotsizing.io.tables.columns.labels import possible_timelines
 from lotsizing.io.tables.columns.parts import Columns
+from lotsizing.io.tables.hints import VARIANT
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import POSITION
+from lotsizing.io.tables.table_fields import TEXTS
 from lotsizing.io.tables.text.headings import is_total
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import MAX_PERIODS, TEXT_FIELDS, where
+from lotsizing.model.fields import MAX_PERIODS, where
 from lotsizing.model.text import listed
 
 _MOST_WATCHED = 30
-_DASH_IS_ZERO = (*where(role="flow"), "initial_backlog")
+_DASH_IS_ZERO = (*where(role="flow"), "initial_backlog", "delivered", "scrap")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ParsedTable:
     """A table whose cells have been read. Its arrays are read-only."""
 
@@ -32,35 +38,69 @@ class ParsedTable:
     groups: Groups
 
 
-def parse_cells(columns: Columns) -> ParsedTable:
+def parse_cells(columns: Columns, items: Collection[str | None] = ()) -> ParsedTable:
     """Read the columns that have a part, and enough of the others for the diagnostics."""
     table, schema = columns.table, columns.table.schema
-    grid = _grid(columns)
+    grid = _grid(columns, items)
     if not schema.may_be_empty:
         grid.require_data()
     columns = with_measures(grid, columns)
-    if table.options.fill_down:
-        grid.fill_down(*columns.key, *columns.period)
+    continued: Collection[int] = ()
+    if "parent" in schema.fields:
+        columns = with_parents(grid, columns)
+        if table.options.fill_down and (parent := columns.fields.get((None, "parent"))) is not None:
+            continued = np.flatnonzero(~grid.filled(parent))
+    elif table.options.fill_down:
+        continued = grid.fill_down(*columns.key, *columns.period)
+    if len(continued):  # such a row also goes on with the method and the status above it
+        method = [] if columns.method is None or "method" in schema.required else [columns.method]
+        grid.fill_down(*method, *_read_for_diagnostics(columns), only=continued)
+    apply_filters(grid, columns, continued)
     if table.options.blank_is_zero and has_blank_rows(grid, columns):
         _fill_blank_rows(grid, columns.values[0])
-    groups = grid.groups() if len(grid.lines) else []
+    settle_shares(grid, columns)
+    take_off_delivered(grid, columns)
+    columns = with_time_units(grid, columns)
+    groups: Groups = []
+    if len(grid.lines):
+        groups = (
+            grid.grouped([PARENT], may_be_blank=True) if PARENT in grid.codes else grid.groups()
+        )
     if columns.position is not None:
         groups = _by_position(grid, groups, columns.position)
     grid.freeze()
-    return ParsedTable(table, columns, grid, _without_sums(grid, columns, groups))
+    return ParsedTable(columns.table, columns, grid, _without_sums(grid, columns, groups))
 
 
-def _grid(columns: Columns) -> Grid:
+def _read_for_diagnostics(columns: Columns) -> list[int]:
+    """The skipped columns whose very texts the diagnostics need."""
+    found = columns.statuses() + columns.units_of_measure()
+    if "valid_from" in columns.table.schema.fields:
+        found += columns.skipped_as(VARIANT)
+    if "parent" in columns.table.schema.fields:
+        found += [k for k in columns.repeaters() if k in columns.skipped()]
+    return found
+
+
+def _grid(columns: Columns, items: Collection[str | None]) -> Grid:
     table, skipped = columns.table, columns.skipped()[:_MOST_WATCHED]
     fields = {index: name for (_, name), index in columns.fields.items()}
-    textual = [k for k, name in fields.items() if name in TEXT_FIELDS]
+    textual = [k for k, name in fields.items() if name in TEXTS]
+    filtered = [k for k, _ in columns.filters]
+    textual += [*filtered, *columns.units.values(), *_read_for_diagnostics(columns)]
     textual += [k for k in (columns.method, columns.measure) if k is not None]
-    numeric = [k for k, name in fields.items() if name not in TEXT_FIELDS]
+    numeric = [k for k, name in fields.items() if name not in TEXTS]
     numeric += columns.wide if columns.position is None else [columns.position]
     most_records = math.inf
     if table.schema.is_main:
         textual += possible_timelines(columns, skipped)
-        if not (columns.key or skipped or table.options.bucket or columns.measure is not None):
+        if not (
+            columns.key
+            or skipped
+            or filtered
+            or table.options.bucket
+            or columns.measure is not None
+        ):
             most_records = MAX_PERIODS  # each record is a period of the one item
     return Grid(
         table,
@@ -68,9 +108,11 @@ def _grid(columns: Columns) -> Grid:
         period=columns.period,
         numeric=numeric,
         textual=textual,
-        watched=skipped,
+        watched=skipped + [k for k in dict.fromkeys(filtered) if columns.parts()[k] == "--where"],
         dash_is_zero={*(k for k, name in fields.items() if name in _DASH_IS_ZERO), *columns.wide},
         most_records=most_records,
+        items=items,
+        position=columns.position,
     )
 
 

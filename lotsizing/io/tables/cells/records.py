@@ -16,11 +16,21 @@ _MOST_REMEMBERED = 200_000
 
 
 class Records:
-    """Tells the records from other rows, and remembers the cells that stand under no heading."""
+    """Tells the records from other rows, and remembers the cells that stand under no heading.
+
+    A row is no total if it names one of the `items`, or has a `position`.
+    """
 
     def __init__(
-        self, table: Table, key: Sequence[int], period: Sequence[int], numeric: Collection[int]
+        self,
+        table: Table,
+        key: Sequence[int],
+        period: Sequence[int],
+        numeric: Collection[int],
+        items: Collection[str | None] = (),
+        position: int | None = None,
     ) -> None:
+        self._items, self._position = items, position
         self.table, self.key, self.period, self.numeric = table, key, period, set(numeric)
         self.overlong_lines: set[int] = set()
         self.filled_unnamed: set[int] = set()
@@ -106,6 +116,10 @@ class Records:
 
     def _is_total(self, cells: Sequence[Cell]) -> bool:
         items, periods = ([text_of(cells[k]) for k in key] for key in (self.key, self.period))
+        if self._position is not None and readings(cells[self._position]):
+            return False
+        if items and items[0] in self._items and not any(map(is_total, periods)):
+            return False
         if any(items) or any(periods):
             # "Total Care" and "bolt Total" may be products, but not on a row that lacks a label.
             is_bare = all(items) and all(periods)

@@ -5,21 +5,20 @@ from collections.abc import Collection, Iterable, Sequence
 from lotsizing.io.tables.advice import Arguments, column_option, ignore_option, settled_by
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.schemas import Schema
+from lotsizing.io.tables.table_fields import OF_ITEMS, SHARES
 from lotsizing.io.tables.text.headings import (
     FieldKey,
     Heading,
     hinted_fields,
-    is_speed,
     is_total,
     misspelt_field,
-    other_measure,
     resembles_field,
-    squeezed,
-    unit_in,
 )
 from lotsizing.io.tables.text.numbers import what_to_write
+from lotsizing.io.tables.text.units import is_speed, other_measure, unit_in
+from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import INSTANCE_FIELDS, METHOD_FIELDS, nearest_name, where
+from lotsizing.model.fields import METHOD_FIELDS, nearest_name, where
 
 Candidates = dict[FieldKey, list[int]]  # the columns, or measures, that name each field
 
@@ -51,7 +50,7 @@ def best(table: Table, word: str, found: Sequence[int]) -> int:
     rank = min(table.headings[index].rank for index in found)
     first, *others = (index for index in found if table.headings[index].rank == rank)
     is_own = table.headings[first].is_own
-    if not others or (is_own and word in ("item", "period", "resource")):
+    if not others or (is_own and word in ("item", "period", "resource", "operation")):
         return first
     titles = [table.title(index) for index in (first, *others)]
     if is_own or len({title.casefold() for title in titles}) < len(titles):
@@ -70,6 +69,11 @@ def ways_to_read(
     return [*(column_option(method + colon + each, text) for each in usable), ignore_option(text)]
 
 
+def as_a_share(field: str | None, text: str) -> list[Arguments]:
+    """The options for a column of percentages that is headed as this field."""
+    return [ignore_option(text), *[column_option("holding_rate", text)] * (field == "holding_cost")]
+
+
 def heading_problem(heading: Heading, schema: Schema, *, has_numbers: bool = False) -> _Problem:
     """What keeps a heading from being either used or skipped, and the options that settle it.
 
@@ -82,7 +86,7 @@ def heading_problem(heading: Heading, schema: Schema, *, has_numbers: bool = Fal
 
 def _strict_problem(heading: Heading, schema: Schema, *, has_numbers: bool) -> _Problem:
     text, fields = heading.text, schema.known_fields
-    if heading.word in fields and "%" in heading.note:
+    if heading.word in fields and "%" in text:
         return "is a percentage; state it in the unit of the times", [ignore_option(text)]
     if not text or heading.is_ignored or is_total(text) or heading.word not in (None, *fields):
         return None
@@ -95,11 +99,11 @@ def _strict_problem(heading: Heading, schema: Schema, *, has_numbers: bool) -> _
 
 def _likeness_problem(heading: Heading) -> _Problem:
     text = heading.text
-    if heading.word in INSTANCE_FIELDS:
+    if heading.word in OF_ITEMS:
         if heading.method and heading.word not in METHOD_FIELDS:
             return f"{heading.word} belongs to the item, not to a method", [ignore_option(text)]
-        if "%" in heading.note and heading.word not in ("name", "description"):
-            return f"is a percentage; {what_to_write(heading.word)}", [ignore_option(text)]
+        if "%" in text and heading.word not in ("name", "description", *SHARES):
+            return f"is a percentage; {what_to_write(heading.word)}", as_a_share(heading.word, text)
         if heading.word == "unit_time" and not heading.is_named and is_speed(text):
             return "is a speed; state the time that one unit takes", [ignore_option(text)]
         counts = heading.word in _QUANTITIES and other_measure(heading.note)
@@ -109,7 +113,7 @@ def _likeness_problem(heading: Heading) -> _Problem:
     elif text and not heading.word and not heading.is_ignored and resembles_field(text):
         nearest = "lead_time" if "leadtime" in squeezed(text) else misspelt_field(text)
         if "%" in text:
-            return f"is a percentage; {what_to_write(nearest)}", [ignore_option(text)]
+            return f"is a percentage; {what_to_write(nearest)}", as_a_share(nearest, text)
         if meant := [nearest] if nearest else hinted_fields(text):
             choices = ways_to_read(text, meant)
             return f"unknown heading; did you mean {' or '.join(meant)}?", choices

@@ -9,7 +9,7 @@ from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import OWN, USUAL
 from lotsizing.io.tables.text.content import Look, counts_up, look_of
 from lotsizing.io.tables.text.dates import shape, unit_named
-from lotsizing.io.tables.text.headings import squeezed
+from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.faults import InvalidInput
 
 
@@ -32,7 +32,8 @@ def label_column(table: Table, word: str) -> int | None:
 
 def _could_be_periods(table: Table, index: int) -> bool:
     look, is_short = look_of(table.sampled(index)), len(table.title(index)) < 5
-    return look != Look.BLANK and not (is_short and look in (Look.NAMES, Look.NUMBERS))
+    is_blank = look == Look.BLANK and bool(table.sample)
+    return not is_blank and not (is_short and look in (Look.NAMES, Look.NUMBERS))
 
 
 def period_columns(table: Table) -> tuple[int, ...]:

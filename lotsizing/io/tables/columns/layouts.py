@@ -15,6 +15,7 @@ from lotsizing.io.tables.columns.labels import (
 )
 from lotsizing.io.tables.columns.parts import Columns
 from lotsizing.io.tables.locate.table import Table
+from lotsizing.io.tables.schemas import DEMAND, PLAIN_SHEETS
 from lotsizing.io.tables.text.content import Look, look_of
 from lotsizing.io.tables.text.dates import is_period_shape, shape
 from lotsizing.io.tables.text.headings import is_total
@@ -29,8 +30,8 @@ def joined_layout(columns: Columns) -> Columns:
     table, schema = columns.table, columns.table.schema
     if "method" in schema.labels:
         method = label_column(table, "method")
-        if method is None and table.naming.has_resources:  # a routing: item, machine, times
-            method = label_column(table, "resource")
+        if method is None and table.naming.has_resources and "method" in schema.required:
+            method = label_column(table, "resource")  # each machine is a method
         columns = replace(columns, method=method)
     if "period" in schema.labels:
         columns = replace(columns, period=period_columns(table))
@@ -136,7 +137,7 @@ def _index_as_period(columns: Columns) -> tuple[int, ...]:
         return ()
     if any(look_of(table.sampled(k)) == Look.PERIODS for k in _unknown(table)):
         return ()
-    is_plain = not columns.key and table.origin.kind == "table"
+    is_plain = not columns.key and table.origin.kind != "workbook"
     return (0,) if is_plain or look_of(table.sampled(0)) == Look.PERIODS else ()
 
 
@@ -155,4 +156,5 @@ def refuse_missing(
     if choices := suggested_columns(sampled, missing, table.schema.key):
         raise InvalidInput(settled_by(Fault(problem), *choices))
     needed = table.schema.across or missing[0]
-    raise InvalidInput(f"{problem}; name it with --column {needed}=HEADING")
+    scope = f"{table.schema.name}:" * (table.schema.name not in (DEMAND.name, *PLAIN_SHEETS))
+    raise InvalidInput(f"{problem}; name it with --column {scope}{needed}=HEADING")

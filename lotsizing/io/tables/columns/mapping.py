@@ -8,11 +8,17 @@ from lotsizing.io.tables.advice import column_option, settled_by
 from lotsizing.io.tables.columns.fields import Candidates, best, check_headings, field_candidates
 from lotsizing.io.tables.columns.labels import label_columns
 from lotsizing.io.tables.columns.layouts import joined_layout, main_layout, refuse_missing
+from lotsizing.io.tables.columns.lines import (
+    with_items_named,
+    with_unit_columns,
+    without_idle_delivered,
+)
 from lotsizing.io.tables.columns.parts import Columns
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.text.content import Look, look_of
-from lotsizing.io.tables.text.headings import key_text, squeezed
+from lotsizing.io.tables.text.headings import key_text
 from lotsizing.io.tables.text.numbers import is_money
+from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import INSTANCE_FIELDS, NAME_FIELDS
 from lotsizing.model.text import listed
@@ -20,16 +26,24 @@ from lotsizing.model.text import listed
 
 def map_columns(table: Table, items: Collection[str | None] = ()) -> Columns:
     """Give each column its part. `items` are those of the main table, if this is joined to it."""
-    schema = table.schema
-    columns = Columns(table, label_columns(table, schema.key))
+    schema, table = table.schema, with_items_named(table, items)
+    filters = [(k, each) for each in table.naming.filters() for k in table.titled(each.heading)[:1]]
+    columns = Columns(table, label_columns(table, schema.key), filters=filters)
     candidates = _candidates(columns)
     demands = candidates.get((None, "demand"), [])
     columns = main_layout(columns, demands) if schema.is_main else joined_layout(columns)
     if columns.wide:
         candidates.pop((None, str(schema.across)), None)
-    check_headings(table, sorted({*range(len(table.headings))} - {*columns.wide}))
+    chosen = {key: min(x, key=lambda k: table.headings[k].rank) for key, x in candidates.items()}
+    columns = with_unit_columns(replace(columns, fields=chosen))
+    used = {
+        *columns.wide,
+        *columns.units.values(),
+        *(k for k, _ in filters if k not in chosen.values()),
+    }
+    check_headings(table, sorted({*range(len(table.headings))} - used))
     fields = {key: best(table, key_text(key), found) for key, found in candidates.items()}
-    columns = replace(columns, fields=fields)
+    columns = without_idle_delivered(replace(columns, fields=fields))
     if schema.is_main and columns.measure is None:
         columns = _with_unnamed_measure(columns)
     _check_no_revenue(columns)
@@ -40,7 +54,7 @@ def map_columns(table: Table, items: Collection[str | None] = ()) -> Columns:
 def _candidates(columns: Columns) -> Candidates:
     """The columns that name each field, less those whose cells show another meaning."""
     table, schema = columns.table, columns.table.schema
-    found = field_candidates(table.headings, schema.fields)
+    found = field_candidates(table.headings, {*schema.fields} - {schema.key})
     if schema.key == "item" and columns.key:  # `name` is for a lone item
         found.pop((None, "name"), None)
     # In a long table of measures, one column has the values of them all.
@@ -55,6 +69,13 @@ def _candidates(columns: Columns) -> Candidates:
     for k in list(amounts):
         if len(amounts) > 1 and holds(k, Look.NAMES):
             amounts.remove(k)
+    # A `Pack size` may say "12 x 1 l", and a `Price unit` "EA".
+    for key in [key for key in found if key[1] in ("lot_multiple", "price_unit", "delivered")]:
+        named = [k for k in found[key] if table.headings[k].is_named or table.title(k) == key[1]]
+        if not named and all(
+            look_of(table.sampled(k)) in (Look.NAMES, Look.PERIODS) for k in found[key]
+        ):
+            del found[key]
     # Where the rows may be orders, a `line` of whole numbers counts an order's lines.
     if schema.repeats != "error" and (lines := found.pop((None, "resource"), None)):
         kept = [
@@ -93,17 +114,19 @@ def _check_no_revenue(columns: Columns) -> None:
 def _check_required(columns: Columns, items: Collection[str | None]) -> None:
     """Refuse a table that lacks a column which its schema needs."""
     table, schema, skipped = columns.table, columns.table.schema, columns.skipped()
-    for k in () if columns.key else skipped:
+    for k in () if columns.key or schema.key != "item" else skipped:
         if any(text_of(cell) in items for cell in table.sampled(k)):
             fault = Fault(f"{table.title(k)!r} names the items, and is not taken for them")
             raise InvalidInput(settled_by(fault, column_option("item", table.title(k))))
     present = {*columns.parts().values(), *(field for _, field in columns.fields)}
     if columns.method is not None:  # which may be the column of resources too
         present.add("method")
-    if len(items) == 1:  # a lone item has all the rows
+    if len(items) == 1 or not table.sample:  # a lone item has all the rows
         present.add("item")
     if columns.wide:
-        present.add(str(schema.across))
+        present |= {str(schema.across), "period"}
+    others = {*present, *table.naming.context.kinds}
+    present |= {word for word, stand_in in schema.stand_ins.items() if stand_in in others}
     if missing := [word for word in schema.required if word not in present]:
         problem = f"no column is headed {listed([repr(word) for word in missing])}"
         problem += ", nor by a period such as 1, W1 or 2027-01" * (schema.across in missing)

@@ -1,10 +1,27 @@
 """The part that each column of a table plays."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from lotsizing.io.files.cells import text_of
+from lotsizing.io.tables.hints import (
+    CLOSED,
+    CLOSING_FLAG,
+    OPEN,
+    OPENING_FLAG,
+    OPERATION,
+    STATUS,
+    UNIT_OF_MEASURE,
+    VARIANT,
+)
 from lotsizing.io.tables.locate.table import Table
-from lotsizing.io.tables.text.headings import FieldKey, Heading, key_text
+from lotsizing.io.tables.text.content import Look, look_of
+from lotsizing.io.tables.text.headings import FieldKey, Heading, heading, key_text
+from lotsizing.io.tables.text.naming import Filter
+from lotsizing.io.tables.text.words import has_words, squeezed, words_of
+
+_MOST_LOOKED_AT = 200
 
 
 @dataclass(frozen=True)
@@ -31,7 +48,11 @@ class Columns:
     measure: int | None = None
     fields: Mapping[FieldKey, int] = field(default_factory=dict)
     wide: Sequence[int] = ()  # the columns that are headed by periods
-    measures: Measures = field(default_factory=Measures)  # known once the cells are parsed
+    units: Mapping[int, int] = field(default_factory=dict)  # each time's column of units
+    filters: Sequence[tuple[int, Filter]] = ()
+    # Known once the cells are parsed.
+    measures: Measures = field(default_factory=Measures)
+    is_indented: bool = False
 
     @property
     def values(self) -> Sequence[int]:
@@ -40,7 +61,9 @@ class Columns:
 
     def parts(self) -> dict[int, str]:
         """What each column in use is taken for."""
-        parts = dict.fromkeys(self.key, self.table.schema.key)
+        parts = {index: "--where" for index, _ in self.filters}
+        parts |= dict.fromkeys(self.units.values(), "unit of time")
+        parts |= dict.fromkeys(self.key, self.table.schema.key)
         parts |= dict.fromkeys(self.period, "period")
         labels = {"position": self.position, "method": self.method, "measure": self.measure}
         parts |= {index: word for word, index in labels.items() if index is not None}
@@ -51,6 +74,41 @@ class Columns:
         """The columns that play no part, and that the user has not left out."""
         parts, headings = self.parts(), self.table.headings
         return [k for k, each in enumerate(headings) if k not in parts and not each.is_ignored]
+
+    def skipped_as(self, pattern: str) -> list[int]:
+        """The skipped columns whose headings have these words."""
+        return [k for k in self.skipped() if has_words(self.table.headings[k].text, pattern)]
+
+    def statuses(self) -> list[int]:
+        """The skipped columns that may say that a row is closed, by heading or by first cells."""
+        table = self.table
+        if not table.schema.has_status:
+            return []
+        headed = self.skipped_as(f"{STATUS}|{CLOSING_FLAG}|{OPENING_FLAG}")
+
+        def has_statuses(k: int) -> bool:
+            texts = {words_of(text_of(cell)) for cell in set(table.sampled(k))} - {""}
+            known = [text for text in texts if re.fullmatch(f"{CLOSED}|{OPEN}", text)]
+            return 2 * len(known) > len(texts)
+
+        return [k for k in self.skipped()[:_MOST_LOOKED_AT] if k in headed or has_statuses(k)]
+
+    def repeaters(self) -> list[int]:
+        """The columns by which an export may list one line of a bill again and again."""
+        table, headed = self.table, self.skipped_as(f"{VARIANT}|{OPERATION}")
+        dated = [k for k in self.skipped() if look_of(table.sampled(k)) == Look.PERIODS]
+        labels = [
+            k for k in self.skipped() if heading(table.title(k)).word in ("period", "resource")
+        ]
+        own = ["valid_from", *["level"] * (not self.is_indented)]
+        found = [*headed, *dated, *labels, *(k for (_, x), k in self.fields.items() if x in own)]
+        # The numbers of a parent's lines tell that these are several.
+        return [k for k in dict.fromkeys(found) if not has_words(table.title(k), "line|seq[a-z]*")]
+
+    def units_of_measure(self) -> list[int]:
+        """The skipped columns that say what the items are counted in."""
+        names = set(map(squeezed, UNIT_OF_MEASURE))
+        return [k for k in self.skipped() if squeezed(self.table.headings[k].text) in names]
 
     def measures_taken(self) -> list[tuple[Heading, str]]:
         """Each measure in use, and what it is taken for."""

@@ -2,29 +2,48 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from lotsizing.io.tables.advice import settled_by
 from lotsizing.io.tables.cells.parsing import has_blank_rows
-from lotsizing.io.tables.diagnostics import missing_fields, remarks, repeats, skipped
+from lotsizing.io.tables.diagnostics import missing_fields, quantities, remarks, repeats, skipped
+from lotsizing.io.tables.diagnostics.sheets import report_hidden
+from lotsizing.io.tables.diagnostics.statuses import check_statuses
 from lotsizing.io.tables.overrides import Overrides
 from lotsizing.io.tables.periods.ordering import OrderedTable
-from lotsizing.model.faults import InvalidInput
+from lotsizing.model.faults import Fault, InvalidInput, gathered
+
+_MOST_FAULTS = 1000
 
 
 def check_table(data: OrderedTable) -> None:
     """Refuse a table that may have been misread, and warn of what was assumed."""
     schema = data.table.schema
     skipped.check_key(data)
+    if schema.repeats == "summed" and not schema.labels:
+        skipped.check_one_date(data)
     if schema.is_main:
         skipped.check_main_skipped(data)
     if schema.skipping == "strict":
         skipped.check_strictly_skipped(data)
+    else:
+        quantities.check_hints(data)
+    if "method" in schema.required:
+        quantities.check_not_a_routing(data)
+    check_statuses(data)
     repeats.check_repeats(data)
     remarks.report_headings(data)
     if schema.is_main:
         remarks.report_twins(data)
+    if "valid_from" in schema.fields:
+        quantities.report_item_fields(data)
+    if schema.repeats == "summed":
+        remarks.report_blank_amounts(data)
+    quantities.report_not_modelled(data)
+    report_hidden(data)
+    remarks.report_left_out(data)
     remarks.report_sums(data)
     _check_blank_rows(data)
 
@@ -39,18 +58,38 @@ def _check_blank_rows(data: OrderedTable) -> None:
         raise InvalidInput(settled_by(fault, ("--blank-is-zero",), lead=", or give "))
 
 
+def unreadable(data: OrderedTable) -> list[Fault]:
+    """The cells that should be numbers, to be told when another table has stopped the reading."""
+    grid, columns = data.grid, data.columns
+    if columns.measure is not None:
+        return []
+    numeric = [k for k in (*columns.fields.values(), *columns.wide) if k in grid.numbers]
+    rows = np.arange(len(grid.lines))
+    return list(islice((x for k in numeric for x in grid.number_faults(k, rows)), _MOST_FAULTS))
+
+
 def check_together(
-    tables: Sequence[OrderedTable], resources: OrderedTable | None, overrides: Overrides
+    tables: Sequence[OrderedTable], resources: Sequence[OrderedTable], overrides: Overrides
 ) -> None:
-    """Tell of fields that no table states, for some items or for all."""
+    """Tell of fields that no table states, for some items or for all, and of tables at odds."""
     stated = Counter(key for each in tables for key, _ in each.columns.stated())
     # A blank does no harm in a field that is set from outside, or that another column has too.
-    spared = {field for method, field in overrides if not method}
+    spared = {field for method, field in overrides.replaced if not method}
     spared |= {field for (_, field), count in stated.items() if count > 1}
     for each in tables:
-        remarks.report_blanks(each, spared)
-    fields = {field for _, field in (*stated, *overrides)}
-    is_plant = resources is not None or tables[0].table.options.shared_capacity is not None
-    missing_fields.check_missing_fields(tables, fields, is_plant=is_plant)
-    if resources and "resource" not in fields:
-        missing_fields.check_missing_resource(tables, resources)
+        if "valid_from" not in each.table.schema.fields:
+            remarks.report_blanks(each, spared)
+    fields = {field for _, field in (*stated, *overrides.replaced)}
+    is_plant = bool(resources) or tables[0].table.options.shared_capacity is not None
+    faults: list[Fault] = []
+    with gathered(faults):
+        missing_fields.check_missing_fields(tables, fields, is_plant=is_plant)
+    with gathered(faults):
+        if resources and "resource" not in fields:
+            missing_fields.check_missing_resource(tables, resources)
+    with gathered(faults):
+        missing_fields.check_missing_value(tables, overrides)
+    with gathered(faults):
+        quantities.check_units_of_measure(tables)
+    if faults:
+        raise InvalidInput(faults)

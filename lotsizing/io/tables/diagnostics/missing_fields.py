@@ -7,10 +7,14 @@ import numpy as np
 from lotsizing.io.files.cells import Cell, is_blank, text_of
 from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
 from lotsizing.io.tables.columns.fields import ways_to_read
-from lotsizing.io.tables.names import HINTS, PLANT_HINTS
+from lotsizing.io.tables.hints import HINTS, NOT_MODELLED, PLANT_HINTS, PRICE
+from lotsizing.io.tables.overrides import Overrides
 from lotsizing.io.tables.periods.ordering import OrderedTable
+from lotsizing.io.tables.table_fields import TIMES
 from lotsizing.io.tables.text.content import has_amounts
-from lotsizing.io.tables.text.headings import TIMES, Heading, folded, hinted_fields, is_speed
+from lotsizing.io.tables.text.headings import Heading, heading, hinted_fields
+from lotsizing.io.tables.text.units import is_speed
+from lotsizing.io.tables.text.words import folded, has_words
 from lotsizing.model.faults import Fault, InvalidInput
 
 _ITEMS_LOOKED_AT = 100
@@ -27,16 +31,17 @@ def check_missing_fields(
     is_dated = any(each.timeline and each.timeline.is_dated for each in tables)
     faults = []
     for each in (each for each in tables if each.table.schema.skipping == "checked"):
-        for heading, place, runs in _skipped(each, hints):
-            fields = hinted_fields(heading.text, hints)
-            is_result = "ending_stock" in fields and any(len(set(run)) > 1 for run in runs)
-            fields = tuple(field for field in fields if field not in harmless)
+        for hinting, place, runs in _skipped(each, hints):
+            fields = hinted_fields(hinting.text, hints)
+            is_stock = "ending_stock" in fields or "initial_stock" in fields
+            is_result = is_stock and any(len(set(run)) > 1 for run in runs)
+            fields = tuple(x for x in fields if x not in harmless and x in each.table.schema.fields)
             if not fields or is_result or not any(map(has_amounts, runs)):
                 continue
             problem = f"may be the {' or the '.join(fields)}, so skipping it could change the plan"
-            problem += "; state a speed as the time that one unit takes" * is_speed(heading.text)
-            fault = Fault(problem, heading.text, cell=place.cell, table=place.table)
-            choices = ways_to_read(heading.text, fields, may_count_days=is_dated)
+            problem += "; state a speed as the time that one unit takes" * is_speed(hinting.text)
+            fault = Fault(problem, hinting.text, cell=place.cell, table=place.table)
+            choices = ways_to_read(hinting.text, fields, may_count_days=is_dated)
             faults.append(settled_by(fault, *choices))
     if faults:
         raise InvalidInput(faults)
@@ -49,7 +54,8 @@ def _skipped(
     table, grid, columns = source.table, source.grid, source.columns
 
     def is_hint(heading: Heading) -> bool:
-        return not (heading.word or heading.is_ignored) and bool(hinted_fields(heading.text, hints))
+        is_known = heading.word or any(has_words(heading.text, x) for x in NOT_MODELLED)
+        return not (is_known or heading.is_ignored) and bool(hinted_fields(heading.text, hints))
 
     for k in columns.skipped():
         if is_hint(table.headings[k]):
@@ -61,23 +67,52 @@ def _skipped(
         return
     past_due = [k for key, k in columns.fields.items() if key[1] == "initial_backlog"]
     indices = [*columns.values, *past_due]
-    for heading in filter(is_hint, columns.measures.unused):
-        is_its = grid.codes[columns.measure] == columns.measures.headings.index(heading)
+    for measure in filter(is_hint, columns.measures.unused):
+        is_its = grid.codes[columns.measure] == columns.measures.headings.index(measure)
         items = [rows for _, records in source.groups if len(rows := records[is_its[records]])]
         values = (
             np.concatenate([grid.numbers[k][rows] for k in indices])
             for rows in items[:_ITEMS_LOOKED_AT]
         )
         place = grid.fault(int(is_its.argmax()), columns.measure, "")
-        yield heading, place, [each[np.isfinite(each)].tolist() for each in values]
+        yield measure, place, [each[np.isfinite(each)].tolist() for each in values]
 
 
-def check_missing_resource(tables: Sequence[OrderedTable], resources: OrderedTable) -> None:
+def check_missing_value(tables: Sequence[OrderedTable], overrides: Overrides) -> None:
+    """Refuse a holding rate with no value, and tell of a value with no rate."""
+    has_rate, has_value = (
+        overrides.sets(field) or any(each.has_column(field) for each in tables)
+        for field in ("holding_rate", "unit_value")
+    )
+    may_hold = [each for each in tables if "unit_value" in each.table.schema.fields]
+    titled = [(x, k) for x in may_hold for k in (*x.columns.fields.values(), *x.columns.skipped())]
+    has_cost = overrides.sets("holding_cost") or any(x.has_column("holding_cost") for x in tables)
+    for data, k in titled if not (has_rate or has_cost) else ():
+        if "unit_value" in (data.table.headings[k].word, heading(data.table.title(k)).word):
+            remedy = "--holding-rate 25%, or the like, makes a holding_cost of it"
+            data.table.origin.warn(f"{data.table.title(k)!r} is not used; {remedy}")
+    if has_rate and not has_value and (None, "holding_cost") not in overrides.replaced:
+        priced = [
+            data.table.title(k)
+            for data, k in titled
+            if has_words(
+                data.table.title(k), f"value|wert|valeur|valor|valore|waarde|wartosc|{PRICE}"
+            )
+            and data.table.headings[k].word in (None, "value", "unit_cost")
+            and has_amounts(data.table.sampled(k))
+        ]
+        fault = Fault("a holding_rate needs each item's unit_value, and no column is headed so")
+        raise InvalidInput(settled_by(fault, *(column_option("unit_value", x) for x in priced[:3])))
+
+
+def check_missing_resource(
+    tables: Sequence[OrderedTable], resources: Sequence[OrderedTable]
+) -> None:
     """Refuse to skip a column that names resources, where no column is taken for them."""
-    names = {folded(name) for name, _ in resources.groups if name}
+    names = {folded(name) for each in resources for name, _ in each.groups if name}
     for each in tables:
         table = each.table
-        for k in each.columns.skipped():
+        for k in each.columns.skipped() if "resource" in table.schema.fields else ():
             if names & {folded(text_of(cell)) for cell in table.sampled(k)}:
                 title = table.title(k)
                 fault = table.heading_fault(k, "names a resource, and is not taken for it")

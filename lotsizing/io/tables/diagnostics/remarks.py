@@ -6,7 +6,10 @@ import numpy as np
 
 from lotsizing.io.files.cells import column_letters
 from lotsizing.io.tables.periods.ordering import OrderedTable
-from lotsizing.io.tables.text.headings import folded
+from lotsizing.io.tables.table_fields import SHARES
+from lotsizing.io.tables.text.headings import Heading
+from lotsizing.io.tables.text.units import per_in
+from lotsizing.io.tables.text.words import folded, squeezed
 from lotsizing.model.fields import COST_FIELDS, where
 from lotsizing.model.text import counted, listed
 
@@ -14,15 +17,21 @@ _MISSED_IF_BLANK = (*COST_FIELDS, *where(role="limit"), "lead_time")
 _BY_PERIOD = where(is_per_period=True)
 
 
+def _is_other(heading: Heading, part: str) -> bool:
+    return heading.is_usual and squeezed(heading.text) != squeezed(part) and part != "--where"
+
+
 def report_headings(data: OrderedTable) -> None:
     """Warn of the names that were taken for others, and of what was skipped."""
     table, columns, parts = data.table, data.columns, data.columns.parts()
     taken = [(table.headings[k], parts[k]) for k in sorted(parts.keys() - columns.wide)]
     taken += columns.measures_taken()
-    if usual := [f"{each.text!r} as {part}" for each, part in taken if each.is_usual]:
+    if usual := [f"{each.text!r} as {part}" for each, part in taken if _is_other(each, part)]:
         table.origin.warn(f"read {listed(usual, len(usual))}")
     for each, part in taken:
-        is_unused = each.note and not (each.unit or each.time_unit)
+        per = per_in(each.note)
+        is_used = each.unit or each.time_unit or per.span or per.pieces > 1 or part in SHARES
+        is_unused = each.note and not (is_used or per.multiple)
         if is_unused and not each.is_named and part not in ("item", "period"):
             table.origin.warn(f"the note in {each.text!r} converts nothing")
     if rows := [repr(each.text[:40]) for each in columns.measures.unused if not each.is_ignored]:
@@ -56,6 +65,35 @@ def report_blanks(data: OrderedTable, spared: Collection[str]) -> None:
                 f"{grid.table.title(index)!r} is blank for {counted(len(lacking), 'item')} "
                 f"({listed(lacking, 3)}), so there is no {name} there"
             )
+
+
+def report_blank_amounts(data: OrderedTable) -> None:
+    """Warn of an order or a bin with no quantity."""
+    for field in ("receipts", "initial_stock"):
+        if (index := data.column(field)) is None:
+            continue
+        if len(blanks := np.flatnonzero(np.isnan(data.grid.numbers[index]))):
+            cell, rows = data.grid.fault(blanks[0], index, "").cell, counted(len(blanks), "row")
+            title = data.table.title(index)
+            data.table.origin.warn(
+                f"{title!r} is blank in {rows}, first at {cell}, and counts as 0"
+            )
+
+
+def report_left_out(data: OrderedTable) -> None:
+    """Count the demand that --periods leaves out, and tell of periods that only it adds."""
+    timeline = data.timeline
+    if not (timeline and timeline.is_cut):
+        return
+    is_later, periods = timeline.slot_of >= len(timeline.periods), timeline.periods
+    if is_later.any():
+        counts = timeline.labels.counts()[is_later]
+        amount = (
+            counted(len(counts), "column") if data.columns.wide else counted(counts.sum(), "line")
+        )
+        data.table.origin.warn(f"left out {amount} after the last period, {periods[-1]}")
+    if (last := int(timeline.slot_of.max())) < len(periods) - 1:
+        data.table.origin.warn(f"there is no demand from {periods[max(last + 1, 0)]} on")
 
 
 def report_sums(data: OrderedTable) -> None:

@@ -76,7 +76,8 @@ def repeated(repeats: Sequence[Cells], columns: Columns, timeline: Timeline) -> 
     elif timeline.reading:
         summing = ("--bucket", likely_bucket(timeline.reading)), "to sum them"
         are_orders = timeline.is_dated and len(timeline.gaps)
-        choices.insert(0 if are_orders else len(choices), summing)
+        is_key_missing = bool(parts) and not columns.key  # then a sum would merge the items
+        choices.insert(0 if are_orders and not is_key_missing else len(choices), summing)
     if columns.period and table.headings[columns.period[-1]].is_usual and not choices:
         choices.append((ignore_option(table.title(columns.period[-1])), "to keep the rows' order"))
     return settled_by(fault, *choices)

@@ -5,16 +5,18 @@ from collections.abc import Mapping
 import numpy as np
 
 from lotsizing.io.files.cells import text_of
-from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
+from lotsizing.io.tables.advice import column_option, ignore_option, settled_by, where_option
 from lotsizing.io.tables.cells.grid import Grid
 from lotsizing.io.tables.columns.fields import check_headings
 from lotsizing.io.tables.columns.labels import possible_timelines
 from lotsizing.io.tables.locate.table import Table
+from lotsizing.io.tables.names import ITEM_WORDS
 from lotsizing.io.tables.periods.order import LabelFault, ordered
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.io.tables.periods.timeline import Timeline
 from lotsizing.io.tables.text.content import Look, has_amounts, look_of
 from lotsizing.io.tables.text.dates import shape
+from lotsizing.io.tables.text.words import has_words
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.text import listed
 
@@ -30,9 +32,27 @@ def check_main_skipped(data: OrderedTable) -> None:
         if key is not None and found["period"] is None:
             found["period"] = next((k for k in timelines if k != key), None)
         found = {"item": key, **found}
+    if not columns.key and found.get("item") is None:  # even if each item has just one row
+        varied = (k for k in grid.hashes if len(np.unique(grid.hashes[k])) > 1)
+        named = (k for k in varied if has_words(table.title(k), "|".join(ITEM_WORDS)))
+        found = {
+            "item": next((k for k in named if look_of(table.sampled(k)) == Look.NAMES), None),
+            "period": found["period"],
+        }
     _refuse_skipping(table, found)
     if table.options.bucket and not timeline:
         raise InvalidInput("--bucket needs a column of dates; name it with --column period=HEADING")
+
+
+def check_one_date(data: OrderedTable) -> None:
+    """Refuse to add up an item's stock on several dates."""
+    table, grid = data.table, data.grid
+    for k in (k for k in table.headed("period") if k in grid.hashes):
+        if any(len(set(grid.hashes[k][rows])) > 1 for _, rows in data.groups):
+            fault = table.heading_fault(k, "differs between an item's rows, which would be summed")
+            title, last = table.title(k), text_of(table.sampled(k)[-1])
+            one = where_option(title, "=", last), "or another, to keep one"
+            raise InvalidInput(settled_by(fault, one, (ignore_option(title), "to sum them")))
 
 
 def check_strictly_skipped(data: OrderedTable) -> None:
@@ -91,7 +111,11 @@ def check_key(data: OrderedTable) -> None:
     is_named = all(table.headings[k].is_named for k in columns.key)
     for index, cells in grid.hashes.items():
         other = table.headings[index]
-        if other.word != "item" or not (is_summed or (other.is_usual and not is_named)):
+        if (
+            table.schema.key != "item"
+            or other.word != "item"
+            or not (is_summed or (other.is_usual and not is_named))
+        ):
             continue
         last = np.zeros(len(keys), np.int64)
         last[codes] = cells

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from lotsizing.io.files.cells import BrokenCell, Cell, is_blank
 from lotsizing.io.tables.schemas import Schema
-from lotsizing.io.tables.text.headings import Heading, Naming
+from lotsizing.io.tables.text.headings import Heading
+from lotsizing.io.tables.text.naming import Naming
 from lotsizing.io.tables.text.numbers import readings
 
 LABEL_COLUMNS = 20  # where periods run across, the headings are among this many columns

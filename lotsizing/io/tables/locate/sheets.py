@@ -3,18 +3,22 @@
 from collections.abc import Collection
 from functools import cached_property
 
+from lotsizing.io.files.cells import warn
 from lotsizing.io.files.delimited import text_rows
 from lotsizing.io.files.frames import frame_rows
 from lotsizing.io.files.sources import Source
-from lotsizing.io.files.workbook import Sheet, Workbook
+from lotsizing.io.files.workbook import Hidden, Sheet, Workbook
 from lotsizing.io.tables.advice import pasted, settled_by
+from lotsizing.io.tables.locate.kinds import is_wide, named_kind
 from lotsizing.io.tables.locate.layout import table_in
 from lotsizing.io.tables.locate.table import NoTable, Origin, Table
-from lotsizing.io.tables.text.dates import is_period_shape, shape
-from lotsizing.io.tables.text.headings import Naming, squeezed
+from lotsizing.io.tables.text.naming import Naming
 from lotsizing.io.tables.text.numbers import NumberReader, decimal_mark
+from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.text import listed
+
+_OWN_NAME, _OWN_MARK, _USUAL_MARK, _NO_MARK = range(-1, 3)
 
 
 class Finder:
@@ -36,10 +40,11 @@ class Finder:
     def table(self, sheet: Sheet | None, naming: Naming) -> Table:
         """The table in one sheet, or in a source that has none."""
         source, has_commas = self.source, False
-        origin = Origin(self.main or source.name, source.kind, sheet, self.main and source.name)
+        joined, hidden = self.main and source.name, Hidden(naming.options.skip_hidden)
+        origin = Origin(self.main or source.name, source.kind, sheet, joined, hidden)
         with origin.named_in_faults():
             if sheet:
-                rows = self.book.rows(sheet)
+                rows = self.book.rows(sheet, hidden)
             elif source.kind == "frame":
                 rows = frame_rows(source.stream)
             elif source.kind == "table":
@@ -50,50 +55,61 @@ class Finder:
             numbers = NumberReader(mark, has_comma_delimiter=has_commas)
             return table_in(rows, origin, numbers, naming)
 
-    def find(self, naming: Naming, reserved: Collection[str] = ()) -> Table:
-        """The source's table. Sheets with `reserved` names come last, and go unmentioned."""
+    def tried(self, sheet: Sheet, naming: Naming) -> Table | None:
+        """The table in a sheet, if it has one of this kind."""
+        try:
+            return self.table(sheet, naming)
+        except InvalidInput:
+            return None
+
+    def find(
+        self, naming: Naming, reserved: Collection[str] = (), spare: Collection[str] = ()
+    ) -> Table:
+        """The source's table. Sheets with `reserved` names come last, the `spare` ones first."""
         if self.source.kind != "workbook":
             return self.table(None, naming)
         if self.source.options.sheet is not None:
             return self.table(self.book.named(self.source.options.sheet), naming)
-        tables, refusals = {}, []
+        tables, refusals = {}, {}
         for sheet in self.visible_sheets():
             try:
                 tables[sheet.title] = self.table(sheet, naming)
-            except NoTable as refusal:
-                refusals.append(refusal)
-        unsettled = [each for each in refusals if each.faults[0].options]
+            except InvalidInput as refusal:
+                if not isinstance(refusal, NoTable) and squeezed(sheet.title) not in reserved:
+                    raise
+                refusals[sheet.title] = refusal
+        free = {x: each for x, each in refusals.items() if squeezed(x) not in reserved}
+        unsettled = [each for each in free.values() if each.faults[0].options]
         if not tables or (unsettled and all(squeezed(title) in reserved for title in tables)):
-            raise next(iter(unsettled + refusals), NoTable("the workbook has no visible sheet"))
-
-        def rank(title: str) -> tuple[bool, int, bool]:
-            """First the kind's name, then an own mark, then a usual one or periods."""
-            marks = [each.is_usual for each in tables[title].headings if naming.is_mark(each)]
-            is_other = squeezed(title) != naming.schema.name
-            is_wide = any(is_period_shape(shape(each.text)) for each in tables[title].headings)
-            order = min(marks, default=1 if is_wide else 2)
-            return squeezed(title) in reserved, order if is_other else -1, is_other
-
-        first = min(tables, key=rank)
-        rivals = [title for title in tables if rank(title) == rank(first)]
-        marks = [
-            each for title in rivals for each in tables[title].headings if naming.is_mark(each)
-        ]
-        if len(rivals) > 1 and rank(first)[1] == 1 and marks and not self.main:
+            others = sorted(refusals.values(), key=lambda each: not each.faults[0].options)
+            raise next(iter(unsettled + others), NoTable("the workbook has no visible sheet"))
+        ranks = {title: _rank(table, title, reserved, spare) for title, table in tables.items()}
+        first = min(ranks, key=ranks.__getitem__)
+        rivals = [title for title in tables if ranks[title] == ranks[first]]
+        marks = [x for title in rivals for x in tables[title].headings if naming.is_mark(x)]
+        if len(rivals) > 1 and ranks[first][1] == _USUAL_MARK and marks and not self.main:
             titles = listed(list(map(repr, rivals)))
             fault = Fault(f"the sheets {titles} could each hold the {naming.schema.subject}")
             raise InvalidInput(settled_by(fault, *[("--sheet", title) for title in rivals[:5]]))
-        for title in tables:
+        for title in () if naming.schema.is_main else tables:  # the diagnostics tell of those
             if title != first and squeezed(title) not in reserved:
-                self._warn_of(tables[title], title, first, has_mark=rank(title)[1] < 2)
+                name = self.source.name
+                option = pasted([f"{name}#{title}"]) if self.main else naming.schema.sheet_option
+                warn(name, f"read the sheet {first!r}, not {title!r}; choose with {option}")
         return tables[first]
 
-    def _warn_of(self, table: Table, title: str, chosen: str, *, has_mark: bool) -> None:
-        name = self.source.name
-        if self.main:
-            remedy = f"choose with {pasted([f'{name}#{title}'])}"
-        elif has_mark or not table.schema.is_main:
-            remedy = f"choose with {table.schema.sheet_option}"
-        else:
-            remedy = f"{pasted(['--with', f'items={name}#{title}'])} would join it"
-        Origin(name, "workbook").warn(f"read the sheet {chosen!r}, not {title!r}; {remedy}")
+
+def _rank(
+    table: Table, title: str, reserved: Collection[str], spare: Collection[str]
+) -> tuple[int, int, bool]:
+    """First the kind's name, then an own mark, then a usual one or periods."""
+    marks = [each.is_usual for each in table.headings if table.naming.is_mark(each)]
+    order = min(marks, default=_USUAL_MARK if is_wide(table) else _NO_MARK)
+    kind, name = named_kind(title), squeezed(title)
+    is_named = kind is not None and kind.schema is table.schema
+    if name == squeezed(table.schema.name) or (is_named and not table.schema.is_main):
+        order = _OWN_NAME
+    tier = 2 * (order == _NO_MARK and not is_named)
+    if name in reserved:
+        tier = 1 if name in spare else 3
+    return tier, order, order == _USUAL_MARK and not is_named

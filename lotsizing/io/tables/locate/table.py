@@ -3,16 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from itertools import islice
 
 from lotsizing.io.files.blocks import Block
 from lotsizing.io.files.cells import Cell, Row, Rows, column_letters, warn
 from lotsizing.io.files.delimited import CsvRows
-from lotsizing.io.files.workbook import Sheet
+from lotsizing.io.files.workbook import Hidden, Sheet
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.schemas import Schema
-from lotsizing.io.tables.text.headings import Heading, Naming
+from lotsizing.io.tables.text.headings import Heading
+from lotsizing.io.tables.text.naming import Naming
 from lotsizing.io.tables.text.numbers import NumberReader
+from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.faults import Fault, InvalidInput
 
 
@@ -28,6 +31,7 @@ class Origin:
     kind: str
     sheet: Sheet | None = None
     joined: str | None = None
+    hidden: Hidden = dataclass_field(default_factory=Hidden)
 
     def name(self, title: str | None = None) -> str | None:
         """What tells this table from the others; None for a lone one."""
@@ -53,7 +57,7 @@ class Origin:
             raise type(error)(faults, self.source) from None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """Headings over records. A record is a row, or a column where the periods run across."""
 
@@ -98,6 +102,12 @@ class Table:
     def headed(self, word: str) -> list[int]:
         """The columns whose headings mean this label or field."""
         return [k for k, each in enumerate(self.headings) if each.word == word]
+
+    def titled(self, text: str) -> list[int]:
+        """The columns that an option means by this text. An exact heading wins."""
+        titles = {k: " ".join(self.title(k).split()) for k in range(len(self.headings))}
+        exact = [k for k, title in titles.items() if title == " ".join(text.split())]
+        return exact or [k for k, title in titles.items() if squeezed(title) == squeezed(text)]
 
     def title(self, index: int) -> str:
         """What the options call a column: its heading, or else its letter."""

@@ -28,6 +28,14 @@ def bucket_numbers(reading: Reading, times: Floats, bucket: str) -> Indices:
     return months if bucket == "month" else months // 3
 
 
+def first_day(number: int, bucket: str) -> int:
+    """The day on which a bucket of dates starts."""
+    if bucket in ("day", "week"):
+        return number if bucket == "day" else 7 * number + 1
+    year, month = divmod(number * (1 if bucket == "month" else 3), 12)
+    return date(1970 + year, month + 1, 1).toordinal()
+
+
 def bucket_label(reading: Reading, number: int, bucket: str, example: str) -> str:
     """What a bucket is called: a week by its Monday, and a count in the style of `example`."""
     if cycle := reading.calendar.cycle:
@@ -37,7 +45,7 @@ def bucket_label(reading: Reading, number: int, bucket: str, example: str) -> st
         counted, found = re.subn(r"\d+", str(number), example, count=1)
         return counted if found else names[number - 1]
     if bucket in ("day", "week"):
-        return date.fromordinal(number if bucket == "day" else 7 * number + 1).isoformat()
+        return date.fromordinal(first_day(number, bucket)).isoformat()
     year, part = divmod(number, 12 if bucket == "month" else 4)
     return f"{1970 + year}-{part + 1:02}" if bucket == "month" else f"{1970 + year}-Q{part + 1}"
 

@@ -9,9 +9,12 @@ import numpy as np
 from lotsizing.io.files.cells import BrokenCell
 from lotsizing.io.tables.cells.grid import Grid, Indices
 from lotsizing.io.tables.columns.parts import Columns
+from lotsizing.io.tables.periods.iso_weeks import in_iso_years
+from lotsizing.io.tables.periods.order import LabelFault
 from lotsizing.io.tables.text.dates import calendars, unit_named, without_time
-from lotsizing.io.tables.text.headings import Naming, hinted_fields
-from lotsizing.model.faults import Fault
+from lotsizing.io.tables.text.headings import hinted_fields
+from lotsizing.io.tables.text.naming import Naming
+from lotsizing.model.faults import Fault, InvalidInput
 
 PAST_DUE = -2  # in place of a label's code, and of an entry's period
 
@@ -77,13 +80,23 @@ def period_labels(grid: Grid, columns: Columns) -> Labels:
     keys = _with_years(parts, unit) if parts and len(parts[0]) > 1 else texts
     if len(set(texts)) < len(texts) or len(columns.period) > 2:
         texts = keys
+    try:
+        meant = in_iso_years(keys)
+    except LabelFault as fault:
+        record, column = np.argwhere(codes == fault.index)[0].tolist()
+        raise InvalidInput(fault_at(record, column, fault.problem)) from None
+    for old, new in zip(keys, meant, strict=True):
+        if old != new:
+            grid.table.origin.warn(f"took {old} for {new}: that year has no such ISO week")
+    is_mended = meant != keys
     if grid.table.options.bucket and schema.repeats != "error":
         # The rows of a day are summed anyway, and a million time stamps are a few hundred days.
-        days: dict[str, int] = {}
-        merged = [days.setdefault(without_time(key), len(days)) for key in keys]
-        if len(days) < len(keys):
-            keys = texts = list(days)
-            codes = np.array([*merged, PAST_DUE, -1])[codes]
+        meant = list(map(without_time, meant))
+    distinct: dict[str, int] = {}
+    merged = [distinct.setdefault(key, len(distinct)) for key in meant]
+    if is_mended or len(distinct) < len({*keys}):
+        keys = texts = list(distinct)
+        codes = np.array([*merged, PAST_DUE, -1])[codes]
     has_year = len(columns.period) + bool(wide) > 1
     year = headings[columns.period[0]].text if has_year else ""
     is_fiscal = bool(parts and _FISCAL.search(" ".join([year, *parts[0]])))

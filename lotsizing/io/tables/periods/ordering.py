@@ -55,11 +55,11 @@ class Cells:
 Stated = Iterator[tuple[FieldKey, Cells]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OrderedTable(ParsedTable):
     """A table that is ready to build from. Only the main table has a `timeline`.
 
-    The `labels` of any other are placed on that, with `Timeline.places`.
+    The `labels` of any other are placed on that, with `joining.places`.
     """
 
     labels: Labels | None
@@ -74,6 +74,33 @@ class OrderedTable(ParsedTable):
             raise InvalidInput(self.grid.label_faults(self.columns.period, records))
         return self.timeline.slots(codes, reach)
 
+    @cached_property
+    def horizon(self) -> Slots:
+        """All the periods of the main table, for an item that has no entry in it."""
+        if self.timeline and len(self.timeline.longest):
+            slots = self.timeline.slots(self.timeline.longest, Reach(first=True, last=True))
+            return Slots(slots.labels, np.zeros(0, np.intp), start=slots.start)
+        is_demand = np.ones(len(self.grid.lines), bool)
+        if (index := self.columns.measure) is not None:
+            is_demand = self.grid.codes[index] == self.columns.measures.codes[None, "demand"]
+        return _unlabelled(max(int(is_demand[records].sum()) for _, records in self.groups))
+
+    def column(self, field: str) -> int | None:
+        """The column of a field that belongs to no method."""
+        return self.columns.fields.get((None, field))
+
+    def has_column(self, field: str) -> bool:
+        """Whether any column or measure states the field."""
+        return any(key[1] == field for key, _ in self.columns.stated())
+
+    def texts(self, field: str) -> list[str]:
+        """Each record's label under a field or under "method"; blanks with no such column."""
+        index, count = (
+            self.columns.method if field == "method" else self.column(field),
+            len(self.grid.lines),
+        )
+        return [""] * count if index is None else self.grid.texts(index, np.arange(count))
+
     def cells(self, records: Indices, slots: Slots | None) -> Stated:
         """The cells that state each field in these records, whose entries `slots` places."""
         grid, columns, headings = self.grid, self.columns, self.table.headings
@@ -85,7 +112,7 @@ class OrderedTable(ParsedTable):
         if columns.wide or columns.measure is not None:
             slots = None  # a column beside the periods or measures holds for all periods
         for key, k in columns.fields.items():
-            if k not in self._under_measures:
+            if k not in self._under_measures and key[1] != "delivered":
                 yield key, Cells(grid, records, (k,), slots, headings[k].text)
 
     @cached_property
@@ -126,6 +153,9 @@ def order_periods(parsed: ParsedTable) -> OrderedTable:
         if labels:
             is_as_listed = columns.position is not None
             timeline = Timeline(labels, parsed.groups, table.options, is_as_listed=is_as_listed)
+        elif table.options.is_cut:
+            problem = "--start and --periods need a column of periods"
+            raise InvalidInput(f"{problem}; name it with --column period=HEADING")
         columns = without_planned_stock(parsed, timeline)
     return OrderedTable(table, columns, parsed.grid, parsed.groups, labels, timeline)
 

@@ -24,7 +24,7 @@ from lotsizing.io.tables.periods.order import (
     read_times,
     runs_on,
 )
-from lotsizing.model.faults import InvalidInput
+from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import MAX_PERIODS
 from lotsizing.model.text import listed
 
@@ -38,7 +38,10 @@ class Reach(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Slots:
-    """An item's periods, and the position among them of each entry; below 0 if it is past due."""
+    """An item's periods, and the position among them of each entry.
+
+    That is below 0 if the entry is past due, and past the last period if it is left out.
+    """
 
     labels: Sequence[str]
     positions: Indices
@@ -51,6 +54,11 @@ class Slots:
         return np.array_equal(self.positions, np.arange(len(self.labels)))
 
     @cached_property
+    def has_later(self) -> bool:
+        """Whether any entry lies after the last period."""
+        return bool((self.positions >= len(self.labels)).any())
+
+    @cached_property
     def repeated(self) -> int | None:
         """The first entry whose period an earlier one has."""
         is_repeat = self.positions >= 0
@@ -59,7 +67,7 @@ class Slots:
 
 
 @contextmanager
-def _with_cells(labels: Labels, codes: Indices | None = None) -> Iterator[None]:
+def with_cells(labels: Labels, codes: Indices | None = None) -> Iterator[None]:
     """Give a label's fault its cell. `codes` are those of the labels that were being read."""
     try:
         yield
@@ -82,15 +90,16 @@ class Timeline:
         self, labels: Labels, groups: Groups, options: TableOptions, *, is_as_listed: bool
     ) -> None:
         self.labels, self.bucket, self.is_as_listed = labels, options.bucket, is_as_listed
-        self.first = "day" if options.day_first else "month" if options.month_first else None
+        self.first, self.is_cut = options.first, options.is_cut
+        self._start = 0  # the first period, as a bucket's number or among all the file's periods
         runs = (labels.codes[records].ravel() for _, records in groups)
         longest = labels.codes[max((records for _, records in groups), key=len)].ravel()
         self.longest = _distinct(longest[longest >= 0])  # the labels of the item with most rows
         self._slots = lru_cache(maxsize=256)(self._find_slots)
         self.reading: Reading | None = None
         self.periods: list[str] = []  # empty where each item has periods of its own
-        self.slot_of = np.zeros(0, np.intp)  # each code's place in `periods`
-        with _with_cells(labels):
+        self.slot_of = np.zeros(0, np.intp)  # each code's place in `periods`, or outside
+        with with_cells(labels):
             if labels.keys and not is_as_listed:
                 self.reading = read_times(
                     labels.keys, unit=labels.unit, first=self.first, run=self.longest
@@ -99,13 +108,15 @@ class Timeline:
                 self.reading = with_fiscal_years(
                     self.reading, labels.keys, self.longest, is_stated=labels.is_fiscal
                 )
-            if self.reading:
+            if self.reading and not (options.start and options.periods):
                 buckets.check_strays(self.reading, labels.keys, labels.counts(), self.bucket)
             if self.bucket and labels.keys:
-                self._into_buckets(self.bucket)
+                self._into_buckets(self.bucket, options)
             elif self.reading and not self._has_calendars_apart(self.reading, runs):
                 _, firsts, self.slot_of = np.unique(self.reading.times, True, True)
                 self.periods = [labels.texts[code] for code in firsts]
+        if self.is_cut and not self.bucket:
+            self._cut(options)
 
     @property
     def is_dated(self) -> bool:
@@ -124,8 +135,18 @@ class Timeline:
 
     @cached_property
     def gaps(self) -> Indices:
-        """The slots of the periods that a gap follows."""
+        """Of all the file's periods in order, those that a gap follows."""
         return np.flatnonzero(self.reading.gaps() if self.reading else [])
+
+    def first_day(self, label: str) -> float:
+        """The day on which a dated period starts."""
+        if not self.bucket:
+            return self.time_of[label]
+        return buckets.first_day(self._start + self._slot_named[label], self.bucket)
+
+    @cached_property
+    def _slot_named(self) -> dict[str, int]:
+        return {label: slot for slot, label in enumerate(self.periods)}
 
     def _has_calendars_apart(self, reading: Reading, runs: Iterable[Indices]) -> bool:
         """Whether the items have regular dates of their own, as weekly ones beside monthly do."""
@@ -136,32 +157,77 @@ class Timeline:
             for times in (reading.times[run[run >= 0]] for run in runs)
         )
 
-    def _into_buckets(self, bucket: str) -> None:
+    def _into_buckets(self, bucket: str, options: TableOptions) -> None:
         keys = self.labels.keys
-        reading = self._for_buckets(self.reading, self.labels, bucket)
+        reading = self._for_buckets(self.reading, keys, self.labels.unit, bucket)
         numbers = buckets.bucket_numbers(reading, reading.times, bucket)
         self._start = int(numbers.min())
+        if options.start is not None:
+            self._start += self._slot_of_start(options.start)
         self.slot_of = numbers - self._start
-        if self.slot_of.max() >= MAX_PERIODS:
+        if (count := options.periods or int(self.slot_of.max()) + 1) > MAX_PERIODS:
             last = int(numbers.argmax())
-            span = f"{keys[numbers.argmin()]} to {keys[last]}"
+            span = f"{options.start or keys[numbers.argmin()]} to {keys[last]}"
             raise LabelFault(last, f"{span} is past the limit of {MAX_PERIODS:,} periods")
-        self.periods = [
-            buckets.bucket_label(reading, number, bucket, keys[0])
-            for number in range(self._start, int(numbers.max()) + 1)
-        ]
+        if count < 1:
+            fault = Fault(f"--start {options.start} is after all the demand")
+            raise InvalidInput(
+                settled_by(fault, (("--periods", "1"), "or more, to plan it as late"))
+            )
+        try:
+            self.periods = [
+                buckets.bucket_label(reading, number, bucket, keys[0])
+                for number in range(self._start, self._start + count)
+            ]
+        except ValueError:
+            raise InvalidInput(f"--periods {count} runs past the year 9999") from None
         if not reading.calendar.is_dated:
+            if count > (reading.calendar.cycle or count) and options.periods:
+                raise InvalidInput(f"--periods {count} is over a year, and the labels have no year")
             for slot, text in zip(self.slot_of.tolist(), self.labels.texts, strict=True):
-                self.periods[slot] = text
+                if 0 <= slot < count:
+                    self.periods[slot] = text
 
-    def _for_buckets(self, reading: Reading | None, labels: Labels, bucket: str) -> Reading:
+    def _for_buckets(
+        self, reading: Reading | None, keys: Sequence[str], unit: str | None, bucket: str
+    ) -> Reading:
         if reading is None:
-            index, _ = odd_one(labels.keys, labels.unit, self.first) or (0, True)
-            raise LabelFault(index, f"{labels.keys[index]!r} is not a date, which --bucket needs")
+            index, _ = odd_one(keys, unit, self.first) or (0, True)
+            raise LabelFault(index, f"{keys[index]!r} is not a date, which --bucket needs")
         if not reading.is_certain:
-            raise day_or_month(labels.keys)
-        buckets.check_unit(reading, labels.keys, bucket)
+            raise day_or_month(keys)
+        buckets.check_unit(reading, keys, bucket)
         return reading
+
+    def _slot_of_start(self, start: str) -> int:
+        if not self.bucket and start in self.periods:
+            return self.periods.index(start)
+        try:
+            return int(self.slots_at(self.times_of([start], None), [start])[0])
+        except LabelFault as fault:
+            raise InvalidInput(
+                settled_by(Fault(f"--start: {fault.problem}"), *fault.choices)
+            ) from None
+
+    def _cut(self, options: TableOptions) -> None:
+        """Keep the periods of --start and --periods, which without buckets must be the file's."""
+        if not self.periods:  # those of the longest item, if they are all
+            if len(self.longest) < len(self.labels.keys) or not len(self.longest):
+                raise InvalidInput("--start and --periods need periods that all the items share")
+            self.periods = [self.labels.texts[code] for code in self.longest]
+            self.slot_of = self.longest.argsort()
+        first = 0 if options.start is None else self._slot_of_start(options.start)
+        last = first + (options.periods or 1)
+        if first < 0 or last > len(self.periods):
+            span = f"the demand has only the periods {self.periods[0]} to {self.periods[-1]}"
+            more = [
+                (("--bucket", buckets.likely_bucket(x)), "to add others")
+                for x in [self.reading]
+                if x
+            ]
+            raise InvalidInput(settled_by(Fault(span), *more))
+        self._start, self.slot_of = first, self.slot_of - first
+        self.periods = self.periods[first : last if options.periods else None]
 
     def slots(self, codes: Indices, reach: Reach) -> Slots:
         """The periods of an item whose entries have these labels."""
@@ -178,6 +244,11 @@ class Timeline:
 
     def _find_slots(self, packed: bytes, reach: Reach) -> Slots:
         codes = np.frombuffer(packed, np.intp)
+        if self.is_cut:
+            slots, gaps = self.slot_of[codes], self.gaps[self.gaps >= self._start] - self._start
+            sides = self.periods[gaps[0] : gaps[0] + 2] if len(gaps) else []
+            gap = gap_remark(*sides) if len(sides) == 2 else None
+            return Slots(self.periods, slots, (self._remark, gap, _lacking(self.periods, slots)), 0)
         if self.is_as_listed:
             place_of = {code: t for t, code in enumerate(_distinct(codes).tolist())}
             texts = [self.labels.texts[code] for code in place_of]
@@ -209,7 +280,7 @@ class Timeline:
         if not self.reading and np.array_equal(longest[is_there], own):
             first, last = _span(np.flatnonzero(is_there), len(longest), reach)
             own = longest[first : last + 1]
-        with _with_cells(self.labels, own):
+        with with_cells(self.labels, own):
             keys = [self.labels.keys[code] for code in own]
             places, remark = ordered(keys, self.labels.unit, self.first)
         labels = [self.labels.texts[code] for code in own[np.unique(places, return_index=True)[1]]]
@@ -220,35 +291,40 @@ class Timeline:
             remark = "the periods carry no order, and other items list them in another one"
         return Slots(labels, positions, (remark, _lacking(labels, positions)))
 
-    def places(self, labels: Labels) -> Indices:
-        """Where another table's labels fall in `periods`: from -1 before them to just past them."""
+    def times_of(self, keys: Sequence[str], unit: str | None) -> Reading:
+        """Labels from elsewhere, as times to set beside ours. Raises LabelFault."""
+        ours, first = self.reading, self.first or self._proven_first()
+        theirs = ours and read_times(keys, unit=unit or ours.calendar.unit, first=first)
+        if self.bucket:
+            theirs = self._for_buckets(theirs, keys, unit, self.bucket)
+        if ours is None or theirs is None or not _are_comparable(ours, theirs):
+            index, _ = odd_one(keys, unit, first) or (0, True)
+            its, own = (
+                f" (a {x.calendar.unit})" if x and x.calendar.unit else "" for x in (theirs, ours)
+            )
+            example = self.periods[0] if self.periods else self.labels.texts[0]
+            unlike = f"is unlike the demand's periods, such as {example}{own}"
+            raise LabelFault(index, f"{keys[index]!r}{its} {unlike}")
+        if not (theirs.is_certain and ours.is_certain):
+            raise day_or_month(keys)
+        if cycle := ours.calendar.cycle:  # the year in which the count lies nearest to the plan
+            earliest = (ours.times.min() + ours.times.max() - cycle) / 2
+            return replace(theirs, times=(theirs.times - earliest) % cycle + earliest)
+        return theirs
+
+    def slots_at(self, theirs: Reading, keys: Sequence[str]) -> Indices:
+        """The places in `periods` of such times, which may lie outside. Raises LabelFault."""
         assert self.reading is not None
-        calendar, ours = self.reading.calendar, np.unique(self.reading.times)
-        first = self.first or self._proven_first()
-        with _with_cells(labels):
-            theirs = read_times(labels.keys, unit=labels.unit or calendar.unit, first=first)
-            if self.bucket:
-                theirs = self._for_buckets(theirs, labels, self.bucket)
-            if theirs is None or not _are_comparable(self.reading, theirs):
-                index, _ = odd_one(labels.keys, labels.unit, first) or (0, True)
-                unlike = f"is unlike the demand's periods, such as {self.periods[0]}"
-                raise LabelFault(index, f"{labels.keys[index]!r} {unlike}")
-            if not (theirs.is_certain and self.reading.is_certain):
-                raise day_or_month(labels.keys)
-            times = theirs.times
-            if cycle := calendar.cycle:  # the year in which the count lies nearest to the plan
-                earliest = (ours[0] + ours[-1] - cycle) / 2
-                times = (times - earliest) % cycle + earliest
-            if self.bucket:
-                slots = buckets.bucket_numbers(theirs, times, self.bucket) - self._start
-                return slots.clip(-1, len(self.periods))
-            end = ours[-1] + (np.diff(ours).max() if len(ours) > 1 else 1)
-            is_between = ~np.isin(times, ours) & (times > ours[0]) & (times < end)
-            if is_between.any():
-                index = int(is_between.argmax())
-                choice = ("--bucket", buckets.likely_bucket(self.reading))
-                raise LabelFault(index, f"the demand has no period {labels.keys[index]}", choice)
-            return np.where(times < ours[0], -1, ours.searchsorted(times))
+        times, ours = theirs.times, np.unique(self.reading.times)
+        if self.bucket:
+            return buckets.bucket_numbers(theirs, times, self.bucket) - self._start
+        end = ours[-1] + (np.diff(ours).max() if len(ours) > 1 else 1)
+        is_between = ~np.isin(times, ours) & (times > ours[0]) & (times < end)
+        if is_between.any():
+            index = int(is_between.argmax())
+            choice = ("--bucket", buckets.likely_bucket(self.reading))
+            raise LabelFault(index, f"the demand has no period {keys[index]}", choice)
+        return np.where(times < ours[0], -1, ours.searchsorted(times)) - self._start
 
     def _proven_first(self) -> str | None:
         """Whether the day or the month comes first, if the demand's dates allow only one."""

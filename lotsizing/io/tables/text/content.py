@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 from lotsizing.io.files.cells import Cell, is_blank, text_of
 from lotsizing.io.tables.text.dates import calendars, is_period_shape, shape
-from lotsizing.io.tables.text.numbers import readings
+from lotsizing.io.tables.text.numbers import is_percentage, readings
 
 _NUMERIC_DATE = re.compile(r"\d{6}|\d{8}|\d\d?\.20\d\d|20\d\d\.\d\d")
 _AMOUNT = re.compile(r"[\d.,]*[1-9][\d.,]* ?(%|[^\W\d]*)")  # 14, 80% or 3 days
@@ -26,6 +26,8 @@ class Look(Enum):
 
 def _look_of_cell(cell: Cell) -> Look:
     text, values = text_of(cell), readings(cell).values()
+    if is_percentage(cell):
+        return Look.NUMBERS
     is_whole = bool(values) and all(value.is_integer() for value in values)
     if values and not _NUMERIC_DATE.fullmatch(text):
         return Look.WHOLE if is_whole else Look.NUMBERS

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from lotsizing.io.tables import names
-from lotsizing.io.tables.text.headings import plain_letters, squeezed
+from lotsizing.io.tables.text.words import plain_letters, squeezed
 
 _TIME_OF_DAY = re.compile(
     r"[ t,]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)?"

@@ -1,41 +1,31 @@
 """What a column's heading stands for."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache, lru_cache
 
-from lotsizing.io.files.cells import Cell, column_letters, text_of
 from lotsizing.io.tables import names
+from lotsizing.io.tables.hints import HINTS
 from lotsizing.io.tables.names import NAMED, OWN, USUAL, split
-from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.schemas import DEMAND, Schema
-from lotsizing.model.faults import InvalidInput
+from lotsizing.io.tables.table_fields import DURATIONS, SHARES
+from lotsizing.io.tables.text.units import MONEY, time_unit_in, unit_in
+from lotsizing.io.tables.text.words import LONGEST, NOTE, has_words, note_of, squeezed
 from lotsizing.model.fields import (
     COST_FIELDS,
-    FIELDS,
     INSTANCE_FIELDS,
     METHOD_FIELDS,
     NAME_FIELDS,
-    RESOURCE_SERIES,
     TEXT_FIELDS,
     nearest_name,
-    suggestion,
-    where,
 )
 
 FieldKey = tuple[str | None, str]  # the method's name, and the field
 
-DURATIONS = where(kind="duration")
 LABELS = ("item", "period", "method", "measure")
-TIMES = tuple(where(owner="method", unit="time"))
-NAMEABLE = (*LABELS, *dict.fromkeys(field.name for field in FIELDS))  # by --column
 
-
-_NOTE = re.compile(r"\s*([(（][^()（）]*[)）]|\[[^\[\]]*\])$")
-_MONEY = re.compile(r"[$€£¥₹]|\b(USD|EUR|GBP|CHF)\b")
 _PANDAS_BLANK = re.compile(r"Unnamed: \d+")
 _TOTAL = re.compile(
     r"(((grand|sub)[ -]?)?totals?|totaa?le?|summ?[ae]?|gesamt(ergebnis|summe)?|average|avg|mean"
@@ -43,8 +33,12 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
-_DURATION = re.compile(r"lead[\s_-]*time|backlog[\s_-]*periods")
-_LONGEST = 300
+# A unit with no brackets, as in "Hours per week", "Setup in min" and "Scrap %".
+_BARE_UNIT = re.compile(
+    rf"(?:[\s_]+(?:{'|'.join(names.PER)}|in|en|em)[\s_]|/|%|[\s_]+(?:pct|percent|percentage)$"
+    r"|[\s_]+(?:h|hrs?|hours|mins?|minutes|secs?|seconds)\b)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +54,7 @@ class Heading:
     is_ignored: bool = False
     unit: str | None = None  # of a duration: "day" and the like, or "other"
     time_unit: str | None = None  # of a time or a capacity: "hours" and the like
+    unit_text: str = ""  # the words that state its unit: its own, or those of --column
 
     @property
     def is_named(self) -> bool:
@@ -82,28 +77,22 @@ def key_text(key: FieldKey) -> str:
     return ":".join(filter(None, key))
 
 
-def plain_letters(text: str) -> str:
-    """The text in lower case, without accents."""
-    if text.isascii():
-        return text.lower()
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
-
-
-def squeezed(text: str) -> str:
-    """A heading without its case, accents, spaces and punctuation."""
-    return re.sub(r"[\s_\-‐–.°]", "", plain_letters(text))
-
-
 def _spellings(word: str, name: str, rank: int) -> Iterator[tuple[str, int]]:
     """A name with each of the endings that it may have, and the rank of each."""
     yield name, rank
-    if word in ("item", "period", "method", "resource"):
+    if word in ("parent", "component"):
+        pairs = (each for x in names.ITEM_WORDS for each in (name + x, x + name))
+        for stem in (name, *pairs):
+            yield from ((stem + ending, rank) for ending in ("", *names.LABEL_ENDINGS, "#"))
+            yield f"{stem}name", rank + 1
+        yield from ((ending + name, rank) for ending in names.LABEL_ENDINGS)
+    elif word in ("item", "period", "method", "resource", "operation"):
         for ending in (*names.LABEL_ENDINGS, "#"):
-            yield from ((name + ending, rank), (ending + name, max(rank, USUAL)))
+            yield name + ending, rank
+            yield from ((ending + of + name, max(rank, USUAL)) for of in ("", "de", "do", "del"))
         yield from [(f"{name}s", rank)] * (rank < USUAL)  # but "days" and "parts" head amounts
         # Beside "part no", "part name" only describes.
-        yield f"{name}name", rank + (rank >= USUAL or word == "resource")
+        yield f"{name}name", rank + (rank >= USUAL or word in ("resource", "operation"))
     elif word == "demand" and len(name) > 4:
         yield from ((name + ending, rank) for ending in names.DEMAND_ENDINGS)
     elif word in COST_FIELDS:
@@ -131,153 +120,62 @@ def _vocabulary(schema: Schema) -> dict[str, tuple[str, int]]:
         for name in listed
     ]
     own, usual = ([each for each in entries if schema.takes(each[0])] for entries in (own, usual))
-    found = {squeezed(field): (field, OWN) for field in schema.known_fields}
+    ranked = {name for _, name, _ in special}  # a bill's "quantity" may be its base quantity
+    found = {squeezed(field): (field, OWN) for field in schema.known_fields if field not in ranked}
     for word, name, rank in (*own, *special, *usual):
-        for spelling, spelt_rank in _spellings(word, name, rank):
-            found.setdefault(squeezed(spelling), (word, spelt_rank))
+        for spelling, spelt_rank in _spellings(word, squeezed(name), rank):
+            found.setdefault(spelling.replace(" ", ""), (word, spelt_rank))
     return found
+
+
+def _meaning(name: str, schema: Schema) -> tuple[str | None, int]:
+    """What a name with no note stands for, and its rank. A time, cost or share may add its unit."""
+    vocabulary = _vocabulary(schema)
+    if found := vocabulary.get(squeezed(name)):
+        return found
+    name = name.lstrip("% ")
+    for end in (len(name), *reversed([unit.start() for unit in _BARE_UNIT.finditer(name)])):
+        word, rank = vocabulary.get(squeezed(name[:end]), ("", OWN))
+        field = schema.known_fields.get(word)
+        if field and (word in SHARES or field.unit in ("time", "cost", "cost per time")):
+            return word, max(rank, USUAL)
+    return None, OWN
 
 
 @lru_cache(maxsize=4096)
 def heading(text: str, schema: Schema = DEMAND) -> Heading:
     """Read `Setup cost`, `A:unit_time` or `Demand (units)`."""
-    if len(text) > _LONGEST or not any(map(str.isalpha, text)):
+    if len(text) > LONGEST or not any(map(str.isalpha, text)):
         return Heading(text)
     if _PANDAS_BLANK.fullmatch(text):
         return Heading("")
-    found = _NOTE.search(text)
-    note = found[1] if found else ""
-    method, _, name = (text[: found.start()] if found else text).rstrip(":").rpartition(":")
-    word, rank = _vocabulary(schema).get(squeezed(name), (None, OWN))
-    is_revenue = word == "demand" and rank >= USUAL and _MONEY.search(note)
+    note = note_of(text)
+    method, _, name = NOTE.sub("", text).rstrip(":").rpartition(":")
+    word, rank = _meaning(name, schema)
+    is_revenue = word == "demand" and rank >= USUAL and MONEY.search(note)
     # "press:holding_cost" keeps its meaning, so that it is refused rather than skipped.
     may_follow_method = word in METHOD_FIELDS or (rank < USUAL and word not in LABELS)
     if is_revenue or (method and not (may_follow_method and schema.takes("method"))):
         word = None
-    unit = unit_in(name + note) if word in DURATIONS else None
-    found_as = Heading(text, word, method.strip() or None, note if word else "", rank, unit=unit)
-    return replace(found_as, time_unit=_time_unit_in(name + note, word))
-
-
-def _words(text: str) -> str:
-    """A heading's words, with a space between each two, and "per" for a slash."""
-    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", text[:_LONGEST]).replace("/", " per ")
-    return " ".join(re.findall(r"[^\W_]+", plain_letters(spaced)))
-
-
-def _time_unit_in(text: str, word: str | None) -> str | None:
-    """The unit of time in a field's heading. For a cost, it is the unit after "per"."""
-    if word not in (*TIMES, *RESOURCE_SERIES):
-        return None
-    amount, _, per = _words(text).partition(" per ")
-    words = (per if word == "overtime_cost" else amount).split()
-    return next((unit for unit, each in names.TIME_UNITS.items() if {*words} & {*each}), None)
-
-
-def is_speed(text: str) -> bool:
-    """Whether a heading tells of units in a time, and not of the time for a unit."""
-    amount, _, per = _words(text).partition(" per ")
-    is_named = {*amount.split()} & {"rate", "speed"}
-    return bool(_time_unit_in(per, "unit_time") or is_named) and not _time_unit_in(
-        amount, "unit_time"
+    return Heading(
+        text,
+        word,
+        method.strip() or None,
+        note if word else "",
+        rank,
+        unit=unit_in(name + note) if word in DURATIONS else None,
+        time_unit=time_unit_in(name + note, word),
+        unit_text=f"{name} {note}",
     )
 
 
-def other_measure(note: str) -> str | None:
-    """What a note such as `(days)` or `(EUR)` says that a quantity counts, if not units."""
-    words = _words(note).partition("per ")[0].split()
-    is_time = {*words} & {"d", "days", "weeks", "wks", "months", *names.TIME_UNITS["days"]}
-    return "money" if _MONEY.search(note) else "time" if is_time else None
-
-
-def hinted_fields(text: str, hints: Mapping[str, tuple[str, ...]] = names.HINTS) -> tuple[str, ...]:
+def hinted_fields(text: str, hints: Mapping[str, tuple[str, ...]] = HINTS) -> tuple[str, ...]:
     """The fields that an unknown heading may stand for."""
-    words = _words(text)
-    return next((hints[each] for each in hints if re.search(rf"\b(?:{each})\b", words)), ())
-
-
-def unit_in(text: str) -> str | None:
-    """The unit that a duration's heading states. A note that names no known unit is "other"."""
-    rest = _DURATION.sub(" ", plain_letters(re.sub("(?<=[a-z])(?=[A-Z])", " ", text)))
-    # A lone letter is a unit only at the end: "supplier D lead time" names none.
-    words = {*re.findall(r"[a-z]{2,}|[a-z](?=[])）]?$)", re.sub(r"(?<= )in(?=[a-z]{3})", "", rest))}
-    units = [unit for unit, listed in names.DURATION_UNITS.items() if words.intersection(listed)]
-    if len(units) > 1 or words.intersection(names.ODD_DURATIONS):
-        return "other"
-    return units[0] if units else "other" if _NOTE.search(text) else None
-
-
-def field_key(name: str, action: str, words: Sequence[str] = tuple(INSTANCE_FIELDS)) -> FieldKey:
-    """The method and field that an option names."""
-    found = heading(name.strip())
-    plain = _NOTE.sub("", name.strip()).casefold()
-    word = plain if plain in words else found.word
-    if word is None or word not in words:
-        hint = suggestion(name.rpartition(":")[2], words)
-        raise InvalidInput(f"cannot {action} {name!r}: unknown field; {hint}")
-    if found.method and word not in METHOD_FIELDS:
-        raise InvalidInput(f"cannot {action} {name!r}: {word} belongs to the item, not to a method")
-    return found.method, word
-
-
-class Naming:
-    """Reads the headings of one kind of table, with the user's --column and --ignore.
-
-    A "machine" or a "line" is taken for the resource only if the reading `has_resources`.
-    """
-
-    def __init__(
-        self, options: TableOptions, schema: Schema, *, has_resources: bool = False
-    ) -> None:
-        self.options, self.schema = options, schema
-        self.has_resources = has_resources or schema.key == "resource"
-        self._named: dict[str, Heading] = {}
-        for name, text in options.columns:
-            method, word = field_key(name, "name a column for", NAMEABLE)
-            if not schema.takes(word):
-                continue
-            parts = key_parts(word, text)
-            self._named |= {part: Heading("", word, rank=NAMED, key=parts) for part in parts}
-            unit = (heading(name.strip()).unit or unit_in(text)) if word in DURATIONS else None
-            time_unit = _time_unit_in(name.rpartition(":")[2], word) or _time_unit_in(text, word)
-            named = Heading("", word, method, rank=NAMED, unit=unit, time_unit=time_unit)
-            self._named[squeezed(text)] = named
-        self._named |= {squeezed(text): Heading("", is_ignored=True) for text in options.ignore}
-
-    def heading(self, cell: Cell, column: int | None = None) -> Heading:
-        """A cell as a heading. The options know a column with no heading by its letter."""
-        found = heading(text_of(cell), self.schema)
-        if found.word == "resource" and found.is_usual and not self.has_resources:
-            found = Heading(found.text)
-        if self._named:
-            text = found.text or ("" if column is None else column_letters(column))
-            if named := self._named.get(squeezed(text[:_LONGEST])):
-                note = _NOTE.search(text)
-                return replace(named, text=text, note=note[1] if note else "")
-        return found
-
-    def row(self, cells: Iterable[Cell]) -> list[Heading]:
-        """A row of headings."""
-        return [self.heading(cell, column) for column, cell in enumerate(cells)]
-
-    def is_mark(self, heading: Heading) -> bool:
-        """Whether a row with this heading may be the headings of the table."""
-        is_possible = not heading.method or heading.word in METHOD_FIELDS
-        return is_possible and heading.word in self.schema.marks
-
-    def is_known(self, text: str) -> bool:
-        """Whether the text means something as a heading."""
-        return self.heading(text).word is not None
-
-
-def key_parts(word: str, text: str) -> tuple[str, ...]:
-    """The headings in `sku+site`; none if the text is a single heading."""
-    is_key = word in ("item", "period") and "+" in text
-    return tuple(map(squeezed, text.split("+"))) if is_key else ()
+    return next((hints[each] for each in hints if has_words(text, each)), ())
 
 
 def _bare(text: str) -> str:
-    return _NOTE.sub("", text[:_LONGEST]).rpartition(":")[2]
+    return NOTE.sub("", text[:LONGEST]).rpartition(":")[2]
 
 
 @cache
@@ -314,11 +212,6 @@ def resembles_field(text: str) -> bool:
 
 def is_total(text: str, *, bare: bool = False) -> bool:
     """Whether a label marks sums: "Total" does, and unless `bare`, so does "Q1 total"."""
-    return len(text) <= _LONGEST and bool(
+    return len(text) <= LONGEST and bool(
         _TOTAL.fullmatch(text) or (not bare and _TOTAL_OF.fullmatch(text))
     )
-
-
-def folded(name: str) -> str:
-    """A name without its case, its Unicode form, the width of its spaces and a final stop."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")

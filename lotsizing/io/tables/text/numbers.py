@@ -5,13 +5,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import chain
 
 import numpy as np
 
 from lotsizing.io.files.blocks import Spans, joined
 from lotsizing.io.files.cells import BLANKS, BrokenCell, Cell, text_of
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Floats, scaled
 from lotsizing.model.faults import Fault, InvalidInput
 
 MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -99,6 +100,11 @@ def is_percentage(cell: Cell) -> bool:
     """Whether the cell is a number with a per cent sign."""
     text = text_of(cell)
     return text.endswith(("%", "％", "٪")) and bool(readings(text[:-1]))
+
+
+def share_in(text: str) -> float:
+    """0.125 for `12.5%`. No share has thousands, so its mark is decimal."""
+    return scaled(min(readings(text[:-1]).values(), key=abs), Fraction(1, 100))
 
 
 def is_money(cell: Cell) -> bool:

@@ -6,11 +6,14 @@ from lotsizing.io.files.cells import Cell, column_letters, is_blank, text_of
 from lotsizing.io.tables.advice import Arguments, column_option
 from lotsizing.io.tables.text.content import Look, counts_up, look_of
 from lotsizing.io.tables.text.dates import is_period_shape, shape
-from lotsizing.io.tables.text.headings import Naming
+from lotsizing.io.tables.text.naming import Naming
 from lotsizing.io.tables.text.numbers import readings
+from lotsizing.io.tables.text.words import has_words
 
 _MOST_COLUMNS = 60
 _MOST_CHOICES = 3
+_NAMED = ("method", "parent", "component", "resource")
+_IDENTIFIER = "id|no|nr|code|cd|key|index|row|pos|position"
 
 
 def _has_repeats(cells: Sequence[Cell]) -> bool:
@@ -40,18 +43,25 @@ def suggested_columns(
     period = timelines[0] if timelines and "period" in missing else None
     looks.pop(period or "", None)
     names = sorted(having(Look.NAMES), key=lambda title: not _has_repeats(columns[title]))
-    if key in missing and names and (_has_repeats(columns[names[0]]) or missing[-1] != "demand"):
-        labels += column_option(key, names.pop(0))
-    if "method" in missing and names:
-        labels += column_option("method", names[0])
+    # An order's number is no amount, though it may name a part.
+    numbered = [title for title in having(Look.WHOLE) if has_words(title, _IDENTIFIER)]
+    for word in (word for word in missing if word in (key, *_NAMED)):
+        found = names or numbered * (word in ("parent", "component"))
+        if found and (_has_repeats(columns[found[0]]) or missing[-1] != "demand"):
+            labels += column_option(word, title := found[0])
+            (names or numbered).remove(title)
+            del looks[title]
     labels += column_option("period", period) if period else ()
-    if missing[-1] in (key, "method", "period"):
+    if missing[-1] in (key, "period", *_NAMED):
         return [labels] if labels else []
-    amounts = sorted(having(Look.NUMBERS, Look.WHOLE), key=lambda t: -len(set(columns[t])))
+    amounts = [title for title in having(Look.NUMBERS, Look.WHOLE) if title not in numbered]
+    amounts.sort(key=lambda title: -len(set(columns[title])))
     choices = [labels + column_option(missing[-1], title) for title in amounts[:_MOST_CHOICES]]
     has_timeline = period or "period" not in missing
     could_be_items = (
-        missing[-1] == "demand" and "item" in missing and len(amounts) == len(looks) > 1
+        missing[-1] == "demand"
+        and "item" in missing
+        and len(amounts) == len(columns) - bool(period) > 1
     )
     return choices + [("--items-across",)] * bool(could_be_items and has_timeline)
 
@@ -74,6 +84,8 @@ def suggested_options(rows: Sequence[Sequence[Cell]], naming: Naming) -> list[Ar
     words = {each.word for each in headings}
     labels = [word for word in (schema.key, "period") if word not in words]
     missing = [schema.key] if schema.subject == schema.key else [*labels, schema.subject]
+    if len(schema.required) > 1 and "period" not in schema.required:
+        missing = [word for word in schema.required if word not in words] or missing
     choices = suggested_columns(unknown, missing, schema.key, is_wide=is_wide)
     if is_wide and (len(body) == 1 or "period" in words) and len(unknown) < 2:  # periods run across
         choices[:0] = [column_option("demand", text_of(row[0])) for row in body[:_MOST_CHOICES]]

@@ -1,0 +1,72 @@
+"""The columns that belong to others: a bill's two items, a time's unit, and what is delivered."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from lotsizing.io.files.cells import is_blank, text_of
+from lotsizing.io.tables.columns.fields import rivals
+from lotsizing.io.tables.columns.parts import Columns
+from lotsizing.io.tables.hints import STILL_OPEN
+from lotsizing.io.tables.locate.table import Table
+from lotsizing.io.tables.names import USUAL
+from lotsizing.io.tables.text.units import time_unit_named
+from lotsizing.io.tables.text.words import has_words, squeezed
+from lotsizing.model.faults import InvalidInput
+
+
+def with_items_named(table: Table, items: Collection[str | None]) -> Table:
+    """The table in which a column of items is the component, or the parent, if none is headed so.
+
+    An `Item` may only number the lines, so a column of parents should have some of the `items`.
+    """
+    missing = [word for word in table.schema.item_means if not table.headed(word)]
+    found = table.headed("item")
+    found = [k for k in found if table.headings[k].is_named] or found
+    found = [k for k in found if not squeezed(table.title(k)).endswith("name")] or found
+    has_levels = bool(table.headed("level"))
+    if not (missing and found) or (len(missing) > 1 and not has_levels):
+        return table
+    if missing[0] == "parent":
+        known = {*items, *(text_of(x) for k in table.headed("component") for x in table.sampled(k))}
+        likely = [k for k in found if not known.isdisjoint(map(text_of, table.sampled(k)))]
+        found = likely if likely or has_levels else found
+    if len(found) > 1:
+        raise InvalidInput(rivals(missing[0], [table.title(k) for k in found]))
+    headings = list(table.headings)
+    for k in found:
+        headings[k] = replace(headings[k], word=missing[0], rank=USUAL)
+    return replace(table, headings=headings)
+
+
+def with_unit_columns(columns: Columns) -> Columns:
+    """Give each time the first column of "h" or "min" after it, or else the only one."""
+    table = columns.table
+    if not table.schema.has_unit_columns or columns.measure is not None:
+        return columns
+
+    def has_units(k: int) -> bool:
+        cells = {text_of(cell) for cell in table.sampled(k) if not is_blank(cell)}
+        return bool(cells) and all(map(time_unit_named, cells))
+
+    found = [k for k in columns.skipped() if has_units(k)]
+    fields = table.schema.known_fields
+    times = [k for (_, x), k in columns.fields.items() if x in fields and fields[x].unit == "time"]
+    units = {}
+    for k in times if found else ():
+        after = [each for each in found if each > k]
+        if not table.headings[k].time_unit and (after or len(found) == 1):
+            units[k] = (after or found)[0]
+    return replace(columns, units=units)
+
+
+def without_idle_delivered(columns: Columns) -> Columns:
+    """What is delivered is not taken off a quantity that is the open one already."""
+    table, fields = columns.table, dict(columns.fields)
+    index, ordered = fields.get((None, "delivered")), fields.get((None, table.schema.subject))
+    if index is None:
+        return columns
+    is_open = ordered is not None and has_words(table.title(ordered), STILL_OPEN)
+    is_unsure = table.schema.is_main or is_open
+    if ordered is None or (is_unsure and not table.headings[index].is_named):
+        del fields[None, "delivered"]
+    return replace(columns, fields=fields)

@@ -1,0 +1,164 @@
+"""Words that show that a skipped column could change the plan.
+
+The patterns are for a heading's words, in lower case and without accents.
+"""
+
+from lotsizing.io.tables.names import split
+
+_TIME = "(time|h|hrs?|hours?|mins?|minutes?|secs?|seconds?)"
+_LATE = "(over ?due|past ?due|back ?order(s|ed)?|backlog|arrears|ruckstand)"
+_STOCK = (
+    "(stocks?|inventory|on ?hand|soh|qoh|[a-z]*bestand|existencias?|inventario|estoque|giacenz[ae]"
+    "|scort[ae]|[a-z]*voorraad|zapasy?|stan magazynowy)"
+)
+_LEAST = "(min|minimum|minim[aoe]|minimal[a-z]*|mindest[a-z]*)"
+_MOST = "(max|maximum|maxim[aoe]|massim[ao]|maximal[a-z]*|maksymaln[aey]|hochst[a-z]*)"
+_LOT = (
+    "(lot[eo]?|lotto|batch|order|losgro[a-z]*|bestel[a-z]*|commande|pedido|ordine|partia"
+    "|zamowienia)"
+)
+# Beside one of these, a heading tells of something else than a quantity.
+_NO_QUANTITY = (
+    "^(?!.*\\b(days|weeks|date|value|cost|price|code|id|no|nr|number|type|unit|uom|location|turns?"
+    "|turnover|cover|coverage|projected|planned|average|avg|target|outs?|weight|wert|valeur|valor"
+    ")\\b).*\\b"
+)
+LOSSES = (
+    "yield|scrap|waste|wastage|shrink(age)?|[a-z]*ausschuss|ausbeute|rebuts?|mermas?|refugo"
+    "|scart[oi]|uitval|odpady?"
+)
+
+# A heading that is not sure enough to be read, nor harmless enough to be skipped, and the fields
+# that it may be. The first that fits counts.
+HINTS = {
+    "(backlog|back ?order) (cost|penalty)": ("backlog_cost",),
+    f"^(?!.*(days|weeks|date)).*{_LATE}": ("initial_backlog",),
+    "lead ?times?|lt|lead (days|weeks|months|periods)|(plan)?lieferzeit|delai|plazo de entrega|"
+    "(wieder)?beschaffungszeit|durchlaufzeit|eigenfertigungszeit|tiempo de entrega|levertijd|"
+    "prazo de entrega|tempo di (consegna|approvvigionamento)|czas (dostawy|realizacji)|plifz|"
+    "(delivery|deliv|replenishment|transit|procurement) (time|days|weeks)": ("lead_time",),
+    "(ending|end|final) (inventory|inv|stock|on hand)": ("ending_stock",),
+    "closing (inventory|stock)": ("ending_stock", "initial_stock"),
+    f"(set ?up|change ?over|cleaning) (in )?{_TIME}|rustzeit": ("setup_time",),
+    "^(set ?up|change ?over)$": ("setup_time", "setup_cost"),
+    f"(run|running|cycle|takt|process|processing|production|machine|std|standard) ?{_TIME}|"
+    f"{_TIME} per (unit|piece|pc|part)|(units|pieces|pcs|parts|output|rate) per {_TIME}|"
+    "(run|production|line) (rate|speed)|stuckzeit": ("unit_time",),
+    f"{_NO_QUANTITY}((safety|buffer|{_LEAST}) ?{_STOCK}|"
+    f"{_STOCK} (de |di )?({_LEAST}|s[ei][cg]ur[a-z]*)|sicherheits?[a-z]*)": ("safety_stock",),
+    f"{_NO_QUANTITY}({_MOST} ?{_STOCK}|{_STOCK} {_MOST})": ("max_stock",),
+    f"{_NO_QUANTITY}({_LEAST} (de |di )?{_LOT}|{_LOT} {_LEAST}|mindest[a-z]*(menge|grosse))": (
+        "min_lot",
+    ),
+    f"{_NO_QUANTITY}({_MOST} (de |di )?{_LOT}|{_LOT} {_MOST})": ("max_lot",),
+    "^(?!.*(price|cost|weight|date)).*\\b((pack|case|carton|box|pallet|batch|lot|package) ?"
+    "(size|qty|quantity)|(units|pieces|pcs|qty|quantity) per (pack|case|carton|box|pallet)|"
+    "case pack|multiples?|multiplo|rounding|increment|fixed (order|lot) [a-z]+|losgrosse|gebinde"
+    "[a-z]*|colisage|conditionnement|veelvoud|wielokrotnosc)": ("lot_multiple", "min_lot"),
+    f"{_NO_QUANTITY}(?<!melde){_STOCK}(?<!meldebestand)": ("initial_stock",),
+    f"{_NO_QUANTITY}({LOSSES})": ("process_loss", "yield"),
+}
+# In a plant, any other time may be one that a resource must give.
+PLANT_HINTS = {"time|hrs?|hours?|mins|minutes?|secs?|seconds?|speed": ("unit_time", "setup_time")}
+
+# What the model has no field for, and how a plan may break it.
+NOT_MODELLED = {
+    "shelf ?life|expir[a-z]*|best before|use by|mhd|[a-z]*haltbarkeit[a-z]*|verfall[a-z]*|dlc|dluo|"
+    "peremption|duree de (vie|conservation)|caducidad|vida util|validade|scadenza|houdbaar[a-z]*|"
+    "tht|(termin|okres|data) (waznosci|przydatnosci)": "keep stock for longer than it lasts",
+    "re ?order (point|level)|meldebestand|point de commande|punto de pedido": (
+        "let the stock fall below it"
+    ),
+    "(time|planning|frozen) fence|frozen (days|weeks|periods?)|fixierungshorizont": (
+        "place orders within it"
+    ),
+    "(price|quantity|qty) breaks?|staffel[a-z]*": "miss a discount",
+    "(queue|wait|move|transport) time|(liege|warte|transport)zeit": (
+        "need more time than its lead_time allows"
+    ),
+    "substitut[a-z]*|alternat[a-z]* (item|part|component|material)[a-z ]*": (
+        "take a component where another would do"
+    ),
+}
+
+PRICE = "price|costs?|[a-z]*preis|[a-z]*kosten|prix|cout|precio|coste|costo|preco|prezzo|prijs|cena"
+DELIVERED = (
+    "delivered|shipped|received|fulfilled|geliefert[a-z]*|livree?s?|recue?s?|entregad[ao]s?|"
+    "recibid[ao]s?|entregues?|recebid[ao]s?|consegnat[aoei]|ricevut[aoei]|geleverd|ontvangen|"
+    "dostarczon[aeoy]"
+)
+STILL_OPEN = (
+    "open|outstanding|remaining|remainder|balance|pending|offene?|rest[a-z]*|reliquat|pendientes?|"
+    "pendentes?|aberto|residu[ao]|openstaand[a-z]*|pozostal[aeo]"
+)
+# A date on which something is due, and not one on which it starts.
+DUE = (
+    "due|deliver|receipt|arriv|need|requir|liefer|fallig|faellig|bedarf|eingang|ankunft|livraison|"
+    "echeance|besoin|entrega|vencim|llegada|chegada|consegna|scadenza|lever|aankomst|dostaw"
+)
+OPERATION = (
+    "operations?|operacion|operacao|operazione|operacja|oper|op|step|routing|seq|sequence|vorgang"
+    "[a-z]*|arbeitsgang[a-z]*|arbeitsfolge|avo|vornr|fase|etape|bewerking[a-z]*"
+)
+# Columns that tell one bill or routing of an item from another.
+VARIANT = (
+    "^(?!.*(item|part|component|material)).*\\b(alt|alternativ[a-z]*|alternate|alternatief|stlal|"
+    "alternatywa|[a-z]*version|versao|versione|versie|wersja|variante?|(bom|routing) rev[a-z]*|"
+    "group counter|plant|site|factory|werks?|usine|planta|^centro$|stabilimento|vestiging|zaklad)"
+)
+UNIT_OF_MEASURE = split(
+    """uom, u/m, um, unit, unit of measure, unit of measure code, base unit, base uom, stock uom,
+    base unit of measure, component unit, meins, me, einheit, mengeneinheit, basismengeneinheit,
+    unite, unite de mesure, udm, unidad, unidad de medida, unidade, unidade de medida,
+    unita di misura, eenheid, jm, jednostka, jednostka miary"""
+)
+# The spellings of one unit of measure.
+MEASURES = [
+    split(
+        """pc, pcs, pce, piece, pieces, ea, each, unit, units, unit(s), u, un, und, no, nos, st,
+        stk, stck, stuck, unite, unites, unidad, unidades, ud, uds, unidade, pz, pza, stuk, stuks,
+        szt"""
+    ),
+    split("kg, kgs, kgm, kilo, kilogram, kilograms"),
+    split("g, gr, gram, grams"),
+    split("l, lt, ltr, litre, liter, litres, liters"),
+    split("m, mtr, metre, meter, metres, meters"),
+]
+
+STATUS = "[a-z]*status|state|zustand|statut|etat|estado|estatus|situacao|situacion|stato|stan"
+# Lines with such a status are no longer to be planned, or not yet. An ending may follow a stem.
+CLOSED = (
+    "cancell?ed|cancel|closed|complete[d]?|done|finished|delivered|shipped|invoiced|billed|received"
+    "|fulfilled|rejected|void(ed)?|deleted|obsolete|inactive|expired|archived|blocked|quarantined?"
+    "|scrapped|damaged|on hold|draft|quot(e|ation)|teco|clsd|dlv"
+    "|storn[a-z]*|(ab)?geschlossen|erledigt|(aus|end)?geliefert|fakturiert|abgesagt|geloscht"
+    "|gesperrt|inaktiv|annul[a-z]*|anul[a-z]*|clotur[a-z]*|fermee?|soldee?|livree?"
+    "|termin(ee?|ad[ao])|facturee?|recue?|bloquee?|cancelad[ao]|cerrad[ao]|entregad[ao]"
+    "|fac?turad[ao]|recibid[ao]"
+    "|completad[ao]|bloquead[ao]|fechad[ao]|encerrad[ao]|entregue|concluid[ao]"
+    "|recebid[ao]|chius[ao]"
+    "|evas[ao]|consegnat[ao]|fatturat[ao]|completat[ao]|bloccat[ao]|geannuleerd|(af)?gesloten"
+    "|geleverd|afgehandeld|vervallen|ontvangen|geblokkeerd|zamkniet[aey]|zrealizowan[aeoy]"
+    "|dostarczon[aeoy]|zakonczon[aeoy]|zablokowan[aey]"
+)
+OPEN = (
+    "open|new|released|confirmed|approved|active|firm|planned|pending|available|unrestricted|ok"
+    "|certified|in (progress|process|transit)|sales? order|sale|purchase( order)?|open order|offen"
+    "|freigegeben|bestatigt|aktiv|frei|ouverte?|confirmee?|en cours|abiert[ao]|pendiente"
+    "|confirmad[ao]|(em )?abert[ao]|pendente|apert[ao]|confermat[ao]|bevestigd|otwart[aey]"
+)
+# Headings of a yes or no, of which "yes" closes the line, or keeps it open.
+CLOSING_FLAG = (
+    f"^(is )?({CLOSED}|deletion( flag| indicator)?|delivery completed?|loschkennzeichen|loekz"
+    "|do not (load|populate|fit)|dnp)$"
+)
+OPENING_FLAG = "^(is )?(active|open|aktiv|actif|activo|ativo|attivo|actief|aktywny)$"
+YES = split("true, yes, y, x, 1, wahr, ja, vrai, oui, si, sim, tak")
+NO = split("false, no, n, 0, falsch, nein, faux, non, nao, nee, nie")
+
+# Words in the name of a method that buys its item.
+SUPPLIER = (
+    "buy|bought|purchas[a-z]*|supplier|vendor|outsourc[a-z]*|[a-z]*kauf[a-z]*|fremdbezug|lieferant"
+    "|achats?|acheter|fournisseur|compras?|comprar|proveedor|fornecedor|acquisto|fornitore|inkoop"
+    "|kopen|leverancier|zakup|dostawca"
+)

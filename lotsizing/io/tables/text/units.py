@@ -1,0 +1,108 @@
+"""The unit that a heading states."""
+
+import re
+from typing import NamedTuple
+
+from lotsizing.io.tables import names
+from lotsizing.io.tables.table_fields import OF_RESOURCES, TIMES
+from lotsizing.io.tables.text.words import NOTE, note_of, plain_letters, words_of
+
+MONEY = re.compile(r"[$€£¥₹]|\b(USD|EUR|GBP|CHF)\b")
+_DURATION = re.compile(r"lead[\s_-]*time|backlog[\s_-]*periods")
+_GROUPING = re.compile(r"(?<=\d)[.,' ](?=\d{3}\b)")
+_PER_ANNUM = re.compile(r"\bp\. ?a\b\.?", re.IGNORECASE)
+_TIME_UNITS = {word: unit for unit, words in names.TIME_UNITS.items() for word in words}
+_SPANS = {word: span for span, words in names.SPANS.items() for word in words}
+_MULTIPLES = {word: count for count, words in names.MULTIPLES.items() for word in words}
+_JOINTS = ("and", "und", "et", "y", "e", "en", "i", "of", "de", "a")
+
+
+class Per(NamedTuple):
+    """What an amount is for: the "1000 pcs" of `h/1000 pcs`, or the "month" of `h/month`."""
+
+    pieces: int = 1
+    span: str | None = None
+    is_for_lots: bool = False
+    is_for_pieces: bool = False
+    time_unit: str | None = None
+    others: tuple[str, ...] = ()  # words that are not understood
+    multiple: str | None = None  # of the amount itself, as in "(1000 pcs)"
+
+
+def time_unit_named(text: str) -> str | None:
+    """The unit of time that a whole cell names."""
+    return (_TIME_UNITS | {"std": "hours"}).get(words_of(text))
+
+
+def time_unit_in(text: str, word: str | None) -> str | None:
+    """The unit of time in a field's heading. For a cost, it is the unit after "per"."""
+    if word not in (*TIMES, *OF_RESOURCES):
+        return None
+    amount, _, per = words_of(text).partition(" per ")
+    is_cost = word in OF_RESOURCES and OF_RESOURCES[word].unit == "cost per time"
+    words = {*(per if is_cost else amount).split()}
+    if "std" in words and "std" in words_of(note_of(text)).split():  # elsewhere, it is "standard"
+        return "hours"
+    return next((unit for unit, each in names.TIME_UNITS.items() if words & {*each}), None)
+
+
+def per_in(text: str) -> Per:
+    """Every word that follows a "per" or a slash, and any multiple in the note before that."""
+    text = _PER_ANNUM.sub(" per year", _GROUPING.sub("", text))
+    name, note = (f" {words_of(each)} " for each in (NOTE.sub("", text), note_of(text)))
+    amount, _, noted = note.partition(" per ")
+    found = Per()
+    for word in amount.split():
+        if word in (*_MULTIPLES, *names.ODD_AMOUNTS) or re.fullmatch("x?10+s?", word):
+            found = found._replace(multiple=word)
+    for word in f"{name} {amount}".split():
+        if len(word) > 4 and word in _SPANS and word.endswith(("ly", "al", "lich")):
+            found = found._replace(span=_SPANS[word])
+    named = name.partition(" per ")[2]
+    for word in re.findall(r"\d+|[^\d ]+\d?\b", f"{named} {noted}"):
+        if word.isdecimal() or word in _MULTIPLES:
+            found = found._replace(pieces=found.pieces * (_MULTIPLES.get(word) or int(word) or 1))
+        elif word in names.PIECES:
+            found = found._replace(is_for_pieces=True)
+        elif word in names.LOTS:
+            found = found._replace(is_for_lots=True)
+        elif word in _SPANS and found.span in (None, _SPANS[word]):
+            found = found._replace(span=_SPANS[word])
+        elif word in _TIME_UNITS or word == "std":
+            found = found._replace(time_unit=time_unit_named(word))
+        elif word in noted.split() and word not in ("per", *_JOINTS):
+            found = found._replace(others=(*found.others, word))
+    return found
+
+
+def is_speed(text: str) -> bool:
+    """Whether a heading tells of units in a time, and not of the time for a unit."""
+    amount, _, per = words_of(text).partition(" per ")
+    is_named = {*amount.split()} & {"rate", "speed"}
+    return bool(time_unit_in(per, "unit_time") or is_named) and not time_unit_in(
+        amount, "unit_time"
+    )
+
+
+def is_per_cent(text: str) -> bool:
+    """Whether a heading says that its numbers count per cent."""
+    words = {"pct", "percent", "percentage", "prozent", "procent", "porcentaje", "percentuale"}
+    return "%" in text or bool(words & {*words_of(text).split()})
+
+
+def other_measure(note: str) -> str | None:
+    """What a note such as `(days)` or `(EUR)` says that a quantity counts, if not units."""
+    words = words_of(note).partition("per ")[0].split()
+    is_time = {*words} & {"d", "days", "weeks", "wks", "months", *names.TIME_UNITS["days"]}
+    return "money" if MONEY.search(note) else "time" if is_time else None
+
+
+def unit_in(text: str) -> str | None:
+    """The unit that a duration's heading states. A note that names no known unit is "other"."""
+    rest = _DURATION.sub(" ", plain_letters(re.sub("(?<=[a-z])(?=[A-Z])", " ", text)))
+    # A lone letter is a unit only at the end: "supplier D lead time" names none.
+    words = {*re.findall(r"[a-z]{2,}|[a-z](?=[])）]?$)", re.sub(r"(?<= )in(?=[a-z]{3})", "", rest))}
+    units = [unit for unit, listed in names.DURATION_UNITS.items() if words.intersection(listed)]
+    if len(units) > 1 or words.intersection(names.ODD_DURATIONS):
+        return "other"
+    return units[0] if units else "other" if NOTE.search(text) else None

@@ -1,0 +1,55 @@
+"""Text without what does not change its meaning: case, accents, spaces and punctuation."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from lotsizing.io.tables.names import PER
+
+LONGEST = 300  # of a heading
+NOTE = re.compile(r"\s*([(（][^()（）]*[)）]|\[[^\[\]]*\])$")
+_STROKES = str.maketrans("łøđ’", "lod'")  # which Unicode does not take apart
+_WHOLE = re.compile(r"(?<=\d)\.0+$")
+
+
+def plain_letters(text: str) -> str:
+    """The text in lower case, without accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold().translate(_STROKES))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def squeezed(text: str) -> str:
+    """A heading without its case, accents, spaces and punctuation."""
+    return re.sub(r"[\s_\-‐–.°]", "", plain_letters(text))
+
+
+def note_of(text: str) -> str:
+    """The brackets that end a heading, such as "(units)"."""
+    found = NOTE.search(text)
+    return found[1] if found else ""
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> str:
+    """A heading's words, with a space between each two, and "per" for a slash or its like."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", text[:LONGEST]).replace("/", " per ")
+    words = re.findall(r"[^\W_]+", plain_letters(spaced))
+    return " ".join("per" if word in PER else word for word in words)
+
+
+def has_words(text: str, pattern: str) -> bool:
+    """Whether a pattern of `hints` fits whole words of the text."""
+    return bool(re.search(rf"\b(?:{pattern})\b", words_of(text)))
+
+
+def folded(name: str) -> str:
+    """A name without its case, its Unicode form, the width of its spaces and a final stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
+def as_key(name: str) -> str:
+    """What is left of a key that other programs have saved: 0042 and 42.0 are both 42."""
+    text = _WHOLE.sub("", folded(name))
+    return text.lstrip("0") or text[:1]
