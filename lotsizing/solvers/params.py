@@ -72,7 +72,7 @@ class FlipParams:
     hottest: float = 0.12
     coldest: float = 0.02
     focus: float = 0.5  # a setup is drawn in proportion to this power of its worth
-    rival: float = 0.3  # the chance that a group on the same resource does the reverse
+    rival: float = 0.3  # the chance that a group on the same resource changes too
 
 
 @dataclass(frozen=True)
@@ -215,6 +215,7 @@ class BillParams:
     first_polish_work: float = 1.6e-7  # times the lots to the power of 1.6
     most_flipped_lots: int = 2500
     work_a_simplex_step: float = 1e-9
+    work_between_sizings: float = 20  # of the flips' best setups, times the work of one
     work_a_batch: float = 0.02  # of changes, between two looks at the duals and the budget
 
 

@@ -54,4 +54,15 @@ def test_an_item_and_its_part_are_moved_together_across_a_lead_time():
     sizes = sizes_of(ls.Plant([item | {"components": {"part": 1}}, part]))
     flips = Flips(sizes, FlipParams(hottest=1e-6, coldest=1e-6, rival=0), np.random.default_rng(0))
     early = np.array([[0, 7, 0, 0], [7, 0, 0, 0]])
-    assert flips.improved(early, 0.02, Budget(Run())).tolist() == [[0, 0, 0, 7], [0, 0, 7, 0]]
+    *_, best = flips.improved(early, 0.02, Budget(Run()))
+    assert best.tolist() == [[0, 0, 0, 7], [0, 0, 7, 0]]
+
+
+def test_gains_are_handed_over_long_before_the_flips_end():
+    """After Ctrl-C, no linear program is solved any more."""
+    sizes, budget = sizes_of(generate_plant("assembly", 12, 8, seed=3)), Budget(Run())
+    every = sizes.solve(sizes.is_decided, budget)
+    flips = Flips(sizes, FlipParams(), np.random.default_rng(0))
+    first = next(flips.improved(every.lots + 1, 100, budget))
+    assert budget.work < 1
+    assert sizes.solve(first > 0, budget).cost < every.cost

@@ -60,7 +60,7 @@ class Totals:
     """Of a basis. Until its values keep their limits, `cost` is a lower bound."""
 
     cost: float = 0.0
-    lowest: float = 0.0  # of those that were kept
+    lowest: float = 0.0  # cost of any basis that was kept so far
     pivots: int = 0
 
 
@@ -105,7 +105,8 @@ def new_simplex(form: StandardForm) -> Simplex:
     columns["position"] = np.where(form.is_basic, form.is_basic.cumsum() - 1, -1)
     basics = records(Basic, column=basic, lower=form.lower[basic], upper=form.upper[basic])
     kept = Basis(records(Totals, lowest=[math.inf]), columns, basics)
-    # Costs that differ a little break the ties among which the method would wander.
+    # Costs that differ a little break the ties among which the method would wander. Multiples
+    # of the golden ratio spread the differences evenly.
     costs = form.costs + 1e-6 * direction * (1 + np.arange(width) * 0.618 % 1)
     return Simplex(
         _sparse(form.columns, form.rows, form.factors, width),
@@ -149,7 +150,8 @@ def refresh(simplex: Simplex) -> bool:
     """If it is due, factor the basis and work out its values anew. False if that fails."""
     factors, matrix, duals = simplex.factors, simplex.by_column, simplex.inverse_row
     totals, columns, basics = simplex.trial.totals[0], simplex.trial.columns, simplex.trial.basics
-    if basics[0].weight and factors.counts[0].pivots < _MOST_KEPT_PIVOTS:
+    is_factored = basics[0].weight > 0
+    if is_factored and factors.counts[0].pivots < _MOST_KEPT_PIVOTS:
         return True
     for i in range(len(basics)):
         simplex.listed[i] = basics[i].column
@@ -174,12 +176,12 @@ def refresh(simplex: Simplex) -> bool:
             column.reduced_cost -= duals[matrix.indices[k]] * matrix.values[k]
             simplex.column[matrix.indices[k]] -= column.value * matrix.values[k]
         totals.cost += simplex.costs[j] * column.value
-    solve_columns(factors, simplex.column, duals)
+    solve_columns(factors, simplex.column, duals)  # it takes two; the duals are no longer needed
     for i in range(len(basics)):
         basics[i].value = simplex.column[i]
         totals.cost += simplex.costs[basics[i].column] * basics[i].value
     factors.counts[0].steps += 6 * len(matrix.values)
-    end_trial(simplex, len(basics) > 0)
+    end_trial(simplex, len(basics) > 0)  # a literal True would be compiled once more
     return True
 
 
@@ -229,16 +231,20 @@ def _entering(simplex: Simplex, leaving: Basic, sign: float) -> tuple[int, int]:
 
 @kernel
 def reoptimize(simplex: Simplex, most: float) -> bool:
-    """Find the trial's optimum. False if it costs more than `most`, or takes too many pivots."""
+    """Find the trial's optimum. False if it has none up to `most`, or if the pivots fail.
+
+    Each turn first finishes the pivot that the last one chose, of column q on row r, and moves the
+    basic values by `step` times the solved column. At first that column is the change of limits.
+    """
     factors, column, inverse_row = simplex.factors, simplex.column, simplex.inverse_row
     totals, columns, basics = simplex.trial.totals[0], simplex.trial.columns, simplex.trial.basics
-    counts, row, r, q, step = factors.counts[0], simplex.row, -1, -1, 1.0
+    counts, row, r, q, step, inverse = factors.counts[0], simplex.row, -1, -1, 1.0, 1.0
     while totals.cost <= most and counts.pivots < _MOST_PIVOTS:
         solve_columns(factors, column, inverse_row)
         pivot = weight = 0.0
         if r >= 0:
             leaving, pivot, weight = basics[r], column[r], basics[r].weight
-            if abs(pivot * step - 1) > 1e-5:  # its row said otherwise
+            if abs(pivot * inverse - 1) > 1e-5:  # its row said otherwise
                 return False
             gone = columns[leaving.column]
             gone.value = min(max(leaving.value, leaving.lower), leaving.upper)
@@ -266,9 +272,11 @@ def reoptimize(simplex: Simplex, most: float) -> bool:
             return True
         solve_row(factors, r, inverse_row)
         q, count = _entering(simplex, basics[r], math.copysign(1.0, outside))
-        step, rise = 1 / row[q], max(columns[q].reduced_cost * columns[q].direction, 0.0)
-        rise *= columns[q].direction * step
-        for j in simplex.listed[:count]:
+        rise = 0.0
+        if q >= 0:
+            inverse, direction = 1 / row[q], columns[q].direction
+            rise = max(columns[q].reduced_cost * direction, 0.0) * direction * inverse
+        for j in simplex.listed[:count]:  # this also clears the row
             columns[j].reduced_cost, row[j] = columns[j].reduced_cost - rise * row[j], 0.0
         if q < 0:
             return False

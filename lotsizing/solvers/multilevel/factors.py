@@ -14,7 +14,7 @@ from lotsizing.solvers.multilevel.data import records
 
 _ZERO = 1e-11
 _THRESHOLD = 0.05  # a pivot is at least this share of its column's largest entry
-_OPERATIONS_A_ROW = 60  # there is room for
+_OPERATIONS_A_ROW = 60  # at most, on average; a basis that needs more is given up
 
 
 class Sparse(NamedTuple):
@@ -64,8 +64,8 @@ class Factors(NamedTuple):
     etas: Any
     pivot_rows: Any
     rows: Any
-    pattern: Any  # the rows in which `work` has entries
-    work: Any
+    pattern: Any  # the rows in which `scratch` has entries
+    scratch: Any
 
 
 def new_factors(height: int, most_pivots: int) -> Factors:
@@ -85,13 +85,13 @@ def new_factors(height: int, most_pivots: int) -> Factors:
 @kernel
 def _eliminate(matrix: Sparse, factors: Factors, j: int, rank: int, upper: int) -> int:
     """Add column j to L, and to U, which grows down from `upper`. Returns its new start, or 0."""
-    rows, work, pattern = factors.rows, factors.work, factors.pattern
+    rows, scratch, pattern = factors.rows, factors.scratch, factors.pattern
     operations, counts, size, done, top = factors.operations, factors.counts[0], 0, 0, upper
     if upper - counts.operations <= len(rows):
         return 0
     for k in range(matrix.starts[j], matrix.starts[j + 1]):
         i = matrix.indices[k]
-        work[i], pattern[size], rows[i].seen = matrix.values[k], i, rank
+        scratch[i], pattern[size], rows[i].seen = matrix.values[k], i, rank
         rows[i].entries, size = rows[i].entries - 1, size + 1
     while done < size:
         first = done
@@ -101,32 +101,32 @@ def _eliminate(matrix: Sparse, factors: Factors, j: int, rank: int, upper: int) 
         if rows[i].rank > rank:
             break
         pattern[first], done = pattern[done], done + 1
-        if abs(work[i]) > _ZERO:
+        if abs(scratch[i]) > _ZERO:
             upper -= 1
-            operations[upper].target, operations[upper].factor = i, -work[i]
+            operations[upper].target, operations[upper].factor = i, -scratch[i]
             for k in range(rows[i].start, rows[i].stop):
                 target = operations[k].target
                 if rows[target].seen != rank:
-                    work[target], pattern[size], rows[target].seen = 0.0, target, rank
+                    scratch[target], pattern[size], rows[target].seen = 0.0, target, rank
                     size += 1
-                work[target] += operations[k].factor * work[i]
+                scratch[target] += operations[k].factor * scratch[i]
     least, r = 1e-9, -1
     for k in range(done, size):
-        least = max(least, _THRESHOLD * abs(work[pattern[k]]))
+        least = max(least, _THRESHOLD * abs(scratch[pattern[k]]))
     for k in range(done, size):
         i = pattern[k]
-        if abs(work[i]) >= least and (r < 0 or rows[i].entries < rows[r].entries):
+        if abs(scratch[i]) >= least and (r < 0 or rows[i].entries < rows[r].entries):
             r = i
     if r < 0:
         return 0
-    row, factors.scales[r] = rows[r], 1 / work[r]
+    row, factors.scales[r] = rows[r], 1 / scratch[r]
     for k in range(upper, top):
-        operations[k].source, operations[k].factor = r, operations[k].factor / work[r]
+        operations[k].source, operations[k].factor = r, operations[k].factor / scratch[r]
     row.column, row.rank, row.start = j, rank, counts.operations
     for k in range(done, size):
         i, new = pattern[k], operations[counts.operations]
-        if i != r and abs(work[i]) > _ZERO:
-            new.target, new.source, new.factor = i, r, -work[i] / work[r]
+        if i != r and abs(scratch[i]) > _ZERO:
+            new.target, new.source, new.factor = i, r, -scratch[i] / scratch[r]
             rows[i].entries += row.entries
             counts.operations += 1
     row.stop = counts.operations
@@ -190,7 +190,7 @@ def solve_columns(factors: Factors, first: Any, second: Any) -> None:
 @kernel
 def solve_row(factors: Factors, r: int, found: Any) -> None:
     """Write row r of the basis's inverse."""
-    counts, amounts, pivot_rows = factors.counts[0], factors.work, factors.pivot_rows
+    counts, amounts, pivot_rows = factors.counts[0], factors.scratch, factors.pivot_rows
     for i in range(len(found)):
         found[i] = 0.0
     found[r] = 1.0

@@ -4,6 +4,7 @@ A change takes a hundred times as long as a move of the kernels, but lets every 
 That decides where capacity is tight, and where demand may wait.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from lotsizing.solvers.multilevel.trials import Changes, Setup, try_changes
 from lotsizing.solvers.params import PARAMS, FlipParams
 
 _CLOSE, _OPEN, _COPY, _SWAP = range(4)  # the last two with a period nearby
+_STAND_INS = 2  # setups that are no columns, numbered _CLOSE and _OPEN, to copy from
 _DISTANCES = [-2, -1, -1, -1, 1, 1, 1, 2]
 
 
@@ -41,7 +43,10 @@ def _cumulative_lead_times(data: BillData) -> Numbers:
 
 
 class Flips:
-    """Periods are counted as the end items have them, so that a group's lots serve each other."""
+    """The search of one plant's setups.
+
+    Periods are counted as the end items have them, so that a group's lots serve each other.
+    """
 
     def __init__(self, sizes: Sizes, params: FlipParams, random: np.random.Generator) -> None:
         self._sizes, self._params, self._random = sizes, params, random
@@ -49,25 +54,31 @@ class Flips:
         methods = np.flatnonzero(is_decided.any(axis=1))
         self._groups = _groups(data, methods)
         before = _cumulative_lead_times(data)[data.owner[methods]]
-        # Each setup's number, or −1. Two that are no columns come first: one closed and one open.
-        numbers = np.where(is_decided, is_decided.cumsum().reshape(is_decided.shape) + 2, 0)
+        # Each setup's number, or −1 where there is none to decide.
+        numbers = (is_decided.cumsum().reshape(is_decided.shape) + _STAND_INS) * is_decided
         self._setups = delayed(np.pad(numbers[methods], ((0, 0), (0, before.max()))), before) - 1
         resources = np.full(len(data.owner), len(data.capacity))
         resources[data.operated] = data.arrays.times["slot"][:, -1] // data.horizon
-        group, member = self._groups.nonzero()
+        self._members = group, member = self._groups.nonzero()
         self._loads = np.zeros((len(self._groups), len(data.capacity) + 1), bool)
         self._loads[group, resources[methods][member]] = True
 
-    def improved(self, lots: Floats, work: float, budget: Budget) -> Floats:
-        """The best lots found from these with this much work."""
+    def improved(self, lots: Floats, work: float, budget: Budget) -> Iterator[Floats]:
+        """Ever cheaper lots, found from these with this much work.
+
+        They come as the search goes, since after Ctrl-C there is no time to size them.
+        """
         sizes, params, began = self._sizes, self._params, budget.spent
         if sizes.solve(is_open := lots > 0, budget) is None:
-            return lots
-        simplex, setups = sizes.for_trials()
+            return
+        sizing, sized_at, sized_cost = budget.spent - began, budget.work, np.inf
+        if (start := sizes.for_trials()) is None:
+            return
+        simplex, setups = start
         setups = np.concatenate([records(Setup, made=[0, 1]), setups])
         setups["best"] = setups["made"]
         counts, worth, count, done = simplex.factors.counts, np.zeros(len(setups)), 10, 0.0
-        reserve, batches = 2 * (budget.spent - began) + 0.01, 0  # for the best plan's lots
+        batches = 0
         while done < 1:
             heat = params.hottest * (params.coldest / params.hottest) ** done
             arguments = simplex, setups, self._drawn(count, worth, heat)
@@ -80,16 +91,25 @@ class Flips:
             budget.work += float(spent)
             count = int(np.clip(count * (PARAMS.bill.work_a_batch / spent) ** 0.5, 10, 2000))
             used = budget.spent - began
+            reserve = 2 * sizing + 3 * PARAMS.bill.work_a_batch
             done = budget.progress(float(used[0]) / work, used, reserve)
-        is_open[sizes.is_decided] = setups["best"][2:]
-        return found.lots if (found := sizes.solve(is_open, budget)) else lots
+            lowest = simplex.kept.totals["lowest"][0]
+            is_due = (
+                done >= 1 or budget.work - sized_at > PARAMS.bill.work_between_sizings * sizing[0]
+            )
+            if is_due and lowest < sized_cost:
+                is_open[sizes.is_decided], since = setups["best"][_STAND_INS:], budget.spent
+                if found := sizes.solve(is_open, budget):
+                    yield found.lots
+                sizing, sized_at, sized_cost = budget.spent - since, budget.work, lowest
 
     def _drawn(self, count: int, worth: Any, heat: float) -> Changes:
         """Changes of a group in a period. A setup is worth its cost and its time at the duals."""
         groups, random, is_setup = self._groups, self._random, self._setups >= 0
         # One setup's duals swing widely, so it is given its method's and its period's mean.
         worth = np.where(is_setup, worth[self._setups], 0) + 1e-9
-        by_group = (groups * worth.mean(axis=1)).sum(axis=1) / groups.sum(axis=1)
+        group, member = self._members
+        by_group = np.bincount(group, worth.mean(axis=1)[member]) / np.bincount(group)
         worth = np.outer(by_group, worth.mean(axis=0) / worth.mean()).clip(0.1 * worth.mean())
         chances = (worth**self._params.focus).cumsum()
         drawn = chances.searchsorted(random.random(count) * chances[-1])
@@ -100,10 +120,12 @@ class Flips:
         change, method = (groups[group] | (groups[rival] & has_rival)).nonzero()
         kind, is_rival = kind[change], ~groups[group[change], method]
         targets = self._setups[method, period[change]]
-        sources = np.where(kind <= _OPEN, kind ^ is_rival, self._setups[method, other[change]])
+        stand_ins = np.where((kind == _OPEN) != is_rival, _OPEN, _CLOSE)
+        sources = np.where(kind <= _OPEN, stand_ins, self._setups[method, other[change]])
         # Each pair is followed by its reverse, which only a swap keeps.
         pairs = np.column_stack([targets, sources])
-        is_kept = np.column_stack([kind <= _SWAP, kind == _SWAP]) & (pairs.min(1)[:, None] >= 0)
+        exists = pairs.min(axis=1) >= 0
+        is_kept = np.column_stack([exists, exists & (kind == _SWAP)])
         starts = change.repeat(is_kept.sum(axis=1)).searchsorted(np.arange(count + 1))
         allowed = heat * worth[group, period] * random.exponential(size=count)
         return Changes(starts, pairs[is_kept], pairs[:, ::-1][is_kept], allowed)

@@ -1,5 +1,7 @@
 """Improves an annealer's plan with the linear program."""
 
+from collections.abc import Callable
+
 from lotsizing.model.decimals import Floats
 from lotsizing.solvers.multilevel.annealing import Annealer
 from lotsizing.solvers.multilevel.data import BillData
@@ -27,13 +29,15 @@ class Polisher:
             annealer.lean_to(found.prices)
             self._take(annealer, found.lots)
 
-    def flip(self, annealer: Annealer, work: float) -> None:
+    def flip(self, annealer: Annealer, work: float, after_gain: Callable[[], None]) -> None:
         """Search on from the best plan, for this much work."""
         best = annealer.incumbent.lots
         lots = annealer.worker.lots if best is None else best
         if self._sizes.is_decided.any():
             flips = Flips(self._sizes, annealer.params.flips, annealer.random)
-            self._take(annealer, flips.improved(lots, work, annealer.budget))
+            for better in flips.improved(lots, work, annealer.budget):
+                self._take(annealer, better)
+                after_gain()
 
     def _take(self, annealer: Annealer, lots: Floats) -> None:
         """Make the packs whole again, and then fit the other lots to them."""

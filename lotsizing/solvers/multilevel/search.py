@@ -100,13 +100,17 @@ class Search:
         began = reported = budget.work
 
         def after_round(_: int, done: float) -> None:
-            nonlocal polishing, reported
+            nonlocal polishing
             since = budget.work
             if done > params.polish_from and polishing < params.polish_share * (since - began):
                 self._polish(annealer, k)
                 polishing += budget.work - since
-            if k == 0 and since > reported + PARAMS.bill.work_between_reports:
-                reported = since
+            report()
+
+        def report() -> None:
+            nonlocal reported
+            if k == 0 and budget.work > reported + PARAMS.bill.work_between_reports:
+                reported = budget.work
                 self._report()
 
         annealer.evaluate(self._start)
@@ -121,7 +125,7 @@ class Search:
             self._reheat(annealer, k, params.reheats_share * work)
         if self._flips_share * work > 2 * self._polish_work and budget.allows():
             work = math.inf if self._coolings.is_last else self._flips_share * work
-            self._polisher(k).flip(annealer, work)
+            self._polisher(k).flip(annealer, work, report)
         return rounds, cooled_at + budget.spent - since
 
     def _reheat(self, annealer: Annealer, k: int, work: float) -> None:

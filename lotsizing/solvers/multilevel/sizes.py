@@ -131,11 +131,13 @@ class Sizes:
         lots = np.where(sizes > _NOISE, sizes, 0) * self._unit
         return Solved(found.cost * self.cost_unit, lots, prices)
 
-    def for_trials(self) -> tuple[Simplex, Any]:
+    def for_trials(self) -> tuple[Simplex, Any] | None:
         """The last optimum, and its decided setups. A trial may break no limit that it keeps."""
         lots = np.flatnonzero(self.is_decided)
         setups = lots + self.is_decided.size
         form, places = self._program.standard_form(np.append(lots, setups), _PENALTY)
+        if form.is_basic.sum() != len(form.rhs):  # HiGHS has no basis to give
+            return None
         limits = {"least": self._least[lots], "most": self._most[lots]}
         made = self._limits[0][setups]
         found = records(Setup, column=places[setups], lot=places[lots], made=made, **limits)

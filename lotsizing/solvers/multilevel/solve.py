@@ -96,4 +96,4 @@ def warm_up(plant: Plant, run: Run) -> None:
             if _last_kernel(plant) is try_changes:
                 sizes = Sizes(pricing.data, pricing.ranges)
                 flips = Flips(sizes, FlipParams(), np.random.default_rng(0))
-                flips.improved(np.ones((2, 1)), 1e-3, budget)
+                list(flips.improved(np.ones((2, 1)), 1e-3, budget))
