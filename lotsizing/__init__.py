@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.2.0"
 
 if TYPE_CHECKING:
-    from lotsizing.batch.many import solve_many, verify_many
+    from lotsizing.batch.many import verify_many
     from lotsizing.checking.report import Finding, Report, Verdict
     from lotsizing.checking.user_plan import Audit, audit
     from lotsizing.checking.verify import verify
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from lotsizing.io.order_list import Orders, orders
     from lotsizing.io.plans import read_plan
     from lotsizing.io.reading import read, read_many, read_plant
+    from lotsizing.io.receipt_list import messages
     from lotsizing.model.checked import Violation
     from lotsizing.model.faults import InvalidInstance, InvalidPlan
     from lotsizing.model.instance import Instance, Method
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
     from lotsizing.model.result import Result, Status
     from lotsizing.report.plots import plot
     from lotsizing.report.writing import write
-    from lotsizing.solvers.solve import solve
+    from lotsizing.solving import solve, solve_many
 
 __all__ = [
     "Audit",
@@ -57,6 +58,7 @@ __all__ = [
     "Violation",
     "audit",
     "export",
+    "messages",
     "operations",
     "orders",
     "plot",
@@ -74,7 +76,7 @@ __all__ = [
 # Names load on first use, so that `lotsizing --help` does not wait for numpy.
 _EXPORTS = {
     "checking.user_plan": ("Audit", "audit"),
-    "batch.many": ("solve_many", "verify_many"),
+    "batch.many": ("verify_many",),
     "io.files.cells": ("InputWarning",),
     "io.plans": ("read_plan",),
     "io.reading": ("read", "read_many", "read_plant"),
@@ -91,7 +93,8 @@ _EXPORTS = {
     "model.result": ("Result", "Status"),
     "report.plots": ("plot",),
     "io.export": ("export",),
-    "solvers.solve": ("solve",),
+    "solving": ("solve", "solve_many"),
+    "io.receipt_list": ("messages",),
     "checking.report": ("Finding", "Report", "Verdict"),
     "checking.verify": ("verify",),
 }

@@ -1,4 +1,4 @@
-"""`solve_many()` and `verify_many()`: a catalogue's items, each on its own."""
+"""Solves or verifies a catalogue's items, each on its own."""
 
 import math
 from collections.abc import Generator, Iterable, Iterator, Sequence
@@ -8,42 +8,24 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from lotsizing.batch.pool import LocalPool
-from lotsizing.batch.workers import Task, run_here, run_on
+from lotsizing.batch.workers import Task, WithPrevious, instance_in, run_here, run_on
 from lotsizing.checking.report import Report, Verdict
 from lotsizing.checking.verify import verify
 from lotsizing.model.instance import Instance
 from lotsizing.model.plant import Plant
-from lotsizing.model.problem import Problem, problem_of
+from lotsizing.model.problem import problem_of
 from lotsizing.model.result import Result, Status
+from lotsizing.planning.solve import Draft, Weekly, drafted, result_of
 from lotsizing.solvers.arguments import check_budget, check_solver
 from lotsizing.solvers.external import Solver, name_of
-from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run, available_cores
-from lotsizing.solvers.results import audited
-from lotsizing.solvers.solve import is_compiled, unaudited, warm_up
+from lotsizing.solvers.protocol import INTERRUPTED, Run, available_cores
+from lotsizing.solvers.solve import is_compiled, warm_up
 
 # Starting processes takes about a second, which a short list of quick items never repays.
 _SECONDS_ALONE = 0.5
 _SECONDS_UNCOMPILED = 10  # likewise for the compiler
 _QUICK_MILP_PERIODS = 24
 _UNKNOWN_WORKERS = 16
-
-
-def solve_many(
-    instances: Iterable[Instance],
-    solver: str | Solver = "auto",
-    time_limit: float | None = None,
-    *,
-    jobs: int | None = None,
-    executor: Executor | None = None,
-) -> Iterator[Result]:
-    """Each instance's result, in order, as soon as it is ready.
-
-    The work runs on `jobs` processes, by default one a core, or on any `executor`, for which
-    `jobs` says how many workers to keep busy. `time_limit` is for each item. An item whose worker
-    fails comes back "unknown". Ctrl-C, and the BrokenExecutor of a cluster that is lost, are raised
-    once the finished results are yielded.
-    """
-    return solving(_checked(instances), solver, time_limit, jobs, executor)
 
 
 def verify_many(
@@ -55,7 +37,7 @@ def verify_many(
     executor: Executor | None = None,
 ) -> Iterator[Report]:
     """Each instance's report from `verify`, in order. The options are those of `solve_many`."""
-    return verifying(_checked(instances), solver, time_limit, jobs, executor)
+    return verifying(checked_items(instances), solver, time_limit, jobs, executor)
 
 
 def solving(
@@ -64,12 +46,13 @@ def solving(
     time_limit: float | None,
     jobs: int | None,
     executor: Executor | None,
+    weekly: Weekly,
 ) -> Generator[Any, None, None]:
-    """`solve_many`, where anything that is not an instance keeps its place as it is."""
+    """`solve_many`. An instance may come `WithPrevious`, and anything else keeps its place."""
     check_solver(solver)
     check_budget(time_limit, jobs=jobs)
     dps = {"milp": (), "backward": ("backward",)}.get(name_of(solver), ("forward",))
-    steps = (partial(_claimed, solver, time_limit), _audited)
+    steps = (partial(_claimed, solver, time_limit, weekly), _audited)
     task = Task(steps, partial(_unsolved, name_of(solver)), partial(warm_up, dps))
     return _spread(task, iter(items), jobs, executor, dps, uses_milp=solver == "milp")
 
@@ -90,7 +73,9 @@ def verifying(
     return _spread(task, iter(items), jobs, executor, dps, uses_milp=True)
 
 
-def _checked(instances: Iterable[Instance]) -> Iterator[Instance]:
+def checked_items(instances: Iterable[Instance]) -> Iterator[Instance]:
+    """The instances, each of which raises a TypeError in its turn if it is none."""
+
     def checked(instance: Any) -> Instance:
         if problem_of(instance).plant:
             raise TypeError("a plant's items are not planned apart: give it to solve or verify")
@@ -100,21 +85,23 @@ def _checked(instances: Iterable[Instance]) -> Iterator[Instance]:
 
 
 class _Claimed(NamedTuple):
-    problem: Problem
-    solver: str
-    claim: Claim
+    draft: Draft
     run: Run
     seconds: float
 
 
-def _claimed(solver: str | Solver, time_limit: float | None, instance: Instance) -> _Claimed:
-    run, problem = Run(time_limit), problem_of(instance)
-    return _Claimed(problem, *unaudited(run, problem, solver), run, run.seconds)
+def _claimed(
+    solver: str | Solver, time_limit: float | None, weekly: Weekly, item: Instance | WithPrevious
+) -> _Claimed:
+    if isinstance(item, WithPrevious):
+        weekly, item = weekly._replace(previous=item.lots), item.instance
+    run = Run(time_limit)
+    return _Claimed(drafted(run, problem_of(item), solver, weekly), run, run.seconds)
 
 
 def _audited(item: _Claimed) -> Result:
     item.run.refund(item.run.seconds - item.seconds)  # the wait for its chunk does not count
-    return audited(item.problem, item.claim, item.solver, item.run)
+    return result_of(item.draft, item.run)
 
 
 def _unsolved(solver: str, instance: Instance, reason: str) -> Result:
@@ -145,7 +132,10 @@ def _spread(
         return
     first = list(islice(items, 1))
     items = chain(first, items)
-    if not (uses_milp and any(getattr(x, "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)):
+    if not (
+        uses_milp
+        and any(getattr(instance_in(x), "n_periods", 0) > _QUICK_MILP_PERIODS for x in first)
+    ):
         seconds = _SECONDS_ALONE if all(map(is_compiled, dps)) else _SECONDS_UNCOMPILED
         yield from run_here(task, items, seconds)
     jobs = jobs or available_cores()

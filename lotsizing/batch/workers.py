@@ -6,11 +6,12 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from lotsizing.batch.cluster import Cluster, watched
 from lotsizing.batch.pool import LocalPool
 from lotsizing.batch.serialisation import deserialised, serialised
+from lotsizing.model.decimals import Floats
 from lotsizing.model.instance import Instance
 from lotsizing.solvers.protocol import INTERRUPTED
 from lotsizing.solvers.threads import wait_for
@@ -21,6 +22,19 @@ _CHUNK_SECONDS = 0.2  # long enough to hide the cost of sending it, short enough
 _LARGEST_CHUNK = 64  # more would only fall out of the processor's cache
 _CHUNKS_A_WORKER = 8
 _WARM_CHUNK = 8  # chunks grow this large only among many items, which repay compiled code
+
+
+class WithPrevious(NamedTuple):
+    """An instance, and its lots of the last run."""
+
+    instance: Instance
+    lots: Floats | None
+
+
+def instance_in(item: Any) -> Instance | None:
+    """The instance to work on; None for anything else, which keeps its place as it is."""
+    item = item.instance if isinstance(item, WithPrevious) else item
+    return item if isinstance(item, Instance) else None
 
 
 @dataclass(frozen=True)
@@ -35,18 +49,22 @@ class Task(Generic[_Outcome]):
     failed: Callable[[Instance, str], _Outcome]
     warm_up: Callable[[], None]
 
+    def stand_in(self, item: Any, reason: str) -> Any:
+        """The outcome of an item that could not be done."""
+        return self.failed(instance, reason) if (instance := instance_in(item)) else item
+
     def run_chunk(self, items: list[Any]) -> tuple[list[Any], float]:
         """Each item's outcome, and the seconds that an item took. Non-instances pass through."""
         if len(items) >= _WARM_CHUNK:
             self.warm_up()
         began, outcomes = time.perf_counter(), list(items)
-        going = [k for k, item in enumerate(items) if isinstance(item, Instance)]
+        going = [k for k, item in enumerate(items) if instance_in(item)]
         for step in self.steps:
             for k in going.copy():
                 try:
                     outcomes[k] = step(outcomes[k])
                 except Exception as error:
-                    outcomes[k] = self.failed(items[k], f"the solve failed: {error!r}")
+                    outcomes[k] = self.stand_in(items[k], f"the solve failed: {error!r}")
                     going.remove(k)
         return outcomes, (time.perf_counter() - began) / len(items)
 
@@ -132,7 +150,7 @@ def _outcomes(
             reason = (
                 f"its worker failed: {type(error).__name__}: {str(error).partition(chr(10))[0]}"
             )
-            outcomes.append(task.failed(item, reason) if isinstance(item, Instance) else item)
+            outcomes.append(task.stand_in(item, reason))
     return outcomes, _CHUNK_SECONDS
 
 
@@ -143,7 +161,7 @@ def _finished(
     undone: list[Any] = []
     for chunk, future in sent:
         if future.done() and not future.cancelled() and future.exception() is None:
-            yield from (task.failed(x, reason) if isinstance(x, Instance) else x for x in undone)
+            yield from (task.stand_in(x, reason) for x in undone)
             undone.clear()
             yield from _received(chunk, future)[0]
         else:

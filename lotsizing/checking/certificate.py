@@ -101,12 +101,13 @@ def _optimum(
     item: Instance, resources: list[int], prices: Floats, most: Floats, run: Run
 ) -> float | None:
     """z for one item. Where two limits each hold several of its methods, it takes the MILP."""
+    prices = np.vstack([prices, np.zeros(item.n_periods)])  # the item's own time is at −1, and free
     methods = [
         method.to_dict()
         | {
             "resource": str(k) if k >= 0 else None,
-            "unit_cost": method.unit_cost + (k >= 0) * prices[k] * method.unit_time,
-            "setup_cost": method.setup_cost + (k >= 0) * prices[k] * method.setup_time,
+            "unit_cost": method.unit_cost + prices[k] * method.unit_time,
+            "setup_cost": method.setup_cost + prices[k] * method.setup_time,
         }
         for method, k in zip(item.methods, resources, strict=True)
     ]

@@ -129,6 +129,7 @@ _SECTIONS = {
 }
 _ALL = [option for options in _SECTIONS.values() for option in options]
 _READING = [option for option in _ALL if option is not _SETTINGS]
+_WEEKLY = ("previous", "freeze", "change_cost", "changes", "allow_late", "shortages")
 _SOLVING = ("solver", "time_limit", "gap", "seed", "jobs", "scheduler")
 
 
@@ -139,8 +140,9 @@ class ReadingCommand(click.Command):
         own = [x for x in self.get_params(ctx) if isinstance(x, click.Option) and x not in _ALL]
         first, *others = _SECTIONS.items()
         for title, options in (
-            ("Options", [each for each in own if each.name not in _SOLVING]),
+            ("Options", [each for each in own if each.name not in (*_WEEKLY, *_SOLVING)]),
             first,
+            ("The weekly run", [each for each in own if each.name in _WEEKLY]),
             ("How to solve", [each for each in own if each.name in _SOLVING]),
             *others,
         ):

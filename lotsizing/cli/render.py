@@ -7,13 +7,15 @@ from lotsizing.checking.report import Report, report_lines, report_table
 from lotsizing.checking.user_plan import Audit, audit_lines
 from lotsizing.cli.console import print_table, say, width
 from lotsizing.cli.render_plant import print_loads, print_plant_plan
+from lotsizing.io.receipt_list import messages, messages_line
 from lotsizing.model.plan import CostBreakdown, Plan, holding_notes, lead_time_notes, plan_table
 from lotsizing.model.plant_result import PlantResult
-from lotsizing.model.result import Result, Status, headline
+from lotsizing.model.result import Result, headline, weekly_lines
 from lotsizing.model.text import show, text_table
 
 _COLOURS = {"optimal": "green", "agree": "green", "infeasible": "red", "disagree": "red"}
 _MOST_VIOLATIONS = 30  # of a plant's items; every overload is printed
+_MOST_MESSAGES = 5
 _SCREENFUL = 60  # periods × resources
 
 
@@ -22,6 +24,8 @@ def print_result(result: Result, *, whole: bool) -> None:
     _print_outcome(result)
     if result.cost_breakdown is None:
         return
+    for line in [*weekly_lines(result), *_receipt_lines(result)]:
+        say(line)
     say()
     if isinstance(result, PlantResult):
         _print_costs(result.cost_breakdown, (item.plan for item in result.items))
@@ -35,10 +39,16 @@ def print_result(result: Result, *, whole: bool) -> None:
         _print_costs(result.cost_breakdown, [result.plan])
 
 
+def _receipt_lines(result: Result) -> list[str]:
+    rows = messages(result)
+    more = "; --messages FILE lists them all" * (len(rows) > _MOST_MESSAGES)
+    return [messages_line(rows)[:-1] + more + ".", *map(str, rows[:_MOST_MESSAGES])] * bool(rows)
+
+
 def _print_outcome(result: Result) -> None:
     """The answer in a line, then the result's message."""
     line = headline(result)
-    if result.status == Status.FEASIBLE and result.plan is None:  # a plant's usual outcome
+    if result.gap and result.plan is None:  # a plant's usual outcome
         line += f", gap {show(100 * (result.gap or 0), 3)}%"
     line += f" ({result.solver}, {result.seconds:.3f} s)"
     say(line, bold=True, fg=_COLOURS.get(result.status, "yellow"))
@@ -93,7 +103,9 @@ def print_audit(audit: Audit) -> None:
 
 def result_line(result: Result) -> str:
     """An item of a catalogue, on one line."""
-    return headline(result) + (f"; {result.message}" if result.message else "")
+    return "; ".join(
+        filter(None, [headline(result), result.message, *map(str, result.shortages[:1])])
+    )
 
 
 def audit_line(audit: Audit) -> str:

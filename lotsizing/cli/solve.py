@@ -3,7 +3,7 @@
 import math
 import sys
 import warnings
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from contextlib import closing, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lotsizing.cli import options
-from lotsizing.cli.console import emit_json, progress_line, say
+from lotsizing.cli.console import emit_json, note, progress_line, say
 from lotsizing.cli.exits import BadInput, Exit, exit_for
 from lotsizing.cli.reading import Reader, ReadingCommand, reads_instances
+from lotsizing.cli.weekly import Week, weekly_options
 from lotsizing.model.fields import COST_FIELDS
 from lotsizing.model.text import show
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from lotsizing.io.tables.items import Items
     from lotsizing.model.problem import Problem
     from lotsizing.model.result import Result
+    from lotsizing.planning.solve import Weekly
 
 
 @click.command(
@@ -50,30 +52,37 @@ if TYPE_CHECKING:
     metavar="FILE",
     help="Write a row for each lot's time on each of a plant's resources, likewise.",
 )
+@click.option(
+    "--messages",
+    metavar="FILE",
+    help="Write a row for each receipt that is too late, too early or not needed, likewise.",
+)
 @click.option("--plot", metavar="PNG", help="Draw the plan as .png, .svg or .pdf.")
+@weekly_options
 @options.in_parallel
 @reads_instances
 def solve(
     file: str,
     output: str | None,
-    orders: str | None,
-    operations: str | None,
     plot: str | None,
     reader: Reader,
+    week: Week,
     **given: Any,
 ) -> None:
     """Find the cheapest plan for the item, each item, or the plant in FILE.
 
     FILE is JSON, CSV, TSV or xlsx.
     """
-    from lotsizing.cli.outputs import Outputs
+    from lotsizing.cli.outputs import LISTS, Outputs
+    from lotsizing.planning.solve import planned
     from lotsizing.solvers.protocol import Run
-    from lotsizing.solvers.solve import solve_in
 
-    how, outputs = options.Solving(**given), Outputs(file, reader, output, orders, operations, plot)
+    lists = {name: path for name in LISTS if (path := given.pop(name)) is not None}
+    how, weekly = options.Solving(**given), week.checked(lists)
+    outputs = Outputs(file, reader, output, lists, plot, week.previous)
     items = reader.items(file)
     how.check([items])
-    if operations is not None and not items.is_plant:
+    if "operations" in lists and not items.is_plant:
         raise BadInput(
             f"--operations lists the loads of a plant's resources, and {file} is no plant"
         )
@@ -82,13 +91,14 @@ def solve(
             raise BadInput(f"--plot draws one item or a plant, and {file} has {len(items):,}")
         # A catalogue of one is shown as a plan, unless a program may count on a catalogue's form.
         if plot is None and (len(items) > 1 or how.as_json or outputs.plan or how.scheduler):
-            sys.exit(_solve_catalogue(items, how, outputs))
+            sys.exit(_solve_catalogue(week.catalogue(items, reader), items, how, weekly, outputs))
     problem = options.problem_in(items)
     _warn_if_free(problem)
+    weekly = weekly._replace(previous=week.previous_lots(problem, reader))
     with progress_line("solving") as progress:
         # A plant's search solves each item many times.
         run = Run(how.time_limit, progress, is_only_solve=not problem.plant, **how.search)
-        result = solve_in(run, problem, how.solver)
+        result = planned(run, problem, how.solver, weekly)
     sys.exit(_write_and_print(result, how.as_json, outputs))
 
 
@@ -123,7 +133,9 @@ def _write_and_print(result: "Result", as_json: bool, outputs: "Outputs") -> Exi
     return outputs.status or exit_for([result.status])
 
 
-def _solve_catalogue(items: "Items", how: options.Solving, outputs: "Outputs") -> Exit:
+def _solve_catalogue(
+    work: Iterable[Any], items: "Items", how: options.Solving, weekly: "Weekly", outputs: "Outputs"
+) -> Exit:
     from lotsizing import Result, Status
     from lotsizing.batch.many import solving
     from lotsizing.cli.catalogue import Tally, cluster
@@ -157,9 +169,11 @@ def _solve_catalogue(items: "Items", how: options.Solving, outputs: "Outputs") -
             yield outcome
 
     with cluster(how.scheduler, how.jobs) as (workers, executor), closing(results()) as rest:
-        outcomes = solving(items, how.solver, how.time_limit, workers, executor)
+        outcomes = solving(work, how.solver, how.time_limit, workers, executor, weekly)
         outputs.write_catalogue(items, rest, lambda: tally.is_cut_short)
     outputs.write_gathered(len(items))
     total = f"; total cost {show(math.fsum(costs), 12)}"
     status = tally.finish(". ".join([total, *holding_notes(math.fsum(uncharged))]))
+    for line in outputs.summary():
+        (note if how.as_json else say)(line)
     return outputs.status or status

@@ -1,11 +1,11 @@
 """`operations()`: a plant's loads as a row for each order's use of a resource."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from lotsizing.io.lists import RowList
 from lotsizing.model.faults import InvalidInput
+from lotsizing.model.lists import RowList
 from lotsizing.model.plant import routes_of
 from lotsizing.model.plant_result import PlantResult
 
@@ -26,7 +26,8 @@ class OperationRow(NamedTuple):
 class Operations(RowList[OperationRow]):
     """A named tuple for each operation of each order. `write` saves them as a table."""
 
-    _row = OperationRow
+    _columns = OperationRow._fields
+    _numbers: ClassVar = {"operation": int, "quantity": float, "time": float}
 
 
 def operations(result: PlantResult) -> Operations:

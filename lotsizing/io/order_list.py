@@ -6,14 +6,14 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain, pairwise
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from lotsizing.io.lists import RowList
 from lotsizing.io.tables.periods.order import LabelFault, ordered
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import resources_of
+from lotsizing.model.lists import RowList
 from lotsizing.model.plan import Plan
 from lotsizing.model.plant import Plant, routes_of
 from lotsizing.model.plant_result import PlantResult
@@ -37,7 +37,8 @@ class Order(NamedTuple):
 class Orders(RowList[Order]):
     """A named tuple for each lot, the earliest start first. `write` saves them as a table."""
 
-    _row = Order
+    _columns = Order._fields
+    _numbers: ClassVar = {"quantity": float}
 
 
 def orders(results: Result | Iterable[Result]) -> Orders:

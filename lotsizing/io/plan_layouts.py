@@ -57,7 +57,9 @@ class _PlanNaming(Naming):
         return self.method_of(heading) is not None
 
 
-def table_plans(source: Source, methods: Collection[str]) -> tuple[dict[str | None, LotsOf], bool]:
+def table_plans(
+    source: Source, methods: Collection[str], kind: type[OrderRows]
+) -> tuple[dict[str | None, LotsOf], bool]:
     """The plans by item, and whether the table is a list of orders."""
     naming = _PlanNaming(methods)
     try:
@@ -77,7 +79,9 @@ def table_plans(source: Source, methods: Collection[str]) -> tuple[dict[str | No
     with table.origin.named_in_faults():
         rows: OrderRows | PeriodsAcross | None = None
         if lot_columns and not is_plant:
-            rows = order_rows(table, lot_columns, has_methods=naming.methods != {"production"})
+            rows = order_rows(
+                kind, table, lot_columns, has_methods=naming.methods != {"production"}
+            )
         elif item and not period and not lot_columns:
             rows = PeriodsAcross(table)
     if rows:

@@ -161,12 +161,11 @@ class OrderRows(_Rows):
         joined = []
         for row in rows.tolist():
             with _noted(faults):
-                if quantity := self._quantity(row):
-                    j = self.method_in(row, item, used)
-                    t = self._start(row, labels, int(item.lead_times[j]))
-                    if (j, t) in sums:
+                quantity = self.quantity_in(row)
+                if quantity and (place := self.place(row, item, used, labels)):
+                    if place in sums:
                         joined.append(row)
-                    sums[j, t] = sums.get((j, t), 0) + Decimal(repr(quantity))
+                    sums[place] = sums.get(place, 0) + Decimal(repr(quantity))
         if faults:
             raise InvalidInput(faults)
         if joined:
@@ -180,7 +179,15 @@ class OrderRows(_Rows):
             lots[place] = float(amount)
         return as_lots(item, lots)
 
-    def _quantity(self, row: int) -> float:
+    def place(
+        self, row: int, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]
+    ) -> tuple[int, int] | None:
+        """The method and the start of a row's lot, or None if it does not count."""
+        j = self.method_in(row, item, used)
+        return j, self._start(row, labels, int(item.lead_times[j]))
+
+    def quantity_in(self, row: int) -> float:
+        """A row's lot."""
         quantity = float(self.grid.numbers[self.quantity][row])
         if np.isinf(quantity):
             self.refuse(row, self.quantity, self.grid.problem(row, self.quantity))
@@ -195,7 +202,8 @@ class OrderRows(_Rows):
         """Whether the rows are orders, and not a row for each period and method."""
         return self.start is None or squeezed(self.table.headings[self.start].text) in _STARTS
 
-    def _period(self, row: int, column: int | None, labels: tuple[str, ...]) -> int | None:
+    def period_in(self, row: int, column: int | None, labels: tuple[str, ...]) -> int | None:
+        """The index of a cell's period, or None if it is blank."""
         if not (text := self.text(row, column)):
             return None
         if (t := self.periods(labels).get(text)) is None:
@@ -203,7 +211,7 @@ class OrderRows(_Rows):
         return t
 
     def _start(self, row: int, labels: tuple[str, ...], lead: int) -> int:
-        start, arrival = (self._period(row, k, labels) for k in (self.start, self.arrival))
+        start, arrival = (self.period_in(row, k, labels) for k in (self.start, self.arrival))
         takes = f"the lead time is {counted(lead, 'period')}"
         if start is None:
             if arrival is None:
@@ -220,7 +228,9 @@ class OrderRows(_Rows):
         return start
 
 
-def order_rows(table: Table, lots: Sequence[int], *, has_methods: bool) -> OrderRows | None:
+def order_rows(
+    kind: type[OrderRows], table: Table, lots: Sequence[int], *, has_methods: bool
+) -> OrderRows | None:
     """The table as orders, if it has their dates, or a `method` beside its periods."""
     titles = [squeezed(each.text) for each in table.headings]
     start, arrival = (
@@ -241,7 +251,7 @@ def order_rows(table: Table, lots: Sequence[int], *, has_methods: bool) -> Order
         if None in (start, arrival):  # each method has a column of its own
             return None
         raise InvalidInput("a list of orders needs just one column of lots, headed 'quantity'")
-    return OrderRows(table, start, arrival, quantities[0])
+    return kind(table, start, arrival, quantities[0])
 
 
 class PeriodsAcross(_Rows):

@@ -12,7 +12,7 @@ from lotsizing.io.files.sources import Options, Source, opened
 from lotsizing.io.json_items import json_values
 from lotsizing.io.order_list import resources_by_item
 from lotsizing.io.plan_layouts import table_plans
-from lotsizing.io.plan_rows import LotsOf
+from lotsizing.io.plan_rows import LotsOf, OrderRows
 from lotsizing.io.resaved import as_resaved
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
@@ -64,16 +64,18 @@ def read_plan(
 class PlanFile:
     """The plans in one file, by item."""
 
+    rows: type[OrderRows] = OrderRows  # which reads a list of orders
+
     def __init__(
         self, path: str | os.PathLike[str], methods: Collection[str], options: Options
     ) -> None:
         with opened(path, options, InvalidPlan) as source:
             self.source = source.name
             # In a list of orders, an item with no row is one of which nothing is made.
-            self._plans, self._is_order_list = (
+            self._plans, self.is_order_list = (
                 (_json_plans(source), False)
                 if source.kind == "json"
-                else table_plans(source, methods)
+                else table_plans(source, methods, self.rows)
             )
         self._catalogue: set[str | None] = set()
         self._resaved: dict[str, list[str | None]] = {}
@@ -83,10 +85,10 @@ class PlanFile:
     def lots_for(self, instance: Instance, *, is_alone: bool = True) -> Floats:
         """The plan under the instance's name or, for an instance on its own, the only plan."""
         names = self._names_for(instance)
-        if self._is_order_list and is_alone and instance.name:
+        if self.is_order_list and is_alone and instance.name:
             self._warn_of_others(instance.name, names)
         is_unordered = not self._plans or (instance.name and None not in self._plans)
-        if self._is_order_list and is_unordered and not names:
+        if self.is_order_list and is_unordered and not names:
             return np.zeros((instance.n_methods, instance.n_periods))
         if not names and is_alone and len(self._plans) == 1:
             names = list(self._plans)
@@ -114,7 +116,7 @@ class PlanFile:
     def check_catalogue(self, names: Sequence[str | None]) -> None:
         """Refuse orders that would count for none of these items, or for two."""
         self._catalogue = set(names)
-        if self._is_order_list:
+        if self.is_order_list:
             self._owners(names, "catalogue")
 
     def _owners(self, items: Sequence[str | None], whole: str) -> dict[str | None, int]:
@@ -137,7 +139,7 @@ class PlanFile:
             nearest = nearest_name(strangers[0], map(str, exact))
             hint = f"; did you mean {nearest!r}?" if nearest else ""
             problem = f"the {whole} has no item {listed(list(map(repr, strangers)), 5)}{hint}"
-            raise InvalidPlan(problem, self.source)
+            self.reject_strangers(strangers, problem)
         firsts: dict[int, str | None] = {}
         for name, k in owners.items():
             if firsts.setdefault(k, name) != name:
@@ -145,6 +147,10 @@ class PlanFile:
                 problem = f"it has a second plan as {second!r}; spell the name alike"
                 raise InvalidPlan(Fault(problem, owner=f"item {items[k]}"), self.source)
         return owners
+
+    def reject_strangers(self, names: Sequence[str], problem: str) -> None:
+        """Deal with plans for items that there are not."""
+        raise InvalidPlan(problem, self.source)
 
     def lots_for_plant(self, plant: Plant) -> dict[str, Floats]:
         """Each item's lots. A plan for an unknown item is refused: it would load the resources."""
@@ -159,7 +165,7 @@ class PlanFile:
         if faults:
             raise InvalidPlan(faults, self.source)
         unmade = [str(item.name) for item in plant.items if item.name not in lots]
-        if unmade and not self._is_order_list:
+        if unmade and not self.is_order_list:
             left_out = f"{counted(len(unmade), 'item')} ({listed(unmade, 3)})"
             warn(self.source, f"the plan leaves out {left_out}, of which nothing is made")
         return {

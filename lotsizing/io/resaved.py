@@ -1,12 +1,13 @@
 """Knowing a label again once a spreadsheet has saved it in its own way."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from typing import Any
 
 from lotsizing.io.files.cells import text_of
-from lotsizing.io.tables.periods.order import LabelFault, read_times
+from lotsizing.io.tables.periods.order import LabelFault, Reading, read_times
 from lotsizing.io.tables.text.dates import calendars
 from lotsizing.model.text import printable
 
@@ -32,22 +33,54 @@ def index_of(text: str, labels: tuple[str, ...]) -> int | None:
 
 
 def restyled_dates(texts: Sequence[str], labels: tuple[str, ...]) -> dict[str, int]:
-    """The labels that these dates stand for in another style, as 4/1/2027 may for 2027-01-04.
+    """The labels that these dates stand for in another style, as 4/1/2027 may for 2027-01-04."""
+    times, own = _dates(texts, labels)
+    known = {time: t for t, time in enumerate(own)}
+    return {text: known[time] for text, time in times.items() if time in known}
 
-    If day and month could be either way round, just one way must fit the labels.
+
+def outside(
+    texts: Sequence[str], known: Collection[str], labels: tuple[str, ...]
+) -> dict[str, bool]:
+    """The texts that are periods outside the labels', each with whether it is surely earlier.
+
+    Where the labels carry no order, that is any text but the `known` ones, if there are such.
     """
-    own = None
+    others = [text for text in dict.fromkeys(texts) if text not in known]
+    times, own = _dates([text for text in texts if text not in labels], labels)
+    if not times and (reading := _reading((*others, *labels))):
+        times, own = (
+            dict(zip(others, reading.times.tolist(), strict=False)),
+            reading.times[len(others) :].tolist(),
+        )
+    if not times:
+        return dict.fromkeys(others, False) if known and not _reading(labels) else {}
+    return {
+        x: times[x] < min(own)
+        for x in others
+        if x in times and not min(own) <= times[x] <= max(own)
+    }
+
+
+def _reading(labels: tuple[str, ...]) -> Reading | None:
     with suppress(LabelFault):
-        own = read_times(labels) if texts else None
+        return read_times(labels)
+    return None
+
+
+def _dates(texts: Sequence[str], labels: tuple[str, ...]) -> tuple[dict[str, float], list[float]]:
+    """The times of these texts, and of the labels, if all are dates.
+
+    If day and month could be either way round, one way must fit more of the labels than the other.
+    """
+    own = _reading(labels) if texts else None
     if not (own and own.calendar.is_dated and own.is_certain):
-        return {}
-    known = {time: t for t, time in enumerate(own.times.tolist())}
+        return {}, []
+    known = set(own.times.tolist())
     dated = [each for each in calendars(texts[0], None, None) if each.is_dated]
     readings = {tuple(map(each.time_of, texts)) for each in dated}
-    possible = [times for times in readings if None not in times]
-    if len(possible) > 1:
-        possible = [times for times in possible if all(time in known for time in times)]
-    if len(possible) != 1 or len(known) < len(labels):
-        return {}
-    pairs = zip(texts, possible[0], strict=True)
-    return {text: known[time] for text, time in pairs if time in known}
+    possible: Any = [times for times in readings if None not in times]
+    fits = [len(known.intersection(times)) for times in possible]
+    if not fits or fits.count(max(fits)) > 1 or len(known) < len(labels):
+        return {}, []
+    return dict(zip(texts, possible[fits.index(max(fits))], strict=True)), own.times.tolist()

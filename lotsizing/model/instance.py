@@ -345,6 +345,14 @@ def needs_a_plant(instance: Instance) -> bool:
     return any(components_of(instance)) or any(operations_of(instance))
 
 
+def with_series(instance: Instance, field: str, values: Floats) -> Instance:
+    """A copy with other values of a series, which are taken to be valid."""
+    table, other = instance._data.table.copy(), Instance.__new__(Instance)
+    table[rows_of(field, instance.n_methods)] = values
+    other.__setstate__(replace(instance._data, table=table))
+    return other
+
+
 def has_fixed_lots(instance: Instance) -> bool:
     """Whether any lot is fixed, if only at 0."""
     return instance._has_fixed_lots

@@ -24,7 +24,7 @@ class PlantResult(Result):
         """The result as `solve --json` prints it."""
         data = {key: value for key, value in super().to_dict().items() if key != "plan"}
         return data | {
-            "format": format_of_plant(self.plant),
+            "format": max(data["format"], format_of_plant(self.plant)),
             "gap": None if self.gap is None else plain(self.gap),
             **holding_entry(*(item.plan for item in self.items)),
             "items": [item.to_dict() for item in self.items],

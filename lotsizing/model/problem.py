@@ -11,7 +11,7 @@ import numpy as np
 
 from lotsizing.model.audit import as_lots, check_plan
 from lotsizing.model.checked import Checked
-from lotsizing.model.decimals import Floats
+from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.faults import Fault, InvalidInstance, InvalidPlan
 from lotsizing.model.fields import suggestion
 from lotsizing.model.instance import Instance, needs_a_plant
@@ -39,6 +39,19 @@ class Problem(NamedTuple):
     def fixed_lots(self) -> Floats:
         """The lots that are fixed, and 0 for those that are free."""
         return np.nan_to_num(self.series("fixed_lot"), posinf=0.0)
+
+    @property
+    def method_counts(self) -> list[int]:
+        """How many rows of lots each item has."""
+        return [item.n_methods for item in self.items]
+
+    def by_item(self, rows: Numbers) -> list[Numbers]:
+        """Each item's part of an M × T array."""
+        return np.split(rows, np.cumsum(self.method_counts)[:-1])
+
+    def with_items(self, items: Sequence[Instance]) -> "Problem":
+        """The problem with these in place of its items."""
+        return problem_of(self.plant.replace(items=items) if self.plant else items[0])
 
     def series(self, field: str) -> Floats:
         """A method's field, M × T."""

@@ -1,15 +1,20 @@
 """What a solver found, and how far it is proven."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
 from lotsizing.model.formats import stamped
+from lotsizing.model.instance import Instance
+from lotsizing.model.lists import dicts_of
 from lotsizing.model.plan import CostBreakdown, Plan, holding_entry
-from lotsizing.model.text import html_lines, plain, printable, show
+from lotsizing.model.text import counted, html_lines, plain, printable, show
+from lotsizing.model.weekly import Changes, Shortages, changes_line
 
 # Two costs that differ by at most this share of the larger are one cost.
 COST_TOLERANCE = 1e-9
+_MOST_SHORTAGES = 10  # that are printed
 
 
 def is_cheaper(cost: float, other: float, tolerance: float = 0.0) -> bool:
@@ -22,6 +27,7 @@ class Status(StrEnum):
 
     OPTIMAL = "optimal"  # an audited plan, proven best
     FEASIBLE = "feasible"  # an audited plan and a valid bound, without that proof
+    SHORT = "short"  # an audited plan, once what cannot be had in time is allowed to be late
     INFEASIBLE = "infeasible"  # no plan exists
     UNKNOWN = "unknown"  # no plan and no proof
 
@@ -35,6 +41,10 @@ class Result:
 
     `cost` is the audited cost of `plan`, and no plan costs less than `bound`. `message` says why
     a result is not optimal. `name` is the item's, and `interrupted` tells of a Ctrl-C.
+
+    A result that is short has `shortages`, and `is_least_late` if no plan can be less late. Its
+    plan, cost and bound are those of the problem with these shortages allowed. With previous
+    orders, `changes` lists those that differ.
     """
 
     status: Status
@@ -47,6 +57,10 @@ class Result:
     message: str | None = None
     name: str | None = None
     interrupted: bool = False
+    shortages: Shortages = field(default_factory=Shortages)
+    is_least_late: bool | None = None
+    changes: Changes | None = None
+    _stated_items: Sequence[Instance] = field(default=(), compare=False)  # if the plan's differ
 
     @property
     def gap(self) -> float | None:
@@ -57,7 +71,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `solve --json` prints it."""
-        document = {
+        document: dict[str, Any] = {
             **({} if self.name is None else {"name": self.name}),
             "status": str(self.status),
             "cost": None if self.cost is None else plain(self.cost),
@@ -69,6 +83,10 @@ class Result:
             "cost_breakdown": self.cost_breakdown and self.cost_breakdown.to_dict(),
             **holding_entry(self.plan),
         }
+        if self.shortages:
+            document |= {"shortages": dicts_of(self.shortages), "is_least_late": self.is_least_late}
+        if self.changes is not None:
+            document["changes"] = dicts_of(self.changes)
         return stamped(document)
 
     def __repr__(self) -> str:
@@ -84,8 +102,8 @@ def headline(result: Result) -> str:
     parts = [str(result.status)]
     if result.cost is not None:
         parts.append(f"cost {show(result.cost, 12)}")
-    if result.bound is not None and result.status != Status.OPTIMAL:
-        parts.append(f"bound {show(result.bound, 12)}")
+    if result.bound not in (None, result.cost):
+        parts.append(f"bound {show(result.bound or 0.0, 12)}")
     return (f"{result.name}: " if result.name else "") + ", ".join(parts)
 
 
@@ -95,4 +113,14 @@ def _summary(result: Result) -> list[str]:
         terms = [(term, x) for term, x in result.cost_breakdown.to_dict().items() if x]
         parts = ", ".join(f"{term.replace('_', ' ')} {show(x, 12)}" for term, x in terms)
         lines[0] += f" ({parts})"
-    return lines + ([result.message] if result.message else [])
+    return lines + ([result.message] if result.message else []) + weekly_lines(result)
+
+
+def weekly_lines(result: Result) -> list[str]:
+    """The first shortages, and the count of the orders that changed."""
+    lines = list(map(str, result.shortages[:_MOST_SHORTAGES]))
+    if (more := len(result.shortages) - len(lines)) > 0:
+        lines.append(f"and {counted(more, 'more shortage')}")
+    if result.changes is not None:
+        lines.append(changes_line(result.changes))
+    return lines

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from lotsizing.io.lists import RowList, list_sheet
+from lotsizing.io.lists import list_sheet
 from lotsizing.io.writing import SUFFIXES, TABLE_SUFFIXES, check_output, write_sheets
 from lotsizing.io.writing import write as write_data
 from lotsizing.model.instance import Instance
+from lotsizing.model.lists import RowList
 from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result
 

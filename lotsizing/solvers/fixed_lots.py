@@ -69,8 +69,12 @@ class FreePart:
         """A plan of the whole, as a plan of `problem`."""
         return np.vstack([lots * self._is_free, *(each.demand for each in self._takers)])
 
+    def padded(self, values: Floats, for_takers: float) -> Floats:
+        """A value for each lot of the whole, with this one for the other lots of `problem`."""
+        return np.pad(values, ((0, len(self._takers)), (0, 0)), constant_values=for_takers)
+
     def all_lots(self, lots: Floats) -> Floats:
-        """The inverse."""
+        """A plan of `problem`, as a plan of the whole."""
         return np.where(self._is_free, lots[: len(self._fixed)], self._fixed)
 
     def _plant(self, plant: Plant) -> Plant:

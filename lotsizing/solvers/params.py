@@ -231,6 +231,9 @@ class Params:
     least_gain: float = 0.02  # as a share of the gap
     audit_seconds_a_lot: float = 1e-5  # are kept back from a time limit, up to a fifth of it
 
+    give_up_share: float = 0.5  # with no plan by then, where demand may be late instead
+    kept_heat: float = 0.3  # a search that keeps to a plan starts this much as hot
+
     # What each step counts as work.
     work_a_dp_step: float = 2e-8
     dp_steps_a_lot: int = 20  # to set out one method's cost in one period, and to trace it

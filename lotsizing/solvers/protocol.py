@@ -1,12 +1,13 @@
 """What a solver is given beside its problem, a `Run`, and what it gives back, a `Claim`."""
 
+import copy
 import math
 import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats, Numbers
@@ -50,6 +51,11 @@ class Run:
         self.time_limit = math.inf if time_limit is None else time_limit
         self.has_stated_limit = time_limit is not None
         self.progress = progress
+        self.work_share = 1.0  # of the usual work, where no limit is stated
+        self.may_give_up = False  # a plant needs no reason for having no plan, nor a long search
+        self.keeps_to_start = False  # a plant's search stays near the plan that it is given
+        self.wants_only_bound = False  # and here it looks for no other
+        self._whole_limit: float | None = None  # while a part of it is spent
         self.sunk_cost = 0.0  # of what the solver does not decide, which progress shows too
         self.is_ended = False  # by another thread, ahead of the limit
         self._started = time.perf_counter()
@@ -71,7 +77,7 @@ class Run:
     @property
     def out_of_time(self) -> str:
         """The message for a solve that the limit stopped."""
-        return f"stopped at the time limit of {self.time_limit:g} s"
+        return f"stopped at the time limit of {self._whole_limit or self.time_limit:g} s"
 
     def report(self, text: str) -> None:
         """Tell a watcher, if there is one, how far the solve has come."""
@@ -80,9 +86,33 @@ class Run:
 
     def branch(self, time_limit: float | None) -> "Run":
         """A run on the same clock for another thread, which nobody watches."""
-        other = Run(time_limit, gap=self.gap, seed=self.seed, jobs=self.jobs)
-        other._started = self._started
+        other = copy.copy(self)
+        other.time_limit = math.inf if time_limit is None else time_limit
+        other.has_stated_limit, other.progress = time_limit is not None, None
+        other.is_ended = other.is_only_solve = False
         return other
+
+    def labelled(self, label: str) -> Progress | None:
+        """The progress function, for lines that say what they are of."""
+        progress = self.progress
+        return progress and (lambda text: progress(f"{label}: {text}"))
+
+    @contextmanager
+    def part(self, share: float, *, takes_rest: bool = False, **options: Any) -> Iterator[None]:
+        """Spend a share of the work, and of the time that is left or else all of it.
+
+        The `options` are attributes that hold meanwhile.
+        """
+        options |= {"work_share": self.work_share * share}
+        if not takes_rest and share < 1:
+            options["time_limit"] = self.seconds + share * max(self.remaining, 0)
+            options["_whole_limit"] = self._whole_limit or self.time_limit
+        usual = {name: getattr(self, name) for name in options}
+        vars(self).update(options)
+        try:
+            yield
+        finally:
+            vars(self).update(usual)
 
     @contextmanager
     def limited(self, seconds: float) -> Iterator[None]:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
 from lotsizing.model.plant import Plant
+from lotsizing.model.plant_audit import check_plant
 from lotsizing.model.result import is_cheaper
 from lotsizing.model.text import show
 from lotsizing.solvers import threads
@@ -25,6 +26,7 @@ from lotsizing.solvers.plant_tidy import settled
 from lotsizing.solvers.protocol import BillPrices, Run
 
 _POLL_SECONDS = 0.05
+_NOISE = 1e-6  # of the largest lot
 _PLANS_KEPT = 5  # in case the audit refuses the best
 
 
@@ -67,12 +69,14 @@ class Race:
         self.is_won = self.is_interrupted = self.is_cut_short = False
         self.seconds = 0.0  # at its end
         self._plans: list[_Plan] = []  # the cheapest first
+        self._most_work = math.inf if run.has_stated_limit else PARAMS.usual_work * run.work_share
+        self._began = run.seconds
 
     @contextmanager
     def held(self, start: Floats | None) -> Iterator[None]:
         """Enter the solvers within this. On leaving it, the race is run to its end."""
-        self._plans = [] if start is None else [_Plan(0.0, start)]
-        self.best_plan()
+        if start is not None:
+            self._begin_with(start)
         try:
             yield
             self.watch()
@@ -88,6 +92,13 @@ class Race:
         except KeyboardInterrupt:  # the audit of a large plan takes seconds
             self.is_interrupted = True
             self._finish()
+
+    def _begin_with(self, start: Floats) -> None:
+        """Keep it if it is a plan. To look for one beside it is slow, so it must be near one."""
+        checked = check_plant(self.plant, start)
+        if all(each.amount <= _NOISE * start.max() for each in checked.violations):
+            self._plans = [_Plan(checked.cost, start, checked if checked.feasible else None)]
+            self.best_plan()
 
     def _finish(self) -> None:
         """Take the other reports too, if the run cannot be repeated or they refute its bound."""
@@ -107,8 +118,7 @@ class Race:
             budget.is_cut_short |= not budget.run.has_time()
             return trouble
 
-        most_work = math.inf if self.run.has_stated_limit else PARAMS.usual_work
-        budget = Budget(self.run.branch(self.time_limit), most_work, work)
+        budget = Budget(self.run.branch(self.time_limit), self._most_work, work)
         if self.entrants:
             self.next_entry = math.inf
         self.entrants.append(Entrant(name, budget, threads.start(run)))
@@ -175,6 +185,10 @@ class Race:
                 self.is_won = self.closes(self.bound) and not self._is_refuted_ahead()
             if first.name == "milp" and self._is_hopeless(first):
                 first.is_out = first.budget.run.is_ended = True
+        if self.run.may_give_up and not (self.is_won or self._plans):
+            share, seconds = PARAMS.give_up_share, self.run.seconds - self._began
+            is_late = seconds > share * (self.time_limit - self._began)
+            self.is_won = bool(works) and (is_late or until > share * self._most_work)
         return until == next_entry
 
     def _take(self, entrant: Entrant, report: Report) -> None:

@@ -1,78 +1,20 @@
-"""`solve()`: pick a solver, run it, and audit what it says."""
+"""Pick a solver, run it, and audit what it says."""
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import overload
 
 from lotsizing.model.decimals import Floats
 from lotsizing.model.instance import Instance
-from lotsizing.model.plant import Plant
-from lotsizing.model.plant_result import PlantResult
-from lotsizing.model.problem import Problem, problem_of
+from lotsizing.model.problem import Problem
 from lotsizing.model.result import Result, Status
 from lotsizing.solvers import external, single_item
-from lotsizing.solvers.arguments import check_budget, check_solver
 from lotsizing.solvers.external import Solver
-from lotsizing.solvers.protocol import OWN_SOLVERS, Claim, Progress, Run
+from lotsizing.solvers.protocol import OWN_SOLVERS, Claim, Run
 from lotsizing.solvers.results import audited, held_to
 
 
-@overload
-def solve(
-    instance: Plant,
-    solver: str | Solver = ...,
-    time_limit: float | None = ...,
-    *,
-    progress: Progress | None = ...,
-    gap: float = ...,
-    seed: int = ...,
-    jobs: int | None = ...,
-) -> PlantResult: ...
-@overload
-def solve(
-    instance: Instance,
-    solver: str | Solver = ...,
-    time_limit: float | None = ...,
-    *,
-    progress: Progress | None = ...,
-    gap: float = ...,
-    seed: int = ...,
-    jobs: int | None = ...,
-) -> Result: ...
-def solve(
-    instance: Instance | Plant,
-    solver: str | Solver = "auto",
-    time_limit: float | None = None,
-    *,
-    progress: Progress | None = None,
-    gap: float = 0.0,
-    seed: int = 0,
-    jobs: int | None = None,
-) -> Result:
-    """The cheapest plan of an item or a plant, audited.
-
-    `solver` is "auto", "forward", "backward", "milp", or your own: a function, or its name as
-    "module:function". `time_limit` is in seconds. `progress` is called now and then with a line of
-    text. Ctrl-C ends a long solve with what is known by then, and with `interrupted` set.
-
-    A plant takes "auto", "decomposition", "milp" or your own. Its solve ends once the plan is
-    proven to be within `gap` of the optimum (0.01 is 1%), and without a time limit, within about a
-    minute. `seed` starts its random search, which runs on `jobs` threads, by default one a core.
-    An item is always solved to its optimum.
-
-    >>> from lotsizing import Instance
-    >>> result = solve(Instance(demand=[90, 120, 80, 70], setup_cost=500, holding_cost=2))
-    >>> result.status, result.cost, result.plan.production
-    ('optimal', 1380.0, array([[210.,   0., 150.,   0.]]))
-    """
-    problem = problem_of(instance)
-    check_solver(solver, is_plant=bool(problem.plant))
-    check_budget(time_limit, gap=gap, seed=seed, jobs=jobs)
-    return solve_in(Run(time_limit, progress, gap=gap, seed=seed, jobs=jobs), problem, solver)
-
-
 def solve_in(run: Run, problem: Problem, solver: str | Solver) -> Result:
-    """`solve`, with arguments that are known to be good."""
+    """The audited result of a problem as it stands."""
     name, claim = unaudited(run, problem, solver)
     return audited(problem, claim, name, run)
 

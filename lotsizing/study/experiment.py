@@ -12,7 +12,8 @@ from statistics import fmean
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
 from lotsizing.model.result import Status, is_cheaper
-from lotsizing.solvers.solve import solve, warm_up
+from lotsizing.solvers.solve import warm_up
+from lotsizing.solving import solve
 from lotsizing.study import tabular
 from lotsizing.study.generator import generate
 

@@ -7,19 +7,13 @@ import lotsizing as ls
 from lotsizing.solvers import portfolio
 from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.decomposition.data import ENGINE
-from lotsizing.solvers.multilevel import solve
 from lotsizing.solvers.multilevel.data import delayed, records
 from lotsizing.solvers.multilevel.flips import Flips
-from lotsizing.solvers.multilevel.sizes import Sizes
+from lotsizing.solvers.multilevel.solve import sizes_of
 from lotsizing.solvers.multilevel.trials import Changes, Setup, try_changes
 from lotsizing.solvers.params import FlipParams
 from lotsizing.solvers.protocol import Run
 from lotsizing.study.plant_generator import generate_plant
-
-
-def sizes_of(plant):
-    pricing = solve._pricing(plant, Budget(Run()))
-    return Sizes(pricing.data, pricing.ranges)
 
 
 @pytest.mark.parametrize("family", ["assembly", "process"])
@@ -60,9 +54,10 @@ def test_an_item_and_its_part_are_moved_together_across_a_lead_time():
 
 def test_gains_are_handed_over_long_before_the_flips_end():
     """After Ctrl-C, no linear program is solved any more."""
-    sizes, budget = sizes_of(generate_plant("assembly", 12, 8, seed=3)), Budget(Run())
-    every = sizes.solve(sizes.is_decided, budget)
+    sizes, budget = sizes_of(plant := generate_plant("assembly", 12, 8, seed=3)), Budget(Run())
+    lots = delayed(portfolio.solve(plant, Run(gap=0.9, jobs=1), "decomposition").lots, sizes.data.lead)
+    cost = sizes.solve(lots > 0, budget).cost
     flips = Flips(sizes, FlipParams(), np.random.default_rng(0))
-    first = next(flips.improved(every.lots + 1, 100, budget))
+    first = next(flips.improved(lots, 100, budget))
     assert budget.work < 1
-    assert sizes.solve(first > 0, budget).cost < every.cost
+    assert sizes.solve(first > 0, budget).cost < cost

@@ -54,10 +54,13 @@ def check_size(size: int, limit: int, what: str) -> None:
 @contextmanager
 def opened(path: Any, options: Options, error: type[InvalidInput]) -> Iterator[Source]:
     """Open a file or a DataFrame. A fault in its content is raised as `error`, with its name."""
-    name = "DataFrame" if is_frame(path) else os.fspath(path)
+    is_open = isinstance(path, Source)
+    name = path.name if is_open else "DataFrame" if is_frame(path) else os.fspath(path)
     try:
         with ExitStack() as stack:
-            if is_frame(path):
+            if is_open:
+                source = path
+            elif is_frame(path):
                 source = Source(name, "frame", path, 0, options)
             else:
                 source = _source(name, stack.enter_context(open(path, "rb")), options, stack)

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from lotsizing.io.receipt_list import in_order
 from lotsizing.model.decimals import Floats
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.text import counted, listed
@@ -42,6 +44,18 @@ class Concern:
 
 def concerns(digest: Digest, entries: Sequence[Entry], notes: Sequence[str]) -> Iterator[Concern]:
     """Each kind of which there is any, the gravest first."""
+    targets = {entry.name: f"item-{entry.number}" for entry in entries if digest.n_items > 1}
+
+    def of_rows(title: str, tone: str, noun: str, rows: Sequence[Any]) -> list[Concern]:
+        lines = [
+            Line(str(row._replace(item=None)), row.item, targets[row.item])
+            if row.item in targets
+            else Line(str(row))
+            for row in rows[:_MOST_LINES]
+        ]
+        return [Concern(title, tone, len(rows), noun, lines)] * bool(rows)
+
+    yield from of_rows("Cannot be had in time", "bad", "shortage", digest.shortages)
     for flag in FLAGS:
         if count := digest.flags[flag]:
             flagged = [entry for entry in entries if flag in entry.flags]
@@ -55,6 +69,8 @@ def concerns(digest: Digest, entries: Sequence[Entry], notes: Sequence[str]) -> 
             yield Concern(_TITLES[flag], "bad" if flag == NO_PLAN else "warn", count, "item", lines)
     if digest.plant and (lines := list(_overtime(digest.plant))):
         yield Concern("Overtime", "warn", len(lines), "resource", lines[:_MOST_LINES])
+    yield from of_rows("Receipts to move or cancel", "warn", "receipt", in_order(digest.messages))
+    yield from of_rows("Changed since the previous run", "info", "order", digest.changes or ())
     if notes:
         lines = [Line(note) for note in notes[:_MOST_LINES]]
         yield Concern("Assumed in reading the data", "info", len(notes), "note", lines)

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from lotsizing.io.order_list import resources_by_item
+from lotsizing.io.receipt_list import Message, messages
 from lotsizing.model.checked import Violation
 from lotsizing.model.instance import resources_of
 from lotsizing.model.plan import CostBreakdown, Plan, tidy_cost
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
+from lotsizing.model.weekly import Change, Shortage
 from lotsizing.report.page.lot_for_lot import lot_for_lot
 
 MOST_ITEMS = 5_000
@@ -67,6 +69,9 @@ class Digest:
         self.plant: PlantResult | None = None
         self.n_items = self.n_planned = self.n_orders = self.n_undone = 0
         self.flags: Counter[str] = Counter()
+        self.shortages: list[Shortage] = []
+        self.messages: list[Message] = []
+        self.changes: list[Change] | None = None  # with no previous orders
         self.breach: Violation | None = None  # the first that lot-for-lot commits
         self._kept: list[tuple[tuple[int, float, int], Entry]] = []
         self._sums: dict[str, list[float]] = defaultdict(list)
@@ -77,6 +82,11 @@ class Digest:
         """Take the result of one item, or of the whole plant."""
         if result.cost is not None and result.cost_breakdown:
             self._add_costs(result.cost, result.bound, result.cost_breakdown)
+        self.shortages += result.shortages
+        self.messages += messages(result)
+        if result.changes is not None:
+            self.changes = self.changes or []
+            self.changes += result.changes
         if isinstance(result, PlantResult):
             self._add_plant(result)
             return
@@ -87,7 +97,7 @@ class Digest:
         item = result.plan.instance
         baseline = self._compare(problem_of(item), result.cost)
         entry = self._entry(name, result.plan, result.cost, resources_of(item))
-        flags = entry.flags + (UNPROVEN,) * (result.status != Status.OPTIMAL)
+        flags = entry.flags + (UNPROVEN,) * (not _is_proven(result))
         self._keep(replace(entry, flags=flags, baseline=baseline, message=result.message or ""))
 
     def _add_plant(self, result: PlantResult) -> None:
@@ -150,7 +160,11 @@ class Digest:
     @property
     def is_optimal(self) -> bool:
         """Whether every plan that there is has been proven the cheapest."""
-        return self.plant.status == Status.OPTIMAL if self.plant else not self.flags[UNPROVEN]
+        return _is_proven(self.plant) if self.plant else not self.flags[UNPROVEN]
+
+
+def _is_proven(result: Result) -> bool:
+    return result.status == Status.OPTIMAL or (result.status == Status.SHORT and not result.gap)
 
 
 def digest_of(content: Any) -> Digest:

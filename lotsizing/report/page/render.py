@@ -19,6 +19,7 @@ from lotsizing.model.plan import Load
 from lotsizing.model.plant import bill_of
 from lotsizing.model.result import is_cheaper
 from lotsizing.model.text import counted, printable
+from lotsizing.model.weekly import changes_line
 from lotsizing.report.page import figures
 from lotsizing.report.page.attention import concerns
 from lotsizing.report.page.digest import Digest, Entry
@@ -67,6 +68,7 @@ def _environment() -> Environment:
     ):
         environment.filters[each.__name__] = each
     environment.filters["counted"] = counted
+    environment.filters["changes_line"] = changes_line
     environment.tests["cheaper_than"] = is_cheaper
     return environment
 

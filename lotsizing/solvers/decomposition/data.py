@@ -229,6 +229,8 @@ class ProblemData:
     def schedule(self, production: Floats) -> Schedule | None:
         """The inverse, for a feasible plan. None if it makes more than a best plan could need."""
         (method, t), found = np.nonzero(production[self.rows]), self.blank()
+        if (t + self.lead[method] >= self.horizon).any():
+            return None
         steps = production[self.rows[method], t] / self.step[self.owner[method]]
         found.lots[method, t + self.lead[method]] = steps
         items: Any = self.arrays.items

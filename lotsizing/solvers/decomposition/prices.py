@@ -36,12 +36,15 @@ class Pricing:
             self.usual_price = (self.bound or overtime or 1.0) / self._load.sum()
         return self._schedule.copy()
 
-    def find(self) -> Schedule:
-        """Raise the bound, and return plans that nearly fit. Raises Stopped."""
+    def find(self, share: float = PARAMS.pricing_share) -> Schedule:
+        """Raise the bound for a `share` of the budget, and return plans that nearly fit.
+
+        Raises Stopped.
+        """
         data, shared = self.data, self.data.shared
         if (self._load <= data.capacity[shared]).all():
             return self._schedule
-        reserve = (1 - PARAMS.pricing_share) * self.budget.left
+        reserve = (1 - share) * self.budget.left.clip(max=1e9)
         highest = np.where(
             data.max_overtime[shared] == math.inf,
             data.overtime_cost[shared],

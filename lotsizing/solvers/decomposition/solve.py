@@ -46,6 +46,9 @@ def solve(
         apart = pricing.plan_apart()
         if pricing.bound == math.inf:
             return None
+        if run.wants_only_bound:
+            pricing.find(share=1.0)
+            return None
         search.repair(apart, PARAMS.first_repair)
         priced = pricing.find()
         if pricing.bound == search.incumbent.cost == math.inf:

@@ -59,8 +59,8 @@ class Pricing:
         self.values = -sums_to_end(data.arrays.stocks["holding_rate"])
         self.certificate: BillPrices | None = None
 
-    def find(self, workers: int, enough: float) -> None:
-        """Raise the bound until it is `enough`, or its share of the budget is spent."""
+    def find(self, workers: int, enough: float, share: float = PARAMS.bill.pricing_share) -> None:
+        """Raise the bound until it is `enough`, or its `share` of the budget is spent."""
         data, budget, params, stocks = self.data, self.budget, PARAMS.bill, self.data.arrays.stocks
         if data.horizon > params.most_priced_periods:
             return
@@ -74,7 +74,7 @@ class Pricing:
             shared
         ]
         prices, rates, limit = self.prices, holding.copy(), dearest(data)
-        began, reserve = budget.spent, (1 - params.pricing_share) * budget.left.clip(max=1e9)
+        began, reserve = budget.spent, (1 - share) * budget.left.clip(max=1e9)
         steps = min(params.most_price_steps, params.fewest_price_steps + stocks.size)
         found, done, best = relaxation.solve(prices, rates), 0, -math.inf
         time, stock = (

@@ -65,10 +65,17 @@ class Search:
             if cost < math.inf:  # even if it is no better, in case the audit refuses the best
                 self.pricing.report(cost, production)
 
-    def begin(self) -> None:
-        """Look for any plan, at the prices so far. The next cooling starts from it."""
+    def begin(self, production: Floats | None = None) -> None:
+        """Look for any plan, at the prices so far. The next cooling starts from it.
+
+        It keeps to the setups of `production`, if that is given.
+        """
         annealer = self._annealers(len(self._workers))[0]
-        annealer.first_plan()
+        if production is None:
+            annealer.first_plan()
+        elif annealer.evaluate(lots := delayed(production, self.data.lead)) == math.inf:
+            annealer.worker.plan(self.data.bill.order, lots, keep=1)
+            annealer.evaluate()
         self._mend(annealer, 0, PARAMS.bill.first_repair_rounds)
         self._start = annealer.worker.lots.copy()
         self._report()
@@ -115,6 +122,7 @@ class Search:
 
         annealer.evaluate(self._start)
         heat = 1.0 if self._is_large else annealer.random.uniform(*PARAMS.bill.heats)
+        heat *= PARAMS.kept_heat if budget.run.keeps_to_start else 1
         rounds = annealer.cool(partial(progress, budget), heat, after_round, (0, self.data.horizon))
         cooled_at, work = budget.spent, budget.work - began
         self._mend(annealer, k, PARAMS.bill.last_repair_rounds)

@@ -121,6 +121,20 @@ class Sizes:
         sizes = np.array([self._least, self._most]) * is_open
         if packs is not None:
             sizes = np.where(self._is_packed, (packs / self._unit).ravel(), sizes)
+        return self._solved(is_open, sizes, budget)
+
+    def within(
+        self, is_made: Numbers, least: Floats, most: Floats, rates: Floats, budget: Budget
+    ) -> Solved | None:
+        """The best sizes of these lots between further limits, with `rates` on their unit costs."""
+        unit_costs = self.data.arrays.options["unit_cost"] + rates
+        self._program.change_costs((unit_costs * self._unit).ravel() / self.cost_unit)
+        sizes = np.array([least / self._unit, most / self._unit]).reshape(2, -1)
+        return self._solved(
+            is_made.ravel(), sizes.clip(self._least, self._most) * is_made.ravel(), budget
+        )
+
+    def _solved(self, is_open: Numbers, sizes: Floats, budget: Budget) -> Solved | None:
         limits = np.hstack([sizes, [is_open, is_open]])
         changed, self._limits = np.flatnonzero((limits != self._limits).any(axis=0)), limits
         self._program.change_limits(changed, limits[0][changed], limits[1][changed])

@@ -45,15 +45,19 @@ def solve(
     if pricing.bound == math.inf:
         pricing.report()
         return None
-    search = Search(pricing, workers)
+    search, kept = Search(pricing, workers), start if budget.run.keeps_to_start else None
     search.offer(start)
-    search.begin()
-    search.offer(level_by_level(plant, budget))
+    if budget.run.wants_only_bound:
+        pricing.find(workers, search.incumbent.cost, share=1.0)
+        return None
+    search.begin(kept)
+    if kept is None:
+        search.offer(level_by_level(plant, budget))
     if budget.allows():
         pricing.find(workers, search.incumbent.cost)
     if pricing.bound == search.incumbent.cost == math.inf:
         return None
-    search.begin()
+    search.begin(kept)
     coolings = count()
     while not search.is_done() and budget.allows():
         search.cool(workers_for(next(coolings)))
@@ -69,6 +73,12 @@ def _pricing(plant: Plant, budget: Budget) -> Pricing:
     set_scales(data)
     budget.work += PARAMS.bill.work_a_priced_lot * 10 * data.arrays.options.size
     return Pricing(data, ranges, budget)
+
+
+def sizes_of(plant: Plant) -> Sizes:
+    """The linear program of any plant with no fixed lots. It takes no kernel."""
+    pricing = _pricing(plant, Budget(Run()))
+    return Sizes(pricing.data, pricing.ranges)
 
 
 def _last_kernel(plant: Plant) -> Callable[..., Any]:
@@ -94,6 +104,5 @@ def warm_up(plant: Plant, run: Run) -> None:
             Search(pricing, 1).begin()
             pricing.find(1, math.inf)
             if _last_kernel(plant) is try_changes:
-                sizes = Sizes(pricing.data, pricing.ranges)
-                flips = Flips(sizes, FlipParams(), np.random.default_rng(0))
+                flips = Flips(sizes_of(EXAMPLES[0]), FlipParams(), np.random.default_rng(0))
                 list(flips.improved(np.ones((2, 1)), 1e-3, budget))

@@ -10,7 +10,6 @@ from lotsizing.model.problem import problem_of
 from lotsizing.model.result import Status
 from lotsizing.solvers import portfolio
 from lotsizing.solvers.overproduction import overproduction, trimmed
-from lotsizing.solvers.plant_tidy import settled
 from lotsizing.solvers.plants import shortage
 from lotsizing.solvers.plants.explosion import unmet_need
 from lotsizing.solvers.protocol import INTERRUPTED, Claim, Run
@@ -30,10 +29,9 @@ def claim_of(solver: str, plant: Plant, run: Run, start: Floats | None = None) -
     if reason := unmet_need(plant):
         return Claim(Status.INFEASIBLE, message=reason, solver=solver, is_confirmed=True)
     if start is not None and overproduction(plant, start):
-        checked = settled(plant, trimmed(plant, start))
-        start = checked.lots if checked else None
+        start = trimmed(plant, start)
     claim = portfolio.solve(plant, run, solver, start=start)
-    if claim.lots is not None:
+    if claim.lots is not None or run.may_give_up:
         return replace(claim, solver=claim.solver or solver)
     if claim.status != Status.INFEASIBLE:
         return replace(claim, solver=solver, message=shortage.none_found(plant, str(claim.message)))

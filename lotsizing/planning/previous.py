@@ -1,0 +1,116 @@
+"""The previous run's lots in a problem: frozen at first, and after that dear to change."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.instance import Instance, with_series
+from lotsizing.model.problem import Problem
+from lotsizing.model.weekly import Change, Changes
+
+# Of what an item's usual order costs: its setup, and one period's holding.
+USUAL_CHANGE_COST = 0.1
+_SAME = 1e-8  # of a lot; a spreadsheet saves about ten digits
+
+
+def frozen(problem: Problem, previous: Floats, periods: int) -> Problem:
+    """The problem with the previous lots fixed in its first periods. A firm order goes first."""
+
+    def freeze(item: Instance, lots: Floats) -> Instance:
+        fixed, start = item.series("fixed_lot"), np.arange(item.n_periods)
+        arrives = start + item.lead_times[:, None] < item.n_periods
+        is_frozen = (start < periods) & (fixed == np.inf)
+        return with_series(item, "fixed_lot", np.where(is_frozen, lots * arrives, fixed))
+
+    return problem.with_items(list(map(freeze, problem.items, problem.by_item(previous))))
+
+
+def change_costs(problem: Problem, previous: Floats, stated: float | None) -> Floats:
+    """What a change of one order must save, as a column with each method's."""
+
+    def usual(item: Instance, lots: Floats) -> Floats:
+        lot = lots.sum() / max(np.count_nonzero(lots), 1)
+        order = item.series("setup_cost").mean(axis=1) + item.holding_cost.mean() * lot
+        return USUAL_CHANGE_COST * order
+
+    if stated is not None:
+        return np.full((len(previous), 1), float(stated))
+    return np.concatenate(list(map(usual, problem.items, problem.by_item(previous))))[:, None]
+
+
+def charged(problem: Problem, previous: Floats, costs: Floats) -> tuple[Problem, float]:
+    """The problem in which a new or a cancelled order costs this much more.
+
+    A previous order's setup is cheaper by that, so every plan costs less by the sum that is
+    returned. No setup can cost less than nothing, or an order of next to nothing would pay.
+    """
+    usual = problem.series("setup_cost")
+    setups = np.where(previous > 0, (usual - costs).clip(0), usual + costs)
+    setups = np.where(problem.series("fixed_lot") < np.inf, usual, setups)
+    pairs = zip(problem.items, problem.by_item(setups), strict=True)
+    items = [with_series(item, "setup_cost", rows) for item, rows in pairs]
+    return problem.with_items(items), float((usual - setups).clip(0).sum())
+
+
+def differs(lots: Floats, previous: Floats) -> Numbers:
+    """Where a lot is not the previous one."""
+    return np.abs(lots - previous) > _SAME * previous
+
+
+def shifted(problem: Problem, lots: Floats, previous: Floats) -> Numbers:
+    """The resized lots that only pass a quantity among the item's orders.
+
+    Over a run of such lots the output is what it was, so no change of demand calls for them.
+    """
+    found, is_changed = np.zeros(lots.shape, bool), differs(lots, previous)
+    rows = map(problem.by_item, (lots - previous, is_changed, found))
+    for item, change, is_other, own in zip(problem.items, *rows, strict=True):
+        j, t = np.nonzero(is_other)
+        if len(j) < 2:
+            continue
+        order = np.argsort(t + item.lead_times[j], kind="stable")
+        ahead = np.append(0, change[j, t][order].cumsum())
+        _, level = np.unique((ahead / np.abs(change).max()).round(6) + 0.0, return_inverse=True)
+        last = np.zeros(len(ahead), int)
+        last[level] = np.arange(len(ahead))
+        is_within = np.maximum.accumulate(last[level]) > np.arange(len(ahead))
+        own[j[order], t[order]] = is_within[:-1]
+    return found & (lots > 0) & (previous > 0)
+
+
+def charges(problem: Problem, lots: Floats, previous: Floats, costs: Floats) -> float:
+    """What the new, the cancelled and the needlessly resized orders must save together."""
+    is_charged = ((lots > 0) != (previous > 0)) | shifted(problem, lots, previous)
+    return float((costs * is_charged).sum())
+
+
+def changes(problem: Problem, lots: Floats, previous: Floats) -> Changes:
+    """The orders that differ, the earliest first."""
+    labels, found = problem.given.period_labels, []
+    for item, *own in zip(problem.items, *map(problem.by_item, (lots, previous)), strict=True):
+        for method, now, was in zip(item.method_labels, *own, strict=True):
+            for kind, t, before in _differences(now, was):
+                sizes = float(now[t]), 0.0 if before is None else float(was[before])
+                starts = labels[t], None if before is None else labels[before]
+                found.append((t, Change(item.name, method, kind, *starts, *sizes)))
+    return Changes(change for _, change in sorted(found, key=lambda each: each[0]))
+
+
+def _differences(now: Floats, was: Floats) -> Iterator[tuple[str, int, int | None]]:
+    """Each change of one method's lots, with the period of its start and of its previous start.
+
+    A new and a cancelled order with no other between them are one that has moved.
+    """
+    periods, is_other = np.flatnonzero(now + was).tolist()[::-1], differs(now, was)
+    while periods:
+        t = periods.pop()
+        after = periods[-1] if periods else t
+        if now[t] and was[t]:
+            yield from [("resized", t, t)] * bool(is_other[t])
+        elif now[t] and not now[after]:
+            yield "moved", t, periods.pop()
+        elif was[t] and not was[after]:
+            yield "moved", periods.pop(), t
+        else:
+            yield ("new", t, None) if now[t] else ("cancelled", t, t)

@@ -1,0 +1,57 @@
+"""Gives orders their previous sizes again, where to resize them saves too little."""
+
+import numpy as np
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.plant import Plant
+from lotsizing.model.problem import Problem
+from lotsizing.planning.previous import differs, shifted
+from lotsizing.solvers.budget import Budget
+from lotsizing.solvers.fixed_lots import FreePart
+from lotsizing.solvers.multilevel.data import delayed
+from lotsizing.solvers.multilevel.solve import sizes_of
+from lotsizing.solvers.plant_tidy import settled
+from lotsizing.solvers.protocol import Run
+from lotsizing.solvers.threads import quiet
+
+_PASSES = 3
+
+
+@quiet
+def restored(
+    problem: Problem, lots: Floats, previous: Floats, costs: Floats, run: Run
+) -> Floats | None:
+    """Feasible lots with the same setups, of which more have their previous size; or None.
+
+    A linear program pays each resized lot the cost of a change for going all the way back, and a
+    share of it for a part of the way. Those that stop short are paid nothing in the next pass.
+    """
+    plant = problem.plant or Plant([problem.items[0].replace(resource=None)])
+    part = FreePart(Problem(plant.items, plant))
+    assert part.problem.plant
+    sizes, budget = sizes_of(part.problem.plant), Budget(run)
+    is_packed = np.repeat([bool(x.lot_multiple) for x in plant.items], problem.method_counts)
+    is_pinned, is_wanted = (
+        ~differs(lots, previous) | is_packed[:, None],
+        shifted(problem, lots, previous),
+    )
+    is_made = delayed(part.free_lots(lots), sizes.data.lead) > 0
+
+    def by_arrival(values: Floats, for_takers: float) -> Floats:
+        return delayed(part.padded(values, for_takers), sizes.data.lead)
+
+    for _ in range(_PASSES):
+        least = np.where(is_wanted, np.minimum(lots, previous), np.where(is_pinned, lots, 0))
+        most = np.where(is_wanted, np.maximum(lots, previous), np.where(is_pinned, lots, np.inf))
+        rates = by_arrival(costs / np.where(is_wanted, lots - previous, np.inf), 0)
+        solved = sizes.within(
+            is_made, by_arrival(least, 0), by_arrival(most, np.inf), rates, budget
+        )
+        if solved is None:
+            return None
+        found = part.all_lots(sizes.data.production(solved.lots))
+        if not (is_wanted & differs(found, previous)).any():
+            break
+        is_wanted &= ~differs(found, previous)
+    checked = settled(plant, np.where(differs(found, previous), found, previous))
+    return checked.lots if checked else None

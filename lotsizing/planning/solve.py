@@ -1,0 +1,113 @@
+"""A solve with the weekly run's options, in two halves: the claim, and its audit."""
+
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import NamedTuple
+
+from lotsizing.model.decimals import Floats
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.fields import MAX_NUMBER
+from lotsizing.model.problem import Problem
+from lotsizing.model.result import Result, Status
+from lotsizing.model.text import counted
+from lotsizing.planning.late.least import Lateness, least_lateness
+from lotsizing.planning.previous import changes, frozen
+from lotsizing.planning.steady import steady_claim
+from lotsizing.solvers.external import Solver
+from lotsizing.solvers.protocol import INTERRUPTED, OWN_SOLVERS, Claim, Run
+from lotsizing.solvers.results import audited
+from lotsizing.solvers.solve import unaudited
+
+_REMEDY = "With --allow-late (allow_late in Python) you get the best plan that there is"
+
+
+class Weekly(NamedTuple):
+    """The options. `previous` has the last run's lots, M × T, in this run's periods."""
+
+    previous: Floats | None = None
+    freeze: int = 0
+    change_cost: float | None = None
+    allow_late: bool = False
+
+
+def checked_weekly(
+    has_previous: bool, freeze: int, change_cost: float | None, allow_late: bool
+) -> Weekly:
+    """The options, as yet with no previous lots. Raises InvalidInput."""
+    if not (isinstance(freeze, Integral) and freeze >= 0):
+        raise InvalidInput(f"freeze must be a whole number of periods, 0 or more, not {freeze!r}")
+    if change_cost is not None and not (
+        isinstance(change_cost, Real) and 0 <= change_cost <= MAX_NUMBER
+    ):
+        raise InvalidInput(f"change_cost must be a cost of 0 or more, not {change_cost!r}")
+    if not has_previous and (freeze or change_cost is not None):
+        option = "freeze" if freeze else "change_cost"
+        raise InvalidInput(f"{option} needs the last run's orders; give them as previous")
+    return Weekly(None, freeze, change_cost, bool(allow_late))
+
+
+class Draft(NamedTuple):
+    """A claim, and the problem that it is of, which may have been frozen and relaxed."""
+
+    problem: Problem
+    solver: str
+    claim: Claim
+    previous: Floats | None
+    lateness: Lateness | None = None
+
+
+def planned(run: Run, problem: Problem, solver: str | Solver, weekly: Weekly) -> Result:
+    """`solve`, with arguments that are known to be good."""
+    return result_of(drafted(run, problem, solver, weekly), run)
+
+
+def drafted(run: Run, problem: Problem, solver: str | Solver, weekly: Weekly) -> Draft:
+    """The first half."""
+    previous = weekly.previous
+
+    def solved(problem: Problem, start: Floats | None) -> Draft:
+        if previous is None or start is None:
+            return Draft(problem, *unaudited(run, problem, solver, start), previous)
+        answer = steady_claim(run, problem, solver, start, previous, weekly.change_cost)
+        return Draft(problem, *answer, previous)
+
+    if previous is not None and weekly.freeze:
+        problem = frozen(problem, previous, weekly.freeze)
+    with run.part(1.0, may_give_up=weekly.allow_late):
+        draft = solved(problem, previous)
+    if draft.claim.lots is not None or draft.claim.interrupted or not weekly.allow_late:
+        return draft
+    late = least_lateness(run, problem, str(solver) if solver in OWN_SOLVERS else "auto", previous)
+    if late.is_interrupted:
+        claim = Claim(Status.FEASIBLE, late.lots, message=INTERRUPTED, interrupted=True)
+        return draft._replace(problem=late.problem, claim=claim, lateness=late)
+    with run.part(0.7, takes_rest=True, may_give_up=True):
+        draft = solved(late.problem, late.lots)
+    if draft.claim.lots is None and not draft.claim.crashed:
+        claim = replace(draft.claim, status=Status.FEASIBLE, lots=late.lots, bound=None)
+        draft = draft._replace(claim=claim)
+    return draft._replace(lateness=late)
+
+
+def result_of(draft: Draft, run: Run) -> Result:
+    """The second half."""
+    result, late = audited(draft.problem, draft.claim, draft.solver, run), draft.lateness
+    if result.status == Status.INFEASIBLE:
+        return replace(result, message=f"{result.message}. {_REMEDY}")
+    if result.cost is None:
+        return result
+    if draft.previous is not None:
+        lots = draft.problem.lots_from(result)
+        result = replace(result, changes=changes(draft.problem, lots, draft.previous))
+    if not (late and late.shortages):
+        return result
+    proof = "is proven to be the least" if late.is_least else "is not proven to be the least"
+    words = [f"{counted(len(late.shortages), 'shortage')}, whose lateness {proof}", result.message]
+    return replace(
+        result,
+        status=Status.SHORT,
+        message="; ".join(filter(None, words)),
+        shortages=late.shortages,
+        is_least_late=late.is_least,
+        _stated_items=late.stated_items,
+    )
