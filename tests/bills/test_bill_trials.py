@@ -55,7 +55,9 @@ def test_an_item_and_its_part_are_moved_together_across_a_lead_time():
 def test_gains_are_handed_over_long_before_the_flips_end():
     """After Ctrl-C, no linear program is solved any more."""
     sizes, budget = sizes_of(plant := generate_plant("assembly", 12, 8, seed=3)), Budget(Run())
-    lots = delayed(portfolio.solve(plant, Run(gap=0.9, jobs=1), "decomposition").lots, sizes.data.lead)
+    lots = delayed(
+        portfolio.solve(plant, Run(gap=0.9, jobs=1), "decomposition").lots, sizes.data.lead
+    )
     cost = sizes.solve(lots > 0, budget).cost
     flips = Flips(sizes, FlipParams(), np.random.default_rng(0))
     first = next(flips.improved(lots, 100, budget))
