@@ -63,7 +63,7 @@ def table_plans(
     """The plans by item, and whether the table is a list of orders."""
     naming = _PlanNaming(methods)
     try:
-        table = Finder(source).find(naming, [LOAD_TITLE.lower()])
+        table = Finder(source).find_one(naming, [LOAD_TITLE.lower()])
     except NoTable:
         if lots := source.kind == "table" and _bare_lots(source, naming):
             return {None: lambda instance, *_: as_lots(instance, lots)}, False

@@ -114,13 +114,13 @@ FIELDS = (
           koszt zamowienia"""),
     Field("setup_time", "method", "series", 0.0, "time", headings="""
         setup hours, setup minutes, changeover time, changeover hours, changeover minutes,
-        ruestzeit, temps de reglage, temps de preparation, tiempo de preparacion,
+        rustzeit, ruestzeit, temps de reglage, temps de preparation, tiempo de preparacion,
         tempo de preparacao, tempo de setup, tempo di attrezzaggio, tempo di setup, omsteltijd,
         insteltijd, czas przezbrojenia"""),
     Field("unit_time", "method", "series", 1.0, "time", headings="""
         time per unit, run time per unit, hours per unit, minutes per unit, seconds per unit,
         time per piece, hours per piece, minutes per piece, seconds per piece, stueckzeit,
-        temps unitaire, tiempo unitario, tempo unitario, stuktijd, czas jednostkowy"""),
+        stuckzeit, temps unitaire, tiempo unitario, tempo unitario, stuktijd, czas jednostkowy"""),
     Field("min_lot", "method", "series", 0.0, "quantity", role="limit", headings="""
         moq, minimum order quantity, min order quantity, minimum order qty, min order qty,
         minimum lot size, min lot size, mindestlosgrosse, mindestbestellmenge, lot minimum,
@@ -137,7 +137,8 @@ FIELDS = (
         available capacity, regular capacity, hours, available hours, hours available,
         regular hours, capacity hours, available time, regular time,
         kapazitat, capacidad, capacidade, capacite, capacita, kapazitaet, capaciteit, stunden,
-        heures, horas, ore, uren, godziny, zdolnosc produkcyjna"""),
+        verfugbare stunden, heures disponibles, horas disponibles, ore disponibili,
+        beschikbare uren, heures, horas, ore, uren, godziny, zdolnosc produkcyjna"""),
     Field("overtime_cost", "resource", "series", ABSENT, "cost per time", format=2,
           headings="""overtime rate, overtime cost per hour, ot cost, ot rate, uberstundenkosten,
           uberstundensatz, koszt nadgodzin, overwerktarief"""),

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from lotsizing.solvers.solve import warm_up
-from tests.benchmarks import bills, commands, exports, page, plants, proofs, solves
+from tests.benchmarks import bills, commands, exports, page, plants, proofs, solves, workbooks
 from tests.benchmarks.measure import DPS
 
 SECTIONS = {
@@ -28,6 +28,7 @@ SECTIONS = {
         page.page,
         commands.catalogues,
         exports.exports,
+        workbooks.workbooks,
         commands.start_up,
         commands.losses,
     )

@@ -90,7 +90,7 @@ def test_any_sheet_can_be_named_or_left_out(folder):
         ({"methods": "sku,way,unit cost\na,x,1\nb,y,1\n"}, "--column method=way"),
         ({"methods": "Ref,method,unit cost\na,x,1\nb,y,1\n"}, "--column item=Ref"),
         ({"receipts": "sku,Date,ETA,qty\na,2026-12-01,2027-01-12,1\n"}, "--column period=ETA"),
-        ({"receipts": "Item,Material,ETA,qty\n10,a,2027-01-12,1\n10,b,2027-01-12,1\n"}, "--column item=Material"),
+        ({"receipts": "Item,Material,ETA,qty\na,a,2027-01-12,1\na,b,2027-01-12,1\n"}, "--column item=Material"),
         ({"receipts": "sku,date,qty\na,soon,1\n"}, "receipts.csv, cell B2, date: 'soon' is not a date"),
         ({"receipts": "sku,date,qty\na,2027-01-05,-1\n"}, "must be 0 or more"),
     ],

@@ -25,14 +25,14 @@ def test_a_table_is_read_the_same_without_the_diagnostics(
     save, monkeypatch, text, options, demands
 ):
     checked = ls.read_many(save(text), **options)
-    for check in ("check_sheets", "check_named", "check_table", "check_together"):
+    for check in ("check_sheets", "check_named", "check_demand", "check_table", "check_together"):
         monkeypatch.setattr(pipeline, check, lambda *_: None)
     assert ls.read_many(save(text), **options) == checked
     assert [item.demand.tolist() for item in checked] == demands
 
 
 def test_the_diagnostics_cannot_write_to_the_cells(save, monkeypatch):
-    monkeypatch.setattr(pipeline, "check_table", lambda data: data.grid.numbers[1].fill(0))
+    monkeypatch.setattr(pipeline, "check_demand", lambda data: data.grid.numbers[1].fill(0))
     with pytest.raises(ValueError, match="read-only"):
         ls.read_many(save(DEMAND))
 

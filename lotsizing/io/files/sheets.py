@@ -113,6 +113,10 @@ def write_workbook(path: Path, tables: Sequence[SheetData]) -> None:
     book = openpyxl.Workbook(write_only=True)
 
     def cell(sheet: Any, value: str | float, font: Font | None = None) -> Any:
+        if isinstance(value, float) and value % 1 > 0 and float(f"{value:.16g}") != value:
+            number = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl would drop the 17th digit
+            number.data_type = "n"
+            return number
         if not isinstance(value, str) or not value:
             return None if value == "" else _plain(value)
         value = _NOT_IN_XML.sub(lambda match: printable(match[0]).strip("\ufffe\uffff"), value)

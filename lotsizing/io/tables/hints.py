@@ -11,11 +11,11 @@ _STOCK = (
     "(stocks?|inventory|on ?hand|soh|qoh|[a-z]*bestand|existencias?|inventario|estoque|giacenz[ae]"
     "|scort[ae]|[a-z]*voorraad|zapasy?|stan magazynowy)"
 )
-_LEAST = "(min|minimum|minim[aoe]|minimal[a-z]*|mindest[a-z]*)"
-_MOST = "(max|maximum|maxim[aoe]|massim[ao]|maximal[a-z]*|maksymaln[aey]|hochst[a-z]*)"
+_LEAST = "(mini?|minimum|minim[aoe]|minimal[a-z]*|mindest[a-z]*)"
+_MOST = "(maxi?|maximum|maxim[aoe]|massim[ao]|maximal[a-z]*|maksymaln[aey]|hochst[a-z]*)"
 _LOT = (
     "(lot[eo]?|lotto|batch|order|losgro[a-z]*|bestel[a-z]*|commande|pedido|ordine|partia"
-    "|zamowienia)"
+    "|zamowienia|afname|qty|quantity|quantite|qte|cantidad|quantidade|qtde?|quantita|q ?ta|menge)"
 )
 # Beside one of these, a heading tells of something else than a quantity.
 _NO_QUANTITY = (
@@ -24,9 +24,18 @@ _NO_QUANTITY = (
     ")\\b).*\\b"
 )
 LOSSES = (
-    "yield|scrap|waste|wastage|shrink(age)?|[a-z]*ausschuss|ausbeute|rebuts?|mermas?|refugo"
-    "|scart[oi]|uitval|odpady?"
+    "yield|scrap|waste|wastage|shrink(age)?|spoilage|attrition|(?<!and )loss|reject(ion)? rate"
+    "|[a-z]*ausschuss|ausbeute|gutanteil|schwund|verschnitt|verlust|rebuts?|pertes?|freinte|mermas?"
+    "|desperdicios?|perdidas?|refugo|perdas?|quebra|scart[oi]|sfrido|calo|uitval|afval|verlies"
+    "|odpady?"
 )
+# The units for which a line's quantity or time is stated.
+BASE = (
+    "^(per|pro|je|base|basis)$|(batch|lot) ?(size|qty|quantity)|losgrosse|denominator|divisor"
+    "|(time|rate|qty|quantity) bas(e|is)|(std|standard) (lot|batch)|lote (padrao|estandar|base)"
+    "|taille (de|du) lot|tamano de lote|cavit(y|ies|a)|cavidades|empreintes|impronte|kavitaten"
+)
+HARMLESS_SHARES = "tax|vat|mwst|tva|iva|discount|rabatt|margin|overhead|of total|overlap"
 
 # A heading that is not sure enough to be read, nor harmless enough to be skipped, and the fields
 # that it may be. The first that fits counts.
@@ -35,8 +44,10 @@ HINTS = {
     f"^(?!.*(days|weeks|date)).*{_LATE}": ("initial_backlog",),
     "lead ?times?|lt|lead (days|weeks|months|periods)|(plan)?lieferzeit|delai|plazo de entrega|"
     "(wieder)?beschaffungszeit|durchlaufzeit|eigenfertigungszeit|tiempo de entrega|levertijd|"
-    "prazo de entrega|tempo di (consegna|approvvigionamento)|czas (dostawy|realizacji)|plifz|"
+    "prazo de entrega|approvvigionamento|tempo di consegna|czas (dostawy|realizacji)|plifz|dzeit|"
+    "^(plazo|prazo)( dias)?$|doorlooptijd|(in house|manufacturing) [a-z ]*(days|weeks)|"
     "(delivery|deliv|replenishment|transit|procurement) (time|days|weeks)": ("lead_time",),
+    "(annual|yearly|monthly|weekly|daily) (holding|carrying) costs?": ("holding_cost",),
     "(ending|end|final) (inventory|inv|stock|on hand)": ("ending_stock",),
     "closing (inventory|stock)": ("ending_stock", "initial_stock"),
     f"(set ?up|change ?over|cleaning) (in )?{_TIME}|rustzeit": ("setup_time",),
@@ -54,12 +65,22 @@ HINTS = {
     "^(?!.*(price|cost|weight|date)).*\\b((pack|case|carton|box|pallet|batch|lot|package) ?"
     "(size|qty|quantity)|(units|pieces|pcs|qty|quantity) per (pack|case|carton|box|pallet)|"
     "case pack|multiples?|multiplo|rounding|increment|fixed (order|lot) [a-z]+|losgrosse|gebinde"
-    "[a-z]*|colisage|conditionnement|veelvoud|wielokrotnosc)": ("lot_multiple", "min_lot"),
+    "[a-z]*|colisage|conditionnement|veelvoud|wielokrotnosc|vpe|spq|pcb|(inner|standard) pack|"
+    "verpa[ck]+[a-z]*|embala[gj]em?|imballo|(unidades|unites|pieces|pezzi|stuck|stuks) per "
+    "(caja|caixa|carton|colis|confezione|scatola|karton|doos))": ("lot_multiple", "min_lot"),
+    "^(qty|quantity|menge|balance|saldo|lagermenge|esistenza|disponi[a-z]*|verfugbar[a-z]*|"
+    "available( qty| quantity)?)$": ("initial_stock",),
     f"{_NO_QUANTITY}(?<!melde){_STOCK}(?<!meldebestand)": ("initial_stock",),
     f"{_NO_QUANTITY}({LOSSES})": ("process_loss", "yield"),
 }
 # In a plant, any other time may be one that a resource must give.
-PLANT_HINTS = {"time|hrs?|hours?|mins|minutes?|secs?|seconds?|speed": ("unit_time", "setup_time")}
+PLANT_HINTS = {
+    "einricht[a-z]*|rust[a-z]*|reglage|preparac[a-z]*|attrezzaggio|omstel[a-z]*": ("setup_time",),
+    "time|hrs?|hours?|mins|minutes?|secs?|seconds?|speed|zeit|temps|tiempo|tempo|tijd|czas": (
+        "unit_time",
+        "setup_time",
+    ),
+}
 
 # What the model has no field for, and how a plan may break it.
 NOT_MODELLED = {
@@ -72,6 +93,7 @@ NOT_MODELLED = {
     "(time|planning|frozen) fence|frozen (days|weeks|periods?)|fixierungshorizont": (
         "place orders within it"
     ),
+    "(lead ?time|lt) offset|offset days|(vor|nach)laufzeit": "draw a component at another time",
     "(price|quantity|qty) breaks?|staffel[a-z]*": "miss a discount",
     "(queue|wait|move|transport) time|(liege|warte|transport)zeit": (
         "need more time than its lead_time allows"
@@ -82,6 +104,10 @@ NOT_MODELLED = {
 }
 
 PRICE = "price|costs?|[a-z]*preis|[a-z]*kosten|prix|cout|precio|coste|costo|preco|prezzo|prijs|cena"
+VALUE = "value|amount|[a-z]*wert|betrag|valeur|montant|valor|importe|valore|importo|waarde|wartosc"
+CANCELLED = (
+    "cancell?ed|storniert[a-z]*|annulee?s?|(anula|cancela)d[ao]s?|annullat[aoei]|geannuleerd"
+)
 DELIVERED = (
     "delivered|shipped|received|fulfilled|geliefert[a-z]*|livree?s?|recue?s?|entregad[ao]s?|"
     "recibid[ao]s?|entregues?|recebid[ao]s?|consegnat[aoei]|ricevut[aoei]|geleverd|ontvangen|"
@@ -89,7 +115,9 @@ DELIVERED = (
 )
 STILL_OPEN = (
     "open|outstanding|remaining|remainder|balance|pending|offene?|rest[a-z]*|reliquat|pendientes?|"
-    "pendentes?|aberto|residu[ao]|openstaand[a-z]*|pozostal[aeo]"
+    "pendentes?|aberto|residu[ao]|openstaand[a-z]*|pozostal[aeo]|saldo|solde|back ?order(ed)?|"
+    "still|to (be )?(deliver|ship|receive)[a-z]*|(qty|quantity) due|noch|zu liefern|a livrer|"
+    "a recevoir|per (entregar|recibir)|da (consegnare|evadere)|te leveren"
 )
 # A date on which something is due, and not one on which it starts.
 DUE = (
@@ -98,8 +126,12 @@ DUE = (
 )
 OPERATION = (
     "operations?|operacion|operacao|operazione|operacja|oper|op|step|routing|seq|sequence|vorgang"
-    "[a-z]*|arbeitsgang[a-z]*|arbeitsfolge|avo|vornr|fase|etape|bewerking[a-z]*"
+    "[a-z]*|arbeitsgang[a-z]*|arbeitsfolge|avo|vornr|folge|fase|phase|etape|etapa|paso|passo|bewerking[a-z]*|stap"
 )
+BASIS = "per|units?|uom|basis|interval|frequency|[a-z]*einheit|unite|unidade?|unita|eenheid"
+SHIFT = "shift|schicht|equipe|turno|ploeg|zmiana"
+REVISION = "rev|revision|revisao|revisione"
+BILL_NUMBER = "(bom|stucklisten?) ?(id|no|nr|number|code|name)?$|stlnr"  # or that of one line
 # Columns that tell one bill or routing of an item from another.
 VARIANT = (
     "^(?!.*(item|part|component|material)).*\\b(alt|alternativ[a-z]*|alternate|alternatief|stlal|"
@@ -130,7 +162,7 @@ STATUS = "[a-z]*status|state|zustand|statut|etat|estado|estatus|situacao|situaci
 CLOSED = (
     "cancell?ed|cancel|closed|complete[d]?|done|finished|delivered|shipped|invoiced|billed|received"
     "|fulfilled|rejected|void(ed)?|deleted|obsolete|inactive|expired|archived|blocked|quarantined?"
-    "|scrapped|damaged|on hold|draft|quot(e|ation)|teco|clsd|dlv"
+    "|scrapped|damaged|on hold|draft|teco|clsd|dlv|entwurf|brouillon|borrador|rascunho|bozza"
     "|storn[a-z]*|(ab)?geschlossen|erledigt|(aus|end)?geliefert|fakturiert|abgesagt|geloscht"
     "|gesperrt|inaktiv|annul[a-z]*|anul[a-z]*|clotur[a-z]*|fermee?|soldee?|livree?"
     "|termin(ee?|ad[ao])|facturee?|recue?|bloquee?|cancelad[ao]|cerrad[ao]|entregad[ao]"
@@ -141,18 +173,35 @@ CLOSED = (
     "|geleverd|afgehandeld|vervallen|ontvangen|geblokkeerd|zamkniet[aey]|zrealizowan[aeoy]"
     "|dostarczon[aeoy]|zakonczon[aeoy]|zablokowan[aey]"
 )
+CLOSED_CODES = "c|x|cl|cls|can|canc|cxl|cnl"  # under a heading that says status
+PARTLY = "part|teil|parci|parzi|deels"
+# Rows that are no order, or no need of a component.
+OTHER_DOCUMENTS = (
+    "quot(e|ation)|rfq( sent)?|(return|blanket) order|credit memo|angebot|retoure|devis|presupuesto"
+    "|orcamento|preventivo|offerte|(by|co) ?product|(kuppel|neben)produkt|(sous|co) produit"
+    "|subproduc?to|sottoprodotto|bijproduct"
+)
 OPEN = (
     "open|new|released|confirmed|approved|active|firm|planned|pending|available|unrestricted|ok"
+    "|(partial(ly)?|partly|part|not) [a-z]+|partial|back ?order(ed)?|teilgeliefert"
     "|certified|in (progress|process|transit)|sales? order|sale|purchase( order)?|open order|offen"
     "|freigegeben|bestatigt|aktiv|frei|ouverte?|confirmee?|en cours|abiert[ao]|pendiente"
     "|confirmad[ao]|(em )?abert[ao]|pendente|apert[ao]|confermat[ao]|bevestigd|otwart[aey]"
 )
 # Headings of a yes or no, of which "yes" closes the line, or keeps it open.
-CLOSING_FLAG = (
-    f"^(is )?({CLOSED}|deletion( flag| indicator)?|delivery completed?|loschkennzeichen|loekz"
-    "|do not (load|populate|fit)|dnp)$"
+# Under a CLOSING_NOTE, any entry does.
+CLOSING_NOTE = (
+    "deletion( flag| indicator)?|loschkennzeichen|loekz|reason for rejection|rejection reason"
+    "|absagegrund|abgru|(cancell?ed|closed|rejected|deleted) (on|at|by)|storniert am"
 )
-OPENING_FLAG = "^(is )?(active|open|aktiv|actif|activo|ativo|attivo|actief|aktywny)$"
+CLOSING_FLAG = (
+    f"^(is )?({CLOSED}|{CLOSING_NOTE}|delivery completed?|endlieferung|elikz"
+    "|do not (load|populate|fit)|dnp|holiday|non ?working( day)?|feiertag|(jour )?ferie|festivo)$"
+)
+OPENING_FLAG = (
+    "^(is )?(active|open|aktiv|actif|activo|ativo|attivo|actief|aktywny|work(ing)? ?day|arbeitstag"
+    "|jour ouvre|(dia )?laborable)$"
+)
 YES = split("true, yes, y, x, 1, wahr, ja, vrai, oui, si, sim, tak")
 NO = split("false, no, n, 0, falsch, nein, faux, non, nao, nee, nie")
 

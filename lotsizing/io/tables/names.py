@@ -78,6 +78,17 @@ LABEL_ENDINGS = split(
 ITEM_WORDS = split(
     "item, part, material, product, sku, article, artikel, teil, articulo, articolo, produto"
 )
+# Words that a heading may drop, and the spellings of "quantity" within one.
+JOINTS = split("of, in, de, del, du, d, di, do, da, en, em, van")
+QUANTITY_WORDS = split(
+    "qty, quantity, quantite, qte, cantidad, cant, quantidade, qtd, qtde, quantita, qta"
+)
+# What a sheet's name may have beside its kind's.
+SHEET_WORDS = split(
+    """export, extract, report, data, list, table, tbl, sheet, lines, details, levels, master, open,
+    current, all, daten, liste, offene, aktuell, donnees, lignes, en, cours, datos, lista, lineas,
+    abiertos, pendientes, dados, abertos, elenco, righe, aperti, lijst, regels"""
+)
 DEMAND_ENDINGS = split("qty, quantity, units")
 COST_ENDINGS = split("per unit, per order, per setup, per period, per unit per period")
 
@@ -128,6 +139,14 @@ SPANS = {
     "year": split("y, yr, year, yearly, annum, annual, pa, jahr, an, annee, ano, anno, jaar, rok"),
     "shift": split("shift, schicht, poste, equipe, turno, ploeg, zmiane"),
     "period": split("period, bucket, periode, periodo, okres"),
+}
+# How adjectives and compounds begin that name a span, as "monthly" and "Monatsstunden" do.
+SPAN_STEMS = {
+    "day": "daily|taglich|tages[a-z]|journali|quotidien|diari[ao]|giornalier|dagelijks",
+    "week": "weekly|wochen[a-z]|hebdo|semanal|semanais|settimanal|wekelijks",
+    "month": "monthly|monat[ls]|mensu[ae]|mensa[il]|mensil|maandelijks",
+    "quarter": "quarterly|quartals|trimestr(al|iel)",
+    "year": "yearly|annu[ae]l|anua[il]|jahrlich|jahres[a-z]|jaarlijks",
 }
 MULTIPLES = {
     100: split("hundred, hundreds, hundert"),

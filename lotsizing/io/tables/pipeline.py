@@ -17,9 +17,14 @@ from lotsizing.io.files.sources import Source
 from lotsizing.io.tables.building.conversions import Conversions
 from lotsizing.io.tables.building.instances import build_items
 from lotsizing.io.tables.building.resources import Resources, plant_texts
-from lotsizing.io.tables.cells.parsing import parse_cells
-from lotsizing.io.tables.columns.mapping import map_columns
-from lotsizing.io.tables.diagnostics.checks import check_table, check_together, unreadable
+from lotsizing.io.tables.cells.parsing import parse_cells, without_sums
+from lotsizing.io.tables.columns.mapping import map_columns, map_demand
+from lotsizing.io.tables.diagnostics.checks import (
+    check_demand,
+    check_table,
+    check_together,
+    unreadable,
+)
 from lotsizing.io.tables.diagnostics.revision import revised_for
 from lotsizing.io.tables.diagnostics.sheets import check_sheets
 from lotsizing.io.tables.diagnostics.unmatched import check_named
@@ -29,9 +34,9 @@ from lotsizing.io.tables.locate.sources import joined_table, locate_tables
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import Overrides
-from lotsizing.io.tables.periods.ordering import OrderedTable, order_periods
+from lotsizing.io.tables.periods.ordering import OrderedTable, order_periods, with_timeline
 from lotsizing.io.tables.periods.timeline import Slots
-from lotsizing.io.tables.schemas import BOM, CALENDAR, DEMAND, RESOURCES, SALES_ORDERS
+from lotsizing.io.tables.schemas import CALENDAR, RESOURCES
 from lotsizing.io.tables.summary import Summary
 from lotsizing.io.tables.text.naming import Context, Naming
 from lotsizing.model.faults import Fault, InvalidInput, gathered
@@ -39,15 +44,21 @@ from lotsizing.model.instance import Instance
 
 
 def read_table(table: Table, summary: Summary, items: Collection[str | None] = ()) -> OrderedTable:
-    """A located table, ready to build from. `items` are those that the tables before it name."""
+    """A joined table, ready to build from. `items` are the names that earlier tables have."""
     with table.origin.named_in_faults():
-        columns = map_columns(table, items)
-        summary.add(columns)  # after each stage, since the next may fail
-        parsed = parse_cells(columns, items)
-        summary.add(parsed.columns)
-        data = order_periods(parsed)
-        summary.add(data.columns)
-        check_table(data)
+        summary.add(columns := map_columns(table, items))  # after each stage: the next may fail
+        summary.add((parsed := parse_cells(columns, items)).columns)
+        check_table(data := order_periods(parsed))
+    return data
+
+
+def read_demand(table: Table, summary: Summary) -> OrderedTable:
+    """The same stages for the demand, with the steps that find its items and its timeline."""
+    with table.origin.named_in_faults():
+        summary.add(columns := map_demand(table))
+        summary.add((parsed := without_sums(parse_cells(columns))).columns)
+        summary.add((data := with_timeline(order_periods(parsed))).columns)
+        check_demand(data)
     return data
 
 
@@ -68,32 +79,49 @@ def table_items(
         if not lost:
             check_named(tables)
         read = _read_all(tables, summary, faults)
-        if faults or lost:
-            raise InvalidInput(faults + [fault for each in read for fault in unreadable(each)])
+        # The rest can still show its own faults, without a table that might have been empty.
+        unread = {*located.tables, *located.faults} - {each.table.schema for each in read}
+        if not all(schema.may_be_empty for schema in unread):
+            raise InvalidInput([fault for each in read for fault in unreadable(each)])
         demand = read[0]
-        check_named(tables, demand.columns.measures.headings)
+        if not lost:
+            check_named(tables, demand.columns.measures.headings)
         resources = [each for each in read if each.table.schema.key == "resource"]
         joined = [each for each in read[1:] if each.table.schema.key != "resource"]
-        check_together([demand, *joined], resources, overrides)
-        return replace(build_items(demand, joined, resources, overrides), revise=revise)
+        if not unread:
+            with gathered(faults):
+                check_together([demand, *joined], resources, overrides)
+        items = build_items(demand, joined, resources, overrides, faults)
+        if (faults or lost) and not items.is_plant:  # a catalogue goes on past a bad item
+            raise InvalidInput([fault for each in read for fault in unreadable(each)])
     except InvalidInput as error:
-        raise InvalidInput([*lost, *map(revise, error.faults)], error.source) from None
+        raise InvalidInput([*lost, *map(revise, [*faults, *error.faults])], error.source) from None
+    return replace(items, faults=[*lost, *faults, *items.faults], revise=revise)
 
 
 def _read_all(tables: Sequence[Table], summary: Summary, faults: list[Fault]) -> list[OrderedTable]:
-    """The tables that can be read. The faults of the others are added to `faults`."""
-    read, items = [], set[str | None]()
-    for table in tables:
+    """The tables that can be read, demand first. The faults of the others are added to `faults`."""
+    read: list[OrderedTable] = []
+    with gathered(faults):
+        read.append(read_demand(tables[0], summary))
+    for table in tables[1:]:
         with gathered(faults):
-            read.append(
-                data := read_table(table, summary, items if table.schema.key != "resource" else ())
-            )
-            if table.schema in (DEMAND, SALES_ORDERS, BOM):
-                items |= {name for name, _ in data.groups}
-            if table.schema is BOM:
-                items.update(data.grid.distinct(data.columns.key[0]))
-            items.discard("")
+            read.append(read_table(table, summary, _known_names(read, table.schema.key)))
     return read
+
+
+def _known_names(read: Sequence[OrderedTable], key: str) -> set[str | None]:
+    """The items that these tables ask for, or the resources and periods that they name."""
+    names: set[str | None] = set()
+    for data in read:
+        if key == "resource":
+            columns = (k for (_, field), k in data.columns.fields.items() if field == key)
+            names.update(
+                *map(data.grid.distinct, columns), data.labels.texts if data.labels else ()
+            )
+        elif data.table.schema.adds_items:
+            names |= data.item_names()
+    return names - {""}
 
 
 def with_resource_tables(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from lotsizing.io.tables.hints import DELIVERED, LOSSES
+from lotsizing.io.tables.hints import BASE, LOSSES
 from lotsizing.io.tables.names import OWN, OWN_LABELS, POSITION, USUAL, USUAL_LABELS
 from lotsizing.io.tables.table_fields import (
     BILL_COLUMNS,
@@ -38,7 +38,7 @@ class Schema:
     # Which skipped columns are errors: none, those that resemble a field, or also any with numbers.
     skipping: Literal["free", "checked", "strict"] = "checked"
 
-    is_main: bool = False  # it lists the items and the periods, and the others are joined to it
+    adds_items: bool = False  # to those that are planned
     may_be_empty: bool = False
     has_past_due: bool = False  # a period such as "Past due" stands before the first
     has_status: bool = False  # a status may show that a row does not count
@@ -78,6 +78,7 @@ _ORDERED = f"""{_QUANTITY}, order quantity, order qty, ordered quantity, ordered
     quantidade pedida, quantita ordinata, besteld aantal, ilosc zamowiona"""
 _OPEN = """open quantity, open qty, qty open, quantity open, outstanding quantity, outstanding qty,
     remaining quantity, remaining qty, quantity remaining, qty remaining, pending qty, balance qty,
+    still to be delivered, qty to deliver, qty to receive, qty due, noch zu liefern,
     deliver remainder, offene menge, restmenge, reste a livrer, quantite restante, reliquat,
     cantidad pendiente, quantidade pendente, quantidade em aberto, quantita residua,
     openstaand aantal, ilosc pozostala"""
@@ -91,25 +92,29 @@ _DUE = """expected date, expected receipt date, expected arrival, promised date,
     required by, schedule date, termin, wunschtermin, bedarfstermin, falligkeitsdatum, echeance,
     date prevue, fecha prevista, data prevista"""
 _PLANT_TEXTS = (("name", OWN, "plant name"), ("description", OWN, "plant description"))
-_BATCH = "(batch|lot) ?(size|qty|quantity)|losgrosse"
+_CODES = "no, nr, internal reference, default code, reference, ref, code, codigo, codice"
 
 DEMAND = Schema(
     name="demand",
     subject="demand",
     sheets="""forecast, forecasts, demand forecast, sales forecast, demand plan, prognose, bedarf,
+        mps, master schedule, independent requirements, planprimarbedarf,
         absatzplan, primarbedarf, prevision, previsions, previsiones, pronostico, demanda, previsao,
         previsione, previsioni, domanda, vraag, prognoza, popyt""",
     labels=("period", "measure"),
     fields=(*OF_ITEMS, *ORDER_COLUMNS),
     across="demand",
     repeats="summed in buckets",
-    is_main=True,
+    adds_items=True,
     has_past_due=True,
     has_status=True,
     marks=("demand",),
     known_fields=OF_ITEMS | ORDER_COLUMNS,
-    headings=(("position", OWN, POSITION), ("demand", USUAL + 2, _OPEN)),
-    hints={DELIVERED: ("delivered",)},
+    headings=(
+        ("position", OWN, POSITION),
+        ("demand", USUAL + 2, f"{_OPEN}, planmenge, bedarfsmenge"),
+        ("period", USUAL + 10, _DUE),
+    ),
 )
 ITEMS = Schema(
     name="items",
@@ -122,7 +127,7 @@ ITEMS = Schema(
     fields=_BESIDE_DEMAND,
     required=("item",),
     marks=tuple(INSTANCE_FIELDS),
-    headings=(("item", 2 * USUAL, "no, nr, internal reference, default code"),),
+    headings=(("item", 2 * USUAL, _CODES),),
 )
 METHODS = Schema(
     name="methods",
@@ -139,7 +144,7 @@ RECEIPTS = Schema(
         purchase lines, purchase order lines, zugange, offene bestellungen, bestellungen,
         commandes fournisseurs, commandes d'achat, pedidos de compra, ordenes de compra,
         ordens de compra, ordini di acquisto, ordini fornitori, inkooporders, zamowienia zakupu""",
-    vague_sheets="pos, receptions, recepciones, recebimentos, ontvangsten, dostawy",
+    vague_sheets="po, pos, receptions, recepciones, recebimentos, ontvangsten, dostawy",
     labels=("period",),
     fields=("receipts", *ORDER_COLUMNS),
     required=("item", "period", "receipts"),
@@ -157,7 +162,6 @@ RECEIPTS = Schema(
         ("period", USUAL, "arrival, arrival date, receipt date, eta"),
         ("period", USUAL + 1, _DUE),
     ),
-    hints={DELIVERED: ("delivered",)},
 )
 SALES_ORDERS = replace(
     RECEIPTS,
@@ -169,6 +173,7 @@ SALES_ORDERS = replace(
         ordenes de venta, pedidos de venda, encomendas de clientes, ordini clienti, ordini cliente,
         ordini di vendita, verkooporders, klantorders, zamowienia sprzedazy, zamowienia klientow""",
     vague_sheets="",
+    adds_items=True,
     fields=("demand", *ORDER_COLUMNS),
     required=("item", "period", "demand"),
     marks=("demand", "period"),
@@ -200,9 +205,12 @@ STOCK = Schema(
             USUAL,
             """stock, stock quantity, stock qty, inventory, on hand quantity, on hand qty, in stock,
             actual qty, balance qty, physical inventory, unrestricted, unrestricted use, labst,
-            bestand, frei verwendbar, existencia, estoque, saldo, voorraad, stan, zapas""",
+            bestand, frei verwendbar, existencia, estoque, saldo, voorraad, stan, zapas,
+            qty in stock, quantite en stock, stock actual, esistenza, lagermenge, bestandsmenge""",
         ),
         ("initial_stock", USUAL + 2, _QUANTITY),
+        ("initial_stock", USUAL + 4, "available, available qty, disponible, verfugbar"),
+        ("item", 2 * USUAL, _CODES),
     ),
 )
 BOM = Schema(
@@ -221,6 +229,7 @@ BOM = Schema(
     required=("parent", "component", "quantity"),
     stand_ins={"parent": "level"},
     item_means=("component", "parent"),
+    adds_items=True,
     repeats="summed",
     skipping="free",
     may_be_empty=True,
@@ -233,6 +242,8 @@ BOM = Schema(
             "parent",
             USUAL,
             """parent, assembly, product assembly, header, finished, finished good, father,
+            manufactured, produit fini, producto terminado, produto acabado, prodotto finito,
+            eindproduct, fertigprodukt, bill,
             product tmpl, baugruppe, kopf, ober, eltern, vater, erzeugnis, compose, pere, ensemble,
             padre, conjunto, pai, assieme, ouder, hoofd, moeder, samenstelling, nadrzedny, rodzic,
             wyrob""",
@@ -241,8 +252,9 @@ BOM = Schema(
         (
             "component",
             USUAL,
-            """component, child, ingredient, member, idnrk, bom lines/component,
-            bom line ids/product, komponente, komponenten, kind, unter, bauteil, composant, fils,
+            """component, child, ingredient, member, idnrk, mtl, raw material, rohstoff,
+            matiere premiere, materia prima, grondstof, bom line ids/product,
+            komponente, komponenten, kind, unter, bauteil, composant, fils,
             enfant, componente, hijo, filho, insumo, figlio, onderdeel, skladnik, komponent,
             podrzedny""",
         ),
@@ -252,16 +264,20 @@ BOM = Schema(
             """qty per, quantity per, qty per parent, quantity per parent, qty per assembly,
             quantity per assembly, per assembly qty, qty per unit, quantity per unit, usage,
             component quantity, component qty, comp qty, child qty, child quantity, bom quantity,
-            bom qty, bom lines/quantity, bom line ids/product qty, komponentenmenge, einsatzmenge,
-            menge je, menge pro, quantite par, cantidad por, quantidade por, quantita per,
+            bom qty, member qty, net qty, qty per bill, bom line ids/product qty,
+            komponentenmenge, einsatzmenge, menge je, menge pro,
+            quantite par, cantidad por, quantidade por, quantita per,
             aantal per, ilosc na""",
         ),
         ("quantity", USUAL + 2, f"{_QUANTITY}, required qty, qty required, coefficient, consumo"),
+        ("quantity", USUAL + 2, "cantidad requerida, coefficiente, coefficiente di impiego"),
     ),
     hints={
+        "(constant|fixed) ?scrap|probability|wahrscheinlichkeit": (),
+        "yield|ausbeute|rendement": ("component_yield",),
         LOSSES: ("scrap",),
-        f"^(per|pro|je|base|basis|product qty)$|{_BATCH}": ("base_quantity",),
-        "fixed (qty|quantity)|feste menge": (),
+        f"{BASE}|^product qty$": ("base_quantity",),
+        "fixed ?(qty|quantity)|feste menge|fixmenge|(quantite|cantidad) fi[xj][ae]": (),
     },
 )
 ROUTINGS = Schema(
@@ -295,18 +311,25 @@ ROUTINGS = Schema(
             "unit_time",
             USUAL,
             """run, run time, run hours, run minutes, cycle time, machine time, processing time,
-            process time, time cycle, stuckzeit,
+            process time, time cycle, run rate, duration, operation time, standard time,
+            temps operatoire, tiempo por unidad, tiempo estandar, tempo padrao, tempo per pezzo,
             bearbeitungszeit, maschinenzeit, ausfuhrungszeit, taktzeit,
             te, temps de cycle, temps d'execution, temps machine, tiempo de ciclo,
             tiempo de ejecucion, tiempo de maquina, tempo de ciclo, tempo de execucao, tempo ciclo,
             tempo di lavorazione, bewerkingstijd, cyclustijd, czas cyklu, tj""",
         ),
-        ("setup_time", USUAL, "setup, changeover, rustzeit, rusten, tr, reglage, preparacion, tpz"),
+        ("unit_time", USUAL + 2, "pieces per hour, pcs per hour, units per hour, parts per hour"),
+        ("resource", USUAL, "manufacturing work center, work center group, resource group"),
+        (
+            "setup_time",
+            USUAL,
+            "setup, changeover, einrichtzeit, rusten, tr, reglage, preparacion, tpz",
+        ),
     ),
     hints={
         LOSSES: (),
-        f"^(per|pro|je|base|basis|quantity|qty)$|{_BATCH}": ("base_quantity",),
-        "efficiency|(concurrent|parallel) [a-z]+|(no|number) of machines|teardown( time)?": (),
+        f"{BASE}|^(quantity|qty)$": ("base_quantity",),
+        "efficiency|(concurrent|parallel) [a-z]+|(no|number) of machines|teardown|abrust[a-z]*": (),
     },
 )
 RESOURCES = Schema(
@@ -347,6 +370,7 @@ CALENDAR = replace(
     vague_sheets="calendar, calendars, kalender, calendrier, calendario, kalendarz",
     required=("period", "capacity"),
     stand_ins={},
+    has_status=True,
 )
 # A plan's columns depend on its item's methods, so `io/plan_layouts` maps them.
 PLAN = Schema(
@@ -364,12 +388,20 @@ PLAN = Schema(
     ),
 )
 
-# The kinds that `--with` and a workbook's sheets can join to the demand, in the order of reading.
+# The kinds that `--with` and a workbook's sheets can join to the demand, in the order of reading:
+# those that add items come first.
 JOINED = {
     schema.name: schema
     for schema in (
-        *(SALES_ORDERS, BOM),  # which add items
-        *(ITEMS, METHODS, ROUTINGS, STOCK, RECEIPTS, RESOURCES, CALENDAR),
+        SALES_ORDERS,
+        BOM,
+        ITEMS,
+        METHODS,
+        ROUTINGS,
+        STOCK,
+        RECEIPTS,
+        RESOURCES,
+        CALENDAR,
     )
 }
 # The sheets that `read` and `read_many` join without being asked.

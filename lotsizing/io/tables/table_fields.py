@@ -70,6 +70,7 @@ BILL_COLUMNS = _BOTH | _by_name(
         scrap rate, scrap factor, component scrap, variable scrap, waste, wastage, ausch,
         ausschuss, komponentenausschuss, verschnitt, rebut, taux de rebut, perte, merma,
         desperdicio, rechazo, refugo, perda, scarto, sfrido, uitval, afval, odpad, braki"""),
+    Field("component_yield", "method", "number", 1.0, is_positive=True),
 )  # fmt: skip
 ROUTING_COLUMNS = _BOTH | _by_name(
     Field("operation", "method", "text", None),
@@ -84,5 +85,6 @@ ALL_FIELDS = OF_RESOURCES | ORDER_COLUMNS | BILL_COLUMNS | ROUTING_COLUMNS | OF_
 TEXTS = {*TEXT_FIELDS, *(name for name, each in ALL_FIELDS.items() if each.kind == "text")}
 DURATIONS = (*where(kind="duration"), "offset")
 TIMES = tuple(where(owner="method", unit="time"))
+YIELDS = ("yield", "component_yield")
 # Each share, and the least that is likely in per cent: a yield of 0.9 is hardly 0.9%.
-SHARES = {"yield": 1.0, "holding_rate": 1.0, "process_loss": 0.0, "scrap": 0.0}
+SHARES = dict.fromkeys(YIELDS, 1.0) | {"holding_rate": 1.0, "process_loss": 0.0, "scrap": 0.0}

@@ -20,12 +20,13 @@ from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.text import counted, listed, show
 
 _HUGE = Fraction(10**200)  # which validation refuses, and a float can hold
+_BLANKS = {"quantity": np.nan, "base_quantity": 1.0, "scrap": 0.0, "component_yield": 1.0}
 _Lines = dict[tuple[str, str], list[int]]  # the rows of each method and component
 
 
 @lru_cache(maxsize=4096)
-def _taken(quantity: float, base: float, scrap: float) -> Fraction:
-    return typed(quantity) / typed(base) * (1 + typed(scrap))
+def _taken(quantity: float, base: float, scrap: float, good: float) -> Fraction:
+    return typed(quantity) / typed(base) * (1 + typed(scrap)) / typed(good)
 
 
 class BillRows(LineRows):
@@ -47,7 +48,7 @@ class BillRows(LineRows):
         self._methods = self.data.texts("method")
         self._wrong: dict[int, Fault] = {}
         amounts = []
-        for field, blank in (("quantity", np.nan), ("base_quantity", 1.0), ("scrap", 0.0)):
+        for field, blank in _BLANKS.items():
             values, faults = self.amounts(field, blank)
             amounts.append(values.tolist())
             self._wrong = faults | self._wrong

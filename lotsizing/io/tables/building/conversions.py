@@ -23,7 +23,7 @@ from lotsizing.io.tables.periods.ordering import Cells, OrderedTable
 from lotsizing.io.tables.periods.timeline import Slots, Timeline
 from lotsizing.io.tables.table_fields import ALL_FIELDS
 from lotsizing.io.tables.text.headings import Heading, key_text
-from lotsizing.io.tables.text.units import Per, per_in
+from lotsizing.io.tables.text.units import Per, is_per_cent, per_in
 from lotsizing.model.decimals import scaled, typed
 from lotsizing.model.faults import Fault, InvalidInput
 
@@ -62,9 +62,9 @@ class Conversions:
         *,
         is_plant: bool,
     ) -> None:
-        main = next((each for each in tables if each.table.schema.is_main), None)
+        main = next((each for each in tables if each.timeline), None)
         self._timeline: Timeline | None = main.timeline if main else None
-        self._labels = main.horizon.labels if main and main.timeline else ()
+        self._labels = main.horizon.labels if main else ()
         self._factors: dict[tuple[Grid, str], Fraction] = {}
         self._daily: set[tuple[Grid, str]] = set()
         self._assumed: dict[str, str] = {}  # each span that a period was taken for, by its heading
@@ -102,6 +102,13 @@ class Conversions:
             return Fraction(1)
         if per.multiple:
             raise _refusal(data, heading, f"counts in {per.multiple!r}, and is not converted", "x1")
+        if field == "quantity" and not data.has_column("base_quantity"):
+            if is_per_cent(heading.unit_text):
+                share = column_option("quantity (per 100)", heading.text), "for a share of one unit"
+                raise _refusal(data, heading, "is a percentage", "per piece", share)
+            if per.is_for_lots:
+                problem = "is for a lot, and no base_quantity says how many units that is"
+                raise _refusal(data, heading, problem, "per piece")
         if field == "holding_rate":
             return Fraction(_A_YEAR.get(per.span or "", 1))
         if odd := _unusable(field, per):

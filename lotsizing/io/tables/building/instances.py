@@ -1,8 +1,10 @@
 """Instances from a demand table and the tables joined to it."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
+from string import digits
 from typing import Any
 
 import numpy as np
@@ -29,7 +31,7 @@ from lotsizing.io.tables.periods.buckets import likely_bucket
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.io.tables.periods.timeline import Slots
 from lotsizing.io.tables.schemas import BOM, ITEMS, ROUTINGS, Schema
-from lotsizing.io.tables.table_fields import TIMES
+from lotsizing.io.tables.table_fields import ITEM_RATES, TIMES
 from lotsizing.io.tables.text.headings import FieldKey
 from lotsizing.model.faults import Fault, InvalidInput, gathered
 from lotsizing.model.fields import LINE_FIELDS, METHOD_FIELDS
@@ -44,9 +46,13 @@ def build_items(
     joined: Sequence[OrderedTable],
     resources: Sequence[OrderedTable],
     overrides: Overrides,
+    faults: list[Fault],
 ) -> Items:
-    """The items of the tables, each of which is built when it is asked for."""
-    builder = _Builder(demand, joined, resources, overrides)
+    """The items of the tables, each of which is built when it is asked for.
+
+    A table of orders or lines that cannot be joined is left out, with its fault in `faults`.
+    """
+    builder = _Builder(demand, joined, resources, overrides, faults)
     keys, overrides, lines = builder.keys, builder.overrides, builder.lines
     named = {field for _, field in keys}
     is_shared = any(method is None and field in METHOD_FIELDS for method, field in keys)
@@ -83,13 +89,15 @@ class _Builder:
         joined: Sequence[OrderedTable],
         resources: Sequence[OrderedTable],
         overrides: Overrides,
+        faults: list[Fault],
     ) -> None:
         self.demand, self.options = demand, demand.table.options
         self.remarks: dict[str, set[str]] = {}
         listed = [name for x in joined if x.table.schema is ITEMS for name, _ in x.groups]
         self.items, self.joins = ItemList(demand, listed), list[Join]()
         for data in joined:
-            with data.table.origin.named_in_faults():
+            going_on = gathered(faults) if data.table.schema.may_be_empty else nullcontext()
+            with going_on, data.table.origin.named_in_faults():
                 self.joins.append(join_of(data)(data, demand, self.items))
                 self.joins[-1].add_items()
         self.names = list(self.items.records)
@@ -184,12 +192,27 @@ class _Builder:
                 with gathered(values.faults):
                     each.add_to(data, rows_of[each], slots)
             if values.faults:
-                raise InvalidInput(values.faults)
+                raise InvalidInput(values.faults + self._invalid(data, stated, changes, values))
             try:
                 return Instance.from_dict(self.costs.finished(data, changes, slots, values.remark))
             except InvalidInput as error:
                 faults = [self._placed(fault, data, stated, changes) for fault in error.faults]
                 raise InvalidInput(faults) from None
+
+    def _invalid(
+        self, data: Data, stated: Fields, changes: Sequence[Change], values: Values
+    ) -> list[Fault]:
+        """What validation finds in an item's other columns, so that one run tells it all."""
+        told = {(x.table, x.cell.rstrip(digits)) for x in values.faults if x.cell}
+        found: list[Fault] = []
+        with gathered(found):
+            Instance.from_dict({key: x for key, x in data.items() if key not in ITEM_RATES})
+        placed = (self._placed(fault, data, stated, changes) for fault in found)
+        return [
+            x
+            for x in placed
+            if x.cell and not x.period and (x.table, x.cell.rstrip(digits)) not in told
+        ]
 
     def _rows(self, name: str | None, records: Indices, faults: list[Fault]) -> JoinedRows:
         rows = []

@@ -215,8 +215,10 @@ class OrderRows(ReceiptRows):
 
     def add_items(self) -> None:
         if len(self.columns.key) == len(self.demand.columns.key):
-            for name in filter(None, self._records):
-                self.items.add(name)  # a twin is refused when its item is built
+            new = [name for name in self._records if name and name not in self.items.records]
+            # A twin is refused when its item is built.
+            if added := [name for name in new if not self.items.add(name)]:
+                self.remark(f"planned {listed(added, 3)} for the orders alone, with no forecast")
         super().add_items()
 
 

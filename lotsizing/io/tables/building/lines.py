@@ -11,9 +11,10 @@ from lotsizing.io.tables.building.joins import Join
 from lotsizing.io.tables.building.validity import valid_rows
 from lotsizing.io.tables.cells.grid import Indices
 from lotsizing.io.tables.changing import Data
-from lotsizing.io.tables.hints import SUPPLIER, VARIANT
+from lotsizing.io.tables.hints import SUPPLIER
 from lotsizing.io.tables.periods.ordering import Stated
 from lotsizing.io.tables.periods.timeline import Slots
+from lotsizing.io.tables.table_fields import ALL_FIELDS
 from lotsizing.io.tables.text.words import has_words
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
@@ -29,7 +30,7 @@ class LineRows(Join):
 
     def _prepare(self) -> None:
         self._is_valid = valid_rows(self.data, self.demand)
-        self._variants = self.columns.skipped_as(VARIANT)
+        self._variants = self.columns.variants()
 
     def cells(self, records: Indices, slots: Slots) -> Stated:
         return iter(())  # no one cell states the lines
@@ -53,10 +54,10 @@ class LineRows(Join):
         if index is None:
             return np.full(len(grid.lines), blank), {}
         values = np.where(np.isnan(grid.numbers[index]), blank, grid.numbers[index])
-        is_base, faults = field == "base_quantity", {}
-        is_wrong = ~np.isfinite(values) | (values < 0) | (is_base & (values == 0))
+        is_divisor, faults = ALL_FIELDS[field].is_positive, {}
+        is_wrong = ~np.isfinite(values) | (values < 0) | (is_divisor & (values == 0))
         for k in np.flatnonzero(is_wrong).tolist():
-            problem = f"must be {'above 0' if is_base else '0 or more'}, not {show(values[k])}"
+            problem = f"must be {'above 0' if is_divisor else '0 or more'}, not {show(values[k])}"
             if not np.isfinite(values[k]):
                 problem = "is blank" if np.isnan(values[k]) else grid.problem(k, index)
             faults[k] = grid.fault(k, index, problem)
@@ -70,7 +71,12 @@ class LineRows(Join):
                 texts, title = self.grid.distinct(index), self.table.title(index)
                 k = int((codes != codes[0]).argmax())
                 problem = f"{what} for {texts[codes[0]]!r} and for {texts[codes[k]]!r}"
-                choices: list[Any] = [(where_option(title, "=", texts[codes[0]]), "to keep one")]
+                keeping = where_option(title, "=", texts[codes[0]])
+                # A bill's own number would keep no other item's.
+                column = self.grid.codes[index]
+                if not all(codes[0] in column[its] for its in self._records.values()):
+                    keeping = where_option(title, "!=", texts[codes[k]])
+                choices: list[Any] = [(keeping, "to keep one")]
                 if index in self._variants and self.columns.method is None:
                     choices.append((column_option("method", title), "to choose between them"))
                 choices.append((ignore_option(title), "to add them up"))

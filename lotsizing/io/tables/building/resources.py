@@ -178,6 +178,8 @@ class _Rows:
         inside = places[(places >= 0) & (places < len(slots.labels))]
         if len(inside) < len(places):
             origin.warn(f"skipped the periods outside {slots.labels[0]} to {slots.labels[-1]}")
+        if (shift := self.data.shift_column) is not None:
+            origin.warn(f"summed each date's rows across {self.table.title(shift)!r}")
         if self.bucket and len(np.unique(inside)) < len(inside):
             summed = [field for field in _AMOUNTS if field in {"capacity", *stated}]
             summed = [x for x in summed if not columns.wide or (None, x) not in columns.fields]
@@ -224,6 +226,9 @@ class _Rows:
         positions = slots.positions[used]
         labels = self.data.labels
         keys = labels.codes[cells.records].ravel()[used] if labels and self.bucket else positions
+        if (shift := self.data.shift_column) is not None and not self.columns.wide:
+            pairs = np.column_stack([keys, self.grid.hashes[shift][cells.records][used]])
+            keys = np.unique(pairs, axis=0, return_inverse=True)[1].ravel()
         repeated = Slots(slots.labels, keys).repeated
         refuse(np.arange(len(used)) == repeated, "the resource has this period twice")
         if missing := [slots.labels[t] for t in np.setdiff1d(range(len(slots.labels)), positions)]:
@@ -234,5 +239,5 @@ class _Rows:
             return sums(values[used], Slots(slots.labels, positions))
         series = np.zeros(len(slots.labels))
         series[positions[::-1]] = values[used][::-1]
-        refuse(series[positions] != values[used], f"differs within one {self.bucket}")
+        refuse(series[positions] != values[used], f"differs within one {self.bucket or 'period'}")
         return series

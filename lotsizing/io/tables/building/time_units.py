@@ -58,7 +58,9 @@ def time_scales(
         raise InvalidInput(_conflict(timed, units, bare if has_capacity or len(units) == 1 else []))
     target = str(targets.pop())
     others = [each for each in timed if each.time_unit != target]
-    warn(f"converted {listed([repr(each.text) for each in others])} to the capacity's {target}")
+    for data in tables:
+        if its := [repr(each.text) for _, each in data.columns.stated() if each in others]:
+            data.table.origin.warn(f"converted {listed(its)} to the capacity's {target}")
     return {x: Fraction(SECONDS[str(x.time_unit)], SECONDS[target]) for x in others}, target
 
 

@@ -23,6 +23,7 @@ _SUMMED = where(role="flow")
 _OPENING = where(role="opening")
 _FLAGS = where(kind="flag")
 _NONE_IF_ZERO = ("lot_multiple", "price_unit")  # as an ERP writes them
+_SHUT_BY_ZERO = ("max_lot", "max_stock")
 _MOST_PLACES = 6
 _PAST_DUE_REMARKS = {
     "demand": "read the demand that is past due as initial_backlog",
@@ -54,6 +55,13 @@ class Values:
             cells = replace(cells, slots=slots)
         if field in _NONE_IF_ZERO and cells.title != field:
             values[values == 0] = np.nan
+        if (
+            field in _SHUT_BY_ZERO
+            and slots is None
+            and not values.any()
+            and self._is_no_limit(field, cells)
+        ):
+            return None
         is_clean = cells.grid.clean.issuperset(cells.columns)
         is_clean = is_clean or 0 <= values.min() <= values.max() < np.inf
         if is_clean and is_series and slots and slots.is_plain and len(cells.columns) == 1:
@@ -81,6 +89,20 @@ class Values:
         if slots is None or not is_series or np.isnan(values[slots.positions >= 0]).all():
             return self._single(field, cells, [x if x < np.inf else "" for x in values.tolist()])
         return self._series(field, cells, values, slots)
+
+    def _is_no_limit(self, field: str, cells: Cells) -> bool:
+        """An ERP writes 0 for no maximum. Under the field's own name, 0 is a limit."""
+        heading = cells.grid.table.naming.heading(cells.title)
+        if (
+            heading.is_usual
+            and not heading.method
+            and "method" not in cells.grid.table.schema.labels
+        ):
+            self.remark(f"took 0 under {cells.title!r} for no limit")
+            return True
+        if heading.is_own and cells.title.rpartition(":")[2] != field:
+            self.remark(f"{cells.title!r} is 0, which allows none; a blank would be no limit")
+        return False
 
     def _sums(self, field: str, values: Floats, slots: Slots) -> Floats:
         if slots.positions.min() >= 0:

@@ -9,9 +9,9 @@ from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
 from lotsizing.io.tables.cells.grid import Grid
 from lotsizing.io.tables.columns.parts import Columns
 from lotsizing.io.tables.names import SECONDS
-from lotsizing.io.tables.table_fields import SHARES
-from lotsizing.io.tables.text.units import is_per_cent, time_unit_named
-from lotsizing.io.tables.text.words import has_words
+from lotsizing.io.tables.table_fields import SHARES, YIELDS
+from lotsizing.io.tables.text.units import is_per_cent, speed_unit, unit_and_per
+from lotsizing.io.tables.text.words import has_words, words_of
 from lotsizing.model.decimals import scaled, typed
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.text import show
@@ -28,7 +28,7 @@ def settle_shares(grid: Grid, columns: Columns) -> None:
         if len(bare):
             first = int(bare[values[bare].argmax()])
             most, is_share = values[first], has_words(heading.unit_text, "share|fraction")
-            is_unclear = most > 1 or (most == 1 and field != "yield")
+            is_unclear = most > 1 or (most == 1 and field not in YIELDS)
             if most <= SHARES[field] and not heading.is_named if in_per_cent else is_unclear:
                 ways = ["%"] * (not is_share) + ["share"] * bool(most <= 1)
                 fault = grid.fault(first, index, f"is this {show(most)}%, or {show(100 * most)}%?")
@@ -49,17 +49,33 @@ def with_time_units(grid: Grid, columns: Columns) -> Columns:
     headings = list(columns.table.headings)
     for index, beside in columns.units.items():
         values, texts = grid.numbers[index], grid.distinct(beside)
-        units = list(map(time_unit_named, texts))
-        target = next(filter(None, units), None)
-        for code, unit in enumerate(units):
+        parts = [unit_and_per(text) or (None, text) for text in texts]
+        target, per = next((part for part in parts if any(part)), (None, ""))
+        for code, (unit, its_per) in enumerate(parts):
             rows = np.flatnonzero((grid.codes[beside] == code) & (values > 0))
-            if unit == target or not len(rows):
+            if (unit, its_per) == (target, per) or not len(rows):
                 continue
-            if unit is None or target is None or not SECONDS.keys() >= {unit, target}:
-                problem = f"{texts[code]!r} cannot be converted to {target}"
+            if its_per != per or not SECONDS.keys() >= {unit, target}:
+                wanted = " per ".join(filter(None, (target, per)))
+                problem = f"{texts[code]!r} cannot be converted to {wanted}"
                 raise InvalidInput(grid.fault(rows[0], beside, problem))
-            values[rows] = scaled(values[rows], Fraction(SECONDS[unit], SECONDS[target]))
-        headings[index] = replace(headings[index], time_unit=target)
+            values[rows] = scaled(values[rows], Fraction(SECONDS[str(unit)], SECONDS[str(target)]))
+        heading = headings[index]
+        is_stated = heading.is_named and "per" in words_of(heading.unit_text).split()
+        text = f"(per {per})" if per and not is_stated else heading.unit_text
+        headings[index] = replace(heading, time_unit=target or heading.time_unit, unit_text=text)
+    return replace(columns, table=replace(columns.table, headings=headings))
+
+
+def with_speeds_as_times(grid: Grid, columns: Columns) -> Columns:
+    """Make 0.025 hours of 40 pieces an hour."""
+    headings = list(columns.table.headings)
+    for (_, field), index in columns.fields.items():
+        if field == "unit_time" and (unit := speed_unit(headings[index].unit_text)):
+            values = grid.numbers[index]
+            np.divide(1, values, out=values, where=(values > 0) & (values < np.inf))
+            headings[index] = replace(headings[index], time_unit=unit, unit_text="")
+            grid.table.origin.warn(f"converted {headings[index].text!r} to {unit} for one piece")
     return replace(columns, table=replace(columns.table, headings=headings))
 
 

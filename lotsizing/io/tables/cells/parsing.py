@@ -2,20 +2,24 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
 
 from lotsizing.io.tables.advice import ignore_option, settled_by
-from lotsizing.io.tables.cells.amounts import settle_shares, take_off_delivered, with_time_units
+from lotsizing.io.tables.cells.amounts import (
+    settle_shares,
+    take_off_delivered,
+    with_speeds_as_times,
+    with_time_units,
+)
 from lotsizing.io.tables.cells.filters import apply_filters
 from lotsizing.io.tables.cells.grid import Grid, Groups
 from lotsizing.io.tables.cells.measures import with_measures
 from lotsizing.io.tables.cells.parents import PARENT, with_parents
 from lotsizing.io.tables.columns.labels import possible_timelines
 from lotsizing.io.tables.columns.parts import Columns
-from lotsizing.io.tables.hints import VARIANT
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import POSITION
 from lotsizing.io.tables.table_fields import TEXTS
@@ -60,7 +64,7 @@ def parse_cells(columns: Columns, items: Collection[str | None] = ()) -> ParsedT
         _fill_blank_rows(grid, columns.values[0])
     settle_shares(grid, columns)
     take_off_delivered(grid, columns)
-    columns = with_time_units(grid, columns)
+    columns = with_speeds_as_times(grid, with_time_units(grid, columns))
     groups: Groups = []
     if len(grid.lines):
         groups = (
@@ -69,14 +73,14 @@ def parse_cells(columns: Columns, items: Collection[str | None] = ()) -> ParsedT
     if columns.position is not None:
         groups = _by_position(grid, groups, columns.position)
     grid.freeze()
-    return ParsedTable(columns.table, columns, grid, _without_sums(grid, columns, groups))
+    return ParsedTable(columns.table, columns, grid, groups)
 
 
 def _read_for_diagnostics(columns: Columns) -> list[int]:
     """The skipped columns whose very texts the diagnostics need."""
     found = columns.statuses() + columns.units_of_measure()
     if "valid_from" in columns.table.schema.fields:
-        found += columns.skipped_as(VARIANT)
+        found += columns.variants()
     if "parent" in columns.table.schema.fields:
         found += [k for k in columns.repeaters() if k in columns.skipped()]
     return found
@@ -92,7 +96,7 @@ def _grid(columns: Columns, items: Collection[str | None]) -> Grid:
     numeric = [k for k, name in fields.items() if name not in TEXTS]
     numeric += columns.wide if columns.position is None else [columns.position]
     most_records = math.inf
-    if table.schema.is_main:
+    if table.schema.across:  # its rows may be periods, with no column that says so
         textual += possible_timelines(columns, skipped)
         if not (
             columns.key
@@ -147,10 +151,11 @@ def _fill_blank_rows(grid: Grid, index: int) -> None:
         grid.numbers[index], grid.lines = numbers, np.arange(lines[0], lines[-1] + 1)
 
 
-def _without_sums(grid: Grid, columns: Columns, groups: Groups) -> Groups:
+def without_sums(parsed: ParsedTable) -> ParsedTable:
     """The items, less rows such as `All` or `Total bolts` that are the sum of those above them."""
-    if not (columns.wide and grid.table.schema.is_main) or len(groups) < len(grid.lines):
-        return groups
+    grid, columns, groups = parsed.grid, parsed.columns, parsed.groups
+    if not columns.wide or len(groups) < len(grid.lines):
+        return parsed
     kept, since = np.ones(len(groups), bool), 0
     for k, (name, _) in enumerate(groups):
         if name and (is_total(name) or name.casefold() == "all"):
@@ -159,7 +164,7 @@ def _without_sums(grid: Grid, columns: Columns, groups: Groups) -> Groups:
             if rows[:, k].any() and any(np.allclose(each, rows[:, k]) for each in sums):
                 kept[k], since = False, k
     if np.flatnonzero(~kept).tolist() == [1]:  # it is only the same as the first item
-        return groups
+        return parsed
     if skipped := [repr(groups[k][0]) for k in np.flatnonzero(~kept).tolist()]:
         grid.table.origin.warn(f"skipped {listed(skipped, 3)}: the sum of the rows above")
-    return list(compress(groups, kept))
+    return replace(parsed, groups=list(compress(groups, kept)))

@@ -116,14 +116,15 @@ class Records:
 
     def _is_total(self, cells: Sequence[Cell]) -> bool:
         items, periods = ([text_of(cells[k]) for k in key] for key in (self.key, self.period))
+        has_total = any(is_total(text) and text not in self._items for text in periods)
         if self._position is not None and readings(cells[self._position]):
             return False
-        if items and items[0] in self._items and not any(map(is_total, periods)):
+        if items and items[0] in self._items and not has_total:
             return False
         if any(items) or any(periods):
             # "Total Care" and "bolt Total" may be products, but not on a row that lacks a label.
             is_bare = all(items) and all(periods)
-            return any(map(is_total, periods)) or any(is_total(x, bare=is_bare) for x in items)
+            return has_total or any(is_total(x, bare=is_bare) for x in items)
         labels = (c for k, c in enumerate(cells) if k not in self.numeric and not is_blank(c))
         label = next(labels, "")
         is_name = not self._labels and self._sampled[label] > 1

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable, Sequence
 from lotsizing.io.tables.advice import Arguments, column_option, ignore_option, settled_by
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.schemas import Schema
-from lotsizing.io.tables.table_fields import OF_ITEMS, SHARES
+from lotsizing.io.tables.table_fields import OF_ITEMS, SHARES, TIMES
+from lotsizing.io.tables.text.content import has_amounts
 from lotsizing.io.tables.text.headings import (
     FieldKey,
     Heading,
@@ -15,7 +16,7 @@ from lotsizing.io.tables.text.headings import (
     resembles_field,
 )
 from lotsizing.io.tables.text.numbers import what_to_write
-from lotsizing.io.tables.text.units import is_speed, other_measure, unit_in
+from lotsizing.io.tables.text.units import is_speed, other_measure, speed_unit, unit_in
 from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import METHOD_FIELDS, nearest_name, where
@@ -65,8 +66,9 @@ def ways_to_read(
     method, colon, _ = text.rpartition(":")
     if "lead_time" in fields and not unit_in(text):
         fields = ["lead_time (periods)", *["lead_time (days)"] * may_count_days]
-    usable = [field for field in fields if field != "unit_time" or not is_speed(text)]
-    return [*(column_option(method + colon + each, text) for each in usable), ignore_option(text)]
+    if is_speed(text):
+        fields = [x for x in fields if x not in TIMES or (x == "unit_time" and speed_unit(text))]
+    return [*(column_option(method + colon + each, text) for each in fields), ignore_option(text)]
 
 
 def as_a_share(field: str | None, text: str) -> list[Arguments]:
@@ -104,7 +106,8 @@ def _likeness_problem(heading: Heading) -> _Problem:
             return f"{heading.word} belongs to the item, not to a method", [ignore_option(text)]
         if "%" in text and heading.word not in ("name", "description", *SHARES):
             return f"is a percentage; {what_to_write(heading.word)}", as_a_share(heading.word, text)
-        if heading.word == "unit_time" and not heading.is_named and is_speed(text):
+        is_odd_speed = is_speed(text) and not (speed_unit(text) and heading.is_usual)
+        if heading.word == "unit_time" and not heading.is_named and is_odd_speed:
             return "is a speed; state the time that one unit takes", [ignore_option(text)]
         counts = heading.word in _QUANTITIES and other_measure(heading.note)
         if counts and not heading.is_named:
@@ -124,11 +127,20 @@ def _likeness_problem(heading: Heading) -> _Problem:
     return None
 
 
+def _is_unused(table: Table, index: int) -> bool:
+    """Whether it is one of an ERP's fields that has only zeros. The diagnostics look further."""
+    heading = table.headings[index]
+    is_hint = not heading.word and hinted_fields(heading.text) and not misspelt_field(heading.text)
+    is_checked = table.schema.skipping == "checked" and "leadtime" not in squeezed(heading.text)
+    return bool(is_hint and is_checked) and not has_amounts(table.sampled(index))
+
+
 def check_headings(table: Table, indices: Iterable[int], *, has_numbers: bool = False) -> None:
     """Refuse those of these headings that can be neither used nor skipped."""
     faults = [
         settled_by(table.heading_fault(k, found[0]), *found[1])
         for k in indices
+        if not _is_unused(table, k)
         if (found := heading_problem(table.headings[k], table.schema, has_numbers=has_numbers))
     ]
     if faults:

@@ -1,12 +1,12 @@
 """Whether a table is long, with a row for each period, or wide, with a column for each."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NoReturn
 
 from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
-from lotsizing.io.tables.columns.fields import best
+from lotsizing.io.tables.columns.fields import Candidates, best
 from lotsizing.io.tables.columns.labels import (
     check_rival_dates,
     label_column,
@@ -25,7 +25,7 @@ from lotsizing.model.faults import Fault, InvalidInput
 _YEARLESS_SHAPES = ("@", "#", "w#", "q#", "m#", "p#")  # such periods may have a column of years
 
 
-def joined_layout(columns: Columns) -> Columns:
+def joined_layout(columns: Columns, candidates: Candidates) -> Columns:
     """The labels of a joined table. Its periods must look like periods to be taken for them."""
     table, schema = columns.table, columns.table.schema
     if "method" in schema.labels:
@@ -42,7 +42,7 @@ def joined_layout(columns: Columns) -> Columns:
     wide = [k for k, each in _unknown_shapes(table).items() if is_period_shape(each)]
     if not wide:
         return columns
-    if found := table.headed(schema.across):
+    if found := candidates.get((None, schema.across)):
         index = best(table, schema.across, found)
         problem = f"is this the {schema.across}, or are the periods' columns?"
         across = ignore_option(table.title(index)), "for the periods"
@@ -52,14 +52,14 @@ def joined_layout(columns: Columns) -> Columns:
     return replace(columns, wide=wide, period=year, measure=measure)
 
 
-def main_layout(columns: Columns, demands: Sequence[int]) -> Columns:
-    """The labels of the main table, in which these columns could be the demand.
+def main_layout(columns: Columns, candidates: Candidates) -> Columns:
+    """The labels of the demand.
 
     It is wide if no heading names the demand or the periods. It is also wide if the headings look
     like periods and just one of those two is named, by a usual name: a `qty` beside `Jan` and `Feb`
     is their total. Otherwise it is long.
     """
-    table = columns.table
+    table, demands = columns.table, candidates.get((None, "demand"), [])
     columns = replace(columns, measure=label_column(table, "measure"))
     periods = table.headed("period")
     shapes = _unknown_shapes(table)
@@ -149,11 +149,15 @@ def _refuse_no_demand(columns: Columns, problem: str) -> NoReturn:
 
 
 def refuse_missing(
-    table: Table, problem: str, unused: Sequence[int], missing: Sequence[str]
+    table: Table,
+    problem: str,
+    unused: Sequence[int],
+    missing: Sequence[str],
+    items: Collection[str | None] = (),
 ) -> NoReturn:
     """Raise the fault of `missing` columns, with ways to find them among the `unused`."""
     sampled = {table.title(k): table.sampled(k) for k in unused}
-    if choices := suggested_columns(sampled, missing, table.schema.key):
+    if choices := suggested_columns(sampled, missing, table.schema.key, items=items):
         raise InvalidInput(settled_by(Fault(problem), *choices))
     needed = table.schema.across or missing[0]
     scope = f"{table.schema.name}:" * (table.schema.name not in (DEMAND.name, *PLAIN_SHEETS))

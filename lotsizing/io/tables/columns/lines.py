@@ -6,12 +6,28 @@ from dataclasses import replace
 from lotsizing.io.files.cells import is_blank, text_of
 from lotsizing.io.tables.columns.fields import rivals
 from lotsizing.io.tables.columns.parts import Columns
-from lotsizing.io.tables.hints import STILL_OPEN
+from lotsizing.io.tables.hints import BASIS, STILL_OPEN
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import USUAL
-from lotsizing.io.tables.text.units import time_unit_named
+from lotsizing.io.tables.text.headings import Heading
+from lotsizing.io.tables.text.units import unit_and_per
 from lotsizing.io.tables.text.words import has_words, squeezed
 from lotsizing.model.faults import InvalidInput
+
+
+def without_line_numbers(table: Table, items: Collection[str | None]) -> Table:
+    """An `Item` that names no known item, beside a `Material` that does, numbers the lines."""
+    found = table.headed("item") if table.schema.key == "item" else []
+    idle = [k for k in found if not names_any(table, k, items)]
+    if len(idle) in (0, len(found)) or any(table.headings[k].is_named for k in found):
+        return table
+    headings = [Heading(x.text) if k in idle else x for k, x in enumerate(table.headings)]
+    return replace(table, headings=headings)
+
+
+def names_any(table: Table, index: int, items: Collection[str | None]) -> bool:
+    """Whether one of a column's first cells is among the items."""
+    return any(text_of(cell) in items for cell in table.sampled(index))
 
 
 def with_items_named(table: Table, items: Collection[str | None]) -> Table:
@@ -46,7 +62,14 @@ def with_unit_columns(columns: Columns) -> Columns:
 
     def has_units(k: int) -> bool:
         cells = {text_of(cell) for cell in table.sampled(k) if not is_blank(cell)}
-        return bool(cells) and all(map(time_unit_named, cells))
+        parts = list(map(unit_and_per, cells))
+        if not parts or None in parts:
+            return False
+        # A bare "Day" may name a shift.
+        return all(part and part[0] for part in parts) or has_words(table.title(k), BASIS)
+
+    def says_more(k: int) -> bool:
+        return any((unit_and_per(text_of(cell)) or ("", ""))[1] for cell in table.sampled(k))
 
     found = [k for k in columns.skipped() if has_units(k)]
     fields = table.schema.known_fields
@@ -54,8 +77,11 @@ def with_unit_columns(columns: Columns) -> Columns:
     units = {}
     for k in times if found else ():
         after = [each for each in found if each > k]
-        if not table.headings[k].time_unit and (after or len(found) == 1):
-            units[k] = (after or found)[0]
+        beside = (after or found)[0]
+        is_its_own = beside == k + 1 or len(times) == 1
+        is_needed = not table.headings[k].time_unit or (is_its_own and says_more(beside))
+        if (after or len(found) == 1) and is_needed:
+            units[k] = beside
     return replace(columns, units=units)
 
 
@@ -66,7 +92,7 @@ def without_idle_delivered(columns: Columns) -> Columns:
     if index is None:
         return columns
     is_open = ordered is not None and has_words(table.title(ordered), STILL_OPEN)
-    is_unsure = table.schema.is_main or is_open
+    is_unsure = table.schema.repeats != "summed" or is_open  # the rows may be no orders
     if ordered is None or (is_unsure and not table.headings[index].is_named):
         del fields[None, "delivered"]
     return replace(columns, fields=fields)

@@ -1,37 +1,41 @@
 """`map_columns`: from a table's headings to the part that each column plays."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from lotsizing.io.files.cells import is_blank, text_of
-from lotsizing.io.tables.advice import column_option, settled_by
+from lotsizing.io.files.cells import is_blank
+from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
 from lotsizing.io.tables.columns.fields import Candidates, best, check_headings, field_candidates
 from lotsizing.io.tables.columns.labels import label_columns
 from lotsizing.io.tables.columns.layouts import joined_layout, main_layout, refuse_missing
 from lotsizing.io.tables.columns.lines import (
+    names_any,
     with_items_named,
     with_unit_columns,
     without_idle_delivered,
+    without_line_numbers,
 )
 from lotsizing.io.tables.columns.parts import Columns
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.text.content import Look, look_of
 from lotsizing.io.tables.text.headings import key_text
-from lotsizing.io.tables.text.numbers import is_money
 from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import INSTANCE_FIELDS, NAME_FIELDS
 from lotsizing.model.text import listed
 
 
-def map_columns(table: Table, items: Collection[str | None] = ()) -> Columns:
-    """Give each column its part. `items` are those of the main table, if this is joined to it."""
-    schema, table = table.schema, with_items_named(table, items)
+def map_columns(
+    table: Table,
+    items: Collection[str | None] = (),
+    layout: Callable[[Columns, Candidates], Columns] = joined_layout,
+) -> Columns:
+    """Give each column its part. `items` are those that the tables before this one name."""
+    schema, table = table.schema, with_items_named(without_line_numbers(table, items), items)
     filters = [(k, each) for each in table.naming.filters() for k in table.titled(each.heading)[:1]]
     columns = Columns(table, label_columns(table, schema.key), filters=filters)
     candidates = _candidates(columns)
-    demands = candidates.get((None, "demand"), [])
-    columns = main_layout(columns, demands) if schema.is_main else joined_layout(columns)
+    columns = layout(columns, candidates)
     if columns.wide:
         candidates.pop((None, str(schema.across)), None)
     chosen = {key: min(x, key=lambda k: table.headings[k].rank) for key, x in candidates.items()}
@@ -44,11 +48,14 @@ def map_columns(table: Table, items: Collection[str | None] = ()) -> Columns:
     check_headings(table, sorted({*range(len(table.headings))} - used))
     fields = {key: best(table, key_text(key), found) for key, found in candidates.items()}
     columns = without_idle_delivered(replace(columns, fields=fields))
-    if schema.is_main and columns.measure is None:
-        columns = _with_unnamed_measure(columns)
-    _check_no_revenue(columns)
     _check_required(columns, items)
     return columns
+
+
+def map_demand(table: Table) -> Columns:
+    """The demand may be long or wide with no heading that says which, and so may its measures."""
+    columns = map_columns(table, layout=main_layout)
+    return columns if columns.measure is not None else _with_unnamed_measure(columns)
 
 
 def _candidates(columns: Columns) -> Candidates:
@@ -101,23 +108,20 @@ def _with_unnamed_measure(columns: Columns) -> Columns:
     return columns
 
 
-def _check_no_revenue(columns: Columns) -> None:
-    """Refuse `sales` in money as the demand."""
-    table, index = columns.table, columns.fields.get((None, "demand"))
-    if index is None or columns.measure is not None or not table.headings[index].is_usual:
-        return
-    if any(map(is_money, table.sampled(index)[:100])):
-        problem = "holds money; name the quantity with --column demand=HEADING"
-        raise InvalidInput(table.heading_fault(index, problem))
-
-
 def _check_required(columns: Columns, items: Collection[str | None]) -> None:
     """Refuse a table that lacks a column which its schema needs."""
     table, schema, skipped = columns.table, columns.table.schema, columns.skipped()
-    for k in () if columns.key or schema.key != "item" else skipped:
-        if any(text_of(cell) in items for cell in table.sampled(k)):
-            fault = Fault(f"{table.title(k)!r} names the items, and is not taken for them")
-            raise InvalidInput(settled_by(fault, column_option("item", table.title(k))))
+    has_key = any(
+        len(columns.key) > 1 or table.headings[k].is_named or names_any(table, k, items)
+        for k in columns.key
+    )
+    for k in () if has_key or schema.key != "item" else skipped:
+        may_be_chance = columns.key and look_of(table.sampled(k)) != Look.NAMES
+        if names_any(table, k, items) and not may_be_chance:
+            title = table.title(k)
+            fault = Fault(f"{title!r} names the items, and is not taken for them")
+            keeping = [ignore_option(title)] * bool(columns.key)
+            raise InvalidInput(settled_by(fault, column_option("item", title), *keeping))
     present = {*columns.parts().values(), *(field for _, field in columns.fields)}
     if columns.method is not None:  # which may be the column of resources too
         present.add("method")
@@ -131,4 +135,4 @@ def _check_required(columns: Columns, items: Collection[str | None]) -> None:
         problem = f"no column is headed {listed([repr(word) for word in missing])}"
         problem += ", nor by a period such as 1, W1 or 2027-01" * (schema.across in missing)
         unused = [k for k in skipped if not (schema.across and table.headings[k].word)]
-        refuse_missing(table, problem, unused, missing)
+        refuse_missing(table, problem, unused, missing, items)

@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 
 from lotsizing.io.files.cells import text_of
 from lotsizing.io.tables.hints import (
+    BILL_NUMBER,
     CLOSED,
     CLOSING_FLAG,
     OPEN,
     OPENING_FLAG,
     OPERATION,
+    OTHER_DOCUMENTS,
+    REVISION,
     STATUS,
     UNIT_OF_MEASURE,
     VARIANT,
@@ -89,13 +92,28 @@ class Columns:
         def has_statuses(k: int) -> bool:
             texts = {words_of(text_of(cell)) for cell in set(table.sampled(k))} - {""}
             known = [text for text in texts if re.fullmatch(f"{CLOSED}|{OPEN}", text)]
-            return 2 * len(known) > len(texts)
+            is_mixed = any(re.fullmatch(OTHER_DOCUMENTS, text) for text in texts)
+            return is_mixed or 2 * len(known) > len(texts)
 
         return [k for k in self.skipped()[:_MOST_LOOKED_AT] if k in headed or has_statuses(k)]
 
+    def variants(self) -> list[int]:
+        """The skipped columns that tell one bill or routing of an item from another.
+
+        A revision to the right of the component, or in an indented list, is the component's own.
+        """
+        revisions = self.skipped_as(REVISION)
+        if "parent" in self.table.schema.fields:
+            has_parents = (None, "parent") in self.fields
+            revisions = [k for k in revisions if has_parents and k < self.key[0]]
+        return sorted({*self.skipped_as(VARIANT), *revisions})
+
     def repeaters(self) -> list[int]:
         """The columns by which an export may list one line of a bill again and again."""
-        table, headed = self.table, self.skipped_as(f"{VARIANT}|{OPERATION}")
+        table, headed = (
+            self.table,
+            self.skipped_as(f"{VARIANT}|{REVISION}|{BILL_NUMBER}|{OPERATION}"),
+        )
         dated = [k for k in self.skipped() if look_of(table.sampled(k)) == Look.PERIODS]
         labels = [
             k for k in self.skipped() if heading(table.title(k)).word in ("period", "resource")

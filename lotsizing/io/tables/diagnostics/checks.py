@@ -18,28 +18,44 @@ from lotsizing.model.faults import Fault, InvalidInput, gathered
 _MOST_FAULTS = 1000
 
 
+def check_demand(data: OrderedTable) -> None:
+    """`check_table`, for the table that lists the items and sets the timeline."""
+    quantities.check_no_revenue(data)
+    skipped.check_key(data)
+    skipped.check_main_skipped(data)
+    _check_columns(data)
+    remarks.report_twins(data)
+
+
 def check_table(data: OrderedTable) -> None:
     """Refuse a table that may have been misread, and warn of what was assumed."""
-    schema = data.table.schema
+    quantities.check_no_revenue(data)
     skipped.check_key(data)
-    if schema.repeats == "summed" and not schema.labels:
-        skipped.check_one_date(data)
-    if schema.is_main:
-        skipped.check_main_skipped(data)
-    if schema.skipping == "strict":
-        skipped.check_strictly_skipped(data)
-    else:
-        quantities.check_hints(data)
-    if "method" in schema.required:
-        quantities.check_not_a_routing(data)
-    check_statuses(data)
+    _check_columns(data)
+
+
+def _check_columns(data: OrderedTable) -> None:
+    schema, faults = data.table.schema, list[Fault]()
+    is_summed = schema.repeats == "summed"
+    for check, applies in (
+        (skipped.check_one_date, is_summed and not schema.labels),
+        (skipped.check_no_subtotals, is_summed),
+        (skipped.check_strictly_skipped, schema.skipping == "strict"),
+        (quantities.check_hints, schema.skipping != "strict"),
+        (quantities.check_open_quantities, "delivered" in schema.fields),
+        (quantities.check_not_a_routing, "method" in schema.required),
+        (check_statuses, schema.has_status),
+    ):
+        with gathered(faults):
+            if applies:
+                check(data)
+    if faults:
+        raise InvalidInput(faults)
     repeats.check_repeats(data)
     remarks.report_headings(data)
-    if schema.is_main:
-        remarks.report_twins(data)
-    if "valid_from" in schema.fields:
+    if "period" not in schema.labels and "holding_cost" not in schema.fields:
         quantities.report_item_fields(data)
-    if schema.repeats == "summed":
+    if is_summed:
         remarks.report_blank_amounts(data)
     quantities.report_not_modelled(data)
     report_hidden(data)

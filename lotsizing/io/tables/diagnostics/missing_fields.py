@@ -7,13 +7,13 @@ import numpy as np
 from lotsizing.io.files.cells import Cell, is_blank, text_of
 from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
 from lotsizing.io.tables.columns.fields import ways_to_read
-from lotsizing.io.tables.hints import HINTS, NOT_MODELLED, PLANT_HINTS, PRICE
+from lotsizing.io.tables.hints import HINTS, NOT_MODELLED, PLANT_HINTS, PRICE, VALUE
 from lotsizing.io.tables.overrides import Overrides
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.io.tables.table_fields import TIMES
 from lotsizing.io.tables.text.content import has_amounts
 from lotsizing.io.tables.text.headings import Heading, heading, hinted_fields
-from lotsizing.io.tables.text.units import is_speed
+from lotsizing.io.tables.text.units import is_speed, speed_unit
 from lotsizing.io.tables.text.words import folded, has_words
 from lotsizing.model.faults import Fault, InvalidInput
 
@@ -31,15 +31,16 @@ def check_missing_fields(
     is_dated = any(each.timeline and each.timeline.is_dated for each in tables)
     faults = []
     for each in (each for each in tables if each.table.schema.skipping == "checked"):
-        for hinting, place, runs in _skipped(each, hints):
+        for hinting, place, runs, has_any in _skipped(each, hints):
             fields = hinted_fields(hinting.text, hints)
             is_stock = "ending_stock" in fields or "initial_stock" in fields
             is_result = is_stock and any(len(set(run)) > 1 for run in runs)
             fields = tuple(x for x in fields if x not in harmless and x in each.table.schema.fields)
-            if not fields or is_result or not any(map(has_amounts, runs)):
+            if not fields or is_result or not has_any:
                 continue
             problem = f"may be the {' or the '.join(fields)}, so skipping it could change the plan"
-            problem += "; state a speed as the time that one unit takes" * is_speed(hinting.text)
+            if "unit_time" in fields and is_speed(hinting.text) and not speed_unit(hinting.text):
+                problem += "; state a speed as the time that one unit takes"
             fault = Fault(problem, hinting.text, cell=place.cell, table=place.table)
             choices = ways_to_read(hinting.text, fields, may_count_days=is_dated)
             faults.append(settled_by(fault, *choices))
@@ -49,8 +50,11 @@ def check_missing_fields(
 
 def _skipped(
     source: OrderedTable, hints: dict[str, tuple[str, ...]]
-) -> Iterator[tuple[Heading, Fault, _Runs]]:
-    """The unknown headings and measures that hint at a field, with their places and cells."""
+) -> Iterator[tuple[Heading, Fault, _Runs, bool]]:
+    """The unknown headings and measures that hint at a field, with their places and cells.
+
+    The last tells whether it has any number but 0.
+    """
     table, grid, columns = source.table, source.grid, source.columns
 
     def is_hint(heading: Heading) -> bool:
@@ -62,7 +66,8 @@ def _skipped(
             runs: dict[tuple[Cell, ...], list[Cell]] = {}
             for cell, *key in zip(*map(table.sampled, (k, *columns.key)), strict=True):
                 runs.setdefault(tuple(key), []).extend([cell] * (not is_blank(cell)))
-            yield table.headings[k], table.heading_fault(k, ""), list(runs.values())
+            place = table.heading_fault(k, "")
+            yield table.headings[k], place, list(runs.values()), source.may_have_amounts(k)
     if columns.measure is None:
         return
     past_due = [k for key, k in columns.fields.items() if key[1] == "initial_backlog"]
@@ -75,7 +80,8 @@ def _skipped(
             for rows in items[:_ITEMS_LOOKED_AT]
         )
         place = grid.fault(int(is_its.argmax()), columns.measure, "")
-        yield measure, place, [each[np.isfinite(each)].tolist() for each in values]
+        cells = [each[np.isfinite(each)].tolist() for each in values]
+        yield measure, place, cells, any(map(has_amounts, cells))
 
 
 def check_missing_value(tables: Sequence[OrderedTable], overrides: Overrides) -> None:
@@ -95,9 +101,7 @@ def check_missing_value(tables: Sequence[OrderedTable], overrides: Overrides) ->
         priced = [
             data.table.title(k)
             for data, k in titled
-            if has_words(
-                data.table.title(k), f"value|wert|valeur|valor|valore|waarde|wartosc|{PRICE}"
-            )
+            if has_words(data.table.title(k), f"{VALUE}|{PRICE}")
             and data.table.headings[k].word in (None, "value", "unit_cost")
             and has_amounts(data.table.sampled(k))
         ]

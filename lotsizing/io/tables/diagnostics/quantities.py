@@ -1,41 +1,82 @@
 """Skipped columns that bear on the quantities, and units of measure that disagree."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from lotsizing.io.files.cells import Cell, is_blank
-from lotsizing.io.tables.advice import ignore_option, settled_by
+from lotsizing.io.files.cells import Cell, is_blank, text_of
+from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
 from lotsizing.io.tables.columns.fields import ways_to_read
-from lotsizing.io.tables.hints import MEASURES, NOT_MODELLED, OPERATION, PRICE, STILL_OPEN
+from lotsizing.io.tables.hints import (
+    CANCELLED,
+    DELIVERED,
+    HARMLESS_SHARES,
+    LOSSES,
+    MEASURES,
+    NOT_MODELLED,
+    OPERATION,
+    PRICE,
+    STILL_OPEN,
+    VALUE,
+    YES,
+)
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.io.tables.table_fields import OF_ITEMS
 from lotsizing.io.tables.text.content import Look, has_amounts, look_of
-from lotsizing.io.tables.text.numbers import readings
-from lotsizing.io.tables.text.words import has_words, squeezed
+from lotsizing.io.tables.text.numbers import is_money, is_percentage
+from lotsizing.io.tables.text.units import is_per_cent
+from lotsizing.io.tables.text.words import has_parts, has_words, squeezed, words_of
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.text import listed
 
+_CHANGES_QUANTITIES = "is not used, and skipping it could change the quantities"
+
+
+def check_no_revenue(data: OrderedTable) -> None:
+    """Refuse `sales` in money as the demand."""
+    table, index = data.table, data.column("demand")
+    if index is None or data.columns.measure is not None or not table.headings[index].is_usual:
+        return
+    if any(map(is_money, table.sampled(index)[:100])):
+        problem = "holds money; name the quantity with --column demand=HEADING"
+        raise InvalidInput(table.heading_fault(index, problem))
+
 
 def check_hints(data: OrderedTable) -> None:
-    """Refuse to skip numbers under a heading of the schema's hints."""
-    table, columns, faults = data.table, data.columns, []
-    for k in columns.skipped():
+    """Refuse to skip numbers, or a flag that is set, under a heading of the schema's hints.
+
+    A percentage beside a bill's or a routing's lines counts as a loss, in whatever language.
+    """
+    table, hints, faults = data.table, data.table.schema.hints, []
+    for k in data.columns.skipped() if hints else ():
         text, cells = table.headings[k].text, table.sampled(k)
-        meant = next((x for hint, x in table.schema.hints.items() if has_words(text, hint)), None)
+        meant = next((x for hint, x in hints.items() if has_parts(text, hint)), None)
+        is_share = is_per_cent(text) or any(map(is_percentage, cells))
+        if meant is None and is_share and not has_parts(text, f"{PRICE}|{HARMLESS_SHARES}"):
+            meant = hints.get(LOSSES)
         if table.headings[k].word == "quantity" and _is_one_a_parent(data, k):
             meant = ("base_quantity",)
-        if meant is None or any(map(data.has_column, meant)) or not has_amounts(cells):
+        is_set = not meant and any(words_of(text_of(cell)) in YES for cell in cells)
+        if meant is None or not (is_set or data.may_have_amounts(k)):
             continue
-        is_neutral = all(set(readings(x).values()) <= {1} for x in cells) and meant == (
-            "base_quantity",
-        )
-        if is_neutral or ("delivered" in meant and not _may_be_delivered(data, k)):
+        if any(map(data.has_column, meant)):  # a second loss adds to the first
+            if "scrap" not in meant:
+                continue
+            meant = ()
+        whole = {"100", "100%"} if is_share else {"1"} if "base_quantity" in meant else set()
+        if whole and all(_amount(cell) in (*whole, "") for cell in cells) and has_amounts(cells):
             continue
-        fault = table.heading_fault(k, "is not used, and skipping it could change the quantities")
+        fault = table.heading_fault(k, _CHANGES_QUANTITIES)
         faults.append(settled_by(fault, *ways_to_read(text, meant)))
     if faults:
         raise InvalidInput(faults)
+
+
+def _amount(cell: Cell) -> str:
+    """The cell's text without decimals that are 0."""
+    return re.sub(r"[.,]0+(?!\d)|\s", "", text_of(cell))
 
 
 def _is_one_a_parent(data: OrderedTable, index: int) -> bool:
@@ -50,15 +91,31 @@ def _is_one_a_parent(data: OrderedTable, index: int) -> bool:
     return all(len(each) < 2 for each in values.values())
 
 
-def _may_be_delivered(data: OrderedTable, index: int) -> bool:
-    """Whether the rows are order lines with their whole quantity, and this column has amounts."""
-    table, ordered = data.table, data.column(data.table.schema.subject)
-    if ordered is None or has_words(table.title(ordered), STILL_OPEN):
-        return False
-    are_orders = not table.schema.is_main or (
-        table.options.bucket and table.headings[ordered].is_usual
-    )
-    return bool(are_orders) and look_of(table.sampled(index)) != Look.PERIODS
+def check_open_quantities(data: OrderedTable) -> None:
+    """Refuse to plan an order line's whole quantity beside what is delivered, or still open."""
+    table, field = data.table, data.table.schema.subject
+    if (ordered := data.column(field)) is None or has_words(table.title(ordered), STILL_OPEN):
+        return
+    heading, faults = table.headings[ordered], []
+    if table.schema.repeats != "summed" and not (table.options.bucket and heading.is_usual):
+        return
+    has_delivered = data.has_column("delivered")
+    for k in data.columns.skipped_as(f"{STILL_OPEN}|{DELIVERED}|{CANCELLED}"):
+        text, cells = table.title(k), table.sampled(k)
+        if has_words(text, f"{PRICE}|{VALUE}") or look_of(cells) == Look.PERIODS:
+            continue
+        if has_words(text, STILL_OPEN):
+            is_same = list(map(_amount, cells)) == list(map(_amount, table.sampled(ordered)))
+            is_numeric = look_of(cells) in (Look.WHOLE, Look.NUMBERS)
+            meant, matters = [field], is_numeric and not (is_same or has_delivered)
+        else:
+            meant = ["delivered"] * (not has_delivered)
+            matters = data.may_have_amounts(k) and bool(meant or has_words(text, CANCELLED))
+        if matters:
+            fault = table.heading_fault(k, _CHANGES_QUANTITIES)
+            faults.append(settled_by(fault, *ways_to_read(text, meant)))
+    if faults:
+        raise InvalidInput(faults)
 
 
 def check_not_a_routing(data: OrderedTable) -> None:
@@ -92,7 +149,8 @@ def report_item_fields(data: OrderedTable) -> None:
     """Tell of an item's own fields that stand beside its lines."""
     table = data.table
     priced = data.columns.skipped_as(PRICE)
-    found = [k for k in data.columns.skipped() if table.headings[k].word in OF_ITEMS or k in priced]
+    others = OF_ITEMS.keys() - table.schema.fields
+    found = [k for k in data.columns.skipped() if table.headings[k].word in others or k in priced]
     if titles := [repr(table.title(k)) for k in found if has_amounts(table.sampled(k))]:
         table.origin.warn(
             f"skipped {listed(titles, 5)}: an item's own fields go in --with items=FILE"
@@ -104,28 +162,50 @@ def _measure(text: str) -> str:
     return next((names[0] for names in MEASURES if word in names), word)
 
 
+def _stated_units(data: OrderedTable) -> Iterator[tuple[tuple[str, ...], str, int, Fault]]:
+    """Each item's unit in a table, with the column and the cell that state it."""
+    table, grid, key, found = (
+        data.table,
+        data.grid,
+        data.columns.key,
+        data.columns.units_of_measure(),
+    )
+    if not key or data.columns.measure is not None or not len(grid.lines):
+        return
+    if len(found) == 1:
+        pairs, codes = grid.combinations([*key, *found])
+        rows = np.unique(codes, return_index=True)[1].tolist()
+        for (*name, text), row in zip(pairs, rows, strict=True):
+            if text:
+                yield tuple(name), text, found[0], grid.fault(row, found[0], "")
+        return
+    for index in filter(
+        None, map(data.column, ("demand", "quantity", "initial_stock", "receipts"))
+    ):
+        heading = table.headings[index]
+        text = heading.note[1:-1]
+        # "(units)" may stand for any unit.
+        if not heading.is_named and any(squeezed(text) in names for names in MEASURES[1:]):
+            place = table.heading_fault(index, "")
+            yield from ((name, text, index, place) for name in grid.combinations(key)[0])
+
+
 def check_units_of_measure(tables: Sequence[OrderedTable]) -> None:
     """Refuse an item that is counted in grams in one row, and in kilograms in another."""
     first: dict[tuple[str, ...], tuple[str, Fault]] = {}
-    faults = []
+    faults: dict[Fault, Fault] = {}
     for data in tables:
-        grid, found = data.grid, data.columns.units_of_measure()
-        if len(found) != 1 or not data.columns.key or data.columns.measure is not None:
-            continue
-        pairs, codes = grid.combinations([*data.columns.key, *found])
-        rows = np.unique(codes, return_index=True)[1].tolist()
-        for (*key, text), row in zip(pairs, rows, strict=True):
-            if not text:
-                continue
-            unit, place = first.setdefault(tuple(key), (text, grid.fault(row, found[0], "")))
-            if _measure(unit) != _measure(text):
-                where = ", ".join(filter(None, (place.table, f"cell {place.cell}")))
+        for key, text, index, place in _stated_units(data):
+            unit, earlier = first.setdefault(key, (text, place))
+            if _measure(unit) != _measure(text) and place not in faults:
+                where = ", ".join(filter(None, (earlier.table, f"cell {earlier.cell}")))
                 problem = (
                     f"{key[0]} is counted in {text!r} here, and in {unit!r} in {where}; convert it"
                 )
-                same = ignore_option(data.table.title(found[0])), "if the two are one"
-                faults.append(
-                    settled_by(grid.fault(row, found[0], problem), same, lead=", or give ")
+                title, field = data.table.title(index), data.columns.parts().get(index)
+                same = column_option(field, title) if field else ignore_option(title)
+                faults[place] = settled_by(
+                    replace(place, problem=problem), (same, "if the two are one"), lead=", or give "
                 )
     if faults:
-        raise InvalidInput(faults)
+        raise InvalidInput(list(faults.values()))

@@ -60,7 +60,7 @@ def check_sheets(finder: Finder, sheets: Sequence[Sheet], tables: Sequence[Table
             schema = kind.schema if kind else _looks_like(finder, sheet, main.options)
             if schema or _has_data(finder, sheet):
                 using: Arguments = ("--sheet", sheet.title)
-                if schema and not schema.is_main:
+                if schema and schema.name in JOINED:
                     using = with_option(schema.name, finder.source, sheet)
                 problem = f"the sheet {sheet.title!r} is hidden, and is not used"
                 warn(finder.source.name, settled_by(Fault(problem), (using, "to read it")).problem)
@@ -90,7 +90,7 @@ def _unread(finder: Finder, sheet: Sheet, tables: Sequence[Table]) -> tuple[Faul
             fault, with_option(schema.name, source, sheet), ignore_option(title)
         ), True
     named = named_kind(title)
-    schema = named.schema if named and not named.schema.is_main else schema
+    schema = named.schema if named and named.schema.name in JOINED else schema
     if (is_chosen and not named) or not _has_data(finder, sheet) or not main.origin.sheet:
         return None, False
     as_demand = finder.tried(sheet, main.naming)
@@ -103,8 +103,8 @@ def _unread(finder: Finder, sheet: Sheet, tables: Sequence[Table]) -> tuple[Faul
             x for x in (SALES_ORDERS, RECEIPTS) if has_demand and _fits(finder, sheet, x, options)
         ]
     )
-    if free := [pasted(with_option(x.name, source, sheet)) for x in likely if x.name not in kinds]:
-        remedies.append(f"{' or '.join(free)} would join it")
+    free = [x.name for x in likely if x.name not in kinds]
+    remedies += [f"{pasted(with_option(x, source, sheet))} would join it as {x}" for x in free]
     if is_chosen and not free:
         return None, False
     remedy = (

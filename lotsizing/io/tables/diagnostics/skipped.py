@@ -1,10 +1,11 @@
 """Skipped columns that look like the key, the periods or the measures."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from lotsizing.io.files.cells import text_of
+from lotsizing.io.files.cells import Cell, text_of
 from lotsizing.io.tables.advice import column_option, ignore_option, settled_by, where_option
 from lotsizing.io.tables.cells.grid import Grid
 from lotsizing.io.tables.columns.fields import check_headings
@@ -14,8 +15,10 @@ from lotsizing.io.tables.names import ITEM_WORDS
 from lotsizing.io.tables.periods.order import LabelFault, ordered
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.io.tables.periods.timeline import Timeline
-from lotsizing.io.tables.text.content import Look, has_amounts, look_of
+from lotsizing.io.tables.text.content import Look, look_of
 from lotsizing.io.tables.text.dates import shape
+from lotsizing.io.tables.text.headings import is_total
+from lotsizing.io.tables.text.numbers import readings
 from lotsizing.io.tables.text.words import has_words
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.text import listed
@@ -55,6 +58,29 @@ def check_one_date(data: OrderedTable) -> None:
             raise InvalidInput(settled_by(fault, one, (ignore_option(title), "to sum them")))
 
 
+def check_no_subtotals(data: OrderedTable) -> None:
+    """Refuse to add an item's subtotal to its rows. Its bin or order is blank, or says Total."""
+    table, columns = data.table, data.columns
+    if (index := data.column(table.schema.subject)) is None or not columns.key:
+        return
+    rows_of: dict[Cell, list[int]] = {}
+    for row, name in enumerate(table.sampled(columns.key[0])):
+        rows_of.setdefault(name, []).append(row)
+    amounts = [max(readings(cell).values(), default=0.0) for cell in table.sampled(index)]
+    for k in (k for k in columns.skipped() if k in data.grid.hashes):
+        texts = list(map(text_of, table.sampled(k)))
+        for rows in (rows for rows in rows_of.values() if len(rows) > 1):
+            odd = [row for row in rows if not texts[row] or is_total(texts[row])]
+            # One row beside a blank may well have the same amount.
+            if len(odd) != 1 or not amounts[odd[0]] or (len(rows) < 3 and not texts[odd[0]]):
+                continue
+            if math.isclose(2 * amounts[odd[0]], sum(amounts[row] for row in rows)):
+                line, title = table.sample[odd[0]][0], table.title(k)
+                fault = table.fault(line, k, "seems to be the sum of the item's other rows", title)
+                leaving = where_option(title, "!=", texts[odd[0]]), "to leave such rows out"
+                raise InvalidInput(settled_by(fault, leaving, (ignore_option(title), "to add it")))
+
+
 def check_strictly_skipped(data: OrderedTable) -> None:
     """Refuse to skip what looks like the missing measures, key or periods, or has any numbers."""
     table, columns, skipped = data.table, data.columns, data.columns.skipped()
@@ -73,7 +99,8 @@ def check_strictly_skipped(data: OrderedTable) -> None:
         _refuse_skipping(
             table, {"period": next((k for k in looks if looks[k] == Look.PERIODS), None)}
         )
-    check_headings(table, [k for k in skipped if has_amounts(table.sampled(k))], has_numbers=True)
+    numeric = [k for k in skipped if data.may_have_amounts(k) and k != data.shift_column]
+    check_headings(table, numeric, has_numbers=True)
 
 
 def _refuse_skipping(table: Table, found: Mapping[str, int | None]) -> None:

@@ -5,6 +5,7 @@ from typing import NoReturn
 
 from lotsizing.io.tables.advice import Arguments, column_option, pasted
 from lotsizing.io.tables.locate.table import Table
+from lotsizing.io.tables.schemas import JOINED
 from lotsizing.io.tables.text.headings import Heading
 from lotsizing.io.tables.text.naming import key_parts
 from lotsizing.io.tables.text.words import squeezed
@@ -34,7 +35,7 @@ def check_named(tables: Sequence[Table], measures: Sequence[Heading] | None = No
             word for x in its for typed, (_, word), _ in x.naming.named_columns() if typed == name
         ]
         word = next(iter(words), name)
-        rows = list(measures or ()) if its[0].schema.is_main else []
+        rows = list(measures or ()) if its[0] is tables[0] else []
         absent = _absent(its, rows, key_parts(word, text) or [text])
         if not absent or not _absent(its, rows, [text]):
             continue
@@ -43,7 +44,7 @@ def check_named(tables: Sequence[Table], measures: Sequence[Heading] | None = No
         if may_be_measure and word in INSTANCE_FIELDS and its[0].headed("measure"):
             continue
         # The main table's measures are among the headings once it has been read.
-        unread = its if may_be_measure else [x for x in its if not x.schema.is_main]
+        unread = its if may_be_measure else [x for x in its if x.schema.name in JOINED]
         if not any(_may_be_measure(table, word, text) for table in unread):
             _refuse(column_option(given, text), absent[0], its, rows)
     for given, values in options.where:

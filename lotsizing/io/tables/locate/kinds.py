@@ -4,7 +4,7 @@ from functools import cache
 from typing import NamedTuple
 
 from lotsizing.io.tables.locate.table import Table
-from lotsizing.io.tables.names import split
+from lotsizing.io.tables.names import SHEET_WORDS, split
 from lotsizing.io.tables.schemas import DEMAND, JOINED, Schema
 from lotsizing.io.tables.text.dates import is_period_shape, shape
 from lotsizing.io.tables.text.words import squeezed, words_of
@@ -29,11 +29,14 @@ def _names() -> dict[str, SheetName]:
 
 
 def named_kind(title: str) -> SheetName | None:
-    """What a sheet is named for. With a number added, as in `2 Stock`, the name is vague."""
+    """What a sheet is named for. With more, as in `2 Stock list`, the name is vague."""
     if found := _names().get(squeezed(title)):
         return found
-    found = _names().get("".join(word for word in words_of(title).split() if not word.isdecimal()))
-    return found and found._replace(rank=VAGUE_NAME)
+    words = [word for word in words_of(title).split() if not word.isdecimal()]
+    for name in (words, [word for word in words if word not in SHEET_WORDS]):
+        if found := _names().get("".join(name)):
+            return found._replace(rank=VAGUE_NAME)
+    return None
 
 
 def is_wide(table: Table) -> bool:

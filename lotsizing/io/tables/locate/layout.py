@@ -28,7 +28,7 @@ def _is_filled(row: Row) -> bool:
 
 def table_in(rows: Rows, origin: Origin, numbers: NumberReader, naming: Naming) -> Table:
     """The table that has one of the schema's marks among its headings, or else its key."""
-    if naming.options.items_across and naming.schema.is_main:
+    if naming.options.items_across and naming.schema.across == "demand":
         return _items_across(rows, origin, numbers, naming)
     head = list(islice(filter(_is_filled, rows), _HEAD_ROWS))
     found = max(candidates([cells for _, cells in head], naming), default=None)

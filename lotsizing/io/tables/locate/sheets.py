@@ -12,6 +12,7 @@ from lotsizing.io.tables.advice import pasted, settled_by
 from lotsizing.io.tables.locate.kinds import is_wide, named_kind
 from lotsizing.io.tables.locate.layout import table_in
 from lotsizing.io.tables.locate.table import NoTable, Origin, Table
+from lotsizing.io.tables.schemas import JOINED
 from lotsizing.io.tables.text.naming import Naming
 from lotsizing.io.tables.text.numbers import NumberReader, decimal_mark
 from lotsizing.io.tables.text.words import squeezed
@@ -64,12 +65,15 @@ class Finder:
 
     def find(
         self, naming: Naming, reserved: Collection[str] = (), spare: Collection[str] = ()
-    ) -> Table:
-        """The source's table. Sheets with `reserved` names come last, the `spare` ones first."""
+    ) -> tuple[Table, list[str]]:
+        """The source's table, and the other sheets that have one.
+
+        Sheets with `reserved` names come last, the `spare` ones first among them.
+        """
         if self.source.kind != "workbook":
-            return self.table(None, naming)
+            return self.table(None, naming), []
         if self.source.options.sheet is not None:
-            return self.table(self.book.named(self.source.options.sheet), naming)
+            return self.table(self.book.named(self.source.options.sheet), naming), []
         tables, refusals = {}, {}
         for sheet in self.visible_sheets():
             try:
@@ -91,12 +95,17 @@ class Finder:
             titles = listed(list(map(repr, rivals)))
             fault = Fault(f"the sheets {titles} could each hold the {naming.schema.subject}")
             raise InvalidInput(settled_by(fault, *[("--sheet", title) for title in rivals[:5]]))
-        for title in () if naming.schema.is_main else tables:  # the diagnostics tell of those
-            if title != first and squeezed(title) not in reserved:
-                name = self.source.name
-                option = pasted([f"{name}#{title}"]) if self.main else naming.schema.sheet_option
-                warn(name, f"read the sheet {first!r}, not {title!r}; choose with {option}")
-        return tables[first]
+        return tables.pop(first), [title for title in tables if squeezed(title) not in reserved]
+
+    def find_one(self, naming: Naming, reserved: Collection[str] = ()) -> Table:
+        """The table of a file that is given for it alone, with a warning if there are others."""
+        (table, others), name = self.find(naming, reserved), self.source.name
+        for title in others:
+            assert table.origin.sheet is not None
+            option = pasted([f"{name}#{title}"]) if self.main else naming.schema.sheet_option
+            read = table.origin.sheet.title
+            warn(name, f"read the sheet {read!r}, not {title!r}; choose with {option}")
+        return table
 
 
 def _rank(
@@ -107,7 +116,7 @@ def _rank(
     order = min(marks, default=_USUAL_MARK if is_wide(table) else _NO_MARK)
     kind, name = named_kind(title), squeezed(title)
     is_named = kind is not None and kind.schema is table.schema
-    if name == squeezed(table.schema.name) or (is_named and not table.schema.is_main):
+    if name == squeezed(table.schema.name) or (is_named and table.schema.name in JOINED):
         order = _OWN_NAME
     tier = 2 * (order == _NO_MARK and not is_named)
     if name in reserved:

@@ -59,7 +59,7 @@ def locate_tables(
     titles = {x: [squeezed(sheet.title) for sheet in each] for x, each in named.items()}
     reserved = {*PLAIN_SHEETS, *left_out, *(title for each in titles.values() for title in each)}
     context = Context({DEMAND.name, *given, *(schema.name for schema in named)})
-    main = finder.find(Naming(options, DEMAND, context), reserved, titles.get(SALES_ORDERS, ()))
+    main, _ = finder.find(Naming(options, DEMAND, context), reserved, titles.get(SALES_ORDERS, ()))
     found, taken = Located({DEMAND: main}), [main.origin.sheet]
     found.sheets = {sheet.title: DEMAND.name for sheet in taken if sheet}
     for name, schema in JOINED.items():
@@ -94,7 +94,7 @@ def _named_sheets(
     """For each kind, the sheets that are named for it most surely."""
     ranked: dict[Schema, dict[int, list[Sheet]]] = {}
     for sheet in sheets:
-        if not (kind := named_kind(sheet.title)) or kind.schema.is_main:
+        if not (kind := named_kind(sheet.title)) or kind.schema.name not in JOINED:
             continue
         schema, rank = kind
         if schema.name not in PLAIN_SHEETS or rank != OWN_NAME:
@@ -190,7 +190,7 @@ def joined_table(
     choices = Options(sheet, options.decimal, options.encoding)
     joined = stack.enter_context(opened(path, choices, InvalidInstance))
     others = {x for x in (*reserved, DEMAND.name) if (named_kind(x) or [x])[0] is not naming.schema}
-    return Finder(joined, main.source.name).find(naming, others)
+    return Finder(joined, main.source.name).find_one(naming, others)
 
 
 def _given(options: TableOptions, main: Source) -> dict[str, tuple[Any, str | None]]:

@@ -56,7 +56,7 @@ def period_labels(grid: Grid, columns: Columns) -> Labels:
     is_past = np.array(
         [is_past_due(row[-1] if row else "", grid.table.naming) for row in parts], bool
     )
-    if schema.is_main:  # it needs a period, so a lone "Past due" is taken for one
+    if not schema.may_be_empty:  # it needs a period, so a lone "Past due" is taken for one
         is_past &= (is_usable & ~is_past).any() and not columns.wide
         is_past &= columns.position is None
     is_usable &= ~is_past

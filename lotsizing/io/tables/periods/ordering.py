@@ -6,12 +6,16 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from lotsizing.io.files.cells import is_blank
 from lotsizing.io.tables.cells.grid import Grid, Indices
 from lotsizing.io.tables.cells.parsing import ParsedTable
+from lotsizing.io.tables.hints import SHIFT
 from lotsizing.io.tables.periods.ending_stock import without_planned_stock
 from lotsizing.io.tables.periods.labels import PAST_DUE, Labels, period_labels
 from lotsizing.io.tables.periods.timeline import Reach, Slots, Timeline
+from lotsizing.io.tables.text.content import has_amounts
 from lotsizing.io.tables.text.headings import FieldKey
+from lotsizing.io.tables.text.numbers import readings
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
 
@@ -85,6 +89,29 @@ class OrderedTable(ParsedTable):
             is_demand = self.grid.codes[index] == self.columns.measures.codes[None, "demand"]
         return _unlabelled(max(int(is_demand[records].sum()) for _, records in self.groups))
 
+    @cached_property
+    def shift_column(self) -> int | None:
+        """The column that tells a resource's rows for one date apart, if it has several."""
+        columns = self.columns
+        found = [k for k in columns.skipped_as(SHIFT) if k in self.grid.hashes]
+        if not (found and columns.period) or columns.measure is not None:
+            return None
+        dates, _ = self.grid.combinations([*columns.key, *columns.period])
+        return found[0] if len(dates) < len(self.grid.lines) else None
+
+    def item_names(self) -> set[str | None]:
+        """The items that the rows name: in a bill, the parents and the components."""
+        keys = self.grid.distinct(self.columns.key[0]) if len(self.columns.key) == 1 else ()
+        return {*(name for name, _ in self.groups), *keys} - {""}
+
+    def may_have_amounts(self, index: int) -> bool:
+        """Whether a skipped column has numbers: among its first cells, or after zeros there."""
+        cells, hashes = self.table.sampled(index), self.grid.hashes.get(index)
+        if has_amounts(cells) or hashes is None or len(hashes) <= len(cells):
+            return has_amounts(cells)
+        is_empty = all(is_blank(cell) or readings(cell) for cell in cells)
+        return is_empty and not np.isin(hashes, list(map(hash, [*cells, "", "0", 0]))).all()
+
     def column(self, field: str) -> int | None:
         """The column of a field that belongs to no method."""
         return self.columns.fields.get((None, field))
@@ -145,19 +172,23 @@ class OrderedTable(ParsedTable):
 
 
 def order_periods(parsed: ParsedTable) -> OrderedTable:
-    """Read the table's period labels, and for the main table, put them in order."""
-    table, columns, labels, timeline = parsed.table, parsed.columns, None, None
+    """Read the table's period labels."""
+    columns, labels = parsed.columns, None
     if parsed.groups and (columns.period or columns.wide):
         labels = period_labels(parsed.grid, columns)
-    if table.schema.is_main:
-        if labels:
-            is_as_listed = columns.position is not None
-            timeline = Timeline(labels, parsed.groups, table.options, is_as_listed=is_as_listed)
-        elif table.options.is_cut:
-            problem = "--start and --periods need a column of periods"
-            raise InvalidInput(f"{problem}; name it with --column period=HEADING")
-        columns = without_planned_stock(parsed, timeline)
-    return OrderedTable(table, columns, parsed.grid, parsed.groups, labels, timeline)
+    return OrderedTable(parsed.table, columns, parsed.grid, parsed.groups, labels, None)
+
+
+def with_timeline(data: OrderedTable) -> OrderedTable:
+    """The demand, with its labels put in order as the plan's periods."""
+    options, timeline = data.table.options, None
+    if data.labels:
+        is_as_listed = data.columns.position is not None
+        timeline = Timeline(data.labels, data.groups, options, is_as_listed=is_as_listed)
+    elif options.is_cut:
+        problem = "--start and --periods need a column of periods"
+        raise InvalidInput(f"{problem}; name it with --column period=HEADING")
+    return replace(data, columns=without_planned_stock(data, timeline), timeline=timeline)
 
 
 @lru_cache(maxsize=16)

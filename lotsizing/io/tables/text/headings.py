@@ -12,7 +12,7 @@ from lotsizing.io.tables.names import NAMED, OWN, USUAL, split
 from lotsizing.io.tables.schemas import DEMAND, Schema
 from lotsizing.io.tables.table_fields import DURATIONS, SHARES
 from lotsizing.io.tables.text.units import MONEY, time_unit_in, unit_in
-from lotsizing.io.tables.text.words import LONGEST, NOTE, has_words, note_of, squeezed
+from lotsizing.io.tables.text.words import LONGEST, NOTE, has_words, note_of, squeezed, words_of
 from lotsizing.model.fields import (
     COST_FIELDS,
     INSTANCE_FIELDS,
@@ -26,6 +26,7 @@ FieldKey = tuple[str | None, str]  # the method's name, and the field
 
 LABELS = ("item", "period", "method", "measure")
 
+_LINES = "lines?|[a-z]*positionen|lignes?|lineas?|linhas?|righe|[a-z]*regels"
 _PANDAS_BLANK = re.compile(r"Unnamed: \d+")
 _TOTAL = re.compile(
     r"(((grand|sub)[ -]?)?totals?|totaa?le?|summ?[ae]?|gesamt(ergebnis|summe)?|average|avg|mean"
@@ -97,6 +98,10 @@ def _spellings(word: str, name: str, rank: int) -> Iterator[tuple[str, int]]:
         yield from ((name + ending, rank) for ending in names.DEMAND_ENDINGS)
     elif word in COST_FIELDS:
         yield from ((name + ending, rank) for ending in ("s", *names.COST_ENDINGS))
+    elif word in SHARES:
+        yield from (
+            (name + ending, max(rank, USUAL)) for ending in ("pct", "percent", "percentage")
+        )
     elif word == "lead_time":
         units = [unit for listed in names.DURATION_UNITS.values() for unit in listed]
         yield from ((name + joint + unit, rank) for joint in ("", "in") for unit in units)
@@ -110,7 +115,7 @@ def _vocabulary(schema: Schema) -> dict[str, tuple[str, int]]:
         for word, listed in names.OWN_LABELS.items()
         for k, name in enumerate(listed)
     ]
-    own += [(word, word, OWN) for word in ("method", "resource", "lead_time")]
+    own += [(word, word, OWN) for word in ("method", "resource", "lead_time", *SHARES)]
     special = [(word, name, rank) for word, rank, text in schema.headings for name in split(text)]
     tiers = {name: [split(field.headings)] for name, field in schema.known_fields.items()}
     usual = [
@@ -125,7 +130,15 @@ def _vocabulary(schema: Schema) -> dict[str, tuple[str, int]]:
     for word, name, rank in (*own, *special, *usual):
         for spelling, spelt_rank in _spellings(word, squeezed(name), rank):
             found.setdefault(spelling.replace(" ", ""), (word, spelt_rank))
+    for word, name, rank in (*special, *usual):  # where no heading is spelt as it is listed
+        found.setdefault(f"~{_loosely(name)}", (word, max(rank, USUAL) + 1))
     return found
+
+
+def _loosely(name: str) -> str:
+    """What `Qtd. base` shares with `quantidade de base`."""
+    words = [word for word in words_of(name).split() if word not in names.JOINTS]
+    return "".join("qty" if word in names.QUANTITY_WORDS else word for word in words)
 
 
 def _meaning(name: str, schema: Schema) -> tuple[str | None, int]:
@@ -137,9 +150,15 @@ def _meaning(name: str, schema: Schema) -> tuple[str | None, int]:
     for end in (len(name), *reversed([unit.start() for unit in _BARE_UNIT.finditer(name)])):
         word, rank = vocabulary.get(squeezed(name[:end]), ("", OWN))
         field = schema.known_fields.get(word)
-        if field and (word in SHARES or field.unit in ("time", "cost", "cost per time")):
+        has_unit = field and field.unit in ("time", "cost", "cost per time")
+        if has_unit or (field and word in (*SHARES, "quantity")):
             return word, max(rank, USUAL)
-    return None, OWN
+    lines, slash, last = name.rpartition("/")  # as in "BoM Lines/Quantity"
+    if slash and has_words(lines, _LINES) and schema.item_means:
+        word_of_last, rank = _meaning(last, schema)
+        return "component" if word_of_last == "item" else word_of_last, USUAL
+    is_phrase = len(words_of(name).split()) > 1 and "%" not in name
+    return vocabulary.get(f"~{_loosely(name)}", (None, OWN)) if is_phrase else (None, OWN)
 
 
 @lru_cache(maxsize=4096)

@@ -34,16 +34,33 @@ def time_unit_named(text: str) -> str | None:
     return (_TIME_UNITS | {"std": "hours"}).get(words_of(text))
 
 
+def unit_and_per(text: str) -> tuple[str | None, str] | None:
+    """The unit of time in a cell such as `h`, `h/day` or `per month`, and what it is for."""
+    unit, _, per = (part.strip() for part in f" {words_of(text)} ".partition(" per "))
+    if unit in _SPANS and len(unit) > 2 and not per:
+        return None, unit
+    return (time_unit_named(unit), per) if time_unit_named(unit) or not unit else None
+
+
+def _amount_and_per(text: str) -> tuple[str, str]:
+    """The words before a "per" and after it, in a heading and in its note."""
+    parts = [f" {words_of(x)} ".partition(" per ") for x in (NOTE.sub("", text), note_of(text))]
+    return parts[0][0] + parts[1][0], f"{parts[0][2]} {parts[1][2]}"
+
+
+def _time_unit_among(words: str) -> str | None:
+    return next((unit for unit, its in names.TIME_UNITS.items() if {*words.split()} & {*its}), None)
+
+
 def time_unit_in(text: str, word: str | None) -> str | None:
     """The unit of time in a field's heading. For a cost, it is the unit after "per"."""
     if word not in (*TIMES, *OF_RESOURCES):
         return None
-    amount, _, per = words_of(text).partition(" per ")
     is_cost = word in OF_RESOURCES and OF_RESOURCES[word].unit == "cost per time"
-    words = {*(per if is_cost else amount).split()}
-    if "std" in words and "std" in words_of(note_of(text)).split():  # elsewhere, it is "standard"
+    words = _amount_and_per(text)[is_cost]
+    if "std" in words.split() and "std" in words_of(note_of(text)).split():  # else "standard"
         return "hours"
-    return next((unit for unit, each in names.TIME_UNITS.items() if words & {*each}), None)
+    return _time_unit_among(words)
 
 
 def per_in(text: str) -> Per:
@@ -55,9 +72,9 @@ def per_in(text: str) -> Per:
     for word in amount.split():
         if word in (*_MULTIPLES, *names.ODD_AMOUNTS) or re.fullmatch("x?10+s?", word):
             found = found._replace(multiple=word)
-    for word in f"{name} {amount}".split():
-        if len(word) > 4 and word in _SPANS and word.endswith(("ly", "al", "lich")):
-            found = found._replace(span=_SPANS[word])
+    for span, stems in names.SPAN_STEMS.items():
+        if re.search(rf"\b({stems})", f"{name} {amount}"):
+            found = found._replace(span=span)
     named = name.partition(" per ")[2]
     for word in re.findall(r"\d+|[^\d ]+\d?\b", f"{named} {noted}"):
         if word.isdecimal() or word in _MULTIPLES:
@@ -77,17 +94,20 @@ def per_in(text: str) -> Per:
 
 def is_speed(text: str) -> bool:
     """Whether a heading tells of units in a time, and not of the time for a unit."""
-    amount, _, per = words_of(text).partition(" per ")
+    amount, per = _amount_and_per(text)
     is_named = {*amount.split()} & {"rate", "speed"}
-    return bool(time_unit_in(per, "unit_time") or is_named) and not time_unit_in(
-        amount, "unit_time"
-    )
+    return bool(_time_unit_among(per) or is_named) and not _time_unit_among(amount)
+
+
+def speed_unit(text: str) -> str | None:
+    """The "hours" of `Pieces per hour`; None if it is no speed, or one for several hours."""
+    per = per_in(text)
+    return per.time_unit if is_speed(text) and per.pieces == 1 and not per.multiple else None
 
 
 def is_per_cent(text: str) -> bool:
     """Whether a heading says that its numbers count per cent."""
-    words = {"pct", "percent", "percentage", "prozent", "procent", "porcentaje", "percentuale"}
-    return "%" in text or bool(words & {*words_of(text).split()})
+    return "%" in text or bool(re.search(r"pct\b|percent|pro[zc]ent|porcent", words_of(text)))
 
 
 def other_measure(note: str) -> str | None:

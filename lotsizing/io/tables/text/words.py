@@ -9,6 +9,7 @@ from lotsizing.io.tables.names import PER
 LONGEST = 300  # of a heading
 NOTE = re.compile(r"\s*([(（][^()（）]*[)）]|\[[^\[\]]*\])$")
 _STROKES = str.maketrans("łøđ’", "lod'")  # which Unicode does not take apart
+_SEPARATOR = re.compile(r"(?<=\w)[-_‐–](?=\w)")
 _WHOLE = re.compile(r"(?<=\d)\.0+$")
 
 
@@ -44,12 +45,19 @@ def has_words(text: str, pattern: str) -> bool:
     return bool(re.search(rf"\b(?:{pattern})\b", words_of(text)))
 
 
+def has_parts(text: str, pattern: str) -> bool:
+    """`has_words`, or the same within a heading of words run together, as SCRAPPERCENTAGE is."""
+    words = words_of(text)
+    found = len(words) > 11 and " " not in words and re.search(pattern, words)
+    return has_words(text, pattern) or bool(found and len(found[0]) > 4)
+
+
 def folded(name: str) -> str:
     """A name without its case, its Unicode form, the width of its spaces and a final stop."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def as_key(name: str) -> str:
-    """What is left of a key that other programs have saved: 0042 and 42.0 are both 42."""
-    text = _WHOLE.sub("", folded(name))
+    """What is left of a key that other programs have saved: 0042 is 42.0, and AB-1 is ab 1."""
+    text = _SEPARATOR.sub(" ", _WHOLE.sub("", folded(name)))
     return text.lstrip("0") or text[:1]

@@ -1,0 +1,220 @@
+"""Ordinary files that invite a wrong reading: each gets the right value, or an error."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import lotsizing as ls
+from tests.support.tables import CENTRES, DEMAND, Reading, read, workbook
+
+pytestmark = [
+    pytest.mark.usefixtures("folder"),
+    pytest.mark.filterwarnings("ignore::lotsizing.InputWarning"),
+]
+
+ON_SAW = "item,resource,2027-03-01,2027-03-08\npump,saw,10,20\n"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "field", "value"),
+    [
+        ("Unit time (h/1000 pcs)", 2, "unit_time", 0.002),
+        ("Stückzeit (min/100 Stk)", 30, "unit_time", 0.005),
+        ("Time per unit (min)", 6, "unit_time", 0.1),
+        ("Unit cost per 1000", 50, "unit_cost", 0.05),
+        ("Holding cost (EUR/Jahr)", 36.5, "holding_cost", 0.7),
+        ("Holding cost (per day)", 0.1, "holding_cost", 0.7),
+        ("Pack Size", 48, "lot_multiple", 48),
+        ("Rundungswert", 0, "lot_multiple", None),
+        ("Maximum lot size", 0, "max_lot", None),
+        ("max_lot", 0, "max_lot", 0),
+    ],
+)
+def test_a_column_is_read_with_its_whole_unit(heading, cell, field, value):
+    pump = read("", ON_SAW, items=f"item,{heading}\npump,{cell}", resources=CENTRES)["pump"]
+    assert pump.to_dict().get(field) == value
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "resource,Capacity (h/month)\nsaw,160",
+        "resource,Kapazität (Std./Monat)\nsaw,160",
+        "resource,Capacité (h mensuelles)\nsaw,160",
+        "resource,Capacity per month (h)\nsaw,160",
+        "resource,Capacity,Unit\nsaw,160,h/month",
+        "resource,Capacity,Per\nsaw,160,Month",
+    ],
+)
+def test_a_capacity_for_a_month_is_no_weeks(text):
+    with pytest.raises(ls.InvalidInstance, match="is for a month, and a period is a week"):
+        read("", ON_SAW, resources=text)
+    assert read("--bucket month", ON_SAW, resources=text).plant.resources[0].capacity == 160
+
+
+@pytest.mark.parametrize(
+    ("heading", "field"),
+    [
+        ("stock_quantity", "initial_stock"),
+        ("Saldo", "initial_stock"),
+        ("Stock mini", "safety_stock"),
+        ("Cantidad mínima", "min_lot"),
+        ("Pezzi per confezione", "lot_multiple"),
+        ("Verpakkingseenheid", "lot_multiple"),
+        ("Prazo (dias)", "lead_time"),
+        ("Loss %", "process_loss"),
+        ("Annual holding cost", "holding_cost"),
+        ("Fixed lot size", "lot_multiple"),
+    ],
+)
+def test_a_column_that_changes_the_quantities_is_not_skipped(heading, field):
+    with pytest.raises(ls.InvalidInstance, match=f'--column "?{field}='):
+        read(items=f"item,{heading},unit cost\npump,7,1")
+    assert read(items=f"item,{heading},unit cost\npump,0,1") == read("--set unit_cost=1")
+
+
+@pytest.mark.parametrize("heading", ["Operation", "Arbeitsgang", "Fase"])
+def test_operations_are_no_alternative_machines(heading):
+    text = f"item,{heading},Work center,Unit time\npump,10,saw,1\npump,20,lathe,2"
+    with pytest.raises(ls.InvalidInstance, match=r"--with routings=methods\.csv"):
+        read(methods=text, resources=CENTRES)
+
+
+@pytest.mark.parametrize("heading", ["Shelf life (days)", "Haltbarkeit"])
+def test_a_shelf_life_gets_a_warning_of_what_may_break(heading):
+    assert "for longer than it lasts" in read(items=f"item,{heading},MOQ\npump,30,1").said
+
+
+@pytest.mark.parametrize(
+    ("heading", "closed", "still_open"),
+    [
+        ("Status", "Cancelled", "Open"),
+        ("Line status", "Cancelled by customer", "Partially delivered"),
+        ("Status", "C", "O"),
+        ("Zustand", "storniert", "offen"),
+        ("Estado", "Anulado", "Pendiente"),
+        ("Remark", "Closed", "Open"),
+        ("Document type", "Quote", "Order"),
+        ("Deleted", "TRUE", "FALSE"),
+        ("Reason for rejection", "Too dear", ""),
+    ],
+)
+def test_closed_lines_are_no_demand(heading, closed, still_open):
+    first = f"item,due date,qty,{heading}\npump,2027-03-01,5,{still_open}\n"
+    lines = f"{first}pump,2027-03-02,40,{closed}"
+    with pytest.raises(ls.InvalidInstance, match=f'cell D3.*--where "{heading}!={closed}"'):
+        read("--bucket week", lines)
+    for options, text in (
+        (f"--where '{heading}!={closed}'", lines),
+        ("", first),
+        ("", lines.replace(",40,", ",0,")),
+    ):
+        assert read(f"--bucket week {options}", text)["pump"].demand.tolist() == [5]
+
+
+def test_a_status_that_is_not_known_gets_a_warning():
+    said = read("--bucket week", "item,date,qty,Status\npump,2027-03-01,5,Makulerad").said
+    assert "counted the rows whose 'Status' is 'Makulerad'" in said
+
+
+@pytest.mark.parametrize(
+    ("demand", "receipts", "words"),
+    [
+        ("item,week,demand\na,1,5\na,2,5", "item,Monat,qty\na,2,3", r"\(a month\).*\(a week\)"),
+        ("item,W1\nlatch,5", "item,period,qty\nLATCH,W1,3", "'LATCH' the item 'latch'"),
+        ("item,W1\n0042,5", "item,period,qty\n42,W1,3", "'42' the item '0042'"),
+        ("item,W1\nAB-1,5", "item,period,qty\nAB 1,W1,3", "'AB 1' the item 'AB-1'"),
+        ("item,W1\nlatch,5", "item,Good,period,qty\n10,latch,W1,3", "--column item=Good"),
+    ],
+)
+def test_tables_are_not_joined_on_unlike_keys(demand, receipts, words):
+    with pytest.raises(ls.InvalidInstance, match=words):
+        read("", demand, receipts=receipts)
+
+
+def test_names_that_the_demand_tells_apart_are_two_items():
+    items = read("", "item,W1\n042,5\n42,5", stock="item,qty\n42,3")
+    assert [each.initial_stock for each in items.values()] == [0, 3]
+
+
+def test_week_53_beside_the_calendars_year_is_the_last_of_the_year_before():
+    text = "year,week,qty\n2026,52,1\n2026,53,2\n2027,53,4\n2027,1,8"
+    assert read("--bucket week", text)[None].demand.tolist() == [1, 6, 8]
+
+
+def test_week_1_beside_the_calendars_year_is_refused():
+    with pytest.raises(ls.InvalidInstance, match="may be week 1 of 2026"):
+        read("--bucket week", "year,week,qty\n2025,52,1\n2025,1,2\n2026,1,4\n2026,2,8")
+
+
+@pytest.mark.parametrize(
+    ("hide", "words", "without"),
+    [
+        ("row", "hidden row 3", {"pump": [1, 2]}),
+        ("column", "hidden column C", {"pump": [1], "fan": [3]}),
+    ],
+)
+def test_what_is_hidden_is_read_with_a_warning_or_left_out(hide, words, without):
+    made = workbook({"Plan": "item,W1,W2\npump,1,2\nfan,3,4"})
+    sheet = made["Plan"]
+    (sheet.row_dimensions[3] if hide == "row" else sheet.column_dimensions["C"]).hidden = True
+    made.save("data.xlsx")
+    whole, part = Reading(["data.xlsx"]), Reading(["data.xlsx", "--skip-hidden"])
+    assert words in whole.said
+    assert whole["fan"].demand.tolist() == [3, 4]
+    assert {name: item.demand.tolist() for name, item in part.items()} == without
+
+
+def test_a_hidden_sheet_gets_a_warning_with_the_option_that_reads_it():
+    made = workbook({"Plan": DEMAND, "resources": "resource,capacity\nsaw,40"})
+    made["resources"].sheet_state = "hidden"
+    made.save("data.xlsx")
+    assert '--with "resources=data.xlsx#resources" to read it' in Reading(["data.xlsx"]).said
+    assert Reading(["data.xlsx", "--with", "resources=data.xlsx#resources"]).plant.resources
+
+
+@pytest.mark.parametrize("heading", ["Lieferdatum", "Fecha de entrega", "Date de livraison"])
+def test_a_delivery_date_in_a_plan_is_read_as_its_english_twin(save, heading):
+    item = ls.read(save(DEMAND), overrides={"lead_time": 1})
+
+    def outcome(title):
+        with pytest.raises(ls.InvalidPlan) as caught:
+            ls.read_plan(save(f"item,{title},quantity\npump,2027-03-08,30", "plan.csv"), item)
+        return str(caught.value).replace(title, "")
+
+    assert outcome(heading) == outcome("Delivery date")
+
+
+@pytest.mark.parametrize(
+    ("kind", "headings"),
+    [
+        ("receipts", "Part No,Due date,Qty"),
+        ("sales_orders", "Part No,Due date,Qty"),
+        ("stock", "Item,Bin,On hand"),
+        ("bom", "Parent,Component,Qty"),
+        ("routings", "Item,Work center,Run time"),
+    ],
+)
+def test_an_export_with_no_rows_is_an_empty_table(kind, headings):
+    saw = "resource,capacity\nsaw,40"
+    assert read(resources=saw, **{kind: headings + "\n"}) == read()
+
+
+def test_a_receipt_with_no_quantity_gets_a_warning():
+    reading = read(receipts="item,date,qty\npump,2027-03-08,")
+    assert "'qty' is blank in 1 row, first at C2" in reading.said
+    assert not reading["pump"].receipts.any()
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame({"demand": [30, 20, 10]}, index=pd.RangeIndex(3, 0, -1)),
+        pd.DataFrame({"demand": np.array([0.1, 0.2], np.float32)}),
+        pd.DataFrame({"demand": [1, 2], "tags": [["a"], ["b", "c"]]}),
+    ],
+    ids=["a falling index", "float32", "lists"],
+)
+def test_a_data_frame_is_read_as_its_csv_file(frame):
+    frame.to_csv("frame.csv", index=frame.index[0] != 0)
+    assert ls.read(frame) == ls.read("frame.csv")
