@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import lotsizing as ls
 from lotsizing.io.tables.advice import pasted
-from tests.support.tables import Reading, saved, workbook
+from tests.support.tables import DEMAND, Reading, saved, workbook
 
 TABLES = {
     "demand": "Item,Due date,Qty\npump,2027-03-01,10\npump,2027-03-08,20\nfan,2027-03-08,4",
@@ -127,6 +127,11 @@ def test_each_option_that_is_offered_ends_its_error(changes, is_workbook):
     ("tables", "wrong"),
     [
         ({"demand": "id,date,Wanted\n1,2027-03-01,5\n2,2027-03-08,5"}, "demand=id"),
+        ({"demand": DEMAND + "fan,1,2", "stock": "Bin,On hand\nA,1\nB,2"}, "item=Bin"),
+        (
+            {"demand": "Thing,date,qty\na,2027-03-01,5\nb,2027-03-01,5\na,2027-03-02,1"},
+            "give --bucket",
+        ),
         ({"resources": "resource,capacity,OEE\nsaw,40,0.8\nlathe,40,0.9"}, "period=OEE"),
         ({"routings": "item,resource,Seq,Operation Sequence,Takt\npump,saw,1,10,6"}, "unit_time=O"),
     ],
@@ -135,3 +140,11 @@ def test_no_advice_is_absurd(tables, wrong):
     said = " ".join(map(str, faults_of(saved(**tables))))
     assert "--" in said
     assert wrong not in said
+
+
+@pytest.mark.usefixtures("folder")
+def test_order_lines_are_not_offered_as_the_items():
+    workbook({"Forecast": DEMAND, "Sheet2": TABLES["sales_orders"]})
+    said = Reading(["data.xlsx"]).said
+    assert "sales_orders=data.xlsx#Sheet2" in said
+    assert "items=" not in said

@@ -111,6 +111,7 @@ PAIRS = "parent,component,qty"
         (f"{PAIRS}\npump,rotor,1\nROTOR,blade,1", "'ROTOR' the item 'rotor'"),
         (f"{PAIRS}\npump,rotor,", "cell C2, qty: is blank"),
         (f"{PAIRS}\npump,rotor,-1", "cell C2, qty: must be 0 or more"),
+        ("level,item,qty\n0,,1\n1,seal,1", "cell B2, item: is blank"),
         ("level,item,qty\n0,pump,\n2,seal,1", "no row of level 1"),
         (
             "level,item,qty\n0,pump,\n1,a,1\n2,c,1\n1,b,1\n2,a,1\n3,c,2",
@@ -120,6 +121,8 @@ PAIRS = "parent,component,qty"
         (f"{PAIRS},Alternative\npump,seal,1,1\npump,ring,1,2", "--column method=Alternative"),
         ("parent,Revision,component,qty\npump,A,seal,1\npump,B,ring,1", "--where Revision=A"),
         (f"{PAIRS},BOM No\npump,seal,1,B1\npump,seal,2,B2\nseal,ring,1,B3", "BOM No!=B2"),
+        (f"{PAIRS},EFF_END_DT\npump,seal,1,2021-01-01\npump,ring,1,", "valid_to=EFF_END_DT"),
+        (f"{PAIRS},Conversion factor\npump,seal,1,12", "Conversion factor: is not used"),
         (f"{PAIRS},Zuschlag\npump,seal,1,5%", "--column scrap=Zuschlag"),
         (f"{PAIRS},Schwund\npump,seal,1,0.05", "--column scrap=Schwund"),
         (f"{PAIRS},Scrap %,Operation scrap %\npump,seal,1,5,5", "Operation scrap %: is not used"),
@@ -166,6 +169,8 @@ def test_the_bill_serves_each_method_but_a_supplier():
     "text",
     [
         "item,resource,setup time,unit time\npump,saw,0.5,0.1",
+        "Item,Resource,Setup,Run,Lot Size,Parallel machines,Efficiency\npump,saw,0.5,0.1,1,1,100",
+        "Item,Work center,Setup (h),Hours per 100\npump,saw,0.5,10\npump,,0,0",
         "Item,Work center,Setup min,Run sec\npump,saw,30,360",
         "Item,Work center,Setup hrs,Pieces per hour\npump,saw,0.5,10",
         "Item,Work center,Setup,Unit,Run time,Unit\npump,saw,30,MIN,0.1,H",
@@ -194,6 +199,11 @@ def test_a_lot_loads_each_operation_and_pays_for_each_setup():
 
 
 STEPS = "item,op,resource,unit time"
+
+
+def test_operations_of_an_item_that_is_not_planned_get_a_warning():
+    said = read(routings=f"{STEPS}\npump,10,saw,1\npumb,20,lathe,1").said
+    assert "skipped the operations of pumb" in said
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,22 @@ def test_an_open_or_delivered_quantity_is_not_skipped(kind, heading):
         read("--bucket week", **{kind: f"item,due date,qty,{heading}\npump,2027-03-02,50,30"})
 
 
+def test_a_smaller_quantity_beside_an_order_is_not_skipped_in_any_language():
+    text = "item,due date,qty,Qtde faturada,Reserved qty\npump,2027-03-02,50,20,5"
+    with pytest.raises(ls.InvalidInstance, match="cell D1, Qtde faturada: is not used"):
+        read("--bucket week", sales_orders=text)
+    items = read("--bucket week --column 'delivered=Qtde faturada'", sales_orders=text)
+    assert items["pump"].demand.tolist() == [30, 20]
+
+
+def test_another_sites_stock_is_not_counted_unasked():
+    tables = {"demand": "item,site,W1\npump,N,5", "stock": "item,site,qty\npump,N,1\npump,S,7"}
+    with pytest.raises(ls.InvalidInstance, match="names others than the demand's 'N'"):
+        read(**tables)
+    assert read("--where site=N", **tables)["pump"].initial_stock == 1
+    assert read("--ignore site", **tables)["pump"].initial_stock == 8
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -112,6 +112,25 @@ def test_closed_lines_are_no_demand(heading, closed, still_open):
         assert read(f"--bucket week {options}", text)["pump"].demand.tolist() == [5]
 
 
+@pytest.mark.parametrize(
+    ("heading", "first", "second"),
+    [
+        ("Holiday", 1, 0),
+        ("Open", 1, 1),
+        ("State", "TX", "TX"),
+        ("Restaurant ID", 17, 17),
+        ("Days open", 3, 9),
+        ("Min qty", 2, 3),
+        ("Profit/Loss", 12.5, 3),
+    ],
+)
+def test_a_column_that_changes_nothing_is_only_skipped(heading, first, second):
+    text = f"item,date,sales,{heading}\npump,2027-03-01,5,{first}\npump,2027-03-08,6,{second}"
+    reading = read("--bucket week", text)
+    assert reading["pump"].demand.tolist() == [5, 6]
+    assert "--where" not in reading.said
+
+
 def test_a_status_that_is_not_known_gets_a_warning():
     said = read("--bucket week", "item,date,qty,Status\npump,2027-03-01,5,Makulerad").said
     assert "counted the rows whose 'Status' is 'Makulerad'" in said

@@ -24,9 +24,10 @@ _NO_QUANTITY = (
     ")\\b).*\\b"
 )
 LOSSES = (
-    "yield|scrap|waste|wastage|shrink(age)?|spoilage|attrition|(?<!and )loss|reject(ion)? rate"
+    "yield|scrap|waste|wastage|shrink(age)?|spoilage|attrition|reject(ion)? rate"
+    "|(?<!and )(?<!per )loss"
     "|[a-z]*ausschuss|ausbeute|gutanteil|schwund|verschnitt|verlust|rebuts?|pertes?|freinte|mermas?"
-    "|desperdicios?|perdidas?|refugo|perdas?|quebra|scart[oi]|sfrido|calo|uitval|afval|verlies"
+    "|desperdicios?|perdida|refugo|perdas?|quebra|scart[oi]|sfrido|calo|uitval|afval|verlies"
     "|odpady?"
 )
 # The units for which a line's quantity or time is stated.
@@ -35,6 +36,8 @@ BASE = (
     "|(time|rate|qty|quantity) bas(e|is)|(std|standard) (lot|batch)|lote (padrao|estandar|base)"
     "|taille (de|du) lot|tamano de lote|cavit(y|ies|a)|cavidades|empreintes|impronte|kavitaten"
 )
+# Factors that change nothing where they are 1 or 100%.
+FACTORS = "efficiency|yield|concurrent|parallel|machines|conversion|probability"
 HARMLESS_SHARES = "tax|vat|mwst|tva|iva|discount|rabatt|margin|overhead|of total|overlap"
 
 # A heading that is not sure enough to be read, nor harmless enough to be skipped, and the fields
@@ -114,10 +117,15 @@ DELIVERED = (
     "dostarczon[aeoy]"
 )
 STILL_OPEN = (
-    "open|outstanding|remaining|remainder|balance|pending|offene?|rest[a-z]*|reliquat|pendientes?|"
-    "pendentes?|aberto|residu[ao]|openstaand[a-z]*|pozostal[aeo]|saldo|solde|back ?order(ed)?|"
+    "open|outstanding|remaining|remainder|balance|pending|offene?|rest(e|o|ante?s?|menge)?|reliquat|pendientes?|"
+    "pendentes?|aberto|residu[ao]|openstaand[a-z]*|pozostal[aeo]|saldo|solde|"
     "still|to (be )?(deliver|ship|receive)[a-z]*|(qty|quantity) due|noch|zu liefern|a livrer|"
     "a recevoir|per (entregar|recibir)|da (consegnare|evadere)|te leveren"
+)
+# Beside these, a number is no part of a line's quantity that is delivered or open.
+NO_PART = (
+    "days|weight|kg|min|base|per(?! (entregar|recibir))|cases?|packs?|pallets?|reserv[a-z]*"
+    "|committed|allocated|available|picked|confirm[a-z]*|bestatigt[a-z]*|backordered"
 )
 # A date on which something is due, and not one on which it starts.
 DUE = (
@@ -132,11 +140,16 @@ BASIS = "per|units?|uom|basis|interval|frequency|[a-z]*einheit|unite|unidade?|un
 SHIFT = "shift|schicht|equipe|turno|ploeg|zmiana"
 REVISION = "rev|revision|revisao|revisione"
 BILL_NUMBER = "(bom|stucklisten?) ?(id|no|nr|number|code|name)?$|stlnr"  # or that of one line
+SITE = "plant|site|factory|werks?|usine|planta|^centro$|stabilimento|vestiging|zaklad"
+VALIDITY = {
+    "valid_from": "from|start|begin|ab|von|debut|desde|inicio|inizio|dal|vanaf",
+    "valid_to": "to|until|thru|end|expir[a-z]*|bis|fin|hasta|fim|ate|fine|tot",
+}
 # Columns that tell one bill or routing of an item from another.
 VARIANT = (
     "^(?!.*(item|part|component|material)).*\\b(alt|alternativ[a-z]*|alternate|alternatief|stlal|"
     "alternatywa|[a-z]*version|versao|versione|versie|wersja|variante?|(bom|routing) rev[a-z]*|"
-    "group counter|plant|site|factory|werks?|usine|planta|^centro$|stabilimento|vestiging|zaklad)"
+    f"group counter|{SITE})"
 )
 UNIT_OF_MEASURE = split(
     """uom, u/m, um, unit, unit of measure, unit of measure code, base unit, base uom, stock uom,
@@ -196,12 +209,11 @@ CLOSING_NOTE = (
 )
 CLOSING_FLAG = (
     f"^(is )?({CLOSED}|{CLOSING_NOTE}|delivery completed?|endlieferung|elikz"
-    "|do not (load|populate|fit)|dnp|holiday|non ?working( day)?|feiertag|(jour )?ferie|festivo)$"
+    "|do not (load|populate|fit)|dnp)$"
 )
-OPENING_FLAG = (
-    "^(is )?(active|open|aktiv|actif|activo|ativo|attivo|actief|aktywny|work(ing)? ?day|arbeitstag"
-    "|jour ouvre|(dia )?laborable)$"
-)
+OPENING_FLAG = "^(is )?(active|open|aktiv|actif|activo|ativo|attivo|actief|aktywny)$"
+HOLIDAY = "^(is )?(closed|holiday|non ?working( day)?|feiertag|(jour )?ferie|festivo)$"
+WORKING_DAY = "^(is )?(open|work(ing)? ?day|arbeitstag|jour ouvre|(dia )?laborable)$"
 YES = split("true, yes, y, x, 1, wahr, ja, vrai, oui, si, sim, tak")
 NO = split("false, no, n, 0, falsch, nein, faux, non, nao, nee, nie")
 

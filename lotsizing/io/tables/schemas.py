@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from lotsizing.io.tables.hints import BASE, LOSSES
+from lotsizing.io.tables.hints import BASE, CLOSING_FLAG, HOLIDAY, LOSSES, OPENING_FLAG, WORKING_DAY
 from lotsizing.io.tables.names import OWN, OWN_LABELS, POSITION, USUAL, USUAL_LABELS
 from lotsizing.io.tables.table_fields import (
     BILL_COLUMNS,
@@ -42,6 +42,7 @@ class Schema:
     may_be_empty: bool = False
     has_past_due: bool = False  # a period such as "Past due" stands before the first
     has_status: bool = False  # a status may show that a row does not count
+    flags: tuple[str, str] = CLOSING_FLAG, OPENING_FLAG  # as may a yes, and a no, under these
     has_unit_columns: bool = False  # a column of "h" and "min" gives the unit of the times
     takes_options: bool = True  # --column, --ignore and --fill-down apply to it
     sheet_option: str = "--sheet"
@@ -75,7 +76,7 @@ _QUANTITY = """quantity, qty, cantidad, quantidade, qtd, qtde, quantite, qte, me
     aantal, hoeveelheid, ilosc"""
 _ORDERED = f"""{_QUANTITY}, order quantity, order qty, ordered quantity, ordered qty, qty ordered,
     quantity ordered, ordered, bestellmenge, auftragsmenge, quantite commandee, cantidad pedida,
-    quantidade pedida, quantita ordinata, besteld aantal, ilosc zamowiona"""
+    quantidade pedida, quantita ordinata, qta ordinata, besteld aantal, ilosc zamowiona"""
 _OPEN = """open quantity, open qty, qty open, quantity open, outstanding quantity, outstanding qty,
     remaining quantity, remaining qty, quantity remaining, qty remaining, pending qty, balance qty,
     still to be delivered, qty to deliver, qty to receive, qty due, noch zu liefern,
@@ -86,11 +87,12 @@ _DELIVERED = """delivered quantity, delivered qty, qty delivered, quantity deliv
     shipped quantity, qty shipped, quantity shipped, received qty, received quantity, qty received,
     quantity received, quantity fulfilled, gelieferte menge, quantite livree, quantite recue,
     cantidad entregada, cantidad recibida, quantidade entregue, quantita consegnata,
-    geleverd aantal, ilosc dostarczona"""
+    wemng, geleverd aantal, ilosc dostarczona"""
 _DUE = """expected date, expected receipt date, expected arrival, promised date, confirmed date,
     scheduled date, shipment date, planned delivery date, commitment date, date planned,
     required by, schedule date, termin, wunschtermin, bedarfstermin, falligkeitsdatum, echeance,
-    date prevue, fecha prevista, data prevista"""
+    requested ship date, requested receipt date, eindt, date prevue,
+    fecha prevista, data prevista"""
 _PLANT_TEXTS = (("name", OWN, "plant name"), ("description", OWN, "plant description"))
 _CODES = "no, nr, internal reference, default code, reference, ref, code, codigo, codice"
 
@@ -206,6 +208,7 @@ STOCK = Schema(
             """stock, stock quantity, stock qty, inventory, on hand quantity, on hand qty, in stock,
             actual qty, balance qty, physical inventory, unrestricted, unrestricted use, labst,
             bestand, frei verwendbar, existencia, estoque, saldo, voorraad, stan, zapas,
+            inventoried quantity,
             qty in stock, quantite en stock, stock actual, esistenza, lagermenge, bestandsmenge""",
         ),
         ("initial_stock", USUAL + 2, _QUANTITY),
@@ -273,7 +276,7 @@ BOM = Schema(
         ("quantity", USUAL + 2, "cantidad requerida, coefficiente, coefficiente di impiego"),
     ),
     hints={
-        "(constant|fixed) ?scrap|probability|wahrscheinlichkeit": (),
+        "(constant|fixed) ?scrap|probability|wahrscheinlichkeit|conversion|umrechnung[a-z]*": (),
         "yield|ausbeute|rendement": ("component_yield",),
         LOSSES: ("scrap",),
         f"{BASE}|^product qty$": ("base_quantity",),
@@ -319,6 +322,7 @@ ROUTINGS = Schema(
             tempo di lavorazione, bewerkingstijd, cyclustijd, czas cyklu, tj""",
         ),
         ("unit_time", USUAL + 2, "pieces per hour, pcs per hour, units per hour, parts per hour"),
+        ("unit_time", USUAL + 4, "hours, minutes"),
         ("resource", USUAL, "manufacturing work center, work center group, resource group"),
         (
             "setup_time",
@@ -371,6 +375,7 @@ CALENDAR = replace(
     required=("period", "capacity"),
     stand_ins={},
     has_status=True,
+    flags=(HOLIDAY, WORKING_DAY),
 )
 # A plan's columns depend on its item's methods, so `io/plan_layouts` maps them.
 PLAN = Schema(

@@ -50,14 +50,14 @@ _BOTH = _by_name(
         starting date, from date, date from, datuv, gultig ab, gultig von, gueltig ab, valide du,
         valable du, debut de validite, date de debut, valido desde, valido de, fecha de inicio,
         data de inicio, valido dal, valido da, data inizio, inizio validita, geldig vanaf,
-        geldig van, begindatum, wazne od, wazny od, obowiazuje od"""),
+        vigente desde, geldig van, begindatum, wazne od, wazny od, obowiazuje od"""),
     Field("valid_to", "method", "text", None, headings="""
         valid until, valid through, effective to, effective until, effective end,
         effective end date, end date, ending date, to date, date to, obsolete date, expiry date,
         expiration date, disable date, datub, gultig bis, gueltig bis, valide au, valable au,
         valide jusqu'au, fin de validite, date de fin, valido hasta, valido a, fecha de fin,
         valido ate, data de fim, valido al, valido fino al, data fine, fine validita, geldig tot,
-        einddatum, wazne do, wazny do, obowiazuje do"""),
+        vigente hasta, einddatum, wazne do, wazny do, obowiazuje do"""),
 )  # fmt: skip
 BILL_COLUMNS = _BOTH | _by_name(
     Field("parent", "method", "text", None),

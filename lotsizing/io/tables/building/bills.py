@@ -14,6 +14,7 @@ from lotsizing.io.tables.cells.grid import Indices
 from lotsizing.io.tables.cells.parents import LIST, TOP
 from lotsizing.io.tables.changing import Data
 from lotsizing.io.tables.periods.timeline import Slots
+from lotsizing.io.tables.text.words import spelt_otherwise
 from lotsizing.model.bill import cycle_fault
 from lotsizing.model.decimals import typed
 from lotsizing.model.faults import Fault, InvalidInput
@@ -86,7 +87,7 @@ class BillRows(LineRows):
             self.faults.append(self.component_fault(row, cycle_fault(cycle).problem))
         for name in sorted(self.first_rows, key=lambda name: (levels[name], name)):
             if twin := self.items.add(name, is_component=True):
-                problem = f"is {name!r} the item {twin!r}? Spell it alike in all tables"
+                problem = spelt_otherwise(name, twin)
                 self.faults.append(self.component_fault(self.first_rows[name], problem))
         self._place_of = {name: k for k, name in enumerate(self.items.records)}
         self._report()

@@ -13,7 +13,7 @@ from lotsizing.io.tables.periods.ordering import Cells, OrderedTable, Stated
 from lotsizing.io.tables.periods.timeline import Slots
 from lotsizing.io.tables.schemas import ITEMS, METHODS, RECEIPTS, SALES_ORDERS, STOCK, Schema
 from lotsizing.io.tables.text.headings import FieldKey
-from lotsizing.io.tables.text.words import as_key, folded, squeezed
+from lotsizing.io.tables.text.words import as_key, folded, spelt_otherwise, squeezed
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import METHOD_FIELDS, METHOD_KEYS, STOCK_FIELDS
 from lotsizing.model.text import counted, listed
@@ -102,7 +102,7 @@ class Join:
             )
         for twin in self._by_key.get(as_key(name or ""), ()):
             if twin != name and not self.items.are_distinct(twin, str(name)):
-                problem = f"is {twin!r} the item {name!r}? Spell it alike in both tables"
+                problem = spelt_otherwise(twin, str(name))
                 index = self.data.column("parent")
                 index = self.columns.key[0] if index is None else index
                 raise InvalidInput(self.grid.fault(self._records[twin][0], index, problem))

@@ -18,7 +18,7 @@ from lotsizing.io.tables.periods import joining
 from lotsizing.io.tables.periods.ordering import Cells, OrderedTable
 from lotsizing.io.tables.periods.timeline import Slots, Timeline
 from lotsizing.io.tables.table_fields import OF_RESOURCES
-from lotsizing.io.tables.text.words import as_key, folded
+from lotsizing.io.tables.text.words import as_key, folded, spelt_otherwise
 from lotsizing.model.faults import Fault, InvalidInput, gathered
 from lotsizing.model.fields import MAX_NUMBER, RESOURCE_FIELDS
 from lotsizing.model.text import listed, show
@@ -107,9 +107,7 @@ class Resources:
                 ):
                     name = next(iter(found)) if name is None and len(found) == 1 else name
                     if name not in found and (twin := twins.get(as_key(name or ""))):
-                        problem = (
-                            f"is {name!r} the resource {twin!r}? Spell it alike in both tables"
-                        )
+                        problem = spelt_otherwise(str(name), twin, "resource")
                         faults.append(replace(place, problem=problem))
                     elif name is None and found:
                         faults.append(

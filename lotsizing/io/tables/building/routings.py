@@ -41,6 +41,9 @@ class RoutingRows(LineRows):
         for field in (*TIMES, "setup_cost", "offset", "base_quantity"):
             self._numbers[field], faults = self.amounts(field, float(field == "base_quantity"))
             self._wrong |= faults
+        is_needed = np.any([self._numbers[x] for x in (*TIMES, "setup_cost")], axis=0)
+        # A step with no resource and no time is only a note, or is done outside.
+        self._is_valid &= is_needed | self.grid.filled(self.columns.fields[None, "resource"])
         if (index := self.data.column("offset")) is not None and len(self.grid.lines):
             offsets, values = self._numbers["offset"], Values(self.table.options, self.remark)
             cells = Cells(
@@ -57,6 +60,9 @@ class RoutingRows(LineRows):
                 counted(len(blanks), "operation"),
             )
             self.remark(f"took the blank unit_time of {count} for 0, first at {cell}")
+
+    def add_items(self) -> None:
+        self._report_strangers("operations")
 
     @property
     def n_lines(self) -> int:

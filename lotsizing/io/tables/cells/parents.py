@@ -103,6 +103,7 @@ def _check_indented(grid: Grid, columns: Columns, levels: Indices, above: Indice
         grid.fault(k, level, f"no row of level {levels[k] - 1} stands above it, to be its parent")
         for k in _jumps(levels, above).tolist()
     ]
+    faults += grid.label_faults(columns.key, np.unique(above[above >= 0]))  # of the parents
     amounts = grid.numbers[quantity]
     for k in np.flatnonzero(
         (above < 0) & (amounts > 0) & (amounts != 1) & (amounts < np.inf)

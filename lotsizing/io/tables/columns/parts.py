@@ -8,9 +8,7 @@ from lotsizing.io.files.cells import text_of
 from lotsizing.io.tables.hints import (
     BILL_NUMBER,
     CLOSED,
-    CLOSING_FLAG,
     OPEN,
-    OPENING_FLAG,
     OPERATION,
     OTHER_DOCUMENTS,
     REVISION,
@@ -87,7 +85,7 @@ class Columns:
         table = self.table
         if not table.schema.has_status:
             return []
-        headed = self.skipped_as(f"{STATUS}|{CLOSING_FLAG}|{OPENING_FLAG}")
+        headed = self.skipped_as("|".join((STATUS, *table.schema.flags)))
 
         def has_statuses(k: int) -> bool:
             texts = {words_of(text_of(cell)) for cell in set(table.sampled(k))} - {""}

@@ -9,6 +9,7 @@ import numpy as np
 from lotsizing.io.tables.advice import settled_by
 from lotsizing.io.tables.cells.parsing import has_blank_rows
 from lotsizing.io.tables.diagnostics import missing_fields, quantities, remarks, repeats, skipped
+from lotsizing.io.tables.diagnostics.order_lines import check_open_quantities
 from lotsizing.io.tables.diagnostics.sheets import report_hidden
 from lotsizing.io.tables.diagnostics.statuses import check_statuses
 from lotsizing.io.tables.overrides import Overrides
@@ -42,7 +43,8 @@ def _check_columns(data: OrderedTable) -> None:
         (skipped.check_no_subtotals, is_summed),
         (skipped.check_strictly_skipped, schema.skipping == "strict"),
         (quantities.check_hints, schema.skipping != "strict"),
-        (quantities.check_open_quantities, "delivered" in schema.fields),
+        (check_open_quantities, "delivered" in schema.fields),
+        (quantities.check_validity_dates, "valid_from" in schema.fields),
         (quantities.check_not_a_routing, "method" in schema.required),
         (check_statuses, schema.has_status),
     ):
@@ -107,5 +109,7 @@ def check_together(
         missing_fields.check_missing_value(tables, overrides)
     with gathered(faults):
         quantities.check_units_of_measure(tables)
+    with gathered(faults):
+        skipped.check_one_site(tables[0], [x for x in tables if x.table.schema.repeats == "summed"])
     if faults:
         raise InvalidInput(faults)

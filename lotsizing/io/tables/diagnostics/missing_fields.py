@@ -19,6 +19,8 @@ from lotsizing.model.faults import Fault, InvalidInput
 
 _ITEMS_LOOKED_AT = 100
 
+# What varies by period under such a heading is a projection, or the range of a forecast.
+_MAY_BE_RESULTS = {"ending_stock", "initial_stock", "min_lot", "max_lot"}
 _Runs = list[list[Cell]]  # the filled cells of each of the first items
 
 
@@ -33,8 +35,9 @@ def check_missing_fields(
     for each in (each for each in tables if each.table.schema.skipping == "checked"):
         for hinting, place, runs, has_any in _skipped(each, hints):
             fields = hinted_fields(hinting.text, hints)
-            is_stock = "ending_stock" in fields or "initial_stock" in fields
-            is_result = is_stock and any(len(set(run)) > 1 for run in runs)
+            is_result = not _MAY_BE_RESULTS.isdisjoint(fields[:1]) and any(
+                len(set(run)) > 1 for run in runs
+            )
             fields = tuple(x for x in fields if x not in harmless and x in each.table.schema.fields)
             if not fields or is_result or not has_any:
                 continue

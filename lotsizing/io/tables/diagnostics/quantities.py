@@ -10,16 +10,14 @@ from lotsizing.io.files.cells import Cell, is_blank, text_of
 from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
 from lotsizing.io.tables.columns.fields import ways_to_read
 from lotsizing.io.tables.hints import (
-    CANCELLED,
-    DELIVERED,
+    FACTORS,
     HARMLESS_SHARES,
     LOSSES,
     MEASURES,
     NOT_MODELLED,
     OPERATION,
     PRICE,
-    STILL_OPEN,
-    VALUE,
+    VALIDITY,
     YES,
 )
 from lotsizing.io.tables.periods.ordering import OrderedTable
@@ -27,11 +25,11 @@ from lotsizing.io.tables.table_fields import OF_ITEMS
 from lotsizing.io.tables.text.content import Look, has_amounts, look_of
 from lotsizing.io.tables.text.numbers import is_money, is_percentage
 from lotsizing.io.tables.text.units import is_per_cent
-from lotsizing.io.tables.text.words import has_parts, has_words, squeezed, words_of
+from lotsizing.io.tables.text.words import has_parts, squeezed, words_of
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.text import listed
 
-_CHANGES_QUANTITIES = "is not used, and skipping it could change the quantities"
+CHANGES_QUANTITIES = "is not used, and skipping it could change the quantities"
 
 
 def check_no_revenue(data: OrderedTable) -> None:
@@ -65,10 +63,10 @@ def check_hints(data: OrderedTable) -> None:
             if "scrap" not in meant:
                 continue
             meant = ()
-        whole = {"100", "100%"} if is_share else {"1"} if "base_quantity" in meant else set()
-        if whole and all(_amount(cell) in (*whole, "") for cell in cells) and has_amounts(cells):
+        whole = ["1"] * ("base_quantity" in meant) + ["1", "100", "100%"] * has_parts(text, FACTORS)
+        if has_amounts(cells) and all(_amount(cell) in (*whole, "") for cell in cells):
             continue
-        fault = table.heading_fault(k, _CHANGES_QUANTITIES)
+        fault = table.heading_fault(k, CHANGES_QUANTITIES)
         faults.append(settled_by(fault, *ways_to_read(text, meant)))
     if faults:
         raise InvalidInput(faults)
@@ -91,29 +89,14 @@ def _is_one_a_parent(data: OrderedTable, index: int) -> bool:
     return all(len(each) < 2 for each in values.values())
 
 
-def check_open_quantities(data: OrderedTable) -> None:
-    """Refuse to plan an order line's whole quantity beside what is delivered, or still open."""
-    table, field = data.table, data.table.schema.subject
-    if (ordered := data.column(field)) is None or has_words(table.title(ordered), STILL_OPEN):
-        return
-    heading, faults = table.headings[ordered], []
-    if table.schema.repeats != "summed" and not (table.options.bucket and heading.is_usual):
-        return
-    has_delivered = data.has_column("delivered")
-    for k in data.columns.skipped_as(f"{STILL_OPEN}|{DELIVERED}|{CANCELLED}"):
-        text, cells = table.title(k), table.sampled(k)
-        if has_words(text, f"{PRICE}|{VALUE}") or look_of(cells) == Look.PERIODS:
-            continue
-        if has_words(text, STILL_OPEN):
-            is_same = list(map(_amount, cells)) == list(map(_amount, table.sampled(ordered)))
-            is_numeric = look_of(cells) in (Look.WHOLE, Look.NUMBERS)
-            meant, matters = [field], is_numeric and not (is_same or has_delivered)
-        else:
-            meant = ["delivered"] * (not has_delivered)
-            matters = data.may_have_amounts(k) and bool(meant or has_words(text, CANCELLED))
-        if matters:
-            fault = table.heading_fault(k, _CHANGES_QUANTITIES)
-            faults.append(settled_by(fault, *ways_to_read(text, meant)))
+def check_validity_dates(data: OrderedTable) -> None:
+    """Refuse to skip dates from which, or until which, a line may be valid."""
+    table, faults = data.table, []
+    for field, words in VALIDITY.items():
+        for k in () if data.has_column(field) else data.columns.skipped_as(words):
+            if look_of([cell for cell in table.sampled(k) if not is_blank(cell)]) == Look.PERIODS:
+                fault = table.heading_fault(k, CHANGES_QUANTITIES)
+                faults.append(settled_by(fault, *ways_to_read(table.title(k), [field])))
     if faults:
         raise InvalidInput(faults)
 

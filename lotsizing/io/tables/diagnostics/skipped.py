@@ -1,7 +1,7 @@
 """Skipped columns that look like the key, the periods or the measures."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -10,16 +10,16 @@ from lotsizing.io.tables.advice import column_option, ignore_option, settled_by,
 from lotsizing.io.tables.cells.grid import Grid
 from lotsizing.io.tables.columns.fields import check_headings
 from lotsizing.io.tables.columns.labels import possible_timelines
+from lotsizing.io.tables.hints import SITE
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import ITEM_WORDS
 from lotsizing.io.tables.periods.order import LabelFault, ordered
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.io.tables.periods.timeline import Timeline
-from lotsizing.io.tables.text.content import Look, look_of
+from lotsizing.io.tables.text.content import Look, amounts_in, look_of
 from lotsizing.io.tables.text.dates import shape
 from lotsizing.io.tables.text.headings import is_total
-from lotsizing.io.tables.text.numbers import readings
-from lotsizing.io.tables.text.words import has_words
+from lotsizing.io.tables.text.words import as_key, has_words
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.text import listed
 
@@ -66,7 +66,7 @@ def check_no_subtotals(data: OrderedTable) -> None:
     rows_of: dict[Cell, list[int]] = {}
     for row, name in enumerate(table.sampled(columns.key[0])):
         rows_of.setdefault(name, []).append(row)
-    amounts = [max(readings(cell).values(), default=0.0) for cell in table.sampled(index)]
+    amounts = amounts_in(table.sampled(index))
     for k in (k for k in columns.skipped() if k in data.grid.hashes):
         texts = list(map(text_of, table.sampled(k)))
         for rows in (rows for rows in rows_of.values() if len(rows) > 1):
@@ -79,6 +79,23 @@ def check_no_subtotals(data: OrderedTable) -> None:
                 fault = table.fault(line, k, "seems to be the sum of the item's other rows", title)
                 leaving = where_option(title, "!=", texts[odd[0]]), "to leave such rows out"
                 raise InvalidInput(settled_by(fault, leaving, (ignore_option(title), "to add it")))
+
+
+def check_one_site(demand: OrderedTable, others: Sequence[OrderedTable]) -> None:
+    """Refuse another site's stock or orders beside the demand of one site."""
+    for index in demand.columns.skipped_as(SITE):
+        title = demand.table.title(index)
+        if index not in demand.grid.hashes or len(np.unique(demand.grid.hashes[index])) > 1:
+            continue
+        site = next(filter(None, map(text_of, demand.table.sampled(index))), "")
+        for data in others if site else ():
+            for k in set(data.table.titled(title)).intersection(data.columns.skipped()):
+                if {as_key(text_of(cell)) for cell in data.table.sampled(k)} - {as_key(site), ""}:
+                    fault = data.table.heading_fault(k, f"names others than the demand's {site!r}")
+                    keeping = where_option(title, "=", site), "to leave those out"
+                    raise InvalidInput(
+                        settled_by(fault, keeping, (ignore_option(title), "to count them"))
+                    )
 
 
 def check_strictly_skipped(data: OrderedTable) -> None:

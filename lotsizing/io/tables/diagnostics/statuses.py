@@ -9,11 +9,9 @@ from lotsizing.io.tables.advice import ignore_option, settled_by, where_option
 from lotsizing.io.tables.hints import (
     CLOSED,
     CLOSED_CODES,
-    CLOSING_FLAG,
     CLOSING_NOTE,
     NO,
     OPEN,
-    OPENING_FLAG,
     OTHER_DOCUMENTS,
     PARTLY,
     STATUS,
@@ -30,11 +28,11 @@ _BEFORE = r"(\d+ |fully |completely |(sales |purchase )?order )?"
 _MOST_LISTED = 5
 
 
-def _closed(title: str, texts: Sequence[str]) -> list[str]:
+def _closed(title: str, texts: Sequence[str], closing: str, opening: str) -> list[str]:
     """Those of a column's distinct cells that close a row."""
-    if has_words(title, OPENING_FLAG):
+    if has_words(title, opening):
         return [text for text in texts if words_of(text) in NO]
-    if has_words(title, CLOSING_FLAG):
+    if has_words(title, closing):
         if any(set(readings(text).values()) - {0, 1} for text in texts):
             return []  # it holds quantities, as a stock list's "Blocked" does
         if has_words(title, CLOSING_NOTE):
@@ -52,7 +50,7 @@ def check_statuses(data: OrderedTable) -> None:
     amounts = None if quantity is None else grid.numbers.get(quantity)
     for index in data.columns.statuses():
         title, texts = table.title(index), grid.distinct(index)
-        closed = _closed(title, list(filter(None, texts)))
+        closed = _closed(title, list(filter(None, texts)), *table.schema.flags)
         is_closed = np.isin(np.array(texts, str), closed)[grid.codes[index]]
         if amounts is not None:
             is_closed &= amounts != 0
@@ -68,14 +66,15 @@ def check_statuses(data: OrderedTable) -> None:
                 leaving = where_option(title, "=", *others)
             counting = ignore_option(title), "to count them"
             faults.append(settled_by(fault, (leaving, "to leave them out"), counting))
-        elif not has_words(title, f"{CLOSING_FLAG}|{OPENING_FLAG}"):
+        elif not has_words(title, "|".join(table.schema.flags)):
             unknown = [
                 repr(text[:40])
                 for text in texts
                 if text and text not in closed
                 if not re.fullmatch(f"{_BEFORE}({OPEN})", words_of(text))
             ]
-            if unknown:
+            is_region = has_words(title, "^(state|estado)$") and len(unknown) == len(texts)
+            if unknown and not is_region:
                 table.origin.warn(
                     f"counted the rows whose {title!r} is {listed(unknown, 5)}; "
                     "--where leaves some out"

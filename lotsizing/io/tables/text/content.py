@@ -56,6 +56,11 @@ def has_amounts(cells: Sequence[Cell]) -> bool:
     return any(any(readings(cell).values()) or _AMOUNT.fullmatch(text_of(cell)) for cell in cells)
 
 
+def amounts_in(cells: Sequence[Cell]) -> list[float]:
+    """Each cell's number, with any mark as a decimal one; 0 if it has none."""
+    return [min(readings(cell).values(), default=0.0) for cell in cells]
+
+
 def counts_up(cells: Sequence[Cell]) -> bool:
     """Whether whole numbers leave none out between their least and their largest, as weeks do."""
     values = {value for cell in cells for value in readings(cell).values()}

@@ -69,7 +69,9 @@ def suggested_columns(
     numbered = [title for title in having(Look.WHOLE) if has_words(title, _IDENTIFIER)]
     for word in (word for word in missing if word in (key, *_NAMED)):
         found = names or numbered * (word in ("parent", "component"))
-        if word != key or word == "component":
+        if word == "item" and any(items):  # an order's number or a bin would join nothing
+            found = [x for x in found if any(text_of(cell) in items for cell in columns[x])]
+        elif word != key or word == "component":
             found = sorted(found, key=partial(_unlikeness, word, columns, items))
         if found and (_has_repeats(columns[found[0]]) or missing[-1] != "demand"):
             labels += column_option(word, title := found[0])

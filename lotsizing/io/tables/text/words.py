@@ -57,6 +57,13 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
+def spelt_otherwise(name: str, twin: str, what: str = "item") -> str:
+    """The problem of two names that have one `as_key`."""
+    looks_same = unicodedata.normalize("NFC", name) == unicodedata.normalize("NFC", twin)
+    one, other = map(ascii if looks_same else repr, (name, twin))
+    return f"is {one} the {what} {other}? Spell it alike in all tables"
+
+
 def as_key(name: str) -> str:
     """What is left of a key that other programs have saved: 0042 is 42.0, and AB-1 is ab 1."""
     text = _SEPARATOR.sub(" ", _WHOLE.sub("", folded(name)))
