@@ -9,7 +9,6 @@ from lotsizing.model.instance import Instance, with_series
 from lotsizing.model.problem import Problem
 from lotsizing.model.weekly import Change, Changes
 
-# Of what an item's usual order costs: its setup, and one period's holding.
 USUAL_CHANGE_COST = 0.1
 _SAME = 1e-8  # of a lot; a spreadsheet saves about ten digits
 
@@ -26,27 +25,21 @@ def frozen(problem: Problem, previous: Floats, periods: int) -> Problem:
     return problem.with_items(list(map(freeze, problem.items, problem.by_item(previous))))
 
 
-def change_costs(problem: Problem, previous: Floats, stated: float | None) -> Floats:
-    """What a change of one order must save, as a column with each method's."""
-
-    def usual(item: Instance, lots: Floats) -> Floats:
-        lot = lots.sum() / max(np.count_nonzero(lots), 1)
-        order = item.series("setup_cost").mean(axis=1) + item.holding_cost.mean() * lot
-        return USUAL_CHANGE_COST * order
-
-    if stated is not None:
-        return np.full((len(previous), 1), float(stated))
-    return np.concatenate(list(map(usual, problem.items, problem.by_item(previous))))[:, None]
+def usual_change_cost(problem: Problem, previous: Floats) -> float:
+    """A share of the previous orders' mean cost: the setup, and one period's holding."""
+    holding = np.repeat([x.holding_cost for x in problem.items], problem.method_counts, axis=0)
+    costs = (problem.series("setup_cost") + holding * previous)[previous > 0]
+    return USUAL_CHANGE_COST * float(costs.mean()) if len(costs) else 0.0
 
 
-def charged(problem: Problem, previous: Floats, costs: Floats) -> tuple[Problem, float]:
+def charged(problem: Problem, previous: Floats, cost: float) -> tuple[Problem, float]:
     """The problem in which a new or a cancelled order costs this much more.
 
     A previous order's setup is cheaper by that, so every plan costs less by the sum that is
     returned. No setup can cost less than nothing, or an order of next to nothing would pay.
     """
     usual = problem.series("setup_cost")
-    setups = np.where(previous > 0, (usual - costs).clip(0), usual + costs)
+    setups = np.where(previous > 0, (usual - cost).clip(0), usual + cost)
     setups = np.where(problem.series("fixed_lot") < np.inf, usual, setups)
     pairs = zip(problem.items, problem.by_item(setups), strict=True)
     items = [with_series(item, "setup_cost", rows) for item, rows in pairs]
@@ -79,10 +72,10 @@ def shifted(problem: Problem, lots: Floats, previous: Floats) -> Numbers:
     return found & (lots > 0) & (previous > 0)
 
 
-def charges(problem: Problem, lots: Floats, previous: Floats, costs: Floats) -> float:
+def charges(problem: Problem, lots: Floats, previous: Floats, cost: float) -> float:
     """What the new, the cancelled and the needlessly resized orders must save together."""
     is_charged = ((lots > 0) != (previous > 0)) | shifted(problem, lots, previous)
-    return float((costs * is_charged).sum())
+    return cost * int(is_charged.sum())
 
 
 def changes(problem: Problem, lots: Floats, previous: Floats) -> Changes:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
 from lotsizing.model.plant import Plant
 from lotsizing.model.problem import Problem
@@ -10,6 +11,7 @@ from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.fixed_lots import FreePart
 from lotsizing.solvers.multilevel.data import delayed
 from lotsizing.solvers.multilevel.solve import sizes_of
+from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.plant_tidy import settled
 from lotsizing.solvers.protocol import Run
 from lotsizing.solvers.threads import quiet
@@ -19,17 +21,20 @@ _PASSES = 3
 
 @quiet
 def restored(
-    problem: Problem, lots: Floats, previous: Floats, costs: Floats, run: Run
-) -> Floats | None:
-    """Feasible lots with the same setups, of which more have their previous size; or None.
+    problem: Problem, lots: Floats, previous: Floats, cost: float, run: Run
+) -> list[Checked]:
+    """A plan with the same setups, in which more lots have their previous size, if one is found.
 
     A linear program pays each resized lot the cost of a change for going all the way back, and a
     share of it for a part of the way. Those that stop short are paid nothing in the next pass.
     """
+    budget = Budget(run)
+    if run.remaining < PARAMS.bill.first_polish_work * lots.size**1.6:
+        return []
     plant = problem.plant or Plant([problem.items[0].replace(resource=None)])
     part = FreePart(Problem(plant.items, plant))
     assert part.problem.plant
-    sizes, budget = sizes_of(part.problem.plant), Budget(run)
+    sizes = sizes_of(part.problem.plant)
     is_packed = np.repeat([bool(x.lot_multiple) for x in plant.items], problem.method_counts)
     is_pinned, is_wanted = (
         ~differs(lots, previous) | is_packed[:, None],
@@ -43,15 +48,15 @@ def restored(
     for _ in range(_PASSES):
         least = np.where(is_wanted, np.minimum(lots, previous), np.where(is_pinned, lots, 0))
         most = np.where(is_wanted, np.maximum(lots, previous), np.where(is_pinned, lots, np.inf))
-        rates = by_arrival(costs / np.where(is_wanted, lots - previous, np.inf), 0)
+        rates = by_arrival(cost / np.where(is_wanted, lots - previous, np.inf), 0)
         solved = sizes.within(
             is_made, by_arrival(least, 0), by_arrival(most, np.inf), rates, budget
         )
         if solved is None:
-            return None
+            return []
         found = part.all_lots(sizes.data.production(solved.lots))
         if not (is_wanted & differs(found, previous)).any():
             break
         is_wanted &= ~differs(found, previous)
     checked = settled(plant, np.where(differs(found, previous), found, previous))
-    return checked.lots if checked else None
+    return [checked if problem.plant else problem.check(checked.lots)] if checked else []

@@ -1,5 +1,6 @@
 """A solve with the weekly run's options, in two halves: the claim, and its audit."""
 
+import math
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from lotsizing.solvers.protocol import INTERRUPTED, OWN_SOLVERS, Claim, Run
 from lotsizing.solvers.results import audited
 from lotsizing.solvers.solve import unaudited
 
+_SHARE_AFTER_LATENESS = 0.5  # of the time limit, at least
 _REMEDY = "With --allow-late (allow_late in Python) you get the best plan that there is"
 
 
@@ -77,16 +79,22 @@ def drafted(run: Run, problem: Problem, solver: str | Solver, weekly: Weekly) ->
         draft = solved(problem, previous)
     if draft.claim.lots is not None or draft.claim.interrupted or not weekly.allow_late:
         return draft
-    late = least_lateness(run, problem, str(solver) if solver in OWN_SOLVERS else "auto", previous)
+    late = least_lateness(run, problem, str(solver) if solver in OWN_SOLVERS else "auto")
     if late.is_interrupted:
         claim = Claim(Status.FEASIBLE, late.lots, message=INTERRUPTED, interrupted=True)
         return draft._replace(problem=late.problem, claim=claim, lateness=late)
-    with run.part(0.7, takes_rest=True, may_give_up=True):
-        draft = solved(late.problem, late.lots)
-    if draft.claim.lots is None and not draft.claim.crashed:
-        claim = replace(draft.claim, status=Status.FEASIBLE, lots=late.lots, bound=None)
-        draft = draft._replace(claim=claim)
-    return draft._replace(lateness=late)
+    # On a plant that is large for its limit, the plan would else be one that heeds no cost.
+    least_time = run.seconds + _SHARE_AFTER_LATENESS * run.time_limit
+    for start in [late.lots] if previous is None else [previous, late.lots]:
+        with run.limited(max(run.time_limit, least_time)), run.part(1.0, may_give_up=True):
+            draft = solved(late.problem, start)._replace(lateness=late)
+        if draft.claim.lots is not None or draft.claim.crashed:
+            return draft
+        if draft.claim.interrupted:
+            break
+    return draft._replace(
+        claim=replace(draft.claim, status=Status.FEASIBLE, lots=late.lots, bound=None)
+    )
 
 
 def result_of(draft: Draft, run: Run) -> Result:
@@ -101,13 +109,15 @@ def result_of(draft: Draft, run: Run) -> Result:
         result = replace(result, changes=changes(draft.problem, lots, draft.previous))
     if not (late and late.shortages):
         return result
-    proof = "is proven to be the least" if late.is_least else "is not proven to be the least"
+    proof = "is not proven to be the least" if late.gap else "is proven to be the least"
+    if 0 < late.gap < 1:
+        proof = f"is proven to be within {math.ceil(1000 * late.gap) / 10:g}% of the least"
     words = [f"{counted(len(late.shortages), 'shortage')}, whose lateness {proof}", result.message]
     return replace(
         result,
         status=Status.SHORT,
         message="; ".join(filter(None, words)),
         shortages=late.shortages,
-        is_least_late=late.is_least,
+        is_least_late=not late.gap,
         _stated_items=late.stated_items,
     )

@@ -27,6 +27,8 @@ class Coolings:
         """Whether the gap is closed, or the last gain came too small a share of the rounds in."""
         if bound <= cost < math.inf and not is_cheaper(bound, cost * (1 - self.budget.run.gap)):
             return True
+        if self.budget.run.is_impatient and cost < math.inf:
+            return self._rounds_done > self._rounds_to_gain
         has_limit = self.budget.most_work == math.inf
         patience = PARAMS.patience_with_limit if has_limit else PARAMS.patience
         fewest = min(self.params.fewest_rounds, self._lots) if cost < math.inf else 4 * self._lots

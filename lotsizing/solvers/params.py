@@ -177,6 +177,7 @@ class BillParams:
 
     # The bound.
     pricing_share: float = 0.3  # of the budget, at most
+    brief_pricing_share: float = 0.08  # where the prices only steer the search
     fewest_price_steps: int = 200  # and one more for each item and period
     most_price_steps: int = 1200
     longest_step: float = 0.15  # as a share of a usual price
@@ -231,7 +232,7 @@ class Params:
     least_gain: float = 0.02  # as a share of the gap
     audit_seconds_a_lot: float = 1e-5  # are kept back from a time limit, up to a fifth of it
 
-    give_up_share: float = 0.5  # with no plan by then, where demand may be late instead
+    give_up_share: float = 0.4  # with no plan by then, where demand may be late instead
     kept_heat: float = 0.3  # a search that keeps to a plan starts this much as hot
 
     # What each step counts as work.

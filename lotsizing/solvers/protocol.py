@@ -55,6 +55,8 @@ class Run:
         self.may_give_up = False  # a plant needs no reason for having no plan, nor a long search
         self.keeps_to_start = False  # a plant's search stays near the plan that it is given
         self.wants_only_bound = False  # and here it looks for no other
+        self.is_impatient = False  # or it ends with the first cooling that gains nothing
+        self.prices: Floats | None = None  # of the resources, if they are known well enough
         self._whole_limit: float | None = None  # while a part of it is spent
         self.sunk_cost = 0.0  # of what the solver does not decide, which progress shows too
         self.is_ended = False  # by another thread, ahead of the limit
@@ -98,13 +100,13 @@ class Run:
         return progress and (lambda text: progress(f"{label}: {text}"))
 
     @contextmanager
-    def part(self, share: float, *, takes_rest: bool = False, **options: Any) -> Iterator[None]:
-        """Spend a share of the work, and of the time that is left or else all of it.
+    def part(self, share: float, **options: Any) -> Iterator[None]:
+        """Spend a share of the work, and of the time that is left.
 
         The `options` are attributes that hold meanwhile.
         """
         options |= {"work_share": self.work_share * share}
-        if not takes_rest and share < 1:
+        if share < 1:
             options["time_limit"] = self.seconds + share * max(self.remaining, 0)
             options["_whole_limit"] = self._whole_limit or self.time_limit
         usual = {name: getattr(self, name) for name in options}

@@ -70,12 +70,12 @@ class Race:
         self.seconds = 0.0  # at its end
         self._plans: list[_Plan] = []  # the cheapest first
         self._most_work = math.inf if run.has_stated_limit else PARAMS.usual_work * run.work_share
-        self._began = run.seconds
+        self._work_to_give_up = PARAMS.give_up_share * min(self._most_work, run.remaining)
 
     @contextmanager
     def held(self, start: Floats | None) -> Iterator[None]:
         """Enter the solvers within this. On leaving it, the race is run to its end."""
-        if start is not None:
+        if start is not None and not self.run.keeps_to_start:
             self._begin_with(start)
         try:
             yield
@@ -185,10 +185,8 @@ class Race:
                 self.is_won = self.closes(self.bound) and not self._is_refuted_ahead()
             if first.name == "milp" and self._is_hopeless(first):
                 first.is_out = first.budget.run.is_ended = True
-        if self.run.may_give_up and not (self.is_won or self._plans):
-            share, seconds = PARAMS.give_up_share, self.run.seconds - self._began
-            is_late = seconds > share * (self.time_limit - self._began)
-            self.is_won = bool(works) and (is_late or until > share * self._most_work)
+        if self.run.may_give_up and not (self.is_won or self._plans or self.run.wants_only_bound):
+            self.is_won = bool(works) and until > self._work_to_give_up
         return until == next_entry
 
     def _take(self, entrant: Entrant, report: Report) -> None:

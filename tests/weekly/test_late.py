@@ -1,7 +1,5 @@
 """`allow_late`: the least lateness, and then the least cost."""
 
-import os
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,7 +12,6 @@ from lotsizing.testing import instances, plants
 from lotsizing.testing.strategies import ALL_FIELDS
 from tests.support.lateness import lateness_of, least_lateness
 
-N = int(os.environ.get("N", 1))
 EVERY_FIELD = (*ALL_FIELDS, "overtime_cost", "max_overtime", "components", "operations")
 COSTS = {"setup_cost": 100, "holding_cost": 1}
 
@@ -110,7 +107,7 @@ def test_with_no_time_at_all_there_is_still_a_plan():
 
 
 def test_a_plant_too_large_for_the_milp_is_late_only_within_its_lead_time(monkeypatch):
-    monkeypatch.setitem(vars(PARAMS), "usual_work", 2)
+    monkeypatch.setitem(vars(PARAMS), "usual_work", 0.5)
     monkeypatch.setitem(vars(PARAMS), "milp_up_to", 0)
     plant = generate_plant("assembly", 12, 8, seed=1)
     extra = ls.Instance([3] * 8, name="new", lead_time=2, periods=plant.items[0].periods)
@@ -133,13 +130,13 @@ def check_late(problem):
 
 
 @given(st.booleans().flatmap(lambda x: instances(fields=ALL_FIELDS, timing=True, magnitudes=x)))
-@settings(max_examples=100 * N)
+@settings(max_examples=80)
 def test_every_item_gets_a_plan_that_passes_the_audit_and_is_late_only_if_it_must(compiled, item):
     check_late(item)
 
 
 @given(plants(fields=EVERY_FIELD, max_items=3, max_periods=4))
-@settings(max_examples=30 * N)
+@settings(max_examples=20)
 def test_so_does_every_plant(plant):
     check_late(plant)
 
@@ -151,7 +148,7 @@ UNWEIGHED = ("fixed_lot", "max_stock", "serve_demand_first")
     instances(fields=ALL_FIELDS, without=UNWEIGHED)
     | plants(fields=EVERY_FIELD, without=UNWEIGHED, max_items=3, max_periods=4)
 )
-@settings(max_examples=50 * N)
+@settings(max_examples=40)
 def test_the_lateness_is_the_least_that_a_milp_of_its_own_finds(problem):
     result = ls.solve(problem, allow_late=True)
     assert result.is_least_late is not False

@@ -42,11 +42,6 @@ def elastic(problem: Problem) -> Problem:
     return problem_of(Plant.from_dict({"items": [*items, *takers], "resources": resources}))
 
 
-def elastic_lots(lots: Floats, problem: Problem) -> Floats:
-    """Lots, as those of the elastic `problem`, whose other items make nothing."""
-    return np.pad(lots, ((0, sum(problem.method_counts) - len(lots)), (0, 1)))
-
-
 def own_lots(lots: Floats, problem: Problem) -> Floats:
     """The elastic problem's lots, as those of `problem`."""
     leads, horizon = np.concatenate([x.lead_times for x in problem.items]), lots.shape[1] - 1

@@ -36,6 +36,12 @@ class Pricing:
             self.usual_price = (self.bound or overtime or 1.0) / self._load.sum()
         return self._schedule.copy()
 
+    def plan_at(self, prices: Floats) -> Schedule:
+        """Each item's best plan at these prices. Raises Stopped."""
+        self._try(prices)
+        self.prices = prices
+        return self._schedule
+
     def find(self, share: float = PARAMS.pricing_share) -> Schedule:
         """Raise the bound for a `share` of the budget, and return plans that nearly fit.
 

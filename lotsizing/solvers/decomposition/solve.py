@@ -49,8 +49,9 @@ def solve(
         if run.wants_only_bound:
             pricing.find(share=1.0)
             return None
-        search.repair(apart, PARAMS.first_repair)
-        priced = pricing.find()
+        if run.prices is None:
+            search.repair(apart, PARAMS.first_repair)
+        priced = pricing.find() if run.prices is None else pricing.plan_at(run.prices)
         if pricing.bound == search.incumbent.cost == math.inf:
             return None
         search.repair(priced, PARAMS.priced_repair)

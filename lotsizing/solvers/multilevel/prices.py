@@ -59,7 +59,7 @@ class Pricing:
         self.values = -sums_to_end(data.arrays.stocks["holding_rate"])
         self.certificate: BillPrices | None = None
 
-    def find(self, workers: int, enough: float, share: float = PARAMS.bill.pricing_share) -> None:
+    def find(self, workers: int, enough: float, share: float) -> None:
         """Raise the bound until it is `enough`, or its `share` of the budget is spent."""
         data, budget, params, stocks = self.data, self.budget, PARAMS.bill, self.data.arrays.stocks
         if data.horizon > params.most_priced_periods:

@@ -45,16 +45,18 @@ def solve(
     if pricing.bound == math.inf:
         pricing.report()
         return None
-    search, kept = Search(pricing, workers), start if budget.run.keeps_to_start else None
-    search.offer(start)
-    if budget.run.wants_only_bound:
-        pricing.find(workers, search.incumbent.cost, share=1.0)
+    if (run := budget.run).wants_only_bound:
+        pricing.find(workers, math.inf, share=1.0)
         return None
+    search, kept = Search(pricing, workers), start if run.keeps_to_start else None
+    search.offer(start)
     search.begin(kept)
-    if kept is None:
+    is_brief = kept is not None or run.is_impatient
+    if not is_brief:
         search.offer(level_by_level(plant, budget))
     if budget.allows():
-        pricing.find(workers, search.incumbent.cost)
+        share = PARAMS.bill.brief_pricing_share if is_brief else PARAMS.bill.pricing_share
+        pricing.find(workers, search.incumbent.cost, share)
     if pricing.bound == search.incumbent.cost == math.inf:
         return None
     search.begin(kept)
@@ -102,7 +104,7 @@ def warm_up(plant: Plant, run: Run) -> None:
         if not is_loaded(_last_kernel(plant)):
             pricing = _pricing(EXAMPLES[0], budget := Budget(unhurried))
             Search(pricing, 1).begin()
-            pricing.find(1, math.inf)
+            pricing.find(1, math.inf, 1.0)
             if _last_kernel(plant) is try_changes:
                 flips = Flips(sizes_of(EXAMPLES[0]), FlipParams(), np.random.default_rng(0))
                 list(flips.improved(np.ones((2, 1)), 1e-3, budget))

@@ -26,7 +26,7 @@ _ONLY_BEYOND_NEED = (
 @quiet
 def claim_of(solver: str, plant: Plant, run: Run, start: Floats | None = None) -> Claim:
     """What "auto", "decomposition" or "milp" says. The claim always names a solver."""
-    if reason := unmet_need(plant):
+    if not run.keeps_to_start and (reason := unmet_need(plant)):  # else its bound came first
         return Claim(Status.INFEASIBLE, message=reason, solver=solver, is_confirmed=True)
     if start is not None and overproduction(plant, start):
         start = trimmed(plant, start)
