@@ -1,4 +1,4 @@
-"""Lateness as docs/weekly.md defines it: that of a result, and the least, from a MILP of its own."""
+"""Lateness as docs/weekly.md defines it: a result's, and the least, from a MILP of its own."""
 
 import highspy
 import numpy as np
@@ -7,7 +7,7 @@ from lotsizing.model.plant import bill_of, most_output_of, routes_of
 
 
 def _parts(problem):
-    """Each item as the audit takes it, with the weights of its late demand and its lacking stock."""
+    """Each item as the audit takes it, with the weights of late demand and of lacking stock."""
     is_plant = hasattr(problem, "resources")
     for i, item in enumerate(routes_of(problem).apart if is_plant else [problem]):
         sold = (item.demand.sum() + item.initial_backlog) / item.n_periods

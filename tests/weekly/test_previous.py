@@ -31,7 +31,7 @@ def changed(result):
 
 
 def test_an_order_is_cancelled_only_where_that_saves_the_change_cost(save, solver):
-    """One lot costs 220 and two cost 240. To cancel one resizes the other, which the data forces."""
+    """One lot costs 220 and two cost 240. To cancel one resizes the other: two changes."""
     previous = save(listing(40, 0, 40))
     kept = ls.solve(HINGE, solver, previous=previous, change_cost=21)
     assert (kept.status, kept.cost, kept.bound, kept.changes) == ("feasible", 240, 220, ())
