@@ -64,10 +64,10 @@ def _write(path, count):
 
 
 def _seconds_to_read(path, count):
-    began = time.perf_counter()
+    began = time.process_time()
     with warnings.catch_warnings(action="ignore"):
         plant = ls.read_plant(path, bucket="week", holding_rate=0.25)
-    seconds, methods = time.perf_counter() - began, [item.methods[0] for item in plant.items]
+    seconds, methods = time.process_time() - began, [item.methods[0] for item in plant.items]
     sizes = [sum(len(getattr(x, field)) for x in methods) for field in ("components", "operations")]
     if [len(methods), *sizes] != [count, 5 * count, 2 * count]:
         raise SystemExit(f"read {len(methods)} items, and {sizes} lines and operations")

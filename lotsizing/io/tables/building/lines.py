@@ -31,6 +31,7 @@ class LineRows(Join):
     def _prepare(self) -> None:
         self._is_valid = valid_rows(self.data, self.demand)
         self._variants = self.columns.variants()
+        self._common_codes: dict[int, set[int]] = {}
 
     def cells(self, records: Indices, slots: Slots) -> Stated:
         return iter(())  # no one cell states the lines
@@ -72,9 +73,7 @@ class LineRows(Join):
                 k = int((codes != codes[0]).argmax())
                 problem = f"{what} for {texts[codes[0]]!r} and for {texts[codes[k]]!r}"
                 keeping = where_option(title, "=", texts[codes[0]])
-                # A bill's own number would keep no other item's.
-                column = self.grid.codes[index]
-                if not all(codes[0] in column[its] for its in self._records.values()):
+                if codes[0] not in self._common(index):  # a bill's number would keep no other
                     keeping = where_option(title, "!=", texts[codes[k]])
                 choices: list[Any] = [(keeping, "to keep one")]
                 if index in self._variants and self.columns.method is None:
@@ -82,6 +81,14 @@ class LineRows(Join):
                 choices.append((ignore_option(title), "to add them up"))
                 return [settled_by(self.grid.fault(rows[k], index, problem), *choices)]
         return []
+
+    def _common(self, index: int) -> set[int]:
+        """The codes that every item has in a column."""
+        if index not in self._common_codes:
+            codes = self.grid.codes[index]
+            its = (set(codes[rows].tolist()) for rows in self._records.values())
+            self._common_codes[index] = set.intersection(*its)
+        return self._common_codes[index]
 
     def served(self, data: Data, named: dict[str, int]) -> Iterator[tuple[Data, list[str]]]:
         """Each method that has lines, with the names under which they stand.
