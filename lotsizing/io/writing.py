@@ -12,16 +12,14 @@ from lotsizing.io.files.atomic import FilePath, atomic_path, check_writable
 from lotsizing.io.files.sheets import SheetData, write_delimited, write_workbook
 from lotsizing.io.plan_tables import methods_of, plans_sheet, plant_sheets
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import LINES_FORMAT
 from lotsizing.model.instance import Instance, needs_a_plant
-from lotsizing.model.plant import Plant, format_of_plant
+from lotsizing.model.plant import Plant
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Result
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 TABLE_SUFFIXES = (*_DELIMITERS, ".xlsx")
 SUFFIXES = (*TABLE_SUFFIXES, ".json", ".jsonl")
-_ONLY_JSON = "tables cannot hold components, operations or a plant with no resources; use .json"
 
 
 def write(
@@ -57,8 +55,6 @@ def _write_plant(content: Plant | PlantResult, path: FilePath) -> None:
         _write_json([content], path, is_catalogue=False)
     elif isinstance(content, PlantResult):
         write_sheets(path, *plant_sheets(content))
-    elif format_of_plant(content) >= LINES_FORMAT:
-        raise InvalidInput(_ONLY_JSON, os.fspath(path))
     elif Path(path).suffix.lower() == ".xlsx":
         write_sheets(path, *plant_data_sheets(content))
     else:
@@ -160,6 +156,7 @@ def write_instances(
     if _is_json(path):
         _write_json(instances, path, is_catalogue=is_catalogue)
     elif any(map(needs_a_plant, samples)):
-        raise InvalidInput(_ONLY_JSON, os.fspath(path))
+        problem = "a table holds components or operations only as part of a Plant; or use .json"
+        raise InvalidInput(problem, os.fspath(path))
     else:
         write_sheets(path, items_sheet(instances, samples, is_catalogue=is_catalogue))
