@@ -11,6 +11,7 @@ import pytest
 import lotsizing as ls
 from lotsizing.batch import many
 from lotsizing.batch.workers import Task
+from lotsizing.planning.solve import Weekly
 from lotsizing.study.generator import catalogue
 from tests.support.as_on_windows import press_ctrl_c
 
@@ -146,7 +147,7 @@ def test_an_item_that_fails_at_any_step_leaves_the_others_going():
 
 
 def test_an_items_time_limit_is_not_spent_on_the_rest_of_its_chunk(monkeypatch):
-    claimed = many._claimed("auto", 100, ls.Instance(demand=[1, 5], capacity=2))
+    claimed = many._claimed("auto", 100, Weekly(), ls.Instance(demand=[1, 5], capacity=2))
     clock = time.perf_counter
     monkeypatch.setattr(time, "perf_counter", lambda: clock() + 1000)
     result = many._audited(claimed)

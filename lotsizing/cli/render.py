@@ -104,7 +104,14 @@ def print_audit(audit: Audit) -> None:
 def result_line(result: Result) -> str:
     """An item of a catalogue, on one line."""
     return "; ".join(
-        filter(None, [headline(result), result.message, *map(str, result.shortages[:1])])
+        filter(
+            None,
+            [
+                headline(result),
+                result.message,
+                *(str(x._replace(item=None)) for x in result.shortages[:1]),
+            ],
+        )
     )
 
 

@@ -20,7 +20,7 @@ from lotsizing.solvers.results import audited
 from lotsizing.solvers.solve import unaudited
 
 _SHARE_AFTER_LATENESS = 0.5  # of the time limit, at least
-_REMEDY = "With --allow-late (allow_late in Python) you get the best plan that there is"
+REMEDY = "With --allow-late (allow_late in Python) you get the best plan that there is"
 
 
 class Weekly(NamedTuple):
@@ -101,7 +101,7 @@ def result_of(draft: Draft, run: Run) -> Result:
     """The second half."""
     result, late = audited(draft.problem, draft.claim, draft.solver, run), draft.lateness
     if result.status == Status.INFEASIBLE:
-        return replace(result, message=f"{result.message}. {_REMEDY}")
+        return replace(result, message=f"{result.message}. {REMEDY}")
     if result.cost is None:
         return result
     if draft.previous is not None:

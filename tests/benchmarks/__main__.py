@@ -11,7 +11,17 @@ from pathlib import Path
 import click
 
 from lotsizing.solvers.solve import warm_up
-from tests.benchmarks import bills, commands, exports, page, plants, proofs, solves, workbooks
+from tests.benchmarks import (
+    bills,
+    commands,
+    exports,
+    page,
+    plants,
+    proofs,
+    solves,
+    weekly,
+    workbooks,
+)
 from tests.benchmarks.measure import DPS
 
 SECTIONS = {
@@ -25,6 +35,7 @@ SECTIONS = {
         proofs.proofs,
         plants.plants,
         bills.bills,
+        weekly.weekly,
         page.page,
         commands.catalogues,
         exports.exports,

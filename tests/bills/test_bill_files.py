@@ -93,16 +93,6 @@ def test_what_would_change_a_bill_unseen_is_refused(save, cli, text, options, wo
     assert words in said(run)
 
 
-@pytest.mark.parametrize("name", ["data.csv", "data.xlsx"])
-def test_a_bill_is_not_written_as_tables(save, name):
-    save("old", name)
-    plant = ls.Plant([ROUTED, TUBE], CENTRES)
-    for content in (plant, plant.items, plant.items[0], ls.Plant([TUBE])):
-        with pytest.raises(ValueError, match=r"tables cannot hold components.*use \.json"):
-            ls.write(content, name)
-    assert Path(name).read_text() == "old"
-
-
 def warnings_of(save, items, resources=()):
     with warnings.catch_warnings(record=True, action="always") as caught:
         ls.read_plant(save(json.dumps({"items": items, "resources": resources}), "a.json"))

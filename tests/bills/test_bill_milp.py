@@ -9,6 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 import lotsizing as ls
+from lotsizing.planning.solve import REMEDY
 from lotsizing.solvers import portfolio
 from lotsizing.solvers.milp import nearest, plant_formulation
 from lotsizing.solvers.milp.echelon import Echelons
@@ -220,7 +221,7 @@ def test_the_inequalities_raise_the_relaxation_and_leave_the_optimum(monkeypatch
 def test_a_need_that_cannot_be_met_in_time_is_found_with_no_solver(plant, message, monkeypatch):
     monkeypatch.delattr(portfolio, "solve")
     result = ls.solve(plant)
-    assert (result.status, result.message) == ("infeasible", message)
+    assert (result.status, result.message) == ("infeasible", f"{message}. {REMEDY}")
 
 
 def test_a_shortage_is_traced_through_each_level():
@@ -230,7 +231,7 @@ def test_a_shortage_is_traced_through_each_level():
     items[1] |= {"components": {"rotor": 2}}
     assert ls.solve(ls.Plant(items)).message == (
         "pump cannot be had in period 3: rotor is 10 short, and cannot arrive before period 2. "
-        "It is needed in period 1, for motor"
+        f"It is needed in period 1, for motor. {REMEDY}"
     )
 
 

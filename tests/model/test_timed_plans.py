@@ -3,6 +3,7 @@
 import pytest
 
 import lotsizing as ls
+from lotsizing.planning.solve import REMEDY
 from lotsizing.study import tabular
 
 AHEAD = ls.Instance(demand=[0, 4, 6], lead_time=1, setup_cost=10, holding_cost=1)
@@ -137,7 +138,7 @@ def test_the_audit_names_what_is_broken(changes, lots, expected):
 def test_infeasibility_names_what_would_mend_it(solver, fields, message, remedies):
     instance = ls.Instance(**fields)
     result = ls.solve(instance, solver)
-    assert (result.status, result.message) == ("infeasible", message)
+    assert (result.status, result.message) == ("infeasible", f"{message}. {REMEDY}")
     assert {ls.solve(instance.replace(**each)).status for each in remedies} == {"optimal"}
 
 

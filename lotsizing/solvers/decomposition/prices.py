@@ -42,7 +42,7 @@ class Pricing:
         self.prices = prices
         return self._schedule
 
-    def find(self, share: float = PARAMS.pricing_share) -> Schedule:
+    def find(self, share: float) -> Schedule:
         """Raise the bound for a `share` of the budget, and return plans that nearly fit.
 
         Raises Stopped.

@@ -51,7 +51,9 @@ def solve(
             return None
         if run.prices is None:
             search.repair(apart, PARAMS.first_repair)
-        priced = pricing.find() if run.prices is None else pricing.plan_at(run.prices)
+            priced = pricing.find(PARAMS.pricing_share)
+        else:
+            priced = pricing.plan_at(run.prices)
         if pricing.bound == search.incumbent.cost == math.inf:
             return None
         search.repair(priced, PARAMS.priced_repair)
