@@ -14,6 +14,9 @@ import numpy as np
 from lotsizing.model.decimals import Floats
 from lotsizing.solvers.protocol import BillPrices, Run
 
+# Of a task's time. Before that, a moment's wait on a busy machine would count as a need to hurry.
+_FIRST_HURRY = 0.02
+
 
 class Report(NamedTuple):
     """A solver's state after some work. Neither the lots nor their cost have been audited."""
@@ -54,6 +57,7 @@ class Budget:
     def progress(self, share: float, used: Floats, reserve: Floats) -> float:
         """A task's `share` done, or more if it must hurry to end with a `reserve` left."""
         by_work, by_clock = (used / (used + np.maximum(self.left - reserve, 0))).tolist()
+        by_clock *= by_clock > _FIRST_HURRY
         self.is_cut_short |= by_clock > max(share, by_work)
         return max(share, by_work, by_clock)
 

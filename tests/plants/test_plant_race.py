@@ -223,6 +223,12 @@ def test_a_time_limit_that_is_not_felt_changes_nothing():
     assert np.array_equal(lots_of(one), lots_of(other))
 
 
+def test_a_short_wait_at_the_start_of_a_task_is_no_need_to_hurry():
+    budget = Budget(Run(600), most_work=50)
+    assert budget.progress(0, np.array([1e-4, 0.5]), np.zeros(2)) == pytest.approx(2e-6, rel=1e-3)
+    assert not budget.is_cut_short
+
+
 def test_a_run_that_the_clock_steered_says_so(tune):
     tune(pricing_share=1e-9)
     result = ls.solve(generate_plant("lines", 150, 20, seed=1), time_limit=600, gap=0.02)
