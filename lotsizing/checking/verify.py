@@ -59,7 +59,8 @@ def verify(
         ):
             continue
         name = external.name_of(each)
-        run = Run(time_limit, _labelled(progress, name), gap=gap, seed=seed, jobs=jobs)
+        run = Run(time_limit, progress, gap=gap, seed=seed, jobs=jobs)
+        run.progress = run.labelled(name)
         answers.append(_answer(each, problem, run, answers))
         if answers[-1].result.interrupted:
             break
@@ -91,10 +92,6 @@ def _solvers(
 def _has_proof(plant: Plant, first: Result) -> bool:
     """Whether the decomposition has a plan's bound to work out again, or a bill's "infeasible"."""
     return first.cost is not None or (first.status == Status.INFEASIBLE and is_multilevel(plant))
-
-
-def _labelled(progress: Progress | None, solver: str) -> Progress | None:
-    return progress and (lambda text: progress(f"{solver}: {text}"))
 
 
 def _answer(solver: str | Solver, problem: Problem, run: Run, earlier: list[Answer]) -> Answer:

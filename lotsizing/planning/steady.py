@@ -32,10 +32,8 @@ def steady_claim(
         return name, proof
     cost = usual_change_cost(problem, previous) if change_cost is None else change_cost
     dear, saved = charged(problem, previous, cost)
-    with (
-        run.part(_SEARCH_SHARE, keeps_to_start=True, prices=proof.prices),
-        run.with_sunk_cost(saved),
-    ):
+    options = {"prices": proof.prices, "progress": run.labelled("with the cost of changes")}
+    with run.part(_SEARCH_SHARE, keeps_to_start=True, **options), run.with_sunk_cost(saved):
         name, claim = unaudited(run, dear, solver, start)
     if claim.lots is None or not (found := audit_of(dear, claim)).feasible:
         if proof.lots is not None and not claim.crashed:
@@ -48,8 +46,8 @@ def steady_claim(
         reason = claim.message
     elif proof.status == Status.OPTIMAL and is_cheaper(bound, best.cost):
         reason = f"to keep to the previous orders costs {show(best.cost - bound, 7)} more"
-    known = {"lots": best.lots, "checked": best, "bound": bound, "interrupted": claim.interrupted}
-    return name, replace(proof, status=Status.FEASIBLE, message=reason, **known)  # type: ignore[arg-type]
+    claim = Claim(Status.FEASIBLE, best.lots, bound, reason, claim.interrupted, proof.rounding)
+    return name, replace(claim, prices=proof.prices, checked=best)
 
 
 def _steadiest(run: Run, problem: Problem, lots: Floats, previous: Floats, cost: float) -> Checked:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 import lotsizing as ls
 from lotsizing.cli.render import print_result
 from lotsizing.model.problem import problem_of
-from lotsizing.report.page.lot_for_lot import lot_for_lot
+from lotsizing.planning.rules import lot_for_lot
 from tests.page.test_content import words
 from tests.support.browser import NO_BROWSER, chromium, chromium_path, watch
 

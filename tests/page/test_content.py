@@ -8,8 +8,8 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.model.problem import problem_of
+from lotsizing.planning.rules import lot_for_lot
 from lotsizing.report.page import digest, figures, series
-from lotsizing.report.page.lot_for_lot import lot_for_lot
 
 
 def words(path):

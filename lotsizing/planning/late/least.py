@@ -39,11 +39,10 @@ def least_lateness(run: Run, problem: Problem, solver: str) -> Lateness:
         _, claim = unaudited(run, lax, solver)
     if claim.lots is not None and (checked := audit_of(lax, claim)).feasible:
         lots, bound = own_lots(checked.lots, problem), claim.bound or 0.0
-        gap = (
-            0.0
-            if meets(lax, checked, claim)
-            else 1 - bound * (bound < checked.cost) / (checked.cost or 1)
-        )
+        if meets(lax, checked, claim):
+            gap = 0.0
+        elif bound < checked.cost:
+            gap = 1 - bound / checked.cost
     relaxed, late = relaxed_for(problem, lots)
     shortages = Shortages(row for _, row in sorted(overloads + late, key=lambda each: each[0]))
     return Lateness(relaxed, lots, shortages, gap, claim.interrupted, problem.items)

@@ -18,7 +18,7 @@ from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.weekly import Change, Shortage
-from lotsizing.report.page.lot_for_lot import lot_for_lot
+from lotsizing.planning.rules import lot_for_lot
 
 MOST_ITEMS = 5_000
 
