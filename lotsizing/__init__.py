@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from lotsizing.model.plant_result import PlantResult
     from lotsizing.model.resource import Resource
     from lotsizing.model.result import Result, Status
+    from lotsizing.planning.compare import compare
+    from lotsizing.planning.explain import explain
     from lotsizing.report.plots import plot
     from lotsizing.report.writing import write
     from lotsizing.solving import solve, solve_many
@@ -57,6 +59,8 @@ __all__ = [
     "Verdict",
     "Violation",
     "audit",
+    "compare",
+    "explain",
     "export",
     "messages",
     "operations",
@@ -91,6 +95,8 @@ _EXPORTS = {
     "model.plant_result": ("PlantResult",),
     "model.resource": ("Resource",),
     "model.result": ("Result", "Status"),
+    "planning.compare": ("compare",),
+    "planning.explain": ("explain",),
     "report.plots": ("plot",),
     "io.export": ("export",),
     "solving": ("solve", "solve_many"),

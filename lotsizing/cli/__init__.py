@@ -20,6 +20,8 @@ _COMMANDS = (
     "inspect",
     "verify",
     "audit",
+    "compare",
+    "explain",
     "export",
     "fuzz",
     "tables",

@@ -104,6 +104,11 @@ def problem_of(given: Instance | Plant) -> Problem:
     )
 
 
+def problem_behind(outcome: Any) -> Problem:
+    """The problem of a result or an audit that has a plan, as it was frozen or relaxed."""
+    return problem_of(getattr(outcome, "plant", None) or outcome.plan.instance)
+
+
 def _by_name(production: Any, names: list[str], periods: Sequence[str]) -> dict[str, Any]:
     """Each item's plan, from a result, an audit, their dicts, or plans by name or in order."""
     if not isinstance(production, Mapping):

@@ -40,7 +40,7 @@ def steady_claim(
             return name, replace(proof, interrupted=claim.interrupted)
         return name, replace(claim, bound=None, checked=None)
     best = _steadiest(run, problem, found.lots, previous, cost)
-    bound = proof.bound or 0.0
+    bound = max(proof.bound or 0.0, 0.0 if cost else claim.bound or 0.0)
     reason = "the plan keeps to the previous orders, and a cheaper one may exist"
     if claim.status != Status.OPTIMAL and claim.message:
         reason = claim.message

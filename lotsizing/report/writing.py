@@ -1,10 +1,12 @@
 """`write()`. It stands above `io`, since one of its formats is the page."""
 
+import json
 import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from lotsizing.io.files.atomic import atomic_path
 from lotsizing.io.lists import list_sheet
 from lotsizing.io.writing import SUFFIXES, TABLE_SUFFIXES, check_output, write_sheets
 from lotsizing.io.writing import write as write_data
@@ -12,6 +14,7 @@ from lotsizing.model.instance import Instance
 from lotsizing.model.lists import RowList
 from lotsizing.model.plant import Plant
 from lotsizing.model.result import Result
+from lotsizing.planning.comparison import Comparison
 
 _PAGE_SUFFIXES = (".html", ".htm")
 PLAN_SUFFIXES = (*SUFFIXES, *_PAGE_SUFFIXES)
@@ -26,17 +29,20 @@ def write(
     content: Result | Instance | Plant | RowList[Any] | Iterable[Result] | Iterable[Instance],
     path: str | os.PathLike[str],
 ) -> None:
-    """Write a result's plan, an instance, many of either, a plant, orders or operations.
+    """Write a result's plan, an instance, many of either, a plant, a list or a comparison.
 
     The suffix picks the format: .csv, .tsv, .xlsx, .json or .jsonl, or .html for a page that shows
-    results. A plant is two tables, so it takes .xlsx or .json, and only .json if it has components
-    or operations. Orders and operations are always a table.
+    results or a comparison. A plant is several tables, so it takes .xlsx or .json. A list, such as
+    the orders, is always a table.
 
     The file is written whole or not at all. `read_plan` reads plans and orders back, and `read`,
     `read_many` and `read_plant` read the others.
     """
-    check_output(path, TABLE_SUFFIXES if isinstance(content, RowList) else PLAN_SUFFIXES)
-    if isinstance(content, RowList):
+    is_table = isinstance(content, RowList) and not isinstance(content, Comparison)
+    check_output(path, TABLE_SUFFIXES if is_table else PLAN_SUFFIXES)
+    if isinstance(content, Comparison) and Path(path).suffix.lower() not in TABLE_SUFFIXES:
+        _write_comparison(content, path)
+    elif isinstance(content, RowList):
         write_sheets(path, list_sheet(content))
     elif is_page(path):
         from lotsizing.report.page.digest import digest_of
@@ -45,3 +51,14 @@ def write(
         write_page(digest_of(content), path)
     else:
         write_data(content, path)
+
+
+def _write_comparison(rows: Comparison, path: str | os.PathLike[str]) -> None:
+    if is_page(path):
+        from lotsizing.report.page.comparison import page_of
+
+        text = page_of(rows)
+    else:
+        text = json.dumps(rows.to_dict()) + "\n"
+    with atomic_path(path) as temporary:
+        temporary.write_bytes(text.encode())

@@ -1,0 +1,103 @@
+"""`lotsizing compare`."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from lotsizing.cli import options
+from lotsizing.cli.console import emit_json, print_table, progress_line, say
+from lotsizing.cli.exits import BadInput
+from lotsizing.cli.reading import Reader, ReadingCommand, reads_instances
+
+if TYPE_CHECKING:
+    from lotsizing.io.tables.items import Items
+    from lotsizing.model.instance import Instance
+    from lotsizing.model.plant import Plant
+
+
+@click.command(cls=ReadingCommand, short_help="Say what a change, a rule or a plan would cost.")
+@click.argument("file")
+@click.argument("more", nargs=-1, metavar="")
+@click.option(
+    "--vs",
+    multiple=True,
+    required=True,
+    metavar="SCENARIO",
+    help="A change as for --set, or several with ; between them; a file of orders; or a rule: "
+    "lot-for-lot, fixed-quantity, fixed-quantity=Q or cover=N.",
+)
+@click.option("-o", "--output", metavar="OUT", help="Write .json, .csv, .tsv, .xlsx or .html.")
+@options.time_limit(None, "Stop each solve after this long.")
+@options.searches("Stop once a plant's plan is proven this near the optimum.")
+@click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Threads for a plant.")
+@options.as_json
+@reads_instances
+def compare(
+    file: str,
+    more: tuple[str, ...],
+    vs: tuple[str, ...],
+    output: str | None,
+    as_json: bool,
+    reader: Reader,
+    **how: Any,
+) -> None:
+    """Set each scenario beside the best plan of FILE.
+
+    \b
+    lotsizing compare shop.xlsx --vs "press:capacity+=8" --vs lot-for-lot
+    """
+    import lotsizing as ls
+    from lotsizing.io.writing import check_output
+    from lotsizing.planning.comparison import notes_on, table_of
+    from lotsizing.report.writing import PLAN_SUFFIXES
+
+    if output is not None:
+        check_output(output, PLAN_SUFFIXES, [*reader.inputs(file), *vs, *more])
+    base = _whole(items := reader.items(file))
+    scenarios = {text: _scenario(text, file, reader, items, base) for text in (*vs, *more)}
+    with progress_line("solving") as progress:
+        given = {key: value for key, value in how.items() if value is not None}
+        found = ls.compare(base, scenarios, progress=progress, **given)
+    try:
+        if output is not None:
+            ls.write(found, output)
+    finally:
+        if as_json:
+            emit_json(found)
+        else:
+            print_table(*table_of(found), left=2)
+            for line in notes_on(found):
+                say(line)
+
+
+def _whole(items: "Items") -> "Instance | Plant":
+    """The item or the plant. A catalogue is a plant whose items share nothing."""
+    from lotsizing.model.plant import Plant
+
+    if items.is_plant or len(items) == 1:
+        return options.problem_in(items).given
+    return Plant([item.replace(resource=None) for item in items.instances()])
+
+
+def _scenario(text: str, file: str, reader: Reader, items: "Items", base: Any) -> Any:
+    """A rule's name, a list's lots, or the file as it is read with the changes."""
+    import lotsizing as ls
+    from lotsizing.io.writing import SUFFIXES
+    from lotsizing.planning.rules import RULES, rule_named
+
+    if rule_named(text):
+        return text
+    if Path(text).suffix.lower() in SUFFIXES:
+        reading = {key: reader.given[key] for key in ("decimal", "encoding")}
+        return ls.read_plan(text, base, **reading)
+    if "=" not in text:
+        choices = f"a change such as capacity+=8, a file of orders, or {RULES}"
+        raise BadInput(f"--vs {text!r} is no scenario; give {choices}")
+    changes = [word for each in text.split(";") if each.strip() for word in ("--set", each.strip())]
+    with warnings.catch_warnings(action="ignore", category=ls.InputWarning):  # all were told
+        changed = _whole(reader.extended(changes).items(file))
+    if changed == base:
+        warnings.warn(f"--vs {text!r} changes nothing in {items.source}", stacklevel=1)
+    return changed

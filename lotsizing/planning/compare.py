@@ -1,0 +1,204 @@
+"""`compare()`: what other data, a rule or a given plan would cost beside the best plan."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lotsizing.model.checked import Checked
+from lotsizing.model.decimals import Floats
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.instance import Instance
+from lotsizing.model.plant import Plant
+from lotsizing.model.problem import Problem, problem_behind, problem_of
+from lotsizing.model.result import is_cheaper
+from lotsizing.model.text import counted
+from lotsizing.model.weekly import Shortage
+from lotsizing.planning.comparison import Comparison, Scenario
+from lotsizing.planning.late.relaxed import relaxed_for
+from lotsizing.planning.previous import changes
+from lotsizing.planning.rules import RULES, lots_by, rule_named
+from lotsizing.planning.solve import Weekly, planned
+from lotsizing.solvers.arguments import check_budget
+from lotsizing.solvers.overproduction import overproduction
+from lotsizing.solvers.protocol import Progress, Run
+from lotsizing.solvers.repair import repaired
+
+_BASE = "base"
+_OVERLOADS = ("(P)", "(5)")
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """A plan of `problem`, audited with its shortages allowed. A given plan is its own `bound`."""
+
+    problem: Problem
+    checked: Checked
+    shortages: tuple[Shortage, ...]
+    bound: float
+    is_given: bool = False
+
+
+def compare(
+    instance: Instance | Plant,
+    scenarios: Mapping[str, Any],
+    *,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    jobs: int | None = None,
+) -> Comparison:
+    """Set each scenario, by its name, beside the best plan of an item or a plant.
+
+    A scenario is other data for the same items, methods and periods; or a rule, which is
+    "lot-for-lot", "fixed-quantity", "fixed-quantity=Q" or "cover=N"; or a plan as `audit` takes
+    it. What cannot be had in time is late. The options are those of `solve`, for each solve.
+
+    >>> item = Instance([90, 120, 80, 70], setup_cost=500, holding_cost=2)
+    >>> compare(item, {"quick setups": item.replace(setup_cost=200), "today": "lot-for-lot"})
+    scenario      status   cost  difference  closing stock  orders changed
+    base          optimal  1380                          0
+    quick setups  optimal   740        -640              0               2
+    today         given    2000        +620              0               4
+    """
+    check_budget(time_limit, gap=gap, seed=seed, jobs=jobs)
+    problem = problem_of(instance)
+    stated = {name: _scenario(problem, name, each) for name, each in scenarios.items()}
+
+    def solved(name: str, problem: Problem, start: _Outcome | None) -> _Outcome:
+        run = Run(time_limit, progress, gap=gap, seed=seed, jobs=jobs)
+        run.progress = run.labelled(name)
+        return _solved(run, problem, None if start is None else start.checked.lots)
+
+    base = solved(_BASE, problem, None)
+    found = {
+        name: solved(name, each, base) if isinstance(each, Problem) else each
+        for name, each in stated.items()
+    }
+    base = _improved(base, [x for x in found.values() if not x.is_given], solved)
+    rows = [(name, x if x.is_given else _better(x, base)) for name, x in found.items()]
+    return Comparison(_row(name, each, base) for name, each in [(_BASE, base), *rows])
+
+
+def _scenario(problem: Problem, name: str, given: Any) -> Problem | _Outcome:
+    """The problem to solve, or the outcome of a plan."""
+
+    def shape(each: Problem) -> Any:
+        return [(x.name, x.method_labels) for x in each.items], each.given.period_labels
+
+    if isinstance(given, Instance | Plant):
+        if shape(other := problem_of(given)) != shape(problem):
+            raise InvalidInput(f"the scenario {name!r} needs the same items, methods and periods")
+        return other
+    if not isinstance(given, str):
+        return _given(problem, repaired(problem, problem.lots_from(given)).lots)
+    if (rule := rule_named(given)) is None:
+        raise InvalidInput(f"there is no rule {given!r}; write {RULES}")
+    return _given(problem, lots_by(rule, problem))
+
+
+def _given(problem: Problem, lots: Floats) -> _Outcome:
+    relaxed, shortages = relaxed_for(problem, lots)
+    checked = relaxed.check(lots)
+    return _Outcome(problem, checked, tuple(row for _, row in shortages), checked.cost, True)
+
+
+def _solved(run: Run, problem: Problem, start: Floats | None) -> _Outcome:
+    result = planned(run, problem, "auto", Weekly(start, change_cost=0, allow_late=True))
+    if result.interrupted:
+        raise KeyboardInterrupt
+    if result.cost is None:
+        raise InvalidInput(f"there is no plan to compare: {result.message}")
+    relaxed = problem_behind(result)
+    checked = relaxed.check(relaxed.lots_from(result))
+    return _Outcome(problem, checked, tuple(result.shortages), result.bound or 0.0)
+
+
+def _improved(
+    base: _Outcome, others: list[_Outcome], solved: Callable[[str, Problem, _Outcome], _Outcome]
+) -> _Outcome:
+    """The base plan, with what the scenarios' further search has found that holds for it too.
+
+    Otherwise that would be taken for their effect.
+    """
+    if not (others and is_cheaper(base.bound, base.checked.cost)):
+        return base
+    cheapest = min(others, key=lambda each: each.checked.cost)
+    again = solved(_BASE, base.problem, cheapest)
+    if again.shortages == base.shortages:
+        base = replace(base, bound=max(base.bound, again.bound))
+    for other in (again, *others):
+        base = _better(base, other)
+    return base
+
+
+def _better(own: _Outcome, other: _Outcome) -> _Outcome:
+    """The outcome, or the other's plan for its problem if that is cheaper and no later."""
+    lots = other.checked.lots
+    if overproduction(own.problem.plant, lots):
+        return own
+    tried = _given(own.problem, lots)
+    if tried.checked.violations or not is_cheaper(tried.checked.cost, own.checked.cost):
+        return own
+    ours, theirs = _lacks(own), _lacks(tried)
+    if any(is_cheaper(ours.get(kind, 0.0), amount) for kind, amount in theirs.items()):
+        return own
+    # With other shortages it is a plan of another problem, of which nothing is proven.
+    is_same = {x._replace(cause="") for x in own.shortages} == {
+        x._replace(cause="") for x in tried.shortages
+    }
+    return replace(tried, bound=own.bound * is_same, is_given=False)
+
+
+def _lacks(outcome: _Outcome) -> dict[str, float]:
+    """For each kind of shortage, its quantities times the periods that they last."""
+    labels, found = outcome.problem.given.period_labels, dict[str, float]()
+    index: dict[str | None, int] = {label: t for t, label in enumerate(labels)}
+    for each in outcome.shortages:
+        periods = index.get(each.met, len(labels)) - index[each.due]
+        found[each.kind] = found.get(each.kind, 0.0) + each.quantity * periods
+    return found
+
+
+def _row(name: str, outcome: _Outcome, base: _Outcome) -> Scenario:
+    checked, cost = outcome.checked, outcome.checked.cost
+    overloads = [x.amount for x in checked.violations if x.equation in _OVERLOADS]
+    overloads += [x.quantity for x in outcome.shortages if x.kind == "capacity"]
+    late = {x.item for x in outcome.shortages if x.kind == "demand"}
+    items = [x for x in checked.items if x.plan.instance.name in late or x.plan.backlog.any()]
+    faults = [x.message for x in checked.violations]
+    faults += [str(x._replace(cause="")) for x in outcome.shortages if x.kind != "demand"]
+    more = f", and {counted(len(faults) - 1, 'other limit')} too" * (len(faults) > 1)
+    is_other = outcome is not base
+    return Scenario(
+        name,
+        _status(outcome),
+        cost,
+        difference=_difference(cost, base.checked.cost),
+        least=_difference(outcome.bound, base.checked.cost) if is_other else 0.0,
+        most=_difference(cost, base.bound) if is_other else 0.0,
+        late=_lacks(outcome).get("demand", 0.0) + math.fsum(x.plan.backlog.sum() for x in items),
+        overtime=math.fsum(load.overtime.sum() for load in checked.resources),
+        overload=math.fsum(overloads),
+        closing_stock=math.fsum(x.plan.stock[-1] for x in checked.items),
+        orders_changed=len(changes(base.problem, checked.lots, base.checked.lots)),
+        late_items=tuple(x.name or "the item" for x in items),
+        remark=faults[0] + more if faults else None,
+    )
+
+
+def _difference(cost: float, other: float) -> float:
+    """Without the digits that are only the noise of the two."""
+    is_same = not is_cheaper(*sorted((cost, other)))
+    return 0.0 if is_same else round(cost - other, 12 - math.ceil(math.log10(max(cost, other))))
+
+
+def _status(outcome: _Outcome) -> str:
+    if outcome.checked.violations:
+        return "infeasible"
+    if outcome.shortages:
+        return "short"
+    if outcome.is_given:
+        return "given"
+    return "feasible" if is_cheaper(outcome.bound, outcome.checked.cost) else "optimal"

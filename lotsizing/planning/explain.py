@@ -1,0 +1,238 @@
+"""`explain()`: what a lot is for, what sets its size, and what it would cost to move it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lotsizing.model.checked import Checked, Violation
+from lotsizing.model.decimals import Floats, typed
+from lotsizing.model.faults import InvalidInput
+from lotsizing.model.fields import suggestion
+from lotsizing.model.plan import tidy_cost
+from lotsizing.model.plant import routes_of
+from lotsizing.model.problem import Problem, problem_behind
+from lotsizing.model.text import counted, listed, plain, printable, show
+from lotsizing.planning.pegging import Served, served_by
+
+_NOISE = 1e-9  # of a lot, or of a capacity
+_MOST_SERVED = 20  # that are printed
+
+
+class Move(NamedTuple):
+    """The plan with just this lot started in another period. `cost` is that whole plan's."""
+
+    move: str  # "earlier", "later" or "merged"
+    start: str
+    cost: float
+    difference: float
+    violations: tuple[Violation, ...]  # that the plan did not have before
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """One lot: the demand that it `serves`, the `limits` that set its size, and its `moves`."""
+
+    item: str | None
+    method: str
+    start: str
+    arrival: str
+    quantity: float
+    serves: tuple[Served, ...]
+    limits: tuple[str, ...]
+    moves: tuple[Move, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The explanation as `explain --json` prints it."""
+        moves = [
+            each._asdict() | {"violations": [x.to_dict() for x in each.violations]}
+            for each in self.moves
+        ]
+        lists = {"serves": [x._asdict() for x in self.serves], "limits": list(self.limits)}
+        return {
+            "format": 3,
+            **vars(self),
+            "quantity": plain(self.quantity),
+            **lists,
+            "moves": moves,
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join(map(printable, explanation_lines(self)))
+
+
+def explanation_lines(lot: Explanation) -> list[str]:
+    """The lot in a line, and then a heading and indented lines for each part."""
+
+    def served(each: Served) -> str:
+        what = f"demand in {each.period}" if each.period else each.kind
+        if each.item != lot.item:
+            what = f"{show(each.units, 7)} of {each.item}'s {what}"
+        way = f", through {each.through}" if each.through else ""
+        return f"  {show(each.quantity, 7)} for {what}{way}"
+
+    def moved(each: Move) -> str:
+        what = "merged with the lot of" if each.move == "merged" else f"a period {each.move}, in"
+        outcome = f"{'costs' if each.difference > 0 else 'saves'} {show(abs(each.difference), 7)}"
+        outcome = outcome if each.difference else "costs the same"
+        if each.violations:
+            more = len(each.violations) - 1
+            outcome = f"breaks {each.violations[0].message}"
+            outcome += f", and {counted(more, 'other limit')}" * bool(more)
+        return f"  {what} {each.start}: {outcome}"
+
+    arrives = f", arriving in {lot.arrival}" * (lot.arrival != lot.start)
+    by = f" by {lot.method}" * (lot.method != "production")
+    rest = sum(each.quantity for each in lot.serves[_MOST_SERVED:])
+    return [
+        f"{lot.item or 'the item'}: {show(lot.quantity, 7)}{by} in {lot.start}{arrives}",
+        "It serves",
+        *map(served, lot.serves[:_MOST_SERVED]),
+        *[f"  {show(rest, 7)} for {len(lot.serves) - _MOST_SERVED:,} other needs"] * bool(rest),
+        "Its size",
+        *(f"  {each}" for each in lot.limits),
+        *["With no other order changed"] * bool(lot.moves),
+        *map(moved, lot.moves),
+    ]
+
+
+def explain(outcome: Any, item: str | None, period: Any, method: str | None = None) -> Explanation:
+    """Explain the lot of `item` that starts in `period`, in a result or in an audited plan.
+
+    `period` is a label, and `item` may be None for an item alone. `method` is needed only if
+    several have a lot then. Raises a ValueError if there is no such lot.
+
+    >>> from lotsizing import Instance, solve
+    >>> explain(solve(Instance([90, 120, 80, 70], setup_cost=500, holding_cost=2)), None, 3)
+    the item: 150 in 3
+    It serves
+      80 for demand in 3
+      70 for demand in 4
+    Its size
+      meets the need up to 4 exactly
+    With no other order changed
+      a period earlier, in 2: costs 300
+      a period later, in 4: breaks period 3: demand is 80 short, and there is no backlog
+      merged with the lot of 1: costs 100
+    """
+    if getattr(outcome, "cost", None) is None:
+        raise InvalidInput("there is no plan to explain; give a result that has one, or an audit")
+    problem = problem_behind(outcome)
+    checked = problem.check(problem.lots_from(outcome))
+    i, (j, *others), t = lots_named(problem, checked.lots, item, str(period), method)
+    own, labels = problem.items[i], problem.given.period_labels
+    if others:
+        choice = listed([own.method_labels[k] for k in (j, *others)])
+        raise InvalidInput(f"{choice} each have a lot in {period}; name the method")
+    if (due := t + int(own.lead_times[j])) >= len(labels):
+        raise InvalidInput(f"the lot in {period} would arrive after the last period")
+    return Explanation(
+        own.name,
+        own.method_labels[j],
+        labels[t],
+        labels[due],
+        float(checked.items[i].plan.production[j, t]),
+        tuple(served_by(problem, checked, i, j, t)),
+        tuple(_limits(problem, checked, i, j, t)),
+        tuple(_moves(problem, checked, i, j, t)),
+    )
+
+
+def lots_named(
+    problem: Problem, all_lots: Floats, item: str | None, period: str, method: str | None
+) -> tuple[int, list[int], int]:
+    """The item, the methods that have a lot, and the period. Raises InvalidInput."""
+    names, labels = [str(x.name) for x in problem.items], problem.given.period_labels
+    is_alone = len(names) == 1 and None in (item, problem.items[0].name)
+    if not (is_alone or item in names):
+        raise InvalidInput(f"there is no item {item!r}; {suggestion(str(item), names, most=10)}")
+    if period not in labels:
+        raise InvalidInput(f"there is no period {period!r}; they are {labels[0]} to {labels[-1]}")
+    i, t = 0 if is_alone else names.index(str(item)), labels.index(period)
+    known, lots = problem.items[i].method_labels, problem.by_item(all_lots)[i]
+    if method not in (None, *known):
+        raise InvalidInput(f"there is no method {method!r}; {suggestion(str(method), known)}")
+    lots = lots * np.array([[method in (None, each)] for each in known])
+    if not lots[:, t].any():
+        starts = [labels[k] for k in np.flatnonzero(lots.any(axis=0))]
+        others = f"its lots start in {listed(starts, 20)}" if starts else "it has none at all"
+        raise InvalidInput(f"no lot of {item or 'the item'} starts in {period}; {others}")
+    return i, np.flatnonzero(lots[:, t]).tolist(), t
+
+
+def _limits(problem: Problem, checked: Checked, i: int, j: int, t: int) -> list[str]:
+    """Each limit that the lot is on, and how it stands to the need until the next lot."""
+    plan, labels = checked.items[i].plan, problem.given.period_labels
+    item, lot = plan.instance, plan.production[j, t]
+    if item.series("fixed_lot")[j, t] < np.inf:
+        return ["is fixed"]
+    found = [
+        f"is the {field}"
+        for field in ("min_lot", "max_lot")
+        if abs(item.series(field)[j, t] - lot) <= _NOISE * lot
+    ]
+    found += _full(problem, checked, i, j, t)
+    due, arrivals = t + int(item.lead_times[j]), plan.arrivals.sum(axis=0)
+    until = next((k for k in range(due + 1, len(labels)) if arrivals[k]), len(labels))
+    full = np.flatnonzero(plan.stock[due:] >= item.series("max_stock")[due:] - _NOISE * lot)
+    if len(full) and item.series("max_stock")[due + full[0]]:
+        found.append(f"fills the max_stock in {labels[due + full[0]]}")
+    wanted = np.append(item.safety_stock[:-1], max(item.safety_stock[-1], item.ending_stock))
+    spare = float((plan.stock - plan.backlog - wanted)[due:until].min())
+    need = f"the need up to {labels[until - 1]}"
+    if abs(spare) <= _NOISE * lot:
+        return [*found, f"meets {need} exactly"]
+    if 0 < spare < (item.lot_multiple or 0):
+        return [*found, f"is {need}, rounded up to a multiple of {show(item.lot_multiple or 0)}"]
+    return [*found, f"is {show(abs(spare), 7)} {'more' if spare > 0 else 'less'} than {need}"]
+
+
+def _full(problem: Problem, checked: Checked, i: int, j: int, t: int) -> Iterator[str]:
+    """The capacities that have no room for more of the lot."""
+    item = routes_of(problem.plant).apart[i] if problem.plant else problem.items[i]
+    lots, step = checked.items[i].plan.production[:, t], item.lot_multiple or 0
+
+    def is_on(used: float, limit: float, pace: float) -> bool:
+        return bool(
+            pace
+            and -_NOISE * used <= limit - used <= max(_NOISE * used, pace * step * (1 - _NOISE))
+        )
+
+    paces, setups = item.series("unit_time")[:, t], item.series("setup_time")[:, t]
+    if is_on(float(paces @ lots + setups @ (lots > 0)), item.series("capacity")[t], paces[j]):
+        yield "fills the item's capacity"
+    if not problem.plant:
+        return
+    routes, uses = routes_of(problem.plant), routes_of(problem.plant).operations
+    for o in np.flatnonzero(uses.method == routes.starts[i] + j).tolist():
+        k, loaded = uses.resource[o], t + uses.offset[o]
+        load, where = checked.resources[k], problem.given.period_labels[loaded]
+        capacity, overtime = routes.capacity[k, loaded], routes.max_overtime[k, loaded]
+        if is_on(load.used[loaded], capacity + overtime, uses.unit_time[o, t]):
+            yield f"fills {load.name} in {where}" + ", with its overtime" * bool(overtime)
+        elif is_on(load.used[loaded], capacity, uses.unit_time[o, t]):
+            yield f"fills {load.name} in {where}, up to where overtime begins"
+
+
+def _moves(problem: Problem, checked: Checked, i: int, j: int, t: int) -> Iterator[Move]:
+    labels, row = problem.given.period_labels, sum(problem.method_counts[:i]) + j
+    earlier = np.flatnonzero(checked.lots[row, :t]).tolist()
+    known = {(x.equation, x.item, x.resource, x.method, x.period): x for x in checked.violations}
+
+    def is_new(found: Violation) -> bool:
+        old = known.get((found.equation, found.item, found.resource, found.method, found.period))
+        return old is None or found.amount > old.amount
+
+    for name, start in (
+        ("earlier", t - 1),
+        ("later", t + 1),
+        *(("merged", x) for x in earlier[-1:]),
+    ):
+        if 0 <= start < len(labels) and not (name == "earlier" and start in earlier):
+            lots = checked.lots
+            lots[row, start], lots[row, t] = typed(lots[row, start]) + typed(lots[row, t]), 0
+            moved = problem.check(lots)
+            difference = tidy_cost(float(typed(moved.cost) - typed(checked.cost)))
+            violations = tuple(filter(is_new, moved.violations))
+            yield Move(name, labels[start], moved.cost, difference, violations)

@@ -1,0 +1,90 @@
+"""`explain`: what a lot is for, what sets its size, and what moving it costs."""
+
+import json
+
+import numpy as np
+import pytest
+
+import lotsizing as ls
+from tests.support.plants import random_bill
+
+NONE = [0] * 4
+PUMP = {"name": "pump", "demand": [0, 0, 4, 6], "lead_time": 1, "components": {"rotor": 2}}
+FAN = {"name": "fan", "demand": [0, 0, 0, 5], "components": {"shaft": 1}}
+ROTOR = {"name": "rotor", "demand": NONE, "components": {"shaft": 3}, "initial_stock": 2}
+SHAFT = {"name": "shaft", "demand": [0, 1, 0, 0], "safety_stock": 2}
+
+
+def test_a_lot_is_traced_up_the_bill_to_the_demand_that_it_serves():
+    """One of the first four pumps has its rotors from stock, and so takes none of these shafts."""
+    plan = [[0, 10, 0, 0], [0, 0, 0, 5], [18, 0, 0, 0], [70, 0, 0, 0]]
+    lot = ls.explain(ls.audit(ls.Plant([PUMP, FAN, ROTOR, SHAFT]), plan), "shaft", 1)
+    assert list(map(tuple, lot.serves)) == [
+        ("shaft", "demand", "2", None, 1, 1),
+        ("pump", "demand", "3", "rotor", 3, 18),
+        ("pump", "demand", "4", "rotor", 6, 36),
+        ("fan", "demand", "4", None, 5, 5),
+        ("shaft", "closing stock", None, None, 8, 8),
+        ("shaft", "safety stock", None, None, 2, 2),
+    ]
+    assert lot.limits == ("is 8 more than the need up to 4",)
+
+
+def test_demand_that_has_waited_is_served_first():
+    item = ls.Instance([5, 5], backlog_cost=1, initial_backlog=2)
+    lot = ls.explain(ls.audit(item, [3, 9]), None, 2)
+    assert [(x.period, x.quantity) for x in lot.serves] == [("1", 4), ("2", 5)]
+
+
+@pytest.mark.parametrize(
+    ("fields", "resource", "words"),
+    [
+        ({"min_lot": 30}, [99], "is the min_lot"),
+        ({"max_lot": 15, "unit_cost": [0, 9]}, [99], "is the max_lot"),
+        ({"lot_multiple": 8}, [99], "is the need up to 2, rounded up to a multiple of 8"),
+        ({"max_stock": 3, "unit_cost": [0, 9]}, [99], "fills the max_stock in 1"),
+        ({"unit_cost": [0, 9]}, [14], "fills press in 1"),
+        ({"unit_cost": [0, 9]}, [14, 1, 2], "fills press in 1, with its overtime"),
+        ({"unit_cost": [0, 9]}, [14, 99], "fills press in 1, up to where overtime begins"),
+        ({"fixed_lot": [25, None]}, [99], "is fixed"),
+    ],
+)
+def test_the_limit_that_sets_its_size_is_named(fields, resource, words):
+    item = ls.Instance([10, 10], name="a", setup_cost=50, holding_cost=1, **fields)
+    result = ls.solve(ls.Plant([item], [ls.Resource("press", *resource)]), "milp")
+    assert ls.explain(result, "a", 1).limits[0] == words
+
+
+@pytest.mark.parametrize("seed", [2, 3, 4, 5])
+def test_every_move_has_the_audits_cost_and_the_whole_lot_is_accounted_for(seed):
+    result = ls.solve(random_bill(seed), "milp", gap=0.5, allow_late=True)
+    plant, orders = result.plant, ls.orders(result)
+    assert orders
+    for order in orders[:8]:
+        lot = ls.explain(result, order.item, order.start, order.method)
+        assert sum(x.quantity for x in lot.serves) == pytest.approx(order.quantity)
+        for move in lot.moves:
+            lots = {x.name: np.array(x.plan.production) for x in result.items}
+            item = next(x for x in plant.items if x.name == order.item)
+            row = lots[order.item][item.method_labels.index(order.method)]
+            row[int(move.start) - 1] += order.quantity
+            row[int(order.start) - 1] = 0
+            audit = ls.audit(plant, lots)
+            assert move.cost == pytest.approx(audit.cost, rel=1e-12)
+            assert move.difference == pytest.approx(audit.cost - result.cost, abs=1e-9)
+            assert len(move.violations) == len(audit.violations)
+
+
+def test_the_command_explains_a_new_plan_or_a_list_of_orders(cli, save):
+    save("item,W1,W2,W3\n007,10,10,10\npin,5,5,5\n")
+    save("item,start,quantity\n7,W1,10\n7,W2,20\n", "ours.csv")
+    command = ["explain", "data.csv", "--set", "setup_cost=50", "--set", "holding_cost=1"]
+    assert "007: 30 in W1" in cli(*command, "007", "w1").stdout
+    listed = json.loads(cli(*command, "007", "W2", "--orders", "ours.csv", "--json").stdout)
+    assert [(x["move"], x["difference"], len(x["violations"])) for x in listed["moves"]] == [
+        ("later", -10, 1),
+        ("merged", -30, 0),
+    ]
+    assert "its lots start in W1" in cli(*command, "007", "W2").stderr
+    assert "did you mean pin" in cli(*command, "pim", "W2").stderr
+    assert cli(*command, "pin", "W1", "--set", "capacity=1").exit_code == 1
