@@ -32,7 +32,10 @@ def steady_claim(
         return name, proof
     cost = usual_change_cost(problem, previous) if change_cost is None else change_cost
     dear, saved = charged(problem, previous, cost)
-    options = {"prices": proof.prices, "progress": run.labelled("with the cost of changes")}
+    options = {
+        "prices": proof.prices,
+        "progress": run.labelled("with changes") if cost else run.progress,
+    }
     with run.part(_SEARCH_SHARE, keeps_to_start=True, **options), run.with_sunk_cost(saved):
         name, claim = unaudited(run, dear, solver, start)
     if claim.lots is None or not (found := audit_of(dear, claim)).feasible:

@@ -75,7 +75,7 @@ def test_on_a_large_plant_the_range_holds_longer_runs_and_more_time_is_never_dea
 ):
     monkeypatch.setitem(vars(PARAMS), "milp_up_to", 0)
     monkeypatch.setitem(vars(PARAMS), "usual_work", 0.1)
-    plant = generate_plant(family, 12, 8, seed=2)
+    plant = generate_plant(family, 15, 12, seed=2)
     scenarios = {"much": with_more_time(plant, 1.3), "a little": with_more_time(plant, 1.000001)}
     _, much, little = ls.compare(plant, scenarios)
     assert max(much.difference, little.difference) <= 0

@@ -55,7 +55,7 @@ def test_the_limit_that_sets_its_size_is_named(fields, resource, words):
     assert ls.explain(result, "a", 1).limits[0] == words
 
 
-@pytest.mark.parametrize("seed", [2, 3, 4, 5])
+@pytest.mark.parametrize("seed", [2, 6, 7, 10])
 def test_every_move_has_the_audits_cost_and_the_whole_lot_is_accounted_for(seed):
     result = ls.solve(random_bill(seed), "milp", gap=0.5, allow_late=True)
     plant, orders = result.plant, ls.orders(result)
