@@ -87,7 +87,7 @@ _SECTIONS = {
             "with_tables",
             metavar="KIND=FILE",
             meaning="Join a table of items, bom, routings, stock, sales_orders, receipts, "
-            "resources, calendar or methods.",
+            "production_orders, firm (orders), resources, calendar or methods.",
         ),
         _paired(
             "--set",

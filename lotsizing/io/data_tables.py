@@ -25,7 +25,7 @@ from lotsizing.model.fields import (
     RESOURCE_SERIES,
     TEXT_FIELDS,
 )
-from lotsizing.model.instance import Instance, components_of, operations_of
+from lotsizing.model.instance import Instance, components_of, operations_of, receipt_lines
 from lotsizing.model.plant import Plant
 from lotsizing.model.validation import CleanOperation
 
@@ -40,6 +40,9 @@ def _columns(instance: Instance) -> dict[str, Any]:
         if prefix and not stated:  # a method with no column would be lost
             stated = ["unit_cost"]
         columns |= {prefix + field: instance.series(field)[j] for field in stated}
+        if "fixed_lot" in stated:
+            lots = instance.series("fixed_lot")[j].tolist()
+            columns[f"{prefix}fixed_lot"] = ["" if lot == ABSENT else lot for lot in lots]
         columns |= {prefix + key: [method[key]] for key in METHOD_SINGLES if key in method}
     singles = [field for field in ITEM_SINGLES if field in data and field != "name"]
     return columns | {field: ["true" if data[field] is True else data[field]] for field in singles}
@@ -125,6 +128,13 @@ def plant_data_sheets(plant: Plant) -> Iterator[SheetData]:
         yield _bill_sheet(plant, {} if plant.resources else texts)  # which makes the items a plant
     if any(any(operations_of(item)) for item in plant.items):
         yield _routings_sheet(plant)
+    if any(item.receipt_orders for item in plant.items):
+        rows = (
+            [item.name, plant.period_labels[t], quantity, order or ""]
+            for item in plant.items
+            for t, order, quantity in receipt_lines(item)
+        )
+        yield _rows_sheet("Receipts", ["item", "period", "receipts", "order"], rows)
 
 
 def _method_names(item: Instance) -> Sequence[str]:

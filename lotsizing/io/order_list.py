@@ -10,9 +10,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from lotsizing.io.tables.names import FOR_BUYERS
 from lotsizing.io.tables.periods.order import LabelFault, ordered
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.instance import resources_of
+from lotsizing.model.instance import Instance, Method, resources_of
 from lotsizing.model.lists import RowList
 from lotsizing.model.plan import Plan
 from lotsizing.model.plant import Plant, routes_of
@@ -23,9 +24,7 @@ from lotsizing.model.text import counted, listed, printable
 _Timeline = tuple[str, ...]
 
 
-class Order(NamedTuple):
-    """One lot. `start` and `arrival` are the labels of periods."""
-
+class _Lot(NamedTuple):
     item: str | None
     method: str
     resource: str | None
@@ -34,23 +33,35 @@ class Order(NamedTuple):
     quantity: float
 
 
+class Order(_Lot):
+    """One lot. `start` and `arrival` are the labels of periods.
+
+    What a buyer needs stands beside the tuple's six fields, and is None where nothing tells it.
+    """
+
+    value: float | None = None
+    make_or_buy: str | None = None
+    supplier: str | None = None
+
+
 class Orders(RowList[Order]):
     """A named tuple for each lot, the earliest start first. `write` saves them as a table."""
 
-    _columns = Order._fields
-    _numbers: ClassVar = {"quantity": float}
+    _columns = (*Order._fields, *FOR_BUYERS)
+    _numbers: ClassVar = {"quantity": float, "value": float}
 
 
 def orders(results: Result | Iterable[Result]) -> Orders:
     """The lots of an item's result, a plant's, or a catalogue's results, the earliest first.
 
-    Each has `item`, `method`, `resource`, `start`, `arrival` and `quantity`. A lone result with no
-    plan raises a ValueError. In a catalogue, the items with no plan are named in a warning.
+    Each has `item`, `method`, `resource`, `start`, `arrival` and `quantity`, and beside them its
+    `value`, `make_or_buy` and `supplier`. A lone result with no plan raises a ValueError. In a
+    catalogue, the items with no plan are named in a warning.
 
     >>> from lotsizing import Instance, solve
-    >>> orders(solve(Instance([0, 4, 6], name="bolt", lead_time=1, setup_cost=9, holding_cost=1)))
-    item  method      resource  start  arrival  quantity
-    bolt  production  -         1      2              10
+    >>> orders(solve(Instance([0, 4], name="bolt", lead_time=1, unit_cost=2, supplier="Acme")))
+    item  method      resource  start  arrival  quantity  value  make_or_buy  supplier
+    bolt  production  -         1      2               4      8          buy      Acme
     """
     book = OrderBook()
     if isinstance(results, Result):
@@ -82,6 +93,17 @@ def resources_by_item(plant: Plant) -> list[list[str | None]]:
     return [names[first:end] for first, end in pairwise(routes.starts.tolist())]
 
 
+def _make_or_buy(
+    item: Instance, method: Method, resource: str | None, *, in_plant: bool
+) -> str | None:
+    if method.make_or_buy or method.supplier:
+        return method.make_or_buy or "buy"
+    is_timed = any(x.unit_time.any() or x.setup_time.any() for x in method.operations or [method])
+    if method.components or (is_timed and (resource or item.capacity is not None)):
+        return "make"
+    return "buy" if in_plant else None
+
+
 def lots_of(plan: Plan) -> Iterator[tuple[int, int, float]]:
     """Each lot's start, method and quantity, the earliest first."""
     starts, methods = np.nonzero(plan.production.T)
@@ -101,19 +123,31 @@ class OrderBook:
         """Take a plant's lots, or those of the item called `name`."""
         if isinstance(result, PlantResult) and result.items:
             for item, resources in zip(result.items, resources_by_item(result.plant), strict=True):
-                self._add(item.name, item.plan, resources, result.plant.period_labels)
+                self._add(item.name, item.plan, resources, result.plant)
         elif plan := result.plan:
-            self._add(name, plan, resources_of(plan.instance), plan.instance.period_labels)
+            self._add(name, plan, resources_of(plan.instance), None)
         else:
             self.unplanned.append(str(name))
 
     def _add(
-        self, name: str | None, plan: Plan, resources: Sequence[str | None], labels: _Timeline
+        self, name: str | None, plan: Plan, resources: Sequence[str | None], plant: Plant | None
     ) -> None:
+        item = plan.instance
+        labels = (plant or item).period_labels
         labels = self._timelines.setdefault(labels, labels)  # one copy of each label serves all
-        methods, leads = plan.instance.method_labels, plan.instance.lead_times.tolist()
+        methods, leads = item.method_labels, item.lead_times.tolist()
+        pairs = zip(item.methods, resources, strict=True)
+        kinds = [_make_or_buy(item, *pair, in_plant=plant is not None) for pair in pairs]
+        prices = [
+            x.unit_cost.tolist() if x.unit_cost.any() else [item.unit_value] * len(labels)
+            for x in item.methods
+        ]
         for t, j, quantity in lots_of(plan):
             order = Order(name, methods[j], resources[j], labels[t], labels[t + leads[j]], quantity)
+            if (price := prices[j][t]) is not None:
+                order.value = float(f"{quantity * price:.15g}")  # 3 × 0.1 is 0.3
+            if kinds[j]:  # most lists have none, and an order with no attribute takes less room
+                order.make_or_buy, order.supplier = kinds[j], item.methods[j].supplier
             self._by_start[order.start].append(order)
 
     def orders(self) -> Orders:

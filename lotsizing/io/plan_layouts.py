@@ -76,6 +76,8 @@ def table_plans(
         )
     is_plant = "item_cost" in titles or {*LOAD_HEADER} <= {*titles}
     lot_columns = [k for k, heading in enumerate(table.headings) if naming.is_mark(heading)]
+    if table.headed("method"):  # then a column "supplier" has no lots of a method of that name
+        lot_columns = [k for k in lot_columns if not table.headings[k].is_ignored]
     with table.origin.named_in_faults():
         rows: OrderRows | PeriodsAcross | None = None
         if lot_columns and not is_plant:
@@ -111,7 +113,7 @@ def table_plans(
 
 def _report_skipped(table: Table, taken: Collection[int]) -> None:
     for index, heading in enumerate(table.headings):
-        if heading.text and index not in taken:
+        if heading.text and index not in taken and not heading.is_ignored:
             table.origin.warn(f"skipped the column {heading.text[:40]!r}")
 
 

@@ -142,27 +142,46 @@ class OrderRows(_Rows):
         super().__init__(table)
         self.start, self.arrival, self.quantity = start, arrival, quantity
         times = [k for k in (start, arrival) if k is not None]
-        self.grid = Grid(
-            table,
-            key=(),  # or an item that is called "Sum" would be skipped as a total
-            period=times,
-            numeric=[quantity],
-            textual=self.keys,
-            dash_is_zero=[quantity],
-        )
+        self.grid = self._read(times)
         self.taken = {*self.keys, *times, quantity}
         self.times = [text for k in times for text in self.grid.distinct(k) if text]
+        self._told: set[str] = set()
+
+    def _read(self, times: Sequence[int]) -> Grid:
+        return Grid(
+            self.table,
+            key=(),  # or an item that is called "Sum" would be skipped as a total
+            period=times,
+            numeric=[self.quantity],
+            textual=self.keys,
+            dash_is_zero=[self.quantity],
+        )
+
+    def tell(self, text: str) -> None:
+        """Warn once."""
+        if text not in self._told:
+            self._told.add(text)
+            self.table.origin.warn(text)
 
     def lots(
         self, rows: Indices, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]
     ) -> Floats:
+        lots = np.zeros((item.n_methods, item.n_periods))
+        for place, amount in self.sums(rows, item, used, labels).items():
+            lots[place] = amount
+        return as_lots(item, lots)
+
+    def sums(
+        self, rows: Indices, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]
+    ) -> dict[tuple[int, int], float]:
+        """The lot of each method and start that has a row."""
         faults = list(self.grid.row_faults(rows))
         sums: dict[tuple[int, int], Decimal] = {}  # as typed: 0.1 and 0.2 make 0.3
         joined = []
         for row in rows.tolist():
             with _noted(faults):
                 quantity = self.quantity_in(row)
-                if quantity and (place := self.place(row, item, used, labels)):
+                if self.is_lot(quantity) and (place := self.place(row, item, used, labels)):
                     if place in sums:
                         joined.append(row)
                     sums[place] = sums.get(place, 0) + Decimal(repr(quantity))
@@ -174,10 +193,11 @@ class OrderRows(_Rows):
                 f"added {listed(cells, 3)} to an earlier row with the same item, method and "
                 "start; together they are one lot, with one setup"
             )
-        lots = np.zeros((item.n_methods, item.n_periods))
-        for place, amount in sums.items():
-            lots[place] = float(amount)
-        return as_lots(item, lots)
+        return {place: float(amount) for place, amount in sums.items()}
+
+    def is_lot(self, quantity: float) -> bool:
+        """Whether a row with this quantity counts."""
+        return quantity > 0
 
     def place(
         self, row: int, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -78,9 +79,13 @@ class PlanFile:
                 else table_plans(source, methods, self.rows)
             )
         self._catalogue: set[str | None] = set()
-        self._resaved: dict[str, list[str | None]] = {}
+
+    @cached_property
+    def _resaved(self) -> dict[str, list[str | None]]:
+        names: dict[str, list[str | None]] = {}
         for name in self._plans:
-            self._resaved.setdefault(as_resaved(name or ""), []).append(name)
+            names.setdefault(as_resaved(name or ""), []).append(name)
+        return names
 
     def lots_for(self, instance: Instance, *, is_alone: bool = True) -> Floats:
         """The plan under the instance's name or, for an instance on its own, the only plan."""

@@ -4,8 +4,6 @@ import csv
 import io
 import os
 from collections.abc import Sequence
-from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from lotsizing.io.files.cells import warn
@@ -14,16 +12,13 @@ from lotsizing.io.files.sources import Options, Source
 from lotsizing.io.order_list import Orders, orders
 from lotsizing.io.plan_rows import OrderRows
 from lotsizing.io.plans import PlanFile
-from lotsizing.io.resaved import index_of, outside
+from lotsizing.io.resaved import index_of, outside, unrounded
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidPlan
 from lotsizing.model.instance import Instance
 from lotsizing.model.lists import cells_of
 from lotsizing.model.problem import Problem
 from lotsizing.model.text import counted, listed
-
-_SHOWN_DIGITS = range(9, 12)  # of a long number that a spreadsheet saved as it showed it
-_LARGEST_DENOMINATOR = 1000
 
 
 class _PreviousRows(OrderRows):
@@ -32,12 +27,6 @@ class _PreviousRows(OrderRows):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._outside: dict[tuple[str, ...], dict[str, bool]] = {}
-        self._told: set[str] = set()
-
-    def _tell(self, text: str) -> None:
-        if text not in self._told:
-            self._told.add(text)
-            self.table.origin.warn(text)
 
     def place(
         self, row: int, item: Instance, used: Sequence[str | None], labels: tuple[str, ...]
@@ -48,11 +37,11 @@ class _PreviousRows(OrderRows):
             self._outside[labels] = outside([*self.times], known, labels)
         if (is_earlier := self._outside[labels].get(self.text(row, column))) is not None:
             side = f"before {labels[0]}" if is_earlier else f"outside {labels[0]} to {labels[-1]}"
-            self._tell(f"passed over the orders that start {side}")
+            self.tell(f"passed over the orders that start {side}")
             return None
         if name := self.text(row, self.method):
             if (j := index_of(name, item.method_labels)) is None:
-                self._tell(f"passed over the orders by {name!r} of items that no longer have it")
+                self.tell(f"passed over the orders by {name!r} of items that no longer have it")
                 return None
         else:
             j = self.method_in(row, item, used) if item.n_methods > 1 else 0
@@ -60,17 +49,11 @@ class _PreviousRows(OrderRows):
             return super().place(row, item, used, labels)  # which refuses the blank
         t -= int(item.lead_times[j]) * (column == self.arrival)
         if t < 0:
-            self._tell(f"passed over the orders that start before {labels[0]}")
+            self.tell(f"passed over the orders that start before {labels[0]}")
         return None if t < 0 else (j, t)
 
     def quantity_in(self, row: int) -> float:
-        """Three lots of 33.33333333 would leave a demand of 100 short, so each is read as 100/3."""
-        quantity = super().quantity_in(row)
-        _, digits, exponent = Decimal(repr(quantity)).as_tuple()
-        if len(digits) not in _SHOWN_DIGITS or int(exponent) > -5:
-            return quantity
-        simple = float(Fraction(quantity).limit_denominator(_LARGEST_DENOMINATOR))
-        return simple if round(simple, -int(exponent)) == quantity else quantity
+        return unrounded(super().quantity_in(row))
 
 
 class PreviousOrders(PlanFile):

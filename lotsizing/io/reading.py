@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from lotsizing.io.files.cells import label_of, warn
 from lotsizing.io.files.sources import Source, opened
+from lotsizing.io.firm import with_firm_orders
 from lotsizing.io.json_items import json_items
 from lotsizing.io.plants import plant_of, with_resource_options
 from lotsizing.io.settings import merged, read_settings
 from lotsizing.io.tables.items import Items
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import Change, Overrides, overrides_of, shared_capacity
-from lotsizing.io.tables.pipeline import table_items, with_resource_tables
+from lotsizing.io.tables.pipeline import table_items, with_tables_of_json
+from lotsizing.io.tables.schemas import BESIDE_JSON, FIRM
 from lotsizing.io.tables.summary import Summary
 from lotsizing.io.tables.table_fields import ITEM_RATES, RESOURCE_RATES
 from lotsizing.model.faults import InvalidInput, InvalidInstance
@@ -50,7 +52,7 @@ def read_items(path: Readable, given: Mapping[str, Any], summary: Summary | None
         try:
             read_as = _json_items if source.kind == "json" else table_items
             items = read_as(source, options, overrides, joined, summary or Summary())
-            return with_resource_options(items, options)
+            return with_firm_orders(with_resource_options(items, options))
         except InvalidInput as error:  # name the main file, not the last one that was opened
             raise InvalidInput(error.faults, error.source or source.name) from None
 
@@ -58,17 +60,15 @@ def read_items(path: Readable, given: Mapping[str, Any], summary: Summary | None
 def _json_items(
     source: Source, options: TableOptions, overrides: Overrides, stack: ExitStack, summary: Summary
 ) -> Items:
-    """Of the tables, JSON can take only those of resources."""
-    has_table = bool(dict(options.with_tables).keys() & {"resources", "calendar"})
-    given = [
-        x for x in options.given() if not (has_table and x in ("--column", "--ignore", "--where"))
-    ]
+    """Of the tables, JSON can take only those of resources and of firm orders."""
+    kinds = dict(options.with_tables).keys() & {schema.name for schema in BESIDE_JSON}
+    given = [x for x in options.given() if not (kinds and x in ("--column", "--ignore", "--where"))]
     given += [x.field for x in overrides.changes if x.field in ITEM_RATES | RESOURCE_RATES]
     if given:
         raise InvalidInput(f"{given[0]} is for tables, and this is JSON")
-    has_others = has_table or options.shared_capacity is not None
+    has_others = bool(kinds - {FIRM.name}) or options.shared_capacity is not None
     items = json_items(source, overrides, has_other_resources=has_others)
-    return with_resource_tables(items, source, options, stack, summary) if has_table else items
+    return with_tables_of_json(items, source, options, stack, summary) if kinds else items
 
 
 def _items(path: Readable, **keywords: Any) -> Items:

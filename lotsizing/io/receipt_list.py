@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import Floats
-from lotsizing.model.instance import Instance, components_of
+from lotsizing.model.instance import Instance, components_of, receipt_lines
 from lotsizing.model.lists import RowList
 from lotsizing.model.plan import Plan
 from lotsizing.model.plant import bill_of
@@ -110,7 +110,7 @@ def _needs(items: Sequence[Instance], plans: Sequence[Plan], order: list[int]) -
 
 def _of_item(item: Instance, needs: Floats, labels: Sequence[str]) -> Iterator[Message]:
     received = _NOISE * np.abs(needs).max()
-    for t, order, quantity in _receipts(item):
+    for t, order, quantity in receipt_lines(item):
         lacking = np.flatnonzero(needs > received).tolist()
         received += quantity
         if not lacking:
@@ -118,9 +118,3 @@ def _of_item(item: Instance, needs: Floats, labels: Sequence[str]) -> Iterator[M
         elif (first := lacking[0]) != t:
             kind = TOO_LATE if first < t else TOO_EARLY
             yield Message(item.name, order, kind, labels[t], labels[first], quantity)
-
-
-def _receipts(item: Instance) -> Iterator[tuple[int, str | None, float]]:
-    """Each one's period, order number and quantity."""
-    for t in np.flatnonzero(item.receipts).tolist():
-        yield t, None, float(item.receipts[t])

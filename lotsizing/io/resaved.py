@@ -1,8 +1,10 @@
-"""Knowing a label again once a spreadsheet has saved it in its own way."""
+"""Knowing a label or a number again once a spreadsheet has saved it in its own way."""
 
 import unicodedata
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
@@ -10,6 +12,18 @@ from lotsizing.io.files.cells import text_of
 from lotsizing.io.tables.periods.order import LabelFault, Reading, read_times
 from lotsizing.io.tables.text.dates import calendars
 from lotsizing.model.text import printable
+
+_SHOWN_DIGITS = range(9, 12)  # of a long number that a spreadsheet saved as it showed it
+_LARGEST_DENOMINATOR = 1000
+
+
+def unrounded(quantity: float) -> float:
+    """Three lots of 33.33333333 would leave a demand of 100 short, so each is read as 100/3."""
+    _, digits, exponent = Decimal(repr(quantity)).as_tuple()
+    if len(digits) not in _SHOWN_DIGITS or int(exponent) > -5:
+        return quantity
+    simple = float(Fraction(quantity).limit_denominator(_LARGEST_DENOMINATOR))
+    return simple if round(simple, -int(exponent)) == quantity else quantity
 
 
 def as_resaved(label: str) -> str:

@@ -51,6 +51,8 @@ class Field:
     zero_closes: bool = False  # 0 shuts the owner for a period, whatever `at_least` says
     is_positive: bool = False
     has_gaps: bool = False  # a series that may be absent in some periods, which have null
+    is_descriptive: bool = False  # it is for the lists that people read, and changes no plan
+    choices: tuple[str, ...] = ()  # all that a text may be
     is_per_period: bool = False  # its value depends on how long a period is
     headings: str = ""  # what else tables call it, with commas between
 
@@ -104,6 +106,13 @@ FIELDS = (
     Field("serve_demand_first", "item", "flag", False),
     Field("name", "item", "text", None),
     Field("description", "item", "text", None),
+    Field("unit_value", "item", "number", None, "cost", format=3, is_descriptive=True, headings="""
+        item value, value per unit, standard cost, std cost, standard price, cost price,
+        valuation rate, valuation price, moving average price, moving price, average cost,
+        standardpreis, bewertungspreis, einstandspreis, gleitender preis, stuckwert,
+        valeur unitaire, cout standard, prix de revient, valor unitario, coste estandar,
+        costo estandar, custo padrao, valore unitario, costo standard, kostprijs,
+        standaardkostprijs, wartosc jednostkowa, koszt standardowy, cena standardowa"""),
 
     Field("unit_cost", "method", "series", 0.0, "cost"),
     Field("setup_cost", "method", "series", 0.0, "cost",
@@ -132,6 +141,14 @@ FIELDS = (
     Field("fixed_lot", "method", "series", ABSENT, "quantity", format=3, has_gaps=True),
     Field("lead_time", "method", "duration", 0, "periods", format=2),
     Field("resource", "method", "text", None, format=2),
+    Field("supplier", "method", "text", None, format=3, is_descriptive=True, headings="""
+        supplier, vendor, default supplier, preferred supplier, main supplier, primary supplier,
+        default vendor, preferred vendor, primary vendor, lieferant, hauptlieferant, kreditor,
+        fournisseur, proveedor, fornecedor, fornitore, leverancier, dostawca"""),
+    Field("make_or_buy", "method", "text", None, format=3, is_descriptive=True,
+          choices=("make", "buy"), headings="""make/buy, make buy, procurement type,
+          replenishment system, beschaffungsart, beschaffungsmethode, type d'approvisionnement,
+          tipo de aprovisionamiento, tipo de suprimento, tipo di approvvigionamento"""),
 
     Field("capacity", "resource", "series", ABSENT, "time", role="flow", format=2, headings="""
         available capacity, regular capacity, hours, available hours, hours available,
@@ -157,7 +174,11 @@ RESOURCE_FIELDS = {field.name: field for field in FIELDS if field.owner == "reso
 
 
 def where(**wanted: Any) -> dict[str, Field]:
-    """The fields of an instance that have these attributes. A tuple gives a choice of values."""
+    """The fields of an instance that have these attributes. A tuple gives a choice of values.
+
+    The descriptive ones are left out unless they are asked for.
+    """
+    wanted = {"is_descriptive": False} | wanted
     choices = {key: x if isinstance(x, tuple) else (x,) for key, x in wanted.items()}
     return {
         name: field
@@ -171,12 +192,15 @@ ITEM_SERIES, METHOD_SERIES, RESOURCE_SERIES = (
     {each.name: each.default for each in FIELDS if (each.owner, each.kind) == (owner, "series")}
     for owner in ("item", "method", "resource")
 )
-ITEM_SINGLES = {name: x for name, x in where(owner="item").items() if x.kind != "series"}
-METHOD_SINGLES = {name: x for name, x in where(owner="method").items() if x.kind != "series"}
-METHOD_FIELDS = tuple(where(owner="method"))
+ITEM_SINGLES, METHOD_SINGLES = (
+    {each.name: each for each in FIELDS if each.owner == owner and each.kind != "series"}
+    for owner in ("item", "method")
+)
+METHOD_FIELDS = (*METHOD_SERIES, *METHOD_SINGLES)
+DESCRIPTIVE_FIELDS = tuple(where(is_descriptive=True))
 METHOD_KEYS = (*METHOD_FIELDS, *LINE_FIELDS)
 TEXT_FIELDS = tuple(field.name for field in FIELDS if field.kind in ("text", "flag"))
-NAME_FIELDS = tuple(where(kind="text"))
+NAME_FIELDS = tuple(field.name for field in FIELDS if field.kind == "text")
 COST_FIELDS = tuple(where(unit="cost"))
 STOCK_FIELDS = tuple(where(role=("opening", "closing")))
 # What `timing=True` adds to the strategies, and what the paper's tables cannot take.

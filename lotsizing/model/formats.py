@@ -11,7 +11,7 @@ from lotsizing.model.fields import INSTANCE_FIELDS, LINE_FIELDS, LINES_FORMAT, R
 # The first format that has each key. An item has a `capacity` too, which is the older.
 _SINCE = {name: field.format for name, field in (RESOURCE_FIELDS | INSTANCE_FIELDS).items()}
 _SINCE |= {"arrivals": 2, "resources": 2} | dict.fromkeys((*LINE_FIELDS, "drawn"), LINES_FORMAT)
-_SINCE |= {"shortages": 3, "changes": 3}
+_SINCE |= {"shortages": 3, "changes": 3, "receipt_orders": 3}
 LATEST_FORMAT = max(_SINCE.values())
 
 

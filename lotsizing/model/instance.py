@@ -1,7 +1,8 @@
 """One item's planning problem: immutable, validated once, every series T values long."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
 from functools import cache, cached_property, partial
@@ -10,7 +11,7 @@ from typing import Any, Generic, NoReturn, Self, TypeVar
 import numpy as np
 
 from lotsizing.model import fields
-from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.decimals import Floats, Numbers, typed
 from lotsizing.model.formats import stamped
 from lotsizing.model.frozen import ReadOnlyArrays, ReadOnlyDict
 from lotsizing.model.precision import (
@@ -25,7 +26,9 @@ from lotsizing.model.validation import (
     SINGLE_INDEX,
     CleanData,
     CleanOperation,
+    ReceiptOrder,
     method_label,
+    orders_left,
     rows_of,
     validate,
 )
@@ -93,6 +96,8 @@ class Method(ReadOnlyArrays):
     components: Mapping[str, float] = dataclass_field(default_factory=dict)
     operations: tuple[Operation, ...] = ()
     fixed_lot: Floats | None = None  # inf where the lot is free
+    supplier: str | None = None
+    make_or_buy: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The method as it stands in a JSON file."""
@@ -144,7 +149,8 @@ class Instance:
     list of dicts with a name, a lead_time and the series unit_cost, setup_cost, setup_time,
     unit_time, min_lot, max_lot and fixed_lot; a lone method's fields may stand at the top level
     instead. fixed_lot has None where a lot is free, which reads back as inf.
-    A method's `resource`, `operations` and `components` count only within a `Plant`.
+    A method's `resource`, `operations` and `components` count only within a `Plant`. Its
+    `supplier` and `make_or_buy`, and the item's `unit_value` and `receipt_orders`, change no plan.
 
     >>> Instance(demand=[90, 120], setup_cost=500).setup_cost
     array([500., 500.])
@@ -171,6 +177,8 @@ class Instance:
     fixed_lot = _Field[Floats | None]()
     lead_time = _Field[int]()
     resource = _Field[str | None]()
+    supplier = _Field[str | None]()
+    make_or_buy = _Field[str | None]()
     components = _Field[Mapping[str, float]]()
     operations = _Field[tuple[Operation, ...]]()
     initial_stock = _Field[float]()
@@ -181,6 +189,8 @@ class Instance:
     serve_demand_first = _Field[bool]()
     name = _Field[str | None]()
     description = _Field[str | None]()
+    unit_value = _Field[float | None]()
+    receipt_orders = _Field[tuple[ReceiptOrder, ...]]()
 
     def __init__(self, /, demand: Any = None, **other_fields: Any) -> None:
         self.__setstate__(validate({"demand": demand, **other_fields}))
@@ -201,6 +211,8 @@ class Instance:
             data["periods"] = list(self.periods)
         data |= stated_series({k: getattr(self, k) for k in fields.ITEM_SERIES}, fields.ITEM_SERIES)
         data |= singles
+        if orders := self.receipt_orders:
+            data["receipt_orders"] = [x._asdict() | {"quantity": plain(x.quantity)} for x in orders]
         methods = [method.to_dict() for method in self.methods]
         is_lone = len(methods) == 1 and "name" not in methods[0]
         return stamped(data | (methods[0] if is_lone else {"methods": methods}))
@@ -208,6 +220,8 @@ class Instance:
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed. None removes a field; a method's field is set in all."""
         data = self.to_dict()
+        if "receipts" in changes and self.receipt_orders:
+            data["receipt_orders"] = orders_left(data, changes["receipts"])
         if changes.get("methods") is not None:
             data = {key: value for key, value in data.items() if key not in fields.METHOD_KEYS}
         elif "methods" in data and "methods" not in changes:
@@ -338,6 +352,18 @@ def components_of(instance: Instance) -> tuple[tuple[tuple[str, float], ...], ..
 def operations_of(instance: Instance) -> tuple[tuple[CleanOperation, ...], ...]:
     """Each method's operations."""
     return _single(instance, "operations")
+
+
+def receipt_lines(item: Instance) -> Iterator[tuple[int, str | None, float]]:
+    """Each receipt's period (from 0), order number and quantity."""
+    numbered = defaultdict(list)
+    for order, period, quantity in item.receipt_orders:
+        numbered[period - 1].append((order, quantity))
+    for t in np.flatnonzero(item.receipts).tolist():
+        yield from ((t, *each) for each in numbered[t])
+        rest = float(typed(item.receipts[t]) - sum(typed(x) for _, x in numbered[t]))
+        if rest > 1e-9 * item.receipts[t]:
+            yield t, None, rest
 
 
 def needs_a_plant(instance: Instance) -> bool:

@@ -37,6 +37,14 @@ class CleanOperation(NamedTuple):
     offset: int
 
 
+class ReceiptOrder(NamedTuple):
+    """The part of a period's receipts that is due under one order number. Periods count from 1."""
+
+    order: str
+    period: int
+    quantity: float
+
+
 @dataclass(frozen=True)
 class CleanData:
     """Valid data. `table` has a column a period and the rows that `rows_of` names.
@@ -50,14 +58,15 @@ class CleanData:
     singles: tuple[Any, ...]  # in the order of SINGLE_INDEX
 
 
+_LISTS = (*fields.LINE_FIELDS, "receipt_orders")
 SINGLE_INDEX = {
-    name: k
-    for k, name in enumerate([*fields.ITEM_SINGLES, *fields.METHOD_SINGLES, *fields.LINE_FIELDS])
+    name: k for k, name in enumerate([*fields.ITEM_SINGLES, *fields.METHOD_SINGLES, *_LISTS])
 }
 
-_INSTANCE_KEYS = (*fields.INSTANCE_FIELDS, *fields.LINE_FIELDS, "methods", "periods", "format")
+_INSTANCE_KEYS = (*fields.INSTANCE_FIELDS, *_LISTS, "methods", "periods", "format")
 _METHOD_KEYS = (*fields.METHOD_KEYS, "name")
 _OFFSET = Field("offset", "method", "duration", 0)
+_PERIOD = Field("period", "item", "duration", 1)
 _ORDERED = [(field, field.at_least) for field in fields.FIELDS if field.at_least]
 _WITH_GAPS = fields.where(has_gaps=True)
 _ITEM_ROW = {field: row for row, field in enumerate(fields.ITEM_SERIES)}
@@ -232,6 +241,11 @@ class Validator:
             return field.default
         if field.kind == "text":  # a method's text is a name, and an empty one names nothing
             text = self.text(value, field.name, method)
+            if text and field.choices and text not in field.choices:
+                choices = " or ".join(field.choices)
+                self.fault(
+                    f"must be {choices}, not {reprlib.repr(text)}", field.name, method=method
+                )
             return text or None if field.owner == "method" else text
         if field.kind == "flag":
             problem = _flag_problem(value)
@@ -459,6 +473,51 @@ def _operation(
     return CleanOperation(str(resource), times("unit_time"), times("setup_time"), offset)
 
 
+def _receipt_orders(check: Validator, value: Any, receipts: Floats) -> tuple[ReceiptOrder, ...]:
+    """The orders by period. Those of a period may leave some of its receipts with no number."""
+    if value is None:
+        return ()
+    listed, orders = as_sequence(value), []
+    for given in [None] if listed is None else listed:
+        given = given._asdict() if isinstance(given, ReceiptOrder) else given
+        if not (isinstance(given, Mapping) and given.keys() == {*ReceiptOrder._fields}):
+            problem = 'must be a list of such as {"order": "PO-7", "period": 2, "quantity": 40}'
+        elif not (isinstance(given["order"], str) and given["order"]):
+            problem = f"an order's number must be text, not {reprlib.repr(given['order'])}"
+        elif fault := _number_problem(given["quantity"], positive=True):
+            problem = f"the quantity of {given['order']}: {fault}"
+        elif _duration_problem(given["period"], _PERIOD) or given["period"] > len(receipts):
+            problem = f"the period of {given['order']} must be one of 1 to {len(receipts):,}"
+        else:
+            period, quantity = round(given["period"]), _as_float(given["quantity"])
+            orders.append(ReceiptOrder(str(given["order"]), period, quantity))
+            continue
+        check.fault(problem, "receipt_orders")
+    totals = np.bincount(
+        [x.period - 1 for x in orders], [x.quantity for x in orders], len(receipts)
+    )
+    for t in np.flatnonzero(totals > receipts * (1 + 1e-9)).tolist():
+        problem = f"add up to {show(totals[t])}, and the receipts are {show(receipts[t])}"
+        check.fault(problem, "receipt_orders", t + 1)
+    return tuple(sorted(orders, key=lambda each: each.period))
+
+
+def orders_left(data: Mapping[str, Any], receipts: Any) -> Any:
+    """The data's `receipt_orders` in the periods that these new receipts leave as they are."""
+
+    def in_period(series: Any, period: int) -> Any:
+        return series if (each := as_sequence(series)) is None else each[period - 1]
+
+    def is_left(order: Any) -> bool:
+        try:
+            old, new = (in_period(x, order["period"]) for x in (data.get("receipts"), receipts))
+            return bool(old == new)
+        except (LookupError, TypeError, ValueError):
+            return False
+
+    return list(filter(is_left, as_sequence(data.get("receipt_orders")) or ()))
+
+
 def validate(data: Any) -> CleanData:
     """Clean data from a mapping of fields, or InvalidInstance with every fault in it."""
     if not isinstance(data, Mapping):
@@ -488,6 +547,7 @@ def validate(data: Any) -> CleanData:
     singles += [
         tuple([_components(check, method.get("components"), j) for j, method in methods]),
         tuple([_operations(check, method, j, lead, horizon) for (j, method), lead in timed]),
+        _receipt_orders(check, data.get("receipt_orders"), table[_ITEM_ROW["receipts"]]),
     ]
     periods = check.labels(data.get("periods"), horizon)
     if check.faults:

@@ -235,3 +235,12 @@ def test_each_kind_can_be_a_data_frame():
     frames = {kind: pd.read_csv(f"{kind}.csv") for kind in tables}
     assert ls.read_plant(pd.read_csv("demand.csv"), with_tables=frames) == from_files
     assert from_files.resources[0].capacity.tolist() == [8, 9]
+
+
+@pytest.mark.parametrize(
+    ("last", "more"),
+    [("pump,Total,4", {"Total": 4}), ("pump,Total,0.3", {}), (",Total,7", {}), ("Total,,0.3", {})],
+)
+def test_a_line_called_total_is_a_component_unless_it_sums_the_others(last, more):
+    bill = read(bom=f"parent,component,quantity\npump,seal,0.1\npump,bolt,0.2\n{last}").bill()
+    assert bill == {"pump": {"seal": 0.1, "bolt": 0.2} | more}

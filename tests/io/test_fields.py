@@ -15,12 +15,17 @@ DOCS = (Path(__file__).parents[2] / "docs/format.md").read_text(encoding="utf-8"
 OPTIONAL = [field for name, field in INSTANCE_FIELDS.items() if name != "demand"]
 VALUES = {"series": 3, "number": 3, "duration": 3, "flag": True, "text": "press"}
 
+
+def value_of(field):
+    return field.choices[0] if field.choices else VALUES[field.kind]
+
+
 each_field = pytest.mark.parametrize("field", OPTIONAL, ids=lambda field: field.name)
 
 
 @each_field
 def test_a_field_is_an_attribute_and_is_written_in_its_format(field):
-    value = VALUES[field.kind]
+    value = value_of(field)
     item = ls.Instance([1], **{field.name: value})
     assert getattr(item, field.name) == value
     assert item.to_dict() == {"format": field.format, "demand": [1], field.name: value}
@@ -36,7 +41,7 @@ def test_a_field_of_the_wrong_kind_is_refused(field):
 
 @each_field
 def test_a_field_is_read_under_each_of_its_headings_and_can_be_set(field, save, read_as):
-    value = VALUES[field.kind]
+    value = value_of(field)
     expected = ls.Instance([1], **{field.name: value})
     for heading in (field.name, *split(field.headings)):
         assert ls.read(save(f"demand,{heading}\n1,{value}\n")) == expected

@@ -12,6 +12,7 @@ import lotsizing as ls
 from lotsizing.testing import instances
 
 HEADER = "item,method,resource,start,arrival,quantity\n"
+WRITTEN = HEADER.strip() + ",value,make_or_buy,supplier\n"
 WEEKS = ["W9", "W10", "W11"]
 HINGE = {
     "name": "hinge",
@@ -45,7 +46,7 @@ def test_a_plants_orders_have_its_labels_and_the_earliest_first():
         ("0042", "production", "press", "W11", "W11", 7),
     )
     frame = found.to_frame()
-    assert ",".join(frame.columns) == HEADER.strip()
+    assert ",".join(frame.columns) == WRITTEN.strip()
     assert ls.audit(PLANT, ls.read_plan(frame, PLANT)).cost == 115
     assert list(ls.Orders().to_frame().columns) == list(frame.columns)
 
@@ -203,7 +204,7 @@ def test_a_catalogue_with_idle_and_unplanned_items(cli, save, folder):
     assert (run.exit_code, (folder / "plan.csv").exists()) == (1, True)
     assert "leave out 1 item with no plan: short" in run.stderr
     text = (folder / "o.csv").read_text()
-    assert text == HEADER + "A,production,,W1,W1,4\nA,production,,W2,W2,5\n"
+    assert text == WRITTEN + "A,production,,W1,W1,4,,make,\nA,production,,W2,W2,5,,make,\n"
     assert "2 feasible, 1 infeasible" in cli("audit", "data.csv", "o.csv").stdout
     run = cli("audit", "data.csv", save(text + "B,,,W1,W1,3\n", "o.csv"))
     assert run.exit_code == 2

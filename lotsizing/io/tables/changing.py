@@ -1,6 +1,7 @@
 """Making the changes of `--set` in an item's or a resource's data."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +13,7 @@ from lotsizing.io.tables.text.words import as_key
 from lotsizing.model.decimals import Floats, scaled, typed
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import ABSENT, METHOD_FIELDS, suggestion
-from lotsizing.model.validation import as_sequence, is_number
+from lotsizing.model.validation import as_sequence, is_number, orders_left
 
 Data = dict[str, Any]
 
@@ -51,7 +52,7 @@ def changed_item(data: Any, changes: Sequence[Change], other_methods: Collection
     """
     if not changes or not isinstance(data, dict):
         return data
-    data = dict(data)
+    given, data = data, dict(data)
     methods = parts_of(data, "methods")
     for change in changes:
         field, name = change.field, change.owner
@@ -63,12 +64,17 @@ def changed_item(data: Any, changes: Sequence[Change], other_methods: Collection
             owners = [x for x in methods if str(x.get("name")).casefold() == name.casefold()]
             if not owners and (change.item or name.casefold() not in other_methods):
                 raise InvalidInput(f"cannot set {change}: there is no method named {name!r}")
+        if field == "fixed_lot" and len(owners) > 1 and change.value and not change.sign:
+            example = replace(change, owner=str(owners[0].get("name") or "METHOD"))
+            raise InvalidInput(f"cannot set {change} in several methods; name one, as in {example}")
         for owner in owners:
             is_for_steps = field in TIMES and not change.replaces
             for part in (is_for_steps and parts_of(owner, "operations")) or [owner]:
                 part[field] = _changed(
                     part, change, () if change.periods is None else _labels(data)
                 )
+    if data.get("receipt_orders") and any(change.field == "receipts" for change in changes):
+        data["receipt_orders"] = orders_left(given, data.get("receipts"))
     return data
 
 
@@ -101,6 +107,8 @@ def _changed(owner: Data, change: Change, labels: Sequence[str]) -> Any:
     if change.replaces:
         return change.value
     default = (OF_RESOURCES | OF_ITEMS)[field].default
+    if field == "fixed_lot":
+        return _changed_lots(stated, change, labels)
     if stated is None and default in (None, ABSENT):
         if change.item or (change.is_of_resource and change.owner) or not change.sign:
             raise InvalidInput(f"cannot change {change}: there is none; give it first, with =")
@@ -108,11 +116,7 @@ def _changed(owner: Data, change: Change, labels: Sequence[str]) -> Any:
     old = numbers_in(default if stated is None else stated)
     if old is None or (change.periods and old.size not in (1, len(labels))):
         return stated
-    if not np.isfinite(amount := float(change.value)):
-        return amount
-    factor = typed(amount) if change.sign == "*" else Fraction(bool(change.sign))
-    addend = typed(amount) * {"*": 0, "-": -1}.get(change.sign, 1)
-    new = np.asarray(scaled(old, factor, addend))
+    new = _applied(change, old)
     if change.sign and field in _CLOSED_BY_ZERO:
         new = np.where(old == 0, 0.0, new)
     capacity = numbers_in(owner.get("capacity")) if field == "max_overtime" else None
@@ -125,6 +129,27 @@ def _changed(owner: Data, change: Change, labels: Sequence[str]) -> Any:
     if change.periods is not None:
         new = np.where(_chosen(change, labels), new, old)
     return new if new.ndim else float(new)
+
+
+def _changed_lots(stated: Any, change: Change, labels: Sequence[str]) -> Any:
+    """Fixed lots with the change made. A free lot is no number to add to, and stays free."""
+    lots = as_sequence(stated)
+    lots = [stated] * max(len(labels), 1) if lots is None else list(lots)
+    is_chosen = np.ones(len(lots), bool) if change.periods is None else _chosen(change, labels)
+    for t in np.flatnonzero(is_chosen[: len(lots)]).tolist():
+        if not change.sign:
+            lots[t] = change.value
+        elif is_number(lots[t]) and lots[t] < ABSENT:
+            lots[t] = _applied(change, np.array(lots[t], float)).item()
+    return lots if labels or len(lots) > 1 else lots[0]
+
+
+def _applied(change: Change, old: Floats) -> Floats:
+    if not np.isfinite(amount := float(change.value)):
+        return np.full(old.shape, amount)
+    factor = typed(amount) if change.sign == "*" else Fraction(bool(change.sign))
+    addend = typed(amount) * {"*": 0, "-": -1}.get(change.sign, 1)
+    return np.asarray(scaled(old, factor, addend))
 
 
 def _chosen(change: Change, labels: Sequence[str]) -> Any:

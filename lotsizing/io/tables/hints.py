@@ -130,7 +130,8 @@ NO_PART = (
 # A date on which something is due, and not one on which it starts.
 DUE = (
     "due|deliver|receipt|arriv|need|requir|liefer|fallig|faellig|bedarf|eingang|ankunft|livraison|"
-    "echeance|besoin|entrega|vencim|llegada|chegada|consegna|scadenza|lever|aankomst|dostaw"
+    "echeance|besoin|entrega|vencim|llegada|chegada|consegna|scadenza|lever|aankomst|dostaw|"
+    "finish|complet|promis|expect|^eta$|end(ing)?dat|endtermin|defi[nm]|datafine"
 )
 OPERATION = (
     "operations?|operacion|operacao|operazione|operacja|oper|op|step|routing|seq|sequence|vorgang"

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from lotsizing.io.files.cells import warn
 from lotsizing.io.tables.overrides import Overrides
 from lotsizing.model.faults import Fault, InvalidInput, InvalidInstance
 from lotsizing.model.instance import Instance
 from lotsizing.model.sizes import Size
+
+if TYPE_CHECKING:
+    from lotsizing.io.tables.periods.ordering import OrderedTable
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Items:
     n_lines: Sequence[int] = (0, 0)  # of the bill, and of the routings
     faults: Sequence[Fault] = ()  # of a plant's tables, to be told together with those of its items
     rows: ItemPlaces | None = None
+    firm: "OrderedTable | None" = None  # with the demand's timeline; `io/firm` fixes its lots
     revise: Callable[[Fault], Fault] = lambda fault: fault  # the options that a fault offers
 
     @property

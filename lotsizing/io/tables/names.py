@@ -69,6 +69,21 @@ USUAL_LABELS = {
 # need not give their order, and the cell that says that a field is absent on purpose.
 POSITION = "period_position"
 NOT_SET = "not set"
+# The columns of our list of orders that say nothing of the plan.
+FOR_BUYERS = ("value", "make_or_buy", "supplier")
+
+# What an ERP's column says of an item that is made, and of one that is bought.
+MAKE_OR_BUY = {
+    "make": split(
+        """make, made, m, e, manufacture, manufactured, produce, production, prod order, assembly,
+        in house, in house production, eigenfertigung, fertigungsauftrag, fabrique, fabricado,
+        fabricacion, prodotto, produzione, maken"""
+    ),
+    "buy": split(
+        """buy, bought, b, f, purchase, purchased, external, external procurement, fremdbeschaffung,
+        fremdbezug, einkauf, achat, achete, compra, comprado, acquisto, inkoop, zakup"""
+    ),
+}
 
 # What may follow a name.
 LABEL_ENDINGS = split(

@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from lotsizing.io.files.sources import Options
-from lotsizing.io.tables.schemas import JOINED
+from lotsizing.io.tables.schemas import BESIDE_JSON, JOINED
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import MAX_PERIODS, suggestion
 
@@ -76,7 +76,7 @@ class TableOptions(Options):
             each.name: getattr(self, each.name) for each in fields(self)[len(fields(Options)) :]
         }
         del used["shared_capacity"], used["joins_all_sheets"]
-        used["with_tables"] = dict(self.with_tables).keys() - {"resources", "calendar"}
+        used["with_tables"] = dict(self.with_tables).keys() - {x.name for x in BESIDE_JSON}
         return [flag_for(name) for name in used if used[name]]
 
     def has(self, flag: str, value: str) -> bool:

@@ -182,7 +182,8 @@ def _change(name: str, value: Any, mark: str | None) -> Change:
             scaling = pasted(["--set", f"{name.rstrip('+-')}*={factor}"])
             raise InvalidInput(f"{option}: to change it by {text}, write {scaling}")
         value = _value(field, text, mark, option)
-    if (sign or periods) and (kind in ("text", "flag") or not is_number(value)):
+    is_freed = value is None and _FIELDS[field].has_gaps and not sign
+    if (sign or periods) and not is_freed and (kind in ("text", "flag") or not is_number(value)):
         raise InvalidInput(f"cannot set {name!r}: that takes a field of numbers, and one number")
     if field in SHARES and sign != "*" and is_number(value) and value > 1:
         raise InvalidInput(f"{field} is a share: write {show(value)}%, or {show(value / 100)}")

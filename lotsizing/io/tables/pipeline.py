@@ -35,8 +35,8 @@ from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.overrides import Overrides
 from lotsizing.io.tables.periods.ordering import OrderedTable, order_periods, with_timeline
-from lotsizing.io.tables.periods.timeline import Slots
-from lotsizing.io.tables.schemas import CALENDAR, RESOURCES
+from lotsizing.io.tables.periods.timeline import Slots, Timeline
+from lotsizing.io.tables.schemas import BESIDE_JSON, FIRM
 from lotsizing.io.tables.summary import Summary
 from lotsizing.io.tables.text.naming import Context, Naming
 from lotsizing.model.faults import Fault, InvalidInput, gathered
@@ -91,12 +91,19 @@ def table_items(
         if not unread:
             with gathered(faults):
                 check_together([demand, *joined], resources, overrides)
+        firm = _firm(read, demand.timeline)
+        joined = [each for each in joined if each.table.schema is not FIRM]
         items = build_items(demand, joined, resources, overrides, faults)
         if (faults or lost) and not items.is_plant:  # a catalogue goes on past a bad item
             raise InvalidInput([fault for each in read for fault in unreadable(each)])
     except InvalidInput as error:
         raise InvalidInput([*lost, *map(revise, [*faults, *error.faults])], error.source) from None
-    return replace(items, faults=[*lost, *faults, *items.faults], revise=revise)
+    return replace(items, faults=[*lost, *faults, *items.faults], firm=firm, revise=revise)
+
+
+def _firm(read: Sequence[OrderedTable], timeline: Timeline | None) -> OrderedTable | None:
+    """The firm orders, which are joined to finished items, as they need their lead times."""
+    return next((replace(x, timeline=timeline) for x in read if x.table.schema is FIRM), None)
 
 
 def _read_all(tables: Sequence[Table], summary: Summary, faults: list[Fault]) -> list[OrderedTable]:
@@ -124,18 +131,21 @@ def _known_names(read: Sequence[OrderedTable], key: str) -> set[str | None]:
     return names - {""}
 
 
-def with_resource_tables(
+def with_tables_of_json(
     items: Items, source: Source, options: TableOptions, stack: ExitStack, summary: Summary
 ) -> Items:
-    """A JSON file's items, with the resources of `--with` in place of the file's own."""
+    """A JSON file's items, with firm orders, and with resources in place of the file's own."""
     context = Context(dict(options.with_tables))
     tables = [
         joined_table(Finder(source), Naming(options, schema, context), stack)
-        for schema in (RESOURCES, CALENDAR)
+        for schema in BESIDE_JSON
         if schema.name in context.kinds
     ]
     check_named(tables)
-    read = [read_table(table, summary) for table in tables]
+    read = [read_table(x, summary, items.names if x.schema is FIRM else ()) for x in tables]
+    items = replace(items, firm=_firm(read, None))
+    if not (read := [each for each in read if each.table.schema is not FIRM]):
+        return items
     if any(each.has_column("setup_rate") for each in read):
         raise InvalidInput("a setup_rate is for items in tables, and these are JSON")
     Conversions([], read, {}, is_plant=False)  # for what it refuses

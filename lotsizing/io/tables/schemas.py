@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from lotsizing.io.tables.hints import BASE, CLOSING_FLAG, HOLIDAY, LOSSES, OPENING_FLAG, WORKING_DAY
-from lotsizing.io.tables.names import OWN, OWN_LABELS, POSITION, USUAL, USUAL_LABELS
+from lotsizing.io.tables.names import FOR_BUYERS, OWN, OWN_LABELS, POSITION, USUAL, USUAL_LABELS
 from lotsizing.io.tables.table_fields import (
     BILL_COLUMNS,
+    FIRM_COLUMNS,
     OF_ITEMS,
     OF_RESOURCES,
     ORDER_COLUMNS,
+    RECEIPT_COLUMNS,
     ROUTING_COLUMNS,
 )
 from lotsizing.model.fields import INSTANCE_FIELDS, Field
@@ -54,6 +56,7 @@ class Schema:
     known_labels: tuple[str, ...] = (*OWN_LABELS, *USUAL_LABELS, "method")
     # Headings of this kind alone: the field or label, its rank (see `names`), and its names.
     headings: tuple[tuple[str, int, str], ...] = ()
+    passed_over: tuple[str, ...] = ()  # our own headings that are not read, and need no warning
     # Patterns for headings whose numbers may not be skipped, and the fields that they may be.
     hints: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
@@ -93,6 +96,10 @@ _DUE = """expected date, expected receipt date, expected arrival, promised date,
     required by, schedule date, termin, wunschtermin, bedarfstermin, falligkeitsdatum, echeance,
     requested ship date, requested receipt date, eindt, date prevue,
     fecha prevista, data prevista"""
+_FINISH = """arrival date, arrival period, arrival week, receipt date, eta, finish, finish date,
+    end date, ending date, order finish, order finish date, basic finish date, planned finish,
+    planned end date, completion date, endtermin, eckendtermin, enddatum, date de fin, fecha de fin,
+    data de fim, data fine, einddatum"""
 _PLANT_TEXTS = (("name", OWN, "plant name"), ("description", OWN, "plant description"))
 _CODES = "no, nr, internal reference, default code, reference, ref, code, codigo, codice"
 
@@ -148,7 +155,7 @@ RECEIPTS = Schema(
         ordens de compra, ordini di acquisto, ordini fornitori, inkooporders, zamowienia zakupu""",
     vague_sheets="po, pos, receptions, recepciones, recebimentos, ontvangsten, dostawy",
     labels=("period",),
-    fields=("receipts", *ORDER_COLUMNS),
+    fields=("receipts", *RECEIPT_COLUMNS),
     required=("item", "period", "receipts"),
     repeats="summed",
     skipping="free",
@@ -156,14 +163,51 @@ RECEIPTS = Schema(
     has_past_due=True,
     has_status=True,
     marks=("receipts", "period"),
-    known_fields=OF_ITEMS | ORDER_COLUMNS,
+    known_fields=OF_ITEMS | RECEIPT_COLUMNS,
     headings=(
         ("receipts", USUAL, _OPEN),
         ("receipts", USUAL + 2, _ORDERED),
         ("delivered", USUAL, _DELIVERED),
         ("period", USUAL, "arrival, arrival date, receipt date, eta"),
         ("period", USUAL + 1, _DUE),
+        ("period", USUAL + 9, _FINISH),
     ),
+)
+PRODUCTION_ORDERS = replace(
+    RECEIPTS,
+    name="production_orders",
+    sheets="""production order, released production orders, work orders, manufacturing orders,
+        shop orders, fertigungsauftrage, fertigungsauftraege, produktionsauftrage,
+        ordres de fabrication, ordenes de fabricacion, ordenes de produccion, ordens de producao,
+        ordini di produzione, productieorders, zlecenia produkcyjne""",
+    vague_sheets="",
+)
+FIRM = Schema(
+    name="firm",
+    subject="quantity",
+    sheets="""firm orders, firm planned orders, firmed orders, firmed planned orders, fixed orders,
+        frozen orders, fixierte planauftrage, fixierte auftrage, fest geplante auftrage,
+        ordres fermes, ordres planifies fermes, ordenes firmes, ordenes en firme, ordens firmes,
+        ordini confermati, vaste orders""",
+    labels=("period", "method"),  # the period is that of arrival
+    fields=(*FIRM_COLUMNS,),
+    required=("item", "period", "quantity"),
+    stand_ins={"period": "start"},
+    repeats="summed",
+    skipping="free",
+    may_be_empty=True,
+    has_status=True,
+    marks=("quantity", "start", "period"),
+    known_fields=FIRM_COLUMNS,
+    headings=(
+        ("quantity", OWN, "quantity, fixed lot"),
+        ("quantity", USUAL, f"{_ORDERED}, planned quantity, planned qty, planmenge, gesamtmenge"),
+        ("quantity", USUAL + 2, f"{_OPEN}, production, lot size"),
+        ("period", OWN, "arrival"),
+        ("period", USUAL + 1, _DUE),
+        ("period", USUAL + 9, _FINISH),
+    ),
+    passed_over=("resource", *FOR_BUYERS),
 )
 SALES_ORDERS = replace(
     RECEIPTS,
@@ -179,6 +223,7 @@ SALES_ORDERS = replace(
     fields=("demand", *ORDER_COLUMNS),
     required=("item", "period", "demand"),
     marks=("demand", "period"),
+    known_fields=OF_ITEMS | ORDER_COLUMNS,
     headings=(
         ("demand", USUAL, _OPEN),
         ("demand", USUAL + 2, _ORDERED),
@@ -391,6 +436,7 @@ PLAN = Schema(
     headings=(
         ("production", OWN, "production, lot, lots, quantity, qty, lot size, planned quantity"),
     ),
+    passed_over=FOR_BUYERS,
 )
 
 # The kinds that `--with` and a workbook's sheets can join to the demand, in the order of reading:
@@ -405,9 +451,12 @@ JOINED = {
         ROUTINGS,
         STOCK,
         RECEIPTS,
+        PRODUCTION_ORDERS,
         RESOURCES,
         CALENDAR,
+        FIRM,
     )
 }
+BESIDE_JSON = (RESOURCES, CALENDAR, FIRM)  # the kinds that `--with` can join to a JSON file
 # The sheets that `read` and `read_many` join without being asked.
 PLAIN_SHEETS = tuple(schema.name for schema in (ITEMS, METHODS, RECEIPTS, RESOURCES))

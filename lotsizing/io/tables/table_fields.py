@@ -11,13 +11,6 @@ def _by_name(*fields: Field) -> dict[str, Field]:
 
 
 ITEM_RATES = _by_name(
-    Field("unit_value", "item", "number", None, "cost", headings="""
-        item value, value per unit, standard cost, std cost, standard price, cost price,
-        valuation rate, valuation price, moving average price, moving price, average cost,
-        standardpreis, bewertungspreis, einstandspreis, gleitender preis, stuckwert,
-        valeur unitaire, cout standard, prix de revient, valor unitario, coste estandar,
-        costo estandar, custo padrao, valore unitario, costo standard, kostprijs,
-        standaardkostprijs, wartosc jednostkowa, koszt standardowy, cena standardowa"""),
     Field("price_unit", "item", "number", 1.0, is_positive=True, headings="""
         price quantity, preiseinheit, unite de prix, unidad de precio, unita di prezzo,
         prijseenheid, jednostka ceny"""),
@@ -39,6 +32,22 @@ RESOURCE_RATES = _by_name(
         tariffa di attrezzaggio, omsteltarief, stawka przezbrojenia"""),
 )  # fmt: skip
 ORDER_COLUMNS = _by_name(Field("delivered", "item", "number", 0.0, "quantity"))
+RECEIPT_COLUMNS = ORDER_COLUMNS | _by_name(
+    Field("order", "item", "text", None, is_descriptive=True, headings="""
+        po, order, purchase order, purchasing document, purch doc, document, doc, order reference,
+        production order, prod order, work order, manufacturing order, mo, wo, ebeln, aufnr,
+        bestellung, bestell, einkaufsbeleg, beleg, auftrag, auftrags, fertigungsauftrag, commande,
+        bon de commande, pedido, orden, orden de compra, ordem, ordine, inkooporder, zamowienie"""),
+)  # fmt: skip
+FIRM_COLUMNS = _by_name(
+    Field("quantity", "method", "number", None, "quantity"),
+    Field("start", "method", "text", None, headings="""
+        start date, starting date, start period, start week, start month, start day, release,
+        release date, release period, release week, order start, order start date, basic start date,
+        planned start, planned start date, scheduled start, starttermin, startdatum, eckstarttermin,
+        beginn, date de debut, date de lancement, fecha de inicio, fecha de lanzamiento,
+        data de inicio, data inizio, begindatum, data rozpoczecia"""),
+)  # fmt: skip
 
 _BOTH = _by_name(
     Field("base_quantity", "method", "number", 1.0, "quantity", is_positive=True, headings="""
@@ -81,7 +90,9 @@ ROUTING_COLUMNS = _BOTH | _by_name(
 
 OF_ITEMS = INSTANCE_FIELDS | ITEM_RATES
 OF_RESOURCES = RESOURCE_FIELDS | RESOURCE_RATES
-ALL_FIELDS = OF_RESOURCES | ORDER_COLUMNS | BILL_COLUMNS | ROUTING_COLUMNS | OF_ITEMS
+ALL_FIELDS = OF_RESOURCES | RECEIPT_COLUMNS | FIRM_COLUMNS | BILL_COLUMNS | ROUTING_COLUMNS
+ALL_FIELDS |= OF_ITEMS
+DESCRIPTIVE = {name for name, each in ALL_FIELDS.items() if each.is_descriptive}
 TEXTS = {*TEXT_FIELDS, *(name for name, each in ALL_FIELDS.items() if each.kind == "text")}
 DURATIONS = (*where(kind="duration"), "offset")
 TIMES = tuple(where(owner="method", unit="time"))

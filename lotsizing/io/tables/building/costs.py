@@ -12,7 +12,7 @@ from lotsizing.io.tables.changing import Data, changed_item, numbers_in, parts_o
 from lotsizing.io.tables.overrides import Change
 from lotsizing.io.tables.periods.lengths import NoLength, period_days
 from lotsizing.io.tables.periods.timeline import Slots, Timeline
-from lotsizing.io.tables.table_fields import ITEM_RATES
+from lotsizing.io.tables.table_fields import ITEM_RATES, OF_ITEMS
 from lotsizing.model.decimals import scaled, typed, typed_array
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.text import show
@@ -49,14 +49,16 @@ class Costs:
         if (per := rates.get("price_unit", 1)) != 1:
             for method in data.get("methods", [data]):
                 _divide(method, "unit_cost", per)
+            _divide(data, "unit_value", per)
         plain = [x for x in changes if x.field not in (*ITEM_RATES, *_WORKED_OUT)]
         data = changed_item(data, plain, self.methods)
+        value = Validator().single(data.get("unit_value"), OF_ITEMS["unit_value"])
         is_replaced = any(x.field == "holding_cost" and x.replaces for x in changes)
-        if {"unit_value", "holding_rate"} <= rates.keys() and not is_replaced:
+        if value is not None and "holding_rate" in rates and not is_replaced:
             if "holding_cost" in data:
                 remark("kept each holding_cost that is stated, in place of value × rate")
             else:
-                yearly = rates["unit_value"] / per * rates["holding_rate"]
+                yearly = typed(value) * rates["holding_rate"]
                 data["holding_cost"] = by_days(1.0, yearly / 365, self._days(slots))
         for method in data.get("methods", [data]) if self.setup_rates else ():
             self._add_setup_costs(method)

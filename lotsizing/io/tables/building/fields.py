@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lotsizing.io.tables.building.conversions import Conversions
+from lotsizing.io.tables.building.descriptions import describe, described, receipt_orders
 from lotsizing.io.tables.building.durations import in_periods
 from lotsizing.io.tables.building.joins import Join
 from lotsizing.io.tables.building.values import Values
@@ -17,11 +18,12 @@ from lotsizing.io.tables.periods.ordering import Cells, OrderedTable
 from lotsizing.io.tables.periods.timeline import Reach, Slots
 from lotsizing.io.tables.table_fields import DURATIONS
 from lotsizing.io.tables.text.headings import FieldKey
-from lotsizing.model.decimals import typed
+from lotsizing.model.decimals import typed, typed_array
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.fields import METHOD_FIELDS
 
 _TIMED = ("lead_time", "initial_backlog", "ending_stock")
+_FIRST_KEPT = ("name", "description", "supplier", "make_or_buy")
 
 _Found = list[tuple[FieldKey, Cells]]
 Fields = dict[FieldKey, tuple[Any, Cells]]  # each value, and the cells that state it
@@ -56,6 +58,14 @@ class FieldReader:
                 for remark in filter(None, told.remarks):
                     values.remark(remark)
             key = method and self.methods[method.casefold()], field
+            if field == "order":
+                amounts = next(x for k, x in found if k[1] == "receipts" and x.grid is cells.grid)
+                orders, _ = stated.setdefault((None, "receipt_orders"), ([], cells))
+                orders += receipt_orders(cells, amounts)
+                continue
+            if cells.grid.table.naming.context.only_describes(field):
+                describe(stated, key, cells, values)
+                continue
             is_replaced = (None, field) in replaced or key in replaced
             known = len(values.faults)
             value: Any = values.of(field, cells) if len(cells.records) else None
@@ -67,6 +77,11 @@ class FieldReader:
                 value, is_replaced = None, True  # items that are planned apart have no use for it
             if field == "demand" and key in stated:  # orders consume the forecast
                 stated[key] = np.maximum(stated[key][0], value), stated[key][1]
+            elif value is not None and key in stated and _are_orders(cells, stated[key][1]):
+                stated[key] = (
+                    np.asarray(typed_array(stated[key][0]) + typed_array(value), float),
+                    cells,
+                )
             elif value is not None:
                 values.faults += _state(stated, key, value, cells)
             if is_replaced:
@@ -76,7 +91,8 @@ class FieldReader:
         methods = dict.fromkeys(method for method, _ in stated if method)
         for field in METHOD_FIELDS if methods else ():  # a column for no method is for all
             if shared := stated.pop((None, field), None):
-                faults = [f for method in methods for f in _state(stated, (method, field), *shared)]
+                its = described(field, list(methods))
+                faults = [f for method in its for f in _state(stated, (method, field), *shared)]
                 values.faults += faults * ((None, field) not in replaced)
         return stated, slots
 
@@ -108,6 +124,10 @@ class FieldReader:
         return found, slots, faults
 
 
+def _are_orders(*cells: Cells) -> bool:
+    return all(each.grid.table.schema.subject == "receipts" for each in cells)
+
+
 def _reach(found: _Found, changes: Sequence[Change]) -> Reach:
     """A lead time or a backlog needs the file's first period, and an ending stock its last."""
     replaced = replaced_by(changes)
@@ -137,7 +157,7 @@ def _state_past_due(stated: Fields, amount: float, demand: OrderedTable) -> list
 def _state(stated: Fields, key: FieldKey, value: Any, cells: Cells) -> list[Fault]:
     """Keep a field's first value. A second one must be the same."""
     first, origin = stated.setdefault(key, (value, cells))
-    if first is value or key[1] in ("name", "description") or np.all(first == value):
+    if first is value or key[1] in _FIRST_KEPT or np.all(first == value):
         return []
     place = origin.fault(0, "")
     where = ", ".join(

@@ -34,11 +34,12 @@ from lotsizing.io.tables.schemas import BOM, ITEMS, ROUTINGS, Schema
 from lotsizing.io.tables.table_fields import ITEM_RATES, TIMES
 from lotsizing.io.tables.text.headings import FieldKey
 from lotsizing.model.faults import Fault, InvalidInput, gathered
-from lotsizing.model.fields import LINE_FIELDS, METHOD_FIELDS
+from lotsizing.model.fields import LINE_FIELDS, METHOD_FIELDS, where
 from lotsizing.model.instance import Instance
 from lotsizing.model.text import listed
 
 _MOST_REMARKS = 5
+_OF_A_LOT = where(owner="method").keys()
 
 
 def build_items(
@@ -55,7 +56,7 @@ def build_items(
     builder = _Builder(demand, joined, resources, overrides, faults)
     keys, overrides, lines = builder.keys, builder.overrides, builder.lines
     named = {field for _, field in keys}
-    is_shared = any(method is None and field in METHOD_FIELDS for method, field in keys)
+    is_shared = any(method is None and field in _OF_A_LOT for method, field in keys)
     tables = [each.table for each in (demand, *joined)]
     return Items(
         demand.table.origin.source,
@@ -244,10 +245,10 @@ class _Builder:
         methods: dict[str, Data] = {}
         for (method, field), (value, _) in stated.items():
             (methods.setdefault(method, {"name": method}) if method else data)[field] = value
-        is_bare = not methods and not data.keys() & METHOD_FIELDS
+        is_bare = not methods and not data.keys() & _OF_A_LOT
         if self.methods and is_bare and not self.lines:
             first = next(iter(self.methods.values()))
-            methods = {first: {"name": first}}
+            methods = {first: {x: data.pop(x) for x in METHOD_FIELDS if x in data}}
         if methods:
             data["methods"] = [fields | {"name": method} for method, fields in methods.items()]
         return data

@@ -11,7 +11,16 @@ from lotsizing.io.tables.periods.joining import places
 from lotsizing.io.tables.periods.labels import PAST_DUE
 from lotsizing.io.tables.periods.ordering import Cells, OrderedTable, Stated
 from lotsizing.io.tables.periods.timeline import Slots
-from lotsizing.io.tables.schemas import ITEMS, METHODS, RECEIPTS, SALES_ORDERS, STOCK, Schema
+from lotsizing.io.tables.schemas import (
+    ITEMS,
+    METHODS,
+    PRODUCTION_ORDERS,
+    RECEIPTS,
+    SALES_ORDERS,
+    STOCK,
+    Schema,
+)
+from lotsizing.io.tables.table_fields import DESCRIPTIVE
 from lotsizing.io.tables.text.headings import FieldKey
 from lotsizing.io.tables.text.words import as_key, folded, spelt_otherwise, squeezed
 from lotsizing.model.faults import Fault, InvalidInput
@@ -138,7 +147,7 @@ class MethodRows(Join):
     """A row for each item and method."""
 
     def needs_row(self, stated: Iterable[FieldKey]) -> bool:
-        return not any(field in METHOD_KEYS for _, field in stated)
+        return not any(field in METHOD_KEYS and field not in DESCRIPTIVE for _, field in stated)
 
     def cells(self, records: Indices, slots: Slots) -> Stated:
         grid, column = self.grid, self.columns.method
@@ -167,7 +176,7 @@ class StockRows(Join):
 
 
 class ReceiptRows(Join):
-    """Firm orders. One that is due before the plan starts counts in its first period."""
+    """Orders under way. One that is due before the plan starts counts in its first period."""
 
     what = "receipts"
 
@@ -227,5 +236,6 @@ JOINS: dict[Schema, type[Join]] = {
     METHODS: MethodRows,
     STOCK: StockRows,
     RECEIPTS: ReceiptRows,
+    PRODUCTION_ORDERS: ReceiptRows,
     SALES_ORDERS: OrderRows,
 }

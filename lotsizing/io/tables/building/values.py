@@ -16,7 +16,7 @@ from lotsizing.io.tables.periods.timeline import Slots
 from lotsizing.io.tables.table_fields import TEXTS
 from lotsizing.model.decimals import Floats, typed
 from lotsizing.model.faults import Fault
-from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES, where
+from lotsizing.model.fields import ABSENT, ITEM_SERIES, METHOD_SERIES, where
 from lotsizing.model.text import show
 
 _SUMMED = where(role="flow")
@@ -46,6 +46,8 @@ class Values:
             stated = list(map(flag_of, texts)) if field in _FLAGS else texts
             return self._single(field, cells, stated)
         values, slots = cells.numbers(), cells.slots
+        if field == "fixed_lot":
+            return self._fixed_lots(cells, values)
         is_series = slots is not None and (field in ITEM_SERIES or field in METHOD_SERIES)
         if slots is not None and slots.has_later:  # these count as padding before the first period
             is_later = slots.positions >= len(slots.labels)
@@ -89,6 +91,30 @@ class Values:
         if slots is None or not is_series or np.isnan(values[slots.positions >= 0]).all():
             return self._single(field, cells, [x if x < np.inf else "" for x in values.tolist()])
         return self._series(field, cells, values, slots)
+
+    def _fixed_lots(self, cells: Cells, values: Floats) -> Any:
+        """A blank lot is free, and so is one that has no row. Those of one bucket add up."""
+        for k in np.flatnonzero(np.isinf(values) | (values < 0)).tolist():
+            problem = f"must be 0 or more, not {show(values[k])}"
+            problem = cells.grid.problem(*cells.where(k)) if np.isinf(values[k]) else problem
+            self.faults.append(cells.fault(k, problem))
+        is_dash = [cells.grid.is_odd(*cells.where(k)) for k in range(len(values))]
+        if not (is_fixed := (values >= 0) & (values < np.inf) & ~np.array(is_dash)).any():
+            return None
+        heading, slots = cells.grid.table.naming.heading(cells.title), cells.slots
+        is_clear = heading.is_named or cells.title.endswith("fixed_lot")
+        if not is_clear and (slots is None or (values == values[0]).all()):
+            fault = cells.fault(0, "is this the size of any lot, or a lot in every period?")
+            ways = (column_option(x, cells.title) for x in ("lot_multiple", "fixed_lot"))
+            self.faults.append(settled_by(fault, *ways, ignore_option(cells.title)))
+        if slots is None:
+            return self._single("fixed_lot", cells, values[is_fixed].tolist())
+        is_within = (slots.positions >= 0) & (slots.positions < len(slots.labels))
+        if values[is_fixed & ~is_within].any():
+            self.remark("skipped the fixed lots outside the plan; one under way is a receipt")
+        within = Slots(slots.labels, slots.positions[is_fixed & is_within])
+        has_lot = np.isin(np.arange(len(slots.labels)), within.positions)
+        return np.where(has_lot, sums(values[is_fixed & is_within], within), ABSENT)
 
     def _is_no_limit(self, field: str, cells: Cells) -> bool:
         """An ERP writes 0 for no maximum. Under the field's own name, 0 is a limit."""

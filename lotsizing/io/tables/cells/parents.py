@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from lotsizing.io.files.cells import BrokenCell
 from lotsizing.io.tables.cells.grid import Grid, Indices
 from lotsizing.io.tables.columns.parts import Columns
+from lotsizing.io.tables.text.headings import is_total
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.text import show
@@ -21,6 +22,28 @@ TOP = -1
 
 _LEVEL = re.compile(r"(?:[^\w]*|[^\W\d]+[ .]*|_+)(\d{1,4})(?:\.0)?\W*")
 _OUTLINE = re.compile(r"[1-9]\d*(\.\d+)*\.?")
+
+
+def without_totals(grid: Grid, columns: Columns) -> None:
+    """Drop the totals among a bill's lines. A line that sums up nothing is a component so named."""
+    key, fields = columns.key[0], {name: k for (_, name), k in columns.fields.items()}
+    is_named = np.array([is_total(x, bare=True) for x in grid.distinct(key)], bool)[grid.codes[key]]
+    owner, amounts = (
+        fields.get("level", fields.get("parent", key)),
+        grid.numbers[fields["quantity"]],
+    )
+    is_placed = grid.filled(owner) | (grid.table.options.fill_down and "level" not in fields)
+    lines, is_kept = np.where(np.isfinite(amounts) & ~is_named, amounts, 0), ~is_named
+    for row in np.flatnonzero(is_named & is_placed).tolist():
+        is_sibling = grid.codes[owner][:row] == grid.codes[owner][row]
+        sums = lines[:row][::-1].cumsum()[1:], lines[:row][is_sibling][::-1].cumsum()[-1:]
+        is_sum = np.isclose(np.concatenate(sums), amounts[row]).any()
+        is_kept[row] = not is_sum and (amounts[row] > 0 or "level" in fields)
+    if not is_kept.all():
+        more = f" and {count:,} more" if (count := (~is_kept).sum() - 1) else ""
+        cell = grid.fault(int(is_kept.argmin()), key, "").cell
+        grid.table.origin.warn(f"skipped the total at {cell}{more}")
+        grid.keep(is_kept)
 
 
 def with_parents(grid: Grid, columns: Columns) -> Columns:

@@ -17,7 +17,7 @@ from lotsizing.io.tables.cells.amounts import (
 from lotsizing.io.tables.cells.filters import apply_filters
 from lotsizing.io.tables.cells.grid import Grid, Groups
 from lotsizing.io.tables.cells.measures import with_measures
-from lotsizing.io.tables.cells.parents import PARENT, with_parents
+from lotsizing.io.tables.cells.parents import PARENT, with_parents, without_totals
 from lotsizing.io.tables.columns.labels import possible_timelines
 from lotsizing.io.tables.columns.parts import Columns
 from lotsizing.io.tables.locate.table import Table
@@ -51,6 +51,7 @@ def parse_cells(columns: Columns, items: Collection[str | None] = ()) -> ParsedT
     columns = with_measures(grid, columns)
     continued: Collection[int] = ()
     if "parent" in schema.fields:
+        without_totals(grid, columns)
         columns = with_parents(grid, columns)
         if table.options.fill_down and (parent := columns.fields.get((None, "parent"))) is not None:
             continued = np.flatnonzero(~grid.filled(parent))

@@ -119,7 +119,8 @@ class Records:
         has_total = any(is_total(text) and text not in self._items for text in periods)
         if self._position is not None and readings(cells[self._position]):
             return False
-        if items and items[0] in self._items and not has_total:
+        is_component = bool(self.table.schema.item_means) and any(items)  # see `without_totals`
+        if items and (items[0] in self._items or is_component) and not has_total:
             return False
         if any(items) or any(periods):
             # "Total Care" and "bolt Total" may be products, but not on a row that lacks a label.

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from lotsizing.io.tables.advice import Arguments, column_option, ignore_option, settled_by
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.schemas import Schema
-from lotsizing.io.tables.table_fields import OF_ITEMS, SHARES, TIMES
+from lotsizing.io.tables.table_fields import DESCRIPTIVE, OF_ITEMS, SHARES, TIMES
 from lotsizing.io.tables.text.content import has_amounts
 from lotsizing.io.tables.text.headings import (
     FieldKey,
@@ -101,7 +101,7 @@ def _strict_problem(heading: Heading, schema: Schema, *, has_numbers: bool) -> _
 
 def _likeness_problem(heading: Heading) -> _Problem:
     text = heading.text
-    if heading.word in OF_ITEMS:
+    if heading.word in OF_ITEMS.keys() - DESCRIPTIVE:
         if heading.method and heading.word not in METHOD_FIELDS:
             return f"{heading.word} belongs to the item, not to a method", [ignore_option(text)]
         if "%" in text and heading.word not in ("name", "description", *SHARES):

@@ -1,14 +1,16 @@
-"""The columns that belong to others: a bill's two items, a time's unit, and what is delivered."""
+"""Columns whose part hangs on their cells or on other columns, such as a bill's two items."""
 
 from collections.abc import Collection
 from dataclasses import replace
 
 from lotsizing.io.files.cells import is_blank, text_of
-from lotsizing.io.tables.columns.fields import rivals
+from lotsizing.io.tables.columns.fields import Candidates, rivals
 from lotsizing.io.tables.columns.parts import Columns
 from lotsizing.io.tables.hints import BASIS, STILL_OPEN
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import USUAL
+from lotsizing.io.tables.table_fields import TEXTS
+from lotsizing.io.tables.text.content import Look, look_of
 from lotsizing.io.tables.text.headings import Heading
 from lotsizing.io.tables.text.units import unit_and_per
 from lotsizing.io.tables.text.words import has_words, squeezed
@@ -23,6 +25,42 @@ def without_line_numbers(table: Table, items: Collection[str | None]) -> Table:
         return table
     headings = [Heading(x.text) if k in idle else x for k, x in enumerate(table.headings)]
     return replace(table, headings=headings)
+
+
+def without_blank_items(table: Table, items: Collection[str | None]) -> Table:
+    """The orders of a lone item that has no name leave its column blank."""
+    blank = [k for k in table.headed("item") if all(map(is_blank, table.sampled(k)))]
+    if not (blank and table.sample and list(items) == [None]):
+        return table
+    headings = [
+        Heading(x.text, is_ignored=True) if k in blank else x for k, x in enumerate(table.headings)
+    ]
+    return replace(table, headings=headings)
+
+
+def with_plain_descriptions(columns: Columns, candidates: Candidates) -> Candidates:
+    """A field that changes no plan takes the first column that plainly states it, or else none.
+
+    A supplier that varies between an item's rows stays skipped, as it may be a part of the key.
+    """
+    table, kept = columns.table, Candidates()
+    owner = [*columns.key, *([] if columns.method is None else [columns.method])]
+
+    def is_plain(k: int, field: str) -> bool:
+        heading, cells = table.headings[k], table.sampled(k)
+        if heading.is_named or field == "order":
+            return True
+        rows = {x for x in zip(*map(table.sampled, (*owner, k)), strict=True) if x[-1] != ""}
+        is_number = look_of(cells) not in (Look.NAMES, Look.PERIODS) and not heading.note
+        is_number &= "%" not in heading.text and "/" not in heading.text
+        return len({x[:-1] for x in rows}) == len(rows) and (is_number or field in TEXTS)
+
+    for key, found in candidates.items():
+        if table.naming.context.only_describes(key[1]):
+            found = sorted(found, key=lambda k: table.headings[k].rank)
+            found = [k for k in found if is_plain(k, key[1])][:1]
+        kept |= {key: found} if found else {}
+    return kept
 
 
 def names_any(table: Table, index: int, items: Collection[str | None]) -> bool:

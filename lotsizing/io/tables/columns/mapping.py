@@ -11,7 +11,9 @@ from lotsizing.io.tables.columns.layouts import joined_layout, main_layout, refu
 from lotsizing.io.tables.columns.lines import (
     names_any,
     with_items_named,
+    with_plain_descriptions,
     with_unit_columns,
+    without_blank_items,
     without_idle_delivered,
     without_line_numbers,
 )
@@ -21,7 +23,7 @@ from lotsizing.io.tables.text.content import Look, look_of
 from lotsizing.io.tables.text.headings import key_text
 from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import INSTANCE_FIELDS, NAME_FIELDS
+from lotsizing.model.fields import NAME_FIELDS, where
 from lotsizing.model.text import listed
 
 
@@ -32,10 +34,12 @@ def map_columns(
 ) -> Columns:
     """Give each column its part. `items` are those that the tables before this one name."""
     schema, table = table.schema, with_items_named(without_line_numbers(table, items), items)
+    table = without_blank_items(table, items)
     filters = [(k, each) for each in table.naming.filters() for k in table.titled(each.heading)[:1]]
     columns = Columns(table, label_columns(table, schema.key), filters=filters)
     candidates = _candidates(columns)
     columns = layout(columns, candidates)
+    candidates = with_plain_descriptions(columns, candidates)
     if columns.wide:
         candidates.pop((None, str(schema.across)), None)
     chosen = {key: min(x, key=lambda k: table.headings[k].rank) for key, x in candidates.items()}
@@ -100,7 +104,7 @@ def _with_unnamed_measure(columns: Columns) -> Columns:
         named = {each.word: each for each in map(table.naming.heading, cells)}
         if "demand" not in named:
             continue
-        fields = (named.keys() & INSTANCE_FIELDS.keys()) - {*NAME_FIELDS}
+        fields = (named.keys() & where().keys()) - {*NAME_FIELDS}
         may_vary = columns.wide or (table.options.bucket and len(cells) > 1)
         is_plain = may_vary and index not in columns.key and not named["demand"].is_usual
         if len(fields) > 1 or is_plain:

@@ -12,7 +12,7 @@ from lotsizing.io.tables.overrides import Overrides
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.io.tables.table_fields import TIMES
 from lotsizing.io.tables.text.content import has_amounts
-from lotsizing.io.tables.text.headings import Heading, heading, hinted_fields
+from lotsizing.io.tables.text.headings import Heading, hinted_fields
 from lotsizing.io.tables.text.units import is_speed, speed_unit
 from lotsizing.io.tables.text.words import folded, has_words
 from lotsizing.model.faults import Fault, InvalidInput
@@ -97,9 +97,9 @@ def check_missing_value(tables: Sequence[OrderedTable], overrides: Overrides) ->
     titled = [(x, k) for x in may_hold for k in (*x.columns.fields.values(), *x.columns.skipped())]
     has_cost = overrides.sets("holding_cost") or any(x.has_column("holding_cost") for x in tables)
     for data, k in titled if not (has_rate or has_cost) else ():
-        if "unit_value" in (data.table.headings[k].word, heading(data.table.title(k)).word):
+        if data.table.headings[k].word == "unit_value" != (title := data.table.title(k)):
             remedy = "--holding-rate 25%, or the like, makes a holding_cost of it"
-            data.table.origin.warn(f"{data.table.title(k)!r} is not used; {remedy}")
+            data.table.origin.warn(f"{title!r} plays no part in the plan; {remedy}")
     if has_rate and not has_value and (None, "holding_cost") not in overrides.replaced:
         priced = [
             data.table.title(k)

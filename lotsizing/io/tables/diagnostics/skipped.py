@@ -67,7 +67,8 @@ def check_no_subtotals(data: OrderedTable) -> None:
     for row, name in enumerate(table.sampled(columns.key[0])):
         rows_of.setdefault(name, []).append(row)
     amounts = amounts_in(table.sampled(index))
-    for k in (k for k in columns.skipped() if k in data.grid.hashes):
+    orders = [k for (_, field), k in columns.fields.items() if field == "order"]
+    for k in (*orders, *(k for k in columns.skipped() if k in data.grid.hashes)):
         texts = list(map(text_of, table.sampled(k)))
         for rows in (rows for rows in rows_of.values() if len(rows) > 1):
             odd = [row for row in rows if not texts[row] or is_total(texts[row])]

@@ -20,6 +20,7 @@ from lotsizing.model.fields import (
     NAME_FIELDS,
     TEXT_FIELDS,
     nearest_name,
+    where,
 )
 
 FieldKey = tuple[str | None, str]  # the method's name, and the field
@@ -87,7 +88,7 @@ def _spellings(word: str, name: str, rank: int) -> Iterator[tuple[str, int]]:
             yield from ((stem + ending, rank) for ending in ("", *names.LABEL_ENDINGS, "#"))
             yield f"{stem}name", rank + 1
         yield from ((ending + name, rank) for ending in names.LABEL_ENDINGS)
-    elif word in ("item", "period", "method", "resource", "operation"):
+    elif word in ("item", "period", "method", "resource", "operation", "supplier", "order"):
         for ending in (*names.LABEL_ENDINGS, "#"):
             yield name + ending, rank
             yield from ((ending + of + name, max(rank, USUAL)) for of in ("", "de", "do", "del"))
@@ -200,7 +201,7 @@ def _bare(text: str) -> str:
 @cache
 def _field_names() -> dict[str, str]:
     """The names of numeric fields that are long enough to tell a slip from another word."""
-    own = {field: field for field in INSTANCE_FIELDS if field not in TEXT_FIELDS}
+    own = {field: field for field in where() if field not in TEXT_FIELDS}
     return own | {
         name: field
         for field in own
@@ -222,7 +223,7 @@ def resembles_field(text: str) -> bool:
     """Whether an unknown heading is too much like a field's name to be skipped."""
     name = squeezed(_bare(text))
     # Not the fields that hold names, or "source" would be refused for "resource".
-    fields = [squeezed(field) for field in INSTANCE_FIELDS if field not in NAME_FIELDS]
+    fields = [squeezed(field) for field in where() if field not in NAME_FIELDS]
     is_stem = name != "unit" and f"{name}cost" in fields
     if "leadtime" in name:  # it may be a supplier's, or a variance: only the user can tell
         return True

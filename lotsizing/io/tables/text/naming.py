@@ -9,7 +9,13 @@ from lotsizing.io.files.cells import Cell, column_letters, text_of
 from lotsizing.io.tables.names import NAMED
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.schemas import DEMAND, JOINED, Schema
-from lotsizing.io.tables.table_fields import ALL_FIELDS, DURATIONS, OF_ITEMS, OF_RESOURCES
+from lotsizing.io.tables.table_fields import (
+    ALL_FIELDS,
+    DESCRIPTIVE,
+    DURATIONS,
+    OF_ITEMS,
+    OF_RESOURCES,
+)
 from lotsizing.io.tables.text.headings import LABELS, FieldKey, Heading, heading
 from lotsizing.io.tables.text.units import time_unit_in, time_unit_named, unit_in
 from lotsizing.io.tables.text.words import LONGEST, NOTE, as_key, note_of, squeezed
@@ -33,12 +39,16 @@ class Context:
 
     kinds: Collection[str] = ()  # of its tables
     methods: Collection[str] = ()  # that are named like a kind
-    has_rate: bool = True  # for holding, without which a unit value is of no use
+    has_rate: bool = True  # for holding, without which a unit value changes no plan
 
     @property
     def has_resources(self) -> bool:
         """Whether a "machine" or a "line" is taken for the resource."""
         return not {"resources", "calendar", "routings"}.isdisjoint(self.kinds)
+
+    def only_describes(self, field: str | None) -> bool:
+        """Whether a field changes no plan, so that no fault in it is worth a refusal."""
+        return field in DESCRIPTIVE and not (field == "unit_value" and self.has_rate)
 
     def scope_of(self, text: str) -> tuple[str | None, str]:
         """The kind of table that an option is for, if it names one, and the rest of it."""
@@ -138,9 +148,10 @@ class Naming:
         An option that has the very text of another heading in the `row` is not for this one.
         """
         found = heading(text_of(cell), self.schema)
-        is_idle = found.word == "resource" and found.is_usual and not self.has_resources
-        if is_idle or (found.word == "unit_value" and not self.context.has_rate):
+        if found.word == "resource" and found.is_usual and not self.has_resources:
             found = Heading(found.text)
+        if found.text.casefold() in self.schema.passed_over:
+            found = Heading(found.text, is_ignored=True)
         if not self._exact:
             return found
         text = found.text or ("" if column is None else column_letters(column))
