@@ -5,13 +5,14 @@ from functools import cached_property
 from typing import Any
 
 from lotsizing.model.checked import Checked, Violation
+from lotsizing.model.figures import amount, at_least
 from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
 from lotsizing.model.plan import CostBreakdown, holding_entry
 from lotsizing.model.plant import Plant, format_of_plant
 from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
-from lotsizing.model.text import counted, html_lines, plain, show
+from lotsizing.model.text import counted, html_lines, plain
 from lotsizing.solvers.arguments import check_budget
 from lotsizing.solvers.overproduction import overproduction
 from lotsizing.solvers.protocol import Claim, Run
@@ -108,7 +109,7 @@ class Audit(Checked):
 def audit_lines(found: Audit) -> list[str]:
     """The outcome in a line, then each violation."""
     if found.feasible:
-        return [f"feasible, cost {show(found.cost, 12)}{_beside_the_best(found)}"]
+        return [f"feasible, cost {amount(found.cost)}{_beside_the_best(found)}"]
     outcome = f"infeasible: {counted(len(found.violations), 'violation')}"
     return [outcome, *map(str, found.violations)]
 
@@ -124,24 +125,24 @@ def _beside_the_best(found: Audit) -> str:
             return f"; {surplus}"
         if is_cheaper(cost, best.cost):
             ours = "best plan found," if found.optimum is None else "optimum"
-            saving = f"{show(best.cost - cost, 10)} below the {ours} of {show(best.cost, 12)}"
+            saving = f"{amount(best.cost - cost)} below the {ours} of {amount(best.cost)}"
             return f", which is {saving}: {surplus}"
     if cost < bound and found._differs(bound):
-        figure = f"{'bound' if found.optimum is None else 'optimum'} of {show(bound, 12)}"
-        return f", which is {show(bound - cost, 10)} below the solver's {figure}; {_OUR_FAULT}"
+        figure = f"{'bound' if found.optimum is None else 'optimum'} of {amount(bound)}"
+        return f", which is {amount(bound - cost)} below the solver's {figure}; {_OUR_FAULT}"
     if claim.refuted and found.optimum is None:
         return f"; {UNSOUND}; {_OUR_FAULT}"
     if found.optimum is None and not found.plant:  # for an item, that is rare and has a reason
         return f"; the optimum is not known ({best.message})"
     if not found._differs(bound):
         return ", which is optimal"
-    proven = f"no plan costs under {show(bound, 12)}" if bound else "no bound was proven"
+    proven = f"no plan costs under {at_least(bound)}" if bound else "no bound was proven"
     if best.cost is None or not is_cheaper(best.cost, cost):
         return f"; no cheaper plan was found, and {proven}"
-    excess = show(cost - best.cost, 10) + (f" ({cost / best.cost - 1:.2%})" if best.cost else "")
+    excess = amount(cost - best.cost) + (f" ({cost / best.cost - 1:.2%})" if best.cost else "")
     if found.optimum is None:
-        return f", which is {excess} above the best plan found, of {show(best.cost, 12)}; {proven}"
-    return f", which is {excess} above the optimum of {show(best.cost, 12)}"
+        return f", which is {excess} above the best plan found, of {amount(best.cost)}; {proven}"
+    return f", which is {excess} above the optimum of {amount(best.cost)}"
 
 
 def audit(instance: Instance | Plant, production: Any, *, time_limit: float | None = None) -> Audit:
@@ -151,7 +152,7 @@ def audit(instance: Instance | Plant, production: Any, *, time_limit: float | No
     `time_limit` bounds the search for the optimum. Raises InvalidPlan for the wrong shape.
 
     >>> audit(Instance(demand=[90, 120], setup_cost=500, holding_cost=2), [90, 120])
-    feasible, cost 1000, which is 260 (35.14%) above the optimum of 740
+    feasible, cost 1,000, which is 260 (35.14%) above the optimum of 740
     """
     check_budget(time_limit)
     problem = problem_of(instance)

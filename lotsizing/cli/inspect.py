@@ -12,7 +12,8 @@ from lotsizing.cli.console import emit, print_table, say
 from lotsizing.cli.exits import Exit
 from lotsizing.cli.reading import Reader, ReadingCommand, reads_instances
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.text import counted, printable, show
+from lotsizing.model.figures import column, quantity
+from lotsizing.model.text import counted, printable
 
 if TYPE_CHECKING:
     from lotsizing.io.tables.summary import Summary
@@ -113,9 +114,10 @@ def _print(attempt: _Attempt) -> None:
         print_table(["heading", "taken for"], rows, left=2)
         say()
     if items := attempt.items:
+        totals = column(item[4] for item in items[:_MOST_SHOWN])
         rows = [
-            [name[:40], f"{n:,}", a, b, show(total, 12)]
-            for name, n, a, b, total in items[:_MOST_SHOWN]
+            [name[:40], f"{n:,}", a, b, total]
+            for (name, n, a, b, _), total in zip(items, totals, strict=False)
         ]
         print_table(
             ["item", "periods", "from", "to", "demand"],
@@ -123,7 +125,7 @@ def _print(attempt: _Attempt) -> None:
         )
         least, most = (pick(item[1] for item in items) for pick in (min, max))
         periods = f"{least:,} to " * (least < most) + counted(most, "period")
-        total = show(math.fsum(item[4] for item in items), 12)
+        total = quantity(math.fsum(item[4] for item in items))
         say(f"{counted(len(items), 'item')}, {periods}, total demand {total}", bold=True)
     if attempt.plant:
         from lotsizing.cli.render_plant import print_bill, print_resources

@@ -8,10 +8,11 @@ from lotsizing.checking.user_plan import Audit, audit_lines
 from lotsizing.cli.console import print_table, say, width
 from lotsizing.cli.render_plant import print_loads, print_plant_plan
 from lotsizing.io.receipt_list import messages, messages_line
+from lotsizing.model.figures import amount, at_most, column
 from lotsizing.model.plan import CostBreakdown, Plan, holding_notes, lead_time_notes, plan_table
-from lotsizing.model.plant_result import PlantResult
+from lotsizing.model.plant_result import LACK_TITLE, PlantResult, lack_table
 from lotsizing.model.result import Result, headline, weekly_lines
-from lotsizing.model.text import show, text_table
+from lotsizing.model.text import text_table
 
 _COLOURS = {"optimal": "green", "agree": "green", "infeasible": "red", "disagree": "red"}
 _MOST_VIOLATIONS = 30  # of a plant's items; every overload is printed
@@ -23,6 +24,10 @@ def print_result(result: Result, *, whole: bool) -> None:
     """The answer, the plan and the cost by term. Without `whole`, long tables are abridged."""
     _print_outcome(result)
     if result.cost_breakdown is None:
+        if isinstance(result, PlantResult) and result.shortages:
+            say()
+            say(LACK_TITLE, bold=True)
+            print_table(*lack_table(result), left=2)
         return
     for line in [*weekly_lines(result), *_receipt_lines(result)]:
         say(line)
@@ -49,7 +54,7 @@ def _print_outcome(result: Result) -> None:
     """The answer in a line, then the result's message."""
     line = headline(result)
     if result.gap and result.plan is None:  # a plant's usual outcome
-        line += f", gap {show(100 * (result.gap or 0), 3)}%"
+        line += f", gap {at_most(result.gap)}"
     line += f" ({result.solver}, {result.seconds:.3f} s)"
     say(line, bold=True, fg=_COLOURS.get(result.status, "yellow"))
     if result.message:
@@ -70,9 +75,11 @@ def _print_plan(plan: Plan, *, whole: bool) -> None:
 
 def _print_costs(costs: CostBreakdown, plans: Iterable[Plan]) -> None:
     """The cost by term, and what it leaves out."""
-    terms = [(term.replace("_", " "), amount) for term, amount in costs.to_dict().items() if amount]
-    rows = [[term, show(amount, 12), f"{amount / costs.total:.1%}"] for term, amount in terms]
-    print_table(["cost", "amount", "share"], [*rows, ["total", show(costs.total, 12), ""]])
+    terms = {term.replace("_", " "): cost for term, cost in costs.to_dict().items() if cost}
+    shares = [f"{cost / costs.total:.1%}" for cost in terms.values()]
+    amounts = column([*terms.values(), costs.total], money=True)
+    rows = zip([*terms, "total"], amounts, [*shares, ""], strict=True)
+    print_table(["cost", "amount", "share"], list(rows))
     for note in holding_notes(math.fsum(plan.safety_stock_holding for plan in plans)):
         say(note)
 
@@ -123,5 +130,5 @@ def audit_line(audit: Audit) -> str:
 def report_line(report: Report) -> str:
     """An item of a verified catalogue, on one line."""
     cost = report.results[0].cost if report.verdict == "agree" else None
-    outcome = "; ".join(report_lines(report)) if cost is None else f"agree, cost {show(cost, 12)}"
+    outcome = "; ".join(report_lines(report)) if cost is None else f"agree, cost {amount(cost)}"
     return f"{report.name}: {outcome}"

@@ -8,6 +8,7 @@ import numpy as np
 
 from lotsizing.cli.console import print_columns, print_table, say
 from lotsizing.model.decimals import Floats
+from lotsizing.model.figures import column, quantity
 from lotsizing.model.plan import ItemPlan, Load, Plan
 from lotsizing.model.plant import Plant, bill_of, routes_of
 from lotsizing.model.plant_result import PlantResult, load_table
@@ -42,10 +43,6 @@ def _print_shortages(items: Sequence[ItemPlan]) -> None:
             say(f"{what} for {counted(len(names), 'item')}: {listed(names, 5)}.")
 
 
-def _cells(values: Floats, digits: int) -> list[str]:
-    return [show(x, digits) if x else "-" for x in values.tolist()]
-
-
 def _share(used: float, capacity: float) -> str:
     return f"{used / capacity:.0%}" if capacity else "closed" if used else "-"
 
@@ -55,27 +52,26 @@ def print_loads(plant: Plant, loads: Sequence[Load], *, whole: bool) -> None:
     if len(loads) <= _MOST_TABLES:
         for load in loads:
             say()
-            totals = f"{show(load.used.sum(), 8)} of {show(load.capacity.sum(), 8)} used"
-            extra = f", {show(load.overtime.sum(), 8)} in overtime" * bool(load.overtime.any())
+            totals = f"{quantity(load.used.sum())} of {quantity(load.capacity.sum())} used"
+            extra = f", {quantity(load.overtime.sum())} in overtime" * bool(load.overtime.any())
             say(f"{load.name}: {totals}{extra}", bold=True)
             print_table(*load_table(plant, load), whole=whole)
         return
     say()
-    rows = [
-        [
-            load.name[:30],
-            *(show(series.sum(), 8) for series in (load.capacity, load.used)),
-            _share(load.used.sum(), load.capacity.sum()),
-            *_cells(np.array([load.overtime.sum()]), 8),
-        ]
-        for load in loads
-    ]
-    print_table(["resource", "capacity", "used", "share", "overtime"], rows)
+    capacity, used = [x.capacity.sum() for x in loads], [x.used.sum() for x in loads]
+    table = {
+        "resource": [load.name[:30] for load in loads],
+        "capacity": column(capacity),
+        "used": column(used),
+        "share": list(map(_share, used, capacity)),
+        "overtime": column((load.overtime.sum() for load in loads), "-"),
+    }
+    print_table(list(table), list(zip(*table.values(), strict=True)))
     prices = [load.price for load in loads if load.price is not None]
     for title, columns in (
         ("Load, as a share of capacity", [list(map(_share, x.used, x.capacity)) for x in loads]),
-        ("Overtime", [_cells(load.overtime, 4) for load in loads]),
-        ("Price", [_cells(price, 3) for price in prices]),
+        ("Overtime", [column(load.overtime, "-") for load in loads]),
+        ("Price", [column(price, "-") for price in prices]),
     ):
         names = [load.name[:20] for load in loads]
         _print_by_period(title, plant, list(zip(names, columns, strict=False)), whole)
@@ -102,9 +98,9 @@ def _requirements(plan: Plan) -> list[str]:
     """A component that is also sold has both parts in each cell."""
     own = plan.instance.demand
     if plan.drawn is None or not own.any():
-        return _cells(plan.gross_requirement, 8)
+        return column(plan.gross_requirement, "-")
     parts = zip(own.tolist(), plan.drawn.tolist(), strict=True)
-    return [f"{show(x, 8)}+{show(drawn, 8)}" if x or drawn else "-" for x, drawn in parts]
+    return [f"{quantity(x)}+{quantity(drawn)}" if x or drawn else "-" for x, drawn in parts]
 
 
 def _print_lots(plant: Plant, items: Sequence[ItemPlan]) -> None:
@@ -117,7 +113,7 @@ def _print_lots(plant: Plant, items: Sequence[ItemPlan]) -> None:
         title = "Gross requirements, as own demand + what parents' lots draw"
         _print_by_period(title, plant, needs, whole=True)
     columns = [
-        (item.name[:20] + f":{label[:12]}" * (len(item.plan.production) > 1), _cells(lots, 8))
+        (item.name[:20] + f":{label[:12]}" * (len(item.plan.production) > 1), column(lots, "-"))
         for item in items
         for label, lots in zip(item.plan.instance.method_labels, item.plan.production, strict=True)
     ]
@@ -161,7 +157,7 @@ def print_resources(plant: Plant) -> None:
     def span(values: Floats | None, absent: str) -> str:
         if values is None:
             return absent
-        return " to ".join(dict.fromkeys(show(x, 8) for x in (values.min(), values.max())))
+        return " to ".join(dict.fromkeys(quantity(x) for x in (values.min(), values.max())))
 
     routes = routes_of(plant)
     owners = np.repeat(np.arange(len(plant.items)), np.diff(routes.starts))

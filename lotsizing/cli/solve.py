@@ -16,7 +16,7 @@ from lotsizing.cli.exits import BadInput, Exit, exit_for
 from lotsizing.cli.reading import Reader, ReadingCommand, reads_instances
 from lotsizing.cli.weekly import Week, weekly_options
 from lotsizing.model.fields import COST_FIELDS
-from lotsizing.model.text import show
+from lotsizing.model.figures import amount
 
 if TYPE_CHECKING:
     from lotsizing.cli.outputs import Outputs
@@ -172,7 +172,7 @@ def _solve_catalogue(
         outcomes = solving(work, how.solver, how.time_limit, workers, executor, weekly)
         outputs.write_catalogue(items, rest, lambda: tally.is_cut_short)
     outputs.write_gathered(len(items))
-    total = f"; total cost {show(math.fsum(costs), 12)}"
+    total = f"; total cost {amount(math.fsum(costs))}"
     status = tally.finish(". ".join([total, *holding_notes(math.fsum(uncharged))]))
     for line in outputs.summary():
         (note if how.as_json else say)(line)

@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from lotsizing.model import figures
 from lotsizing.model.decimals import Floats
 from lotsizing.model.instance import Instance, components_of, receipt_lines
 from lotsizing.model.lists import RowList
@@ -13,7 +14,7 @@ from lotsizing.model.plan import Plan
 from lotsizing.model.plant import bill_of
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Result
-from lotsizing.model.text import counted, listed, show
+from lotsizing.model.text import counted, listed
 
 _NOISE = 1e-9  # of an item's requirements
 _KINDS = TOO_LATE, TOO_EARLY, NOT_NEEDED = "too late", "too early", "not needed"
@@ -31,7 +32,9 @@ class Message(NamedTuple):
 
     def __str__(self) -> str:
         subject = f"order {self.order}" if self.order else "the receipt"
-        text = f"{subject} of {show(self.quantity, 7)}, due in {self.due}, is {self.message}"
+        text = (
+            f"{subject} of {figures.quantity(self.quantity)}, due in {self.due}, is {self.message}"
+        )
         text += f": it is needed in {self.needed}" * (self.needed is not None)
         return f"{self.item}: {text}" if self.item else text
 

@@ -2,7 +2,8 @@
 
 from typing import Any, ClassVar, TypeVar
 
-from lotsizing.model.text import html_table, plain, show, text_table
+from lotsizing.model.figures import column
+from lotsizing.model.text import html_table, plain, text_table
 
 _Row = TypeVar("_Row", bound=tuple[Any, ...])
 
@@ -51,6 +52,10 @@ def texts_first(rows: RowList[Any]) -> int:
 
 
 def _shown(rows: RowList[Any]) -> list[list[str]]:
-    return [
-        [show(x) if isinstance(x, int | float) else x or "-" for x in row] for row in cells_of(rows)
+    columns = [
+        column(getattr(row, name) or 0 for row in rows)
+        if name in rows._numbers
+        else [getattr(row, name) or "-" for row in rows]
+        for name in rows._columns
     ]
+    return list(map(list, zip(*columns, strict=True)))

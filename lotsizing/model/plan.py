@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lotsizing.model.decimals import Floats
+from lotsizing.model.figures import amount, column
 from lotsizing.model.frozen import ReadOnlyArrays
 from lotsizing.model.instance import Instance, by_arrival
 from lotsizing.model.precision import without_rounding
@@ -17,7 +18,6 @@ from lotsizing.model.text import (
     listed,
     plain,
     printable,
-    show,
     text_table,
 )
 
@@ -46,7 +46,7 @@ class CostBreakdown:
 
     def to_dict(self) -> dict[str, float]:
         """The terms by name."""
-        return {term: plain(amount) for term, amount in vars(self).items()}
+        return {term: plain(cost) for term, cost in vars(self).items()}
 
 
 @dataclass(frozen=True)
@@ -166,16 +166,16 @@ def lead_time_notes(plan: Plan) -> list[str]:
     return [f"Lots stand where they start. Lead time: {listed(leads)}."] * bool(leads)
 
 
-def holding_notes(amount: float) -> list[str]:
+def holding_notes(cost: float) -> list[str]:
     """Why a planner's own total, with holding on all the stock, is higher than ours."""
-    note = f"Not in the cost: {show(amount, 12)} for holding the safety stock."
-    return [note] * bool(amount)
+    note = f"Not in the cost: {amount(cost)} for holding the safety stock."
+    return [note] * bool(cost)
 
 
 def holding_entry(*plans: Plan | None) -> dict[str, float]:
     """That amount as JSON gives it, which is only where there is any."""
-    amount = math.fsum(plan.safety_stock_holding for plan in plans if plan)
-    return {"safety_stock_holding": plain(amount)} if amount else {}
+    cost = math.fsum(plan.safety_stock_holding for plan in plans if plan)
+    return {"safety_stock_holding": plain(cost)} if cost else {}
 
 
 def plan_table(plan: Plan, *, row_a_lot: bool = False) -> tuple[list[str], list[list[str]]]:
@@ -185,23 +185,20 @@ def plan_table(plan: Plan, *, row_a_lot: bool = False) -> tuple[list[str], list[
     """
     instance = plan.instance
 
-    def cells(values: Floats, zero: str) -> list[str]:
-        return [show(x, 8) if x else zero for x in values.tolist()]
-
     def unless_empty(**series: Floats) -> dict[str, list[str]]:
-        return {name.replace("_", " "): cells(xs, "-") for name, xs in series.items() if xs.any()}
+        return {name.replace("_", " "): column(xs, "-") for name, xs in series.items() if xs.any()}
 
-    before = {"period": list(instance.period_labels), "demand": cells(instance.demand, "0")}
+    before = {"period": list(instance.period_labels), "demand": column(instance.demand)}
     if plan.drawn is not None:
-        before["drawn"] = cells(plan.drawn, "-")
+        before["drawn"] = column(plan.drawn, "-")
     past_due = np.append(instance.initial_backlog, np.zeros(instance.n_periods - 1))
     before |= unless_empty(past_due=past_due, receipts=instance.receipts)
     after = unless_empty(arrivals=plan.arrivals.sum(axis=0)) if instance.lead_times.any() else {}
-    after["stock"] = cells(plan.stock, "0")
+    after["stock"] = column(plan.stock)
     after |= unless_empty(backlog=plan.backlog, safety_deficit=plan.safety_deficit)
-    rows = []
-    for t, lots in enumerate(plan.production.T):
-        parts = [cells(lots, "-")]
+    rows, lots = [], column(plan.production.ravel(), "-")
+    for t in range(instance.n_periods):
+        parts = [lots[t :: instance.n_periods]]
         if row_a_lot:
             made = zip(instance.method_labels, parts[0], strict=True)
             parts = [[method[:24], lot] for method, lot in made if lot != "-"] or [["-", "-"]]

@@ -1,12 +1,16 @@
 """What a solver found for a plant: each item's plan, each resource's load, and the proof."""
 
 from dataclasses import dataclass, field
+from decimal import ROUND_CEILING
 from typing import Any
 
+from lotsizing.model.figures import column
 from lotsizing.model.plan import ItemPlan, Load, holding_entry
 from lotsizing.model.plant import Plant, format_of_plant
 from lotsizing.model.result import Result
-from lotsizing.model.text import html_lines, html_table, plain, printable, show, text_table
+from lotsizing.model.text import html_lines, html_table, plain, printable, text_table
+
+LACK_TITLE = "Time that is lacking, beyond the capacity and any overtime"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -42,27 +46,38 @@ class PlantResult(Result):
 
 def _tables(result: PlantResult) -> list[tuple[str, tuple[list[str], list[list[str]]]]]:
     """Each resource's load under its name, or with no resources, the items."""
-    if result.resources or not result.items:
+    if not result.items:
+        return [(LACK_TITLE, lack_table(result))] * bool(result.shortages)
+    if result.resources:
         return [(load.name, load_table(result.plant, load)) for load in result.resources]
+    costs = column((item.cost for item in result.items), money=True)
     rows = [
-        [item.name, str((item.plan.production > 0).sum()), show(item.cost, 12)]
-        for item in result.items
+        [item.name, f"{(item.plan.production > 0).sum():,}", cost]
+        for item, cost in zip(result.items, costs, strict=True)
     ]
     return [("items", (["item", "lots", "cost"], rows))]
+
+
+def lack_table(result: PlantResult) -> tuple[list[str], list[list[str]]]:
+    """The header and rows of the time that an infeasible plant lacks."""
+    # Rounded up, so that adding what is shown is enough.
+    shown = column((each.quantity for each in result.shortages), rounding=ROUND_CEILING)
+    rows = [[str(x.resource), x.due, time] for x, time in zip(result.shortages, shown, strict=True)]
+    return ["resource", "period", "more time"], rows
 
 
 def load_table(plant: Plant, load: Load) -> tuple[list[str], list[list[str]]]:
     """The header and rows of a resource's load for people; empty columns are left out."""
     columns = {
         "period": list(plant.period_labels),
-        "capacity": [show(x, 8) for x in load.capacity],
-        "used": [show(x, 8) for x in load.used],
+        "capacity": column(load.capacity),
+        "used": column(load.used),
         "share": [
             f"{x / c:.0%}" if c else "-"
             for x, c in zip(load.used.tolist(), load.capacity.tolist(), strict=True)
         ],
     }
-    for name, values, digits in (("overtime", load.overtime, 8), ("price", load.price, 4)):
+    for name, values in (("overtime", load.overtime), ("price", load.price)):
         if values is not None and values.any():
-            columns[name] = [show(x, digits) if x else "-" for x in values]
+            columns[name] = column(values, "-")
     return list(columns), list(map(list, zip(*columns.values(), strict=True)))

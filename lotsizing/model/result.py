@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from lotsizing.model.figures import amount, at_least
 from lotsizing.model.formats import stamped
 from lotsizing.model.instance import Instance
 from lotsizing.model.lists import dicts_of
 from lotsizing.model.plan import CostBreakdown, Plan, holding_entry
-from lotsizing.model.text import counted, html_lines, plain, printable, show
+from lotsizing.model.text import counted, html_lines, plain, printable
 from lotsizing.model.weekly import Changes, Shortages, changes_line
 
 # Two costs that differ by at most this share of the larger are one cost.
@@ -45,6 +46,8 @@ class Result:
     A result that is short has `shortages`, and `is_least_late` if no plan can be less late. Its
     plan, cost and bound are those of the problem with these shortages allowed. With previous
     orders, `changes` lists those that differ.
+
+    Where a plant is infeasible for lack of time, `shortages` has that time by resource and period.
     """
 
     status: Status
@@ -101,9 +104,9 @@ def headline(result: Result) -> str:
     """The item, the status and the figures, on one line."""
     parts = [str(result.status)]
     if result.cost is not None:
-        parts.append(f"cost {show(result.cost, 12)}")
+        parts.append(f"cost {amount(result.cost)}")
     if result.bound not in (None, result.cost):
-        parts.append(f"bound {show(result.bound or 0.0, 12)}")
+        parts.append(f"bound {at_least(result.bound or 0.0)}")
     return (f"{result.name}: " if result.name else "") + ", ".join(parts)
 
 
@@ -111,13 +114,15 @@ def _summary(result: Result) -> list[str]:
     lines = [headline(result)]
     if result.cost_breakdown and result.cost:
         terms = [(term, x) for term, x in result.cost_breakdown.to_dict().items() if x]
-        parts = ", ".join(f"{term.replace('_', ' ')} {show(x, 12)}" for term, x in terms)
+        parts = ", ".join(f"{term.replace('_', ' ')} {amount(x)}" for term, x in terms)
         lines[0] += f" ({parts})"
     return lines + ([result.message] if result.message else []) + weekly_lines(result)
 
 
 def weekly_lines(result: Result) -> list[str]:
     """The first shortages, and the count of the orders that changed."""
+    if result.cost is None:  # the time that a plant lacks is shown as a table
+        return []
     lines = list(map(str, result.shortages[:_MOST_SHORTAGES]))
     if (more := len(result.shortages) - len(lines)) > 0:
         lines.append(f"and {counted(more, 'more shortage')}")

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import ClassVar, NamedTuple
 
+from lotsizing.model.figures import quantity
 from lotsizing.model.lists import RowList
-from lotsizing.model.text import counted, listed, show
+from lotsizing.model.text import counted, listed
 
 CHANGES = ("new", "cancelled", "moved", "resized")
 
@@ -22,7 +23,7 @@ class Change(NamedTuple):
     previous_quantity: float
 
     def __str__(self) -> str:
-        now, was = show(self.quantity, 7), show(self.previous_quantity, 7)
+        now, was = quantity(self.quantity), quantity(self.previous_quantity)
         words = {
             "new": f"{now} in {self.start} is new",
             "cancelled": f"{was} in {self.start} is cancelled",
@@ -64,15 +65,15 @@ class Shortage(NamedTuple):
     quantity: float
 
     def __str__(self) -> str:
-        amount, until = show(self.quantity, 7), f"until {self.met}" if self.met else "to the end"
+        size, until = quantity(self.quantity), f"until {self.met}" if self.met else "to the end"
         words = {
-            "demand": f"{amount} due in {self.due} "
+            "demand": f"{size} due in {self.due} "
             + (f"is met in {self.met}" if self.met else "is not met by the last period"),
-            "safety_stock": f"up to {amount} under the safety stock from {self.due} {until}",
-            "ending_stock": f"{amount} under the ending stock",
-            "max_stock": f"up to {amount} above max_stock from {self.due} {until}",
-            "capacity": f"{amount} more time is needed in {self.due}",
-            "component": f"{amount} more is needed in {self.due}",
+            "safety_stock": f"up to {size} under the safety stock from {self.due} {until}",
+            "ending_stock": f"{size} under the ending stock",
+            "max_stock": f"up to {size} above max_stock from {self.due} {until}",
+            "capacity": f"{size} more time is needed in {self.due}",
+            "component": f"{size} more is needed in {self.due}",
         }
         return ": ".join(filter(None, [self.item or self.resource, words[self.kind], self.cause]))
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
+from lotsizing.model.figures import amount
 from lotsizing.model.problem import Problem
 from lotsizing.model.result import Status, is_cheaper
-from lotsizing.model.text import show
 from lotsizing.planning.previous import charged, charges, shifted, usual_change_cost
 from lotsizing.solvers.external import Solver
 from lotsizing.solvers.protocol import OWN_SOLVERS, Claim, Run
@@ -48,7 +48,7 @@ def steady_claim(
     if claim.status != Status.OPTIMAL and claim.message:
         reason = claim.message
     elif proof.status == Status.OPTIMAL and is_cheaper(bound, best.cost):
-        reason = f"to keep to the previous orders costs {show(best.cost - bound, 7)} more"
+        reason = f"to keep to the previous orders costs {amount(best.cost - bound)} more"
     claim = Claim(Status.FEASIBLE, best.lots, bound, reason, claim.interrupted, proof.rounding)
     return name, replace(claim, prices=proof.prices, checked=best)
 

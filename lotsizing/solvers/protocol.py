@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.result import Status
+from lotsizing.model.weekly import Shortage
 
 Progress = Callable[[str], None]
 
@@ -188,6 +189,7 @@ class Claim:
     refuted: tuple[str, ...] = ()  # the solvers whose bound was shown to be false
     is_confirmed: bool = False  # "infeasible" has had its second check, and `message` says why
     checked: Checked | None = None  # the audit of `lots`, if it has been made already
+    shortages: tuple[Shortage, ...] = ()  # the time that an infeasible plant lacks
 
 
 def interrupted_claim(run: Run) -> Claim:

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
+from lotsizing.model.figures import amount, at_least
 from lotsizing.model.plant import Plant
 from lotsizing.model.plant_audit import check_plant
 from lotsizing.model.result import is_cheaper
-from lotsizing.model.text import show
 from lotsizing.solvers import threads
 from lotsizing.solvers.budget import Budget, Report
 from lotsizing.solvers.params import PARAMS
@@ -222,8 +222,8 @@ class Race:
         bounds = [self.bound, *(report.bound for report in ahead)]
         bound = max((each for each in bounds if not refutes(cost, each)), default=0.0)
         cost, bound = cost + self.run.sunk_cost, bound + self.run.sunk_cost
-        state = f"no plan yet, bound {show(bound, 8)}"
+        state = f"no plan yet, bound {at_least(bound)}"
         if cost < math.inf:
             gap = max(1 - bound / cost, 0) if cost else 0
-            state = f"plan {show(cost, 8)}, bound {show(bound, 8)}, gap {gap:.3%}"
+            state = f"plan {amount(cost)}, bound {at_least(bound)}, gap {gap:.3%}"
         self.run.report(f"{self.run.seconds:.0f} s: {state}")

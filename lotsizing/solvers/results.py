@@ -10,6 +10,7 @@ from lotsizing.model.problem import Problem
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.shortfall import TooIntricate, explain, first_shortfall
 from lotsizing.model.text import show
+from lotsizing.model.weekly import Shortages
 from lotsizing.solvers.overproduction import overproduction
 from lotsizing.solvers.protocol import OWN_SOLVERS, Claim, Run
 from lotsizing.solvers.repair import audit_of, meets
@@ -29,6 +30,7 @@ def audited(problem: Problem, claim: Claim, solver: str, run: Run) -> Result:
         "solver": solver,
         "name": problem.given.name,
         "interrupted": claim.interrupted,
+        "shortages": Shortages(claim.shortages),
     }
     if claim.status != Status.INFEASIBLE and claim.lots is not None:
         checked = audit_of(problem, claim)
@@ -99,7 +101,9 @@ def held_to(problem: Problem, ours: Sequence[Result], claim: Claim) -> Claim:
             return replace(claim, status=Status.UNKNOWN, message=_PLAN_EXISTS)
         for result in ours:
             if result.status == Status.INFEASIBLE:
-                return replace(claim, message=result.message, is_confirmed=True)
+                return replace(
+                    claim, message=result.message, shortages=result.shortages, is_confirmed=True
+                )
     if claim.checked is None:
         return claim
     # One of our solvers' plans may show another's bound to be false.

@@ -16,10 +16,14 @@ MIXED = (
 @pytest.mark.parametrize(
     ("arguments", "status", "words"),
     [
-        (["solve", PAPER], 0, "optimal, cost 40499"),
+        (["solve", PAPER], 0, "optimal, cost 40,499"),
         (["solve", PAPER, "--set", "capacity=2"], 1, "period 3 cannot be served"),
         (["solve", PAPER, "--time-limit", "0"], 3, "time limit"),
-        (["solve", PAPER, "--set", "capacity=[5,5,0]", "--set", "A:unit_cost=70,5"], 0, "40500.5"),
+        (
+            ["solve", PAPER, "--set", "capacity=[5,5,0]", "--set", "A:unit_cost=70,5"],
+            0,
+            "40,500.50",
+        ),
         (["solve", "missing.json"], 2, "missing.json: No such file"),
         (["solve", "instances"], 2, "instances: Is a directory"),
         (

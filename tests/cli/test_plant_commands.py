@@ -170,8 +170,8 @@ def test_a_large_plant_stays_readable(capsys, folder):
     print_result(result, whole=True)
     printed = capsys.readouterr().out.splitlines()
     assert printed[0] == printed[-1]
-    assert printed[0].startswith("feasible, cost 1000, bound 990, gap 1%")
+    assert printed[0].startswith("feasible, cost 1,000, bound 990, gap 1%")
     assert len(printed) < 150
     assert max(map(len, printed)) <= 80
-    assert ["line", "9", "5200", "5300", "102%", "100"] in map(str.split, printed)
+    assert ["line", "9", "5,200", "5,300", "102%", "100"] in map(str.split, printed)
     assert "".join(printed).count("200%") == 10

@@ -194,7 +194,7 @@ def test_another_items_orders_are_never_taken(save):
 def test_the_command_writes_a_plants_orders_and_audits_them(cli):
     assert cli("solve", *WORKSHOP, "--solver", "milp", "--orders", "o.xlsx").exit_code == 0
     assert cli("audit", *WORKSHOP, "o.xlsx", "--time-limit", 0).stdout.startswith(
-        "feasible, cost 2072.8"
+        "feasible, cost 2,072.80"
     )
 
 

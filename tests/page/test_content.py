@@ -7,9 +7,10 @@ from dataclasses import replace
 import pytest
 
 import lotsizing as ls
+from lotsizing.model import figures
 from lotsizing.model.problem import problem_of
 from lotsizing.planning.rules import lot_for_lot
-from lotsizing.report.page import digest, figures, series
+from lotsizing.report.page import digest, series
 
 
 def words(path):
@@ -70,7 +71,7 @@ def test_a_plan_without_proof_is_not_called_optimal(page):
     best = ls.solve(ls.Instance([10, 30], setup_cost=50, holding_cost=1))
     unproven = replace(best, status=ls.Status.FEASIBLE, bound=70.009, message="out of time")
     text = page([best, unproven])
-    assert "Within 6.3% No plan costs under 150.00" in text
+    assert "Within 6.3% No plan costs under 150" in text
     assert "Not proven to be the cheapest 1 item 2 : out of time" in text
     assert "Optimal" not in text
     assert "Feasible The plan keeps every limit" in page(replace(unproven, bound=None))
@@ -117,4 +118,4 @@ def test_rounding_claims_nothing_false():
     assert figures.at_least(99.999) == "99.99"
     assert figures.at_most(1e-9) == "0.0000001%"
     assert [figures.percent(x) for x in (1e-5, 0.99999, 1)] == ["<0.1%", ">99.9%", "100%"]
-    assert figures.amount(1e-7) == "0.0000001000"
+    assert figures.amount(1e-7) == "0.0000001"

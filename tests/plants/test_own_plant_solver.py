@@ -213,7 +213,7 @@ def test_the_command_solves_a_plant_with_a_users_solver(cli):
     ls.write(roomy, "plant.json")
     run = cli("solve", "plant.json", "--solver", f"{__name__}:lot_for_lot", "-o", "plan.csv")
     assert run.exit_code == 0
-    assert run.stdout.startswith("feasible, cost 480, bound 400, gap 16.7%")
+    assert run.stdout.startswith("feasible, cost 480, bound 400, gap 17%")
     assert ls.audit(roomy, ls.read_plan("plan.csv", roomy)).cost == 480
 
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from lotsizing.io.receipt_list import in_order
 from lotsizing.model.decimals import Floats
+from lotsizing.model.figures import amount, quantity
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.text import counted, listed
 from lotsizing.report.page.digest import FLAGS, LATE, LOW, NO_PLAN, UNPROVEN, Digest, Entry
-from lotsizing.report.page.figures import amount, quantity
 
 _MOST_LINES = 100
 _TITLES = {

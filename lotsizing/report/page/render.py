@@ -15,12 +15,12 @@ from markupsafe import Markup
 
 from lotsizing import __version__
 from lotsizing.io.files.atomic import atomic_path
+from lotsizing.model import figures
 from lotsizing.model.plan import Load
 from lotsizing.model.plant import bill_of
 from lotsizing.model.result import is_cheaper
 from lotsizing.model.text import counted, printable
 from lotsizing.model.weekly import changes_line
-from lotsizing.report.page import figures
 from lotsizing.report.page.attention import concerns
 from lotsizing.report.page.digest import Digest, Entry
 from lotsizing.report.page.series import Series
@@ -59,7 +59,7 @@ def _environment() -> Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     for each in (
-        figures.aligned,
+        figures.column,
         figures.amount,
         figures.quantity,
         figures.percent,
@@ -116,7 +116,7 @@ def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
         "levels": levels if any(levels) else [],
         "entries": entries,
         "rows_at_first": _ROWS_AT_FIRST,
-        "has_cents": any(each.cost % 1 or each.saving % 1 for each in entries if each.cost),
+        "demands": [x.plan.gross_requirement.sum() if x.plan else 0 for x in entries],
         "n_charts": n_charts,
         "count_nonzero": np.count_nonzero,
         "data": series.to_dict(),

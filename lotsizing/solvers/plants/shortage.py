@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from decimal import ROUND_CEILING, ROUND_FLOOR
 
 import numpy as np
 
 from lotsizing.model import shortfall
 from lotsizing.model.decimals import Numbers
+from lotsizing.model.figures import quantity
 from lotsizing.model.instance import Instance, period_name
 from lotsizing.model.plan import Load
 from lotsizing.model.plant import Plant, bill_of, labelled_item, routes_of
@@ -16,7 +18,8 @@ from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.problem import problem_of
 from lotsizing.model.resource import Resource
 from lotsizing.model.result import Status
-from lotsizing.model.text import listed, show
+from lotsizing.model.text import counted, listed
+from lotsizing.model.weekly import Shortage, Shortages
 from lotsizing.solvers.milp.nearest import Nearest, nearest_plan
 from lotsizing.solvers.protocol import Run
 
@@ -101,19 +104,39 @@ def _limits(plant: Plant, i: int) -> str | None:
     return f"{item.name}'s {listed(limits)}" if limits else None
 
 
+def _proves_a_lack(least: PlantResult) -> bool:
+    largest = max((load.used.max() for load in least.resources), default=0.0)
+    return _NOISE * largest < (least.bound or 0.0) < math.inf
+
+
+def _overloaded(least: PlantResult) -> list[Load]:
+    """The resources that lack time, those that lack the most first."""
+    pairs = zip(least.resources, least.plant.resources, strict=False)  # none with no plan
+    short = [load for load, each in pairs if (load.overtime * each.overtime_cost).any()]
+    return sorted(short, key=lambda load: -load.overtime.sum())
+
+
+def lacking_time(least: PlantResult) -> Shortages:
+    """All the time that the plan of the `_elastic` plant takes beyond the resources' limits."""
+    return Shortages(
+        Shortage(None, load.name, "capacity", label, None, "the resource is full", time)
+        for load in _overloaded(least) * _proves_a_lack(least)
+        for label, time in zip(least.plant.period_labels, load.overtime.tolist(), strict=True)
+        if time
+    )
+
+
 def _lack_of_time(plant: Plant, least: PlantResult) -> str | None:
     """What the result of the `_elastic` plant shows to be missing."""
-    largest = max((load.used.max() for load in least.resources), default=0.0)
-    if not _NOISE * largest < (least.bound or 0.0) < math.inf:
+    if not _proves_a_lack(least):
         return None
-    missing = f"at least {show(least.bound or 0.0, 7)} more time is needed in all"
+    missing = f"at least {quantity(least.bound or 0.0, ROUND_FLOOR)} more time is needed in all"
     if least.cost is None:
         return f"no plan exists: {missing}"
-    pairs = zip(least.resources, least.plant.resources, strict=True)
-    short = [load for load, each in pairs if (load.overtime * each.overtime_cost).any()]
+    short = _overloaded(least)
     if least.status != Status.OPTIMAL:  # a better plan may avoid an overload that has no price
         short = [load for load in short if _is_dear(load).any()] or short
-    lacks = [_lack(plant, load) for load in sorted(short, key=lambda load: -load.overtime.sum())]
+    lacks = [_lack(plant, load) for load in short]
     if least.status == Status.OPTIMAL:
         return f"no plan exists: {'. '.join(lacks)}"
     return f"no plan exists: {missing}. In the nearest plan found, {'. '.join(lacks)}"
@@ -147,11 +170,8 @@ def _lack(plant: Plant, load: Load) -> str:
     """The time that a resource lacks, over the periods in which more of it would help."""
     is_tight = (load.overtime > 0) | _is_dear(load)
     first, last = (period_name(labelled_item(plant), t) for t in np.flatnonzero(is_tight)[[0, -1]])
-    text = f"{load.name} is {show(load.overtime.sum(), 7)} short of time "
+    text = f"{load.name} is {quantity(load.overtime.sum(), ROUND_CEILING)} short of time "
     if first == last:
         return f"{text}in {first}"
-    extra = [
-        f"{show(load.overtime[t], 7)} more in {period_name(labelled_item(plant), t)}"
-        for t in np.flatnonzero(load.overtime).tolist()
-    ]
-    return f"{text}from {first} to {last}; {listed(extra, _MOST_NAMED)} would do"
+    count = counted(int(np.count_nonzero(load.overtime)), "period")
+    return f"{text}from {first} to {last}, and needs more in {count}"

@@ -8,6 +8,7 @@ from lotsizing.model.plant import Plant
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.problem import problem_of
 from lotsizing.model.result import Status
+from lotsizing.model.weekly import Shortages
 from lotsizing.solvers import portfolio
 from lotsizing.solvers.overproduction import overproduction, trimmed
 from lotsizing.solvers.plants import shortage
@@ -43,15 +44,16 @@ def claim_of(solver: str, plant: Plant, run: Run, start: Floats | None = None) -
 
 def _confirmed(plant: Plant, claim: Claim, run: Run, solver: str) -> Claim:
     """A claim that there is no plan, with the shortage behind it; or else "unknown"."""
-    is_interrupted = claim.interrupted
+    is_interrupted, lacking = claim.interrupted, Shortages()
 
     def solve_elastic(elastic: Plant) -> PlantResult:
-        nonlocal is_interrupted
+        nonlocal is_interrupted, lacking
         short = run.branch(min(run.time_limit, run.seconds + _EXPLAINING_SECONDS))
         short.gap = 0.0
         again = portfolio.solve(elastic, short, "milp" if solver == "milp" else "auto")
         is_interrupted |= again.interrupted
         least = cast(PlantResult, audited(problem_of(elastic), again, solver, short))
+        lacking = shortage.lacking_time(least)
         return replace(least, interrupted=is_interrupted)
 
     try:
@@ -67,4 +69,4 @@ def _confirmed(plant: Plant, claim: Claim, run: Run, solver: str) -> Claim:
         reason = INTERRUPTED if is_interrupted else reason
         return replace(claim, status=Status.UNKNOWN, solver=solver, message=reason)
     reason = reason or "no plan exists; there was no time to name the resource at fault"
-    return replace(claim, message=reason, is_confirmed=True)
+    return replace(claim, message=reason, shortages=lacking, is_confirmed=True)
