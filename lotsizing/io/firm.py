@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
-from lotsizing.io.plan_rows import OrderRows, is_due
+from lotsizing.io.plan_rows import LotsOf, OrderRows, is_due
 from lotsizing.io.plans import PlanFile
 from lotsizing.io.resaved import index_of, outside, unrounded
 from lotsizing.io.tables.advice import column_option, settled_by, where_option
@@ -35,6 +35,9 @@ class _FirmRows(OrderRows):
 
     def _read(self, times: Sequence[int]) -> Grid:
         return self.data.grid
+
+    def plans(self) -> dict[str | None, LotsOf]:
+        return {name: partial(self.lots, rows) for name, rows in self.data.groups}
 
     def _on_timeline(self) -> dict[int, Indices]:
         """For each column of dates, each row's place among the demand's periods, if it has any."""
@@ -116,7 +119,7 @@ class _FirmRows(OrderRows):
 class _FirmOrders(PlanFile):
     def __init__(self, data: OrderedTable) -> None:
         self.origin, self.source = data.table.origin, data.table.origin.source
-        self._plans = _FirmRows(data).plans() if data.groups else {}
+        self._plans = _FirmRows(data).plans()
 
     def reject_strangers(self, names: Sequence[str], problem: str) -> None:
         self.origin.warn(f"skipped some firm orders, as {problem}")

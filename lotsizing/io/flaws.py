@@ -85,7 +85,7 @@ def _cheaper_than_its_parts(item: Instance, named: dict[str, Instance]) -> str |
         if (is_less := item.holding_cost < parts * (1 - 1e-9)).any():
             t = int(is_less.argmax())
             return (
-                f"costs {show(item.holding_cost[t], 4)} to hold, and its parts "
-                f"{show(parts[t], 4)}, so the plan may make it early only to be rid of them"
+                f"is cheaper to hold ({show(item.holding_cost[t], 4)}) than the components in it "
+                f"({show(parts[t], 4)}), so it may be made before it is needed; check its costs"
             )
     return None

@@ -1,8 +1,7 @@
 """Plans in which each row names its method: a list of orders, or items down and periods across."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import partial
 from typing import NoReturn
@@ -19,7 +18,7 @@ from lotsizing.io.tables.text.headings import is_total
 from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.audit import as_lots
 from lotsizing.model.decimals import Floats
-from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.faults import InvalidInput, gathered
 from lotsizing.model.instance import Instance, operations_of
 from lotsizing.model.text import counted, listed
 
@@ -126,15 +125,6 @@ class _Rows:
         return fitting[0]
 
 
-@contextmanager
-def _noted(faults: list[Fault]) -> Iterator[None]:
-    """Go on after a fault, so that one message has them all."""
-    try:
-        yield
-    except InvalidInput as error:
-        faults += error.faults
-
-
 class OrderRows(_Rows):
     """A row for each lot, in any order. What has no row is not made."""
 
@@ -179,7 +169,7 @@ class OrderRows(_Rows):
         sums: dict[tuple[int, int], Decimal] = {}  # as typed: 0.1 and 0.2 make 0.3
         joined = []
         for row in rows.tolist():
-            with _noted(faults):
+            with gathered(faults):
                 quantity = self.quantity_in(row)
                 if self.is_lot(quantity) and (place := self.place(row, item, used, labels)):
                     if place in sums:
@@ -312,7 +302,7 @@ class PeriodsAcross(_Rows):
                 faults.append(self.table.heading_fault(k, problem))
         lots, seen = np.zeros((item.n_methods, item.n_periods)), set()
         for row in rows.tolist():
-            with _noted(faults):
+            with gathered(faults):
                 if (j := self.method_in(row, item, used)) in seen:
                     self.refuse(row, self.method, "an earlier row has the same item and method")
                 seen.add(j)

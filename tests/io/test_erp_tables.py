@@ -230,7 +230,7 @@ def test_inspect_lists_the_data_that_spoils_a_plan(cli):
         "item seal, sheet bom, cell B3: is a component with no row among the items",
         "item rotor, sheet items, cell A3: has components and no routing",
         "item blade, sheet items, cell A4: has no costs",
-        "item pump, sheet items, cell A2: costs 1 to hold, and its parts 2",
+        "item pump, sheet items, cell A2: is cheaper to hold (1) than the components in it (2)",
     ]
 
 
@@ -250,3 +250,45 @@ def test_inspect_lists_each_fault_of_each_sheet_once(cli):
     cells = {"demand": "C3", "bom": "C2", "stock": "B2"}
     assert sorted(places) == sorted([kind, f"cell {cells.get(kind, 'B2')}"] for kind in spoilt)
     assert run.exit_code == 2
+
+
+ORDER = "item,due date,qty,{}\npump,2027-03-01,5,{}"
+STEP = "item,resource,run time,{}\npump,saw,5,{}"
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "words"),
+    [
+        ("receipts", ORDER.format("Conversion factor", 12), "D1.*could change the quantities"),
+        ("receipts", ORDER.format("Returns Item", "X"), "D1.*could change the quantities"),
+        ("receipts", ORDER.format("Order unit,Base unit", "BOX,EA"), "'EA' here, and in 'BOX'"),
+        ("receipts", ORDER.format("Confirmed date", "2027-03-08"), "period=Confirmed date"),
+        ("production_orders", ORDER.format("Produced", 2), "delivered=Produced"),
+        ("production_orders", ORDER.format("Status", "Firm Planned"), "Status!=Firm Planned"),
+        ("firm", ORDER.format("Customer", "Acme"), "may be sales_orders"),
+        ("firm", ORDER.format("Firmed", "X\npump,2027-03-08,5,"), "D3.*Firmed!="),
+        ("stock", "item,site,qty\npump,Main,5\npump,North,1\npump,Scrap,4", "site!=Scrap"),
+        ("stock", "item,Opening stock,Closing stock\npump,5,4", "initial_stock=Closing stock"),
+        ("items", "item,unit_cost,Per\npump,5,100", "price_unit=Per"),
+        ("bom", "level,item,Required qty\n0,pump,1\n1,rotor,2\n2,blade,6", "one top item"),
+        ("bom", "parent,component,qty,BOM UoM,Stock UoM\npump,oil,5,g,kg", "'kg' here"),
+        ("bom", "parent,component,qty,Qty type\npump,oil,5,Per lot", "not for one unit"),
+        ("routings", STEP.format("Run basis", "Pieces/Hour"), "not for one unit"),
+        ("routings", STEP.format("Primary", "Y\npump,lathe,6,N"), "give them as methods"),
+    ],
+)
+def test_a_column_that_gives_the_numbers_another_meaning_is_not_skipped(kind, text, words):
+    with pytest.raises(ls.InvalidInstance, match=words):
+        read(**{kind: text})
+
+
+def test_the_same_columns_are_skipped_where_they_change_nothing():
+    receipts = ORDER.format("Conversion factor,Returns Item,Confirmed date", "1,,2027-03-01")
+    pump = read(receipts=receipts, routings=STEP.format("Basis,Primary", "Item,Y"))["pump"]
+    assert (pump.receipts.tolist(), pump.operations[0].unit_time[0]) == ([5, 0], 5)
+
+
+def test_stock_below_0_is_taken_off_with_a_warning():
+    items = read(stock="item,bin,qty\npump,A,0.3\npump,B,-0.1")
+    assert items["pump"].initial_stock == 0.2
+    assert "below 0 off the item's other rows, first at C3" in items.said

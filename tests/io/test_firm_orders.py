@@ -211,6 +211,21 @@ def test_a_description_that_cannot_be_used_is_no_error(headings, first, second):
     assert data == {"format": 1, "name": "pump", "periods": data["periods"], "demand": [10]}
 
 
+def test_nor_is_one_above_the_headings_or_in_another_sheet():
+    assert (
+        read("", "Standard cost;12\n\nitem;W1;Standard cost\npump;5;1,200")["pump"].unit_value
+        is None
+    )
+    workbook({"Forecast": "item,W1\npump,5", "Products": "Item,Supplier\nfan,Acme"})
+    assert Reading(["data.xlsx"])["pump"].supplier is None
+
+
+def test_a_firm_order_may_have_a_key_of_several_columns():
+    firm = "sku,site,start,quantity\na,north,W1,5"
+    items = read("--column item=sku+site", "sku,site,W1,W2\na,north,1,1\na,south,1,1", firm=firm)
+    assert list(map(fixed, items.values())) == [[5, None], None]
+
+
 def test_an_items_supplier_is_not_that_of_its_own_press():
     text = "item,Supplier,press:unit_cost,buy:unit_cost,W1\npump,Acme,1,2,5"
     assert [x.supplier for x in read("", text)["pump"].methods] == [None, "Acme"]

@@ -3,6 +3,8 @@
 The patterns are for a heading's words, in lower case and without accents.
 """
 
+from typing import NamedTuple
+
 from lotsizing.io.tables.names import split
 
 _TIME = "(time|h|hrs?|hours?|mins?|minutes?|secs?|seconds?)"
@@ -36,6 +38,8 @@ BASE = (
     "|(time|rate|qty|quantity) bas(e|is)|(std|standard) (lot|batch)|lote (padrao|estandar|base)"
     "|taille (de|du) lot|tamano de lote|cavit(y|ies|a)|cavidades|empreintes|impronte|kavitaten"
 )
+# How many of the item one unit of an order is.
+ORDER_FACTORS = "conversion|umrechnung[a-z]*|(qty|quantity|units|pcs) per (uom|unit|pack|case|box)"
 # Factors that change nothing where they are 1 or 100%.
 FACTORS = "efficiency|yield|concurrent|parallel|machines|conversion|probability"
 HARMLESS_SHARES = "tax|vat|mwst|tva|iva|discount|rabatt|margin|overhead|of total|overlap"
@@ -97,6 +101,7 @@ NOT_MODELLED = {
         "place orders within it"
     ),
     "(lead ?time|lt) offset|offset days|(vor|nach)laufzeit": "draw a component at another time",
+    "phantom": "keep stock of a phantom, as of any item",
     "(price|quantity|qty) breaks?|staffel[a-z]*": "miss a discount",
     "(queue|wait|move|transport) time|(liege|warte|transport)zeit": (
         "need more time than its lead_time allows"
@@ -114,7 +119,7 @@ CANCELLED = (
 DELIVERED = (
     "delivered|shipped|received|fulfilled|geliefert[a-z]*|livree?s?|recue?s?|entregad[ao]s?|"
     "recibid[ao]s?|entregues?|recebid[ao]s?|consegnat[aoei]|ricevut[aoei]|geleverd|ontvangen|"
-    "dostarczon[aeoy]"
+    "dostarczon[aeoy]|produced|gefertigt[a-z]*|ruckgemeldet[a-z]*|fabricad[ao]s?|producid[ao]s?"
 )
 STILL_OPEN = (
     "open|outstanding|remaining|remainder|balance|pending|offene?|rest(e|o|ante?s?|menge)?|reliquat|pendientes?|"
@@ -158,6 +163,11 @@ UNIT_OF_MEASURE = split(
     unite, unite de mesure, udm, unidad, unidad de medida, unidade, unidade de medida,
     unita di misura, eenheid, jm, jednostka, jednostka miary"""
 )
+# Those of a line of an order or a bill, which an item's own row may have beside its unit.
+LINE_UNIT = split(
+    """order unit, order uom, purchase unit, purchase uom, sales unit, sales uom, bom uom, bom unit,
+    component uom, bestellmengeneinheit, bme, verkaufsmengeneinheit"""
+)
 # The spellings of one unit of measure.
 MEASURES = [
     split(
@@ -177,6 +187,7 @@ CLOSED = (
     "cancell?ed|cancel|closed|complete[d]?|done|finished|delivered|shipped|invoiced|billed|received"
     "|fulfilled|rejected|void(ed)?|deleted|obsolete|inactive|expired|archived|blocked|quarantined?"
     "|scrapped|damaged|on hold|draft|teco|clsd|dlv|entwurf|brouillon|borrador|rascunho|bozza"
+    "|tabg|abgs"
     "|storn[a-z]*|(ab)?geschlossen|erledigt|(aus|end)?geliefert|fakturiert|abgesagt|geloscht"
     "|gesperrt|inaktiv|annul[a-z]*|anul[a-z]*|clotur[a-z]*|fermee?|soldee?|livree?"
     "|termin(ee?|ad[ao])|facturee?|recue?|bloquee?|cancelad[ao]|cerrad[ao]|entregad[ao]"
@@ -188,6 +199,12 @@ CLOSED = (
     "|dostarczon[aeoy]|zakonczon[aeoy]|zablokowan[aey]"
 )
 CLOSED_CODES = "c|x|cl|cls|can|canc|cxl|cnl"  # under a heading that says status
+NOT_RELEASED = "(firm |fest )?(planned|geplant)|simulated|planifie|planificad[ao]|pianificato"
+UNUSABLE_PLACES = (
+    "quarantine|scrap|rejects?|blocked|damaged|sperrlager|quarantane|quarantaine|cuarentena"
+    "|(virtual|partner) locations .*"
+)
+CONFIRMED = "confirmed|promised|revised|rescheduled|bestatigt[a-z]*|confirmee|confirmada"
 PARTLY = "part|teil|parci|parzi|deels"
 # Rows that are no order, or no need of a component.
 OTHER_DOCUMENTS = (
@@ -217,6 +234,22 @@ HOLIDAY = "^(is )?(closed|holiday|non ?working( day)?|feiertag|(jour )?ferie|fes
 WORKING_DAY = "^(is )?(open|work(ing)? ?day|arbeitstag|jour ouvre|(dia )?laborable)$"
 YES = split("true, yes, y, x, 1, wahr, ja, vrai, oui, si, sim, tak")
 NO = split("false, no, n, 0, falsch, nein, faux, non, nao, nee, nie")
+
+
+class CellHint(NamedTuple):
+    """Words that a skipped column must not hold under such a heading, and what it may then be."""
+
+    heading: str
+    cell: str
+    fields: tuple[str, ...] = ()
+    problem: str | None = None
+
+
+FOR_A_LOT = CellHint(
+    "basis|fixed|per|rate|calculation|(qty|quantity|usage|time|run) type",
+    "(per )?(lot|batch|order)|fixed|constant|(pieces|pcs|units|parts) per (h|hr|hour|min[a-z]*)",
+    problem="shows numbers that are not for one unit; convert them",
+)
 
 # Words in the name of a method that buys its item.
 SUPPLIER = (

@@ -4,7 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from lotsizing.io.tables.hints import BASE, CLOSING_FLAG, HOLIDAY, LOSSES, OPENING_FLAG, WORKING_DAY
+from lotsizing.io.tables.hints import (
+    BASE,
+    CLOSING_FLAG,
+    FOR_A_LOT,
+    HOLIDAY,
+    LOSSES,
+    NO,
+    NOT_RELEASED,
+    OPENING_FLAG,
+    ORDER_FACTORS,
+    UNUSABLE_PLACES,
+    WORKING_DAY,
+    CellHint,
+)
 from lotsizing.io.tables.names import FOR_BUYERS, OWN, OWN_LABELS, POSITION, USUAL, USUAL_LABELS
 from lotsizing.io.tables.table_fields import (
     BILL_COLUMNS,
@@ -45,6 +58,7 @@ class Schema:
     has_past_due: bool = False  # a period such as "Past due" stands before the first
     has_status: bool = False  # a status may show that a row does not count
     flags: tuple[str, str] = CLOSING_FLAG, OPENING_FLAG  # as may a yes, and a no, under these
+    closed: str = "$^"  # as may these words in any column, in this kind alone
     has_unit_columns: bool = False  # a column of "h" and "min" gives the unit of the times
     takes_options: bool = True  # --column, --ignore and --fill-down apply to it
     sheet_option: str = "--sheet"
@@ -59,6 +73,7 @@ class Schema:
     passed_over: tuple[str, ...] = ()  # our own headings that are not read, and need no warning
     # Patterns for headings whose numbers may not be skipped, and the fields that they may be.
     hints: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    cell_hints: tuple[CellHint, ...] = ()
 
     def takes(self, word: str) -> bool:
         """Whether a usual name or --column can give a heading this meaning.
@@ -78,7 +93,8 @@ _BESIDE_DEMAND = tuple(name for name in OF_ITEMS if name not in ("demand", "name
 _QUANTITY = """quantity, qty, cantidad, quantidade, qtd, qtde, quantite, qte, menge, quantita, qta,
     aantal, hoeveelheid, ilosc"""
 _ORDERED = f"""{_QUANTITY}, order quantity, order qty, ordered quantity, ordered qty, qty ordered,
-    quantity ordered, ordered, bestellmenge, auftragsmenge, quantite commandee, cantidad pedida,
+    quantity ordered, ordered, total order qty, total order quantity, quantity to produce,
+    bestellmenge, auftragsmenge, quantite commandee, cantidad pedida,
     quantidade pedida, quantita ordinata, qta ordinata, besteld aantal, ilosc zamowiona"""
 _OPEN = """open quantity, open qty, qty open, quantity open, outstanding quantity, outstanding qty,
     remaining quantity, remaining qty, quantity remaining, qty remaining, pending qty, balance qty,
@@ -137,6 +153,7 @@ ITEMS = Schema(
     required=("item",),
     marks=tuple(INSTANCE_FIELDS),
     headings=(("item", 2 * USUAL, _CODES),),
+    cell_hints=(CellHint("^per$", "10+( 000)?", ("price_unit",)),),
 )
 METHODS = Schema(
     name="methods",
@@ -171,16 +188,19 @@ RECEIPTS = Schema(
         ("period", USUAL, "arrival, arrival date, receipt date, eta"),
         ("period", USUAL + 1, _DUE),
         ("period", USUAL + 9, _FINISH),
+        ("item", 2 * USUAL, "source no"),
     ),
+    hints={f"{ORDER_FACTORS}|^returns?( item)?$|retoure[a-z]*": ()},
 )
 PRODUCTION_ORDERS = replace(
     RECEIPTS,
     name="production_orders",
-    sheets="""production order, released production orders, work orders, manufacturing orders,
+    sheets="""production order, released production orders, manufacturing orders,
         shop orders, fertigungsauftrage, fertigungsauftraege, produktionsauftrage,
         ordres de fabrication, ordenes de fabricacion, ordenes de produccion, ordens de producao,
         ordini di produzione, productieorders, zlecenia produkcyjne""",
-    vague_sheets="",
+    vague_sheets="work orders",
+    closed=NOT_RELEASED,
 )
 FIRM = Schema(
     name="firm",
@@ -197,6 +217,7 @@ FIRM = Schema(
     skipping="free",
     may_be_empty=True,
     has_status=True,
+    flags=(CLOSING_FLAG, f"{OPENING_FLAG}|^(is )?(firm|firmed|fixed|fixiert)( indicator)?$"),
     marks=("quantity", "start", "period"),
     known_fields=FIRM_COLUMNS,
     headings=(
@@ -206,8 +227,17 @@ FIRM = Schema(
         ("period", OWN, "arrival"),
         ("period", USUAL + 1, _DUE),
         ("period", USUAL + 9, _FINISH),
+        ("period", USUAL + 11, "order date"),
     ),
     passed_over=("resource", *FOR_BUYERS),
+    hints={ORDER_FACTORS: ()},
+    cell_hints=(
+        CellHint(
+            "^(customer|kunde|client|cliente|klant)( [a-z]+)?$",
+            ".+",
+            problem="shows orders that may be sales_orders, and firm orders are lots to be made",
+        ),
+    ),
 )
 SALES_ORDERS = replace(
     RECEIPTS,
@@ -245,6 +275,7 @@ STOCK = Schema(
     skipping="free",
     may_be_empty=True,
     has_status=True,
+    closed=UNUSABLE_PLACES,
     marks=("initial_stock",),
     headings=(
         (
@@ -260,6 +291,10 @@ STOCK = Schema(
         ("initial_stock", USUAL + 4, "available, available qty, disponible, verfugbar"),
         ("item", 2 * USUAL, _CODES),
     ),
+    hints={
+        "^((closing|ending|final) (stock|inventory|balance|qty|quantity)|endbestand|stock final"
+        "|(bin|lot|batch|location) (qty|quantity))$": ("initial_stock",)
+    },
 )
 BOM = Schema(
     name="bom",
@@ -325,8 +360,9 @@ BOM = Schema(
         "yield|ausbeute|rendement": ("component_yield",),
         LOSSES: ("scrap",),
         f"{BASE}|^product qty$": ("base_quantity",),
-        "fixed ?(qty|quantity)|feste menge|fixmenge|(quantite|cantidad) fi[xj][ae]": (),
+        "fixed ?(qty|quantity)|feste menge|fixmenge|(quantite|cantidad) fi[xj][ae]|optional": (),
     },
+    cell_hints=(FOR_A_LOT,),
 )
 ROUTINGS = Schema(
     name="routings",
@@ -380,6 +416,16 @@ ROUTINGS = Schema(
         f"{BASE}|^(quantity|qty)$": ("base_quantity",),
         "efficiency|(concurrent|parallel) [a-z]+|(no|number) of machines|teardown|abrust[a-z]*": (),
     },
+    cell_hints=(
+        FOR_A_LOT,
+        *(
+            CellHint(heading, "|".join(cells), problem="shows alternatives; give them as methods")
+            for heading, cells in (
+                ("primary|preferred", NO),
+                ("^(is )?alternat[a-z]*$", ("y", "yes")),
+            )
+        ),
+    ),
 )
 RESOURCES = Schema(
     name="resources",
@@ -421,6 +467,13 @@ CALENDAR = replace(
     stand_ins={},
     has_status=True,
     flags=(HOLIDAY, WORKING_DAY),
+    cell_hints=(
+        CellHint(
+            "type|reason|category|art|grund",
+            "down ?time|maintenance|absence|shutdown|wartung|stillstand",
+            problem="shows time that may be lost, and a calendar has the time that is available",
+        ),
+    ),
 )
 # A plan's columns depend on its item's methods, so `io/plan_layouts` maps them.
 PLAN = Schema(

@@ -79,6 +79,7 @@ class Grid:
         most_records: float = math.inf,
         items: Collection[str | None] = (),
         position: int | None = None,
+        may_be_unclear: Collection[int] = (),
     ) -> None:
         self.table, self.key, self.period = table, key, period
         self._codes = {index: _Codes(_label) for index in (*key, *period, *textual)}
@@ -88,7 +89,7 @@ class Grid:
         self._records = Records(table, key, period, numeric, items, position)
         self.filled_unnamed = self._records.filled_unnamed
         with table.origin.named_in_faults():
-            self._settle_odd_cells(self._read(watched, most_records), dash_is_zero)
+            self._settle_odd_cells(self._read(watched, most_records), dash_is_zero, may_be_unclear)
 
     @cached_property
     def clean(self) -> set[int]:
@@ -141,7 +142,10 @@ class Grid:
         return odd
 
     def _settle_odd_cells(
-        self, odd: "dict[int, tuple[array[int], array[int]]]", dash_is_zero: Collection[int]
+        self,
+        odd: "dict[int, tuple[array[int], array[int]]]",
+        dash_is_zero: Collection[int],
+        may_be_unclear: Collection[int],
     ) -> None:
         """Settle cells such as 1,200, by the decimal marks that the other cells prove."""
         settled: dict[int, float | None] = {}
@@ -152,6 +156,8 @@ class Grid:
                     is_open = len(readings(cell)) == 2
                     settled[code] = self.table.numbers.settled(cell) if is_open else math.inf
                 value = settled[code]
+                if value is None and index in may_be_unclear:
+                    value = math.inf
                 if value is None:
                     raise InvalidInput(two_readings(self.fault(record, index, ""), cell))
                 if value == math.inf and index not in dash_is_zero and folded(str(cell)) == NOT_SET:

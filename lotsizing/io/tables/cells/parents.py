@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotsizing.io.files.cells import BrokenCell
+from lotsizing.io.tables.advice import column_option, settled_by
 from lotsizing.io.tables.cells.grid import Grid, Indices
 from lotsizing.io.tables.columns.parts import Columns
 from lotsizing.io.tables.text.headings import is_total
+from lotsizing.io.tables.text.words import has_words
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.text import show
@@ -127,7 +129,12 @@ def _check_indented(grid: Grid, columns: Columns, levels: Indices, above: Indice
         for k in _jumps(levels, above).tolist()
     ]
     faults += grid.label_faults(columns.key, np.unique(above[above >= 0]))  # of the parents
-    amounts = grid.numbers[quantity]
+    amounts, heading = grid.numbers[quantity], grid.table.headings[quantity]
+    are_several = (amounts[above[above >= 0]] > 1).any()
+    if are_several and has_words(heading.text, "required|requerida") and not heading.is_named:
+        fault = grid.table.heading_fault(quantity, "may be for one top item, and not one parent")
+        meant = column_option("bom:quantity", heading.text), "if it is for one parent"
+        faults.append(settled_by(fault, meant, lead="; divide it, or give "))
     for k in np.flatnonzero(
         (above < 0) & (amounts > 0) & (amounts != 1) & (amounts < np.inf)
     ).tolist():

@@ -118,6 +118,7 @@ def _grid(columns: Columns, items: Collection[str | None]) -> Grid:
         most_records=most_records,
         items=items,
         position=columns.position,
+        may_be_unclear=[k for k, x in fields.items() if table.naming.context.only_describes(x)],
     )
 
 

@@ -8,6 +8,7 @@ from lotsizing.io.files.cells import text_of
 from lotsizing.io.tables.hints import (
     BILL_NUMBER,
     CLOSED,
+    LINE_UNIT,
     OPEN,
     OPERATION,
     OTHER_DOCUMENTS,
@@ -90,7 +91,9 @@ class Columns:
         def has_statuses(k: int) -> bool:
             texts = {words_of(text_of(cell)) for cell in set(table.sampled(k))} - {""}
             known = [text for text in texts if re.fullmatch(f"{CLOSED}|{OPEN}", text)]
-            is_mixed = any(re.fullmatch(OTHER_DOCUMENTS, text) for text in texts)
+            is_mixed = any(
+                re.fullmatch(f"{OTHER_DOCUMENTS}|{table.schema.closed}", text) for text in texts
+            )
             return is_mixed or 2 * len(known) > len(texts)
 
         return [k for k in self.skipped()[:_MOST_LOOKED_AT] if k in headed or has_statuses(k)]
@@ -123,7 +126,9 @@ class Columns:
 
     def units_of_measure(self) -> list[int]:
         """The skipped columns that say what the items are counted in."""
-        names = set(map(squeezed, UNIT_OF_MEASURE))
+        names = set(
+            map(squeezed, UNIT_OF_MEASURE + LINE_UNIT * (self.table.schema.repeats == "summed"))
+        )
         return [k for k in self.skipped() if squeezed(self.table.headings[k].text) in names]
 
     def measures_taken(self) -> list[tuple[Heading, str]]:

@@ -9,7 +9,7 @@ import numpy as np
 from lotsizing.io.tables.advice import settled_by
 from lotsizing.io.tables.cells.parsing import has_blank_rows
 from lotsizing.io.tables.diagnostics import missing_fields, quantities, remarks, repeats, skipped
-from lotsizing.io.tables.diagnostics.order_lines import check_open_quantities
+from lotsizing.io.tables.diagnostics.order_lines import check_confirmed_dates, check_open_quantities
 from lotsizing.io.tables.diagnostics.sheets import report_hidden
 from lotsizing.io.tables.diagnostics.statuses import check_statuses
 from lotsizing.io.tables.overrides import Overrides
@@ -43,6 +43,8 @@ def _check_columns(data: OrderedTable) -> None:
         (skipped.check_no_subtotals, is_summed),
         (skipped.check_strictly_skipped, schema.skipping == "strict"),
         (quantities.check_hints, schema.skipping != "strict"),
+        (quantities.check_cell_hints, True),
+        (check_confirmed_dates, schema.subject == "receipts"),
         (check_open_quantities, "delivered" in schema.fields),
         (quantities.check_validity_dates, "valid_from" in schema.fields),
         (quantities.check_not_a_routing, "method" in schema.required),

@@ -1,9 +1,18 @@
-"""Skipped columns which show that only a part of an order line is still to come."""
+"""Skipped columns which show that an order line comes only in part, or at another time."""
 
-from lotsizing.io.tables.advice import settled_by
+from lotsizing.io.files.cells import is_blank
+from lotsizing.io.tables.advice import column_option, settled_by
 from lotsizing.io.tables.columns.fields import ways_to_read
 from lotsizing.io.tables.diagnostics.quantities import CHANGES_QUANTITIES
-from lotsizing.io.tables.hints import CANCELLED, DELIVERED, NO_PART, PRICE, STILL_OPEN, VALUE
+from lotsizing.io.tables.hints import (
+    CANCELLED,
+    CONFIRMED,
+    DELIVERED,
+    NO_PART,
+    PRICE,
+    STILL_OPEN,
+    VALUE,
+)
 from lotsizing.io.tables.names import QUANTITY_WORDS
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.io.tables.text.content import Look, amounts_in, look_of
@@ -29,6 +38,24 @@ def check_open_quantities(data: OrderedTable) -> None:
     ]
     if faults:
         raise InvalidInput(faults)
+
+
+def check_confirmed_dates(data: OrderedTable) -> None:
+    """Refuse to count on a receipt's due date where the supplier has named another."""
+    table, period = data.table, data.columns.period[-1:]
+    for due in period:
+        if table.headings[due].is_named or has_words(table.title(due), CONFIRMED):
+            return
+        for k in data.columns.skipped_as(CONFIRMED):
+            pairs = zip(table.sampled(k), table.sampled(due), strict=True)
+            others = [new for new, old in pairs if new != old and not is_blank(new)]
+            if others and look_of(others) == Look.PERIODS:
+                has_blanks = any(map(is_blank, table.sampled(k)))
+                problem = f"differs from {table.title(due)!r}"
+                fault = table.heading_fault(k, problem + ", and has blanks" * has_blanks)
+                titles = map(table.title, [due] if has_blanks else [k, due])
+                ways = (column_option(f"{table.schema.name}:period", x) for x in titles)
+                raise InvalidInput(settled_by(fault, *ways))
 
 
 def _meant(data: OrderedTable, index: int, ordered: int) -> list[str] | None:

@@ -59,7 +59,9 @@ def check_hints(data: OrderedTable) -> None:
         is_set = not meant and any(words_of(text_of(cell)) in YES for cell in cells)
         if meant is None or not (is_set or data.may_have_amounts(k)):
             continue
-        if any(map(data.has_column, meant)):  # a second loss adds to the first
+        if table.schema.subject not in meant and any(
+            map(data.has_column, meant)
+        ):  # a second loss adds to the first
             if "scrap" not in meant:
                 continue
             meant = ()
@@ -68,6 +70,23 @@ def check_hints(data: OrderedTable) -> None:
             continue
         fault = table.heading_fault(k, CHANGES_QUANTITIES)
         faults.append(settled_by(fault, *ways_to_read(text, meant)))
+    if faults:
+        raise InvalidInput(faults)
+
+
+def check_cell_hints(data: OrderedTable) -> None:
+    """Refuse to skip a column whose words give the numbers beside it another meaning."""
+    table, faults = data.table, []
+    for hint in table.schema.cell_hints:
+        for k in (
+            () if any(map(data.has_column, hint.fields)) else data.columns.skipped_as(hint.heading)
+        ):
+            if any(re.fullmatch(hint.cell, words_of(text_of(x))) for x in set(table.sampled(k))):
+                fault = table.heading_fault(k, hint.problem or CHANGES_QUANTITIES)
+                ways = ways_to_read(table.title(k), hint.fields)
+                faults.append(
+                    settled_by(fault, *ways, lead=", or give " if hint.problem else "; give ")
+                )
     if faults:
         raise InvalidInput(faults)
 
@@ -155,12 +174,18 @@ def _stated_units(data: OrderedTable) -> Iterator[tuple[tuple[str, ...], str, in
     )
     if not key or data.columns.measure is not None or not len(grid.lines):
         return
-    if len(found) == 1:
-        pairs, codes = grid.combinations([*key, *found])
-        rows = np.unique(codes, return_index=True)[1].tolist()
-        for (*name, text), row in zip(pairs, rows, strict=True):
-            if text:
-                yield tuple(name), text, found[0], grid.fault(row, found[0], "")
+    # Of two units in a bill, one may be the parent's. Beside an order's line, both are its item's.
+    is_stocked = any(has_parts(table.title(k), "stock") for k in found)
+    is_one_items = table.schema.repeats == "summed" and (is_stocked or not table.schema.item_means)
+    if len(found) == 1 or (
+        len(found) == 2 and is_one_items and table.schema.subject != "initial_stock"
+    ):
+        for index in found:
+            pairs, codes = grid.combinations([*key, index])
+            rows = np.unique(codes, return_index=True)[1].tolist()
+            for (*name, text), row in zip(pairs, rows, strict=True):
+                if text:
+                    yield tuple(name), text, index, grid.fault(row, index, "")
         return
     for index in filter(
         None, map(data.column, ("demand", "quantity", "initial_stock", "receipts"))

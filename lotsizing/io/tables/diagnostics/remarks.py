@@ -68,7 +68,7 @@ def report_blanks(data: OrderedTable, spared: Collection[str]) -> None:
 
 
 def report_blank_amounts(data: OrderedTable) -> None:
-    """Warn of an order or a bin with no quantity."""
+    """Warn of an order or a bin with no quantity, and of a bin with less than none."""
     for field in ("receipts", "initial_stock"):
         if (index := data.column(field)) is None:
             continue
@@ -78,6 +78,9 @@ def report_blank_amounts(data: OrderedTable) -> None:
             data.table.origin.warn(
                 f"{title!r} is blank in {rows}, first at {cell}, and counts as 0"
             )
+        if field == "initial_stock" and (is_below := data.grid.numbers[index] < 0).any():
+            cell = data.grid.fault(int(is_below.argmax()), index, "").cell
+            data.table.origin.warn(f"took stock below 0 off the item's other rows, first at {cell}")
 
 
 def report_left_out(data: OrderedTable) -> None:

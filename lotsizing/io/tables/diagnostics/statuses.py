@@ -18,6 +18,7 @@ from lotsizing.io.tables.hints import (
     YES,
 )
 from lotsizing.io.tables.periods.ordering import OrderedTable
+from lotsizing.io.tables.schemas import Schema
 from lotsizing.io.tables.text.numbers import readings
 from lotsizing.io.tables.text.words import has_words, words_of
 from lotsizing.model.faults import InvalidInput
@@ -28,17 +29,20 @@ _BEFORE = r"(\d+ |fully |completely |(sales |purchase )?order )?"
 _MOST_LISTED = 5
 
 
-def _closed(title: str, texts: Sequence[str], closing: str, opening: str) -> list[str]:
+def _closed(title: str, cells: Sequence[str], schema: Schema) -> list[str]:
     """Those of a column's distinct cells that close a row."""
-    if has_words(title, opening):
-        return [text for text in texts if words_of(text) in NO]
+    texts, (closing, opening) = list(filter(None, cells)), schema.flags
+    if has_words(title, opening):  # beside ticks alone, a blank is a no
+        is_ticked = any(words_of(text) in YES for text in texts)
+        noes = [text for text in texts if words_of(text) in NO]
+        return noes or [""] * (is_ticked and "" in cells)
     if has_words(title, closing):
         if any(set(readings(text).values()) - {0, 1} for text in texts):
             return []  # it holds quantities, as a stock list's "Blocked" does
         if has_words(title, CLOSING_NOTE):
             return [text for text in texts if words_of(text) not in (*NO, "")]
         return [text for text in texts if words_of(text) in YES]
-    pattern = f"{_BEFORE}({CLOSED}|{OTHER_DOCUMENTS})( (?!.*({PARTLY})).*)?"
+    pattern = f"{_BEFORE}({CLOSED}|{OTHER_DOCUMENTS})( (?!.*({PARTLY})).*)?|{schema.closed}"
     pattern += f"|{CLOSED_CODES}" * has_words(title, STATUS)
     return [text for text in texts if re.fullmatch(pattern, words_of(text))]
 
@@ -50,7 +54,7 @@ def check_statuses(data: OrderedTable) -> None:
     amounts = None if quantity is None else grid.numbers.get(quantity)
     for index in data.columns.statuses():
         title, texts = table.title(index), grid.distinct(index)
-        closed = _closed(title, list(filter(None, texts)), *table.schema.flags)
+        closed = _closed(title, texts, table.schema)
         is_closed = np.isin(np.array(texts, str), closed)[grid.codes[index]]
         if amounts is not None:
             is_closed &= amounts != 0

@@ -56,5 +56,6 @@ def fits(table: Table, *, may_lack: int = 0) -> bool:
     words |= {word for word, other in schema.stand_ins.items() if other in words}
     if "item" in words:
         words.update([word for word in schema.item_means if word not in words][:1])
+    words -= {"supplier", "make_or_buy"}  # which a list of anything may have
     lacking = {schema.key, *schema.required} - words
     return len(lacking) <= may_lack and len(words.intersection(schema.words)) > 1

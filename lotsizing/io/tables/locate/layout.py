@@ -8,7 +8,7 @@ from lotsizing.io.files.cells import Cell, Row, Rows, is_blank, text_of
 from lotsizing.io.tables.advice import column_option, settled_by
 from lotsizing.io.tables.locate.heading_row import LABEL_COLUMNS, candidates, has_numbers
 from lotsizing.io.tables.locate.table import NoTable, Origin, Table
-from lotsizing.io.tables.table_fields import OF_ITEMS, OF_RESOURCES, TEXTS
+from lotsizing.io.tables.table_fields import DESCRIPTIVE, OF_ITEMS, OF_RESOURCES, TEXTS
 from lotsizing.io.tables.text.headings import Heading, is_total, misspelt_field
 from lotsizing.io.tables.text.naming import Naming
 from lotsizing.io.tables.text.numbers import NumberReader, readings
@@ -49,11 +49,8 @@ def _check_title(origin: Origin, naming: Naming, number: int, cells: Sequence[Ce
     for index, cell in enumerate(cells[:LABEL_COLUMNS]):
         name, *value = _NAME_AND_VALUE.split(text_of(cell), maxsplit=1)
         field = naming.heading(name if has_numbers(value) else cell).word
-        is_value = field in naming.schema.known_fields and field not in (
-            "demand",
-            "quantity",
-            *TEXTS,
-        )
+        harmless = {"demand", "quantity", *TEXTS, *DESCRIPTIVE}
+        is_value = field in naming.schema.known_fields and field not in harmless
         if is_value and has_numbers([*value, *cells[index + 1 :]]):
             problem = "stands above the headings; give it a column"
             problem += f", or move it to --set {field}=VALUE" * (field in OF_ITEMS | OF_RESOURCES)
