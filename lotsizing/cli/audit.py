@@ -39,15 +39,12 @@ def audit(
     """
     from lotsizing import audit
     from lotsizing.cli.render import print_audit
-    from lotsizing.io.files.sources import Options
     from lotsizing.io.plans import PlanFile
 
     items = reader.items(file)
     problem = options.problem_in(items) if items.is_plant or len(items) == 1 else None
     methods = problem.items[0].method_labels if problem and len(items) == 1 else items.method_labels
-    plans = PlanFile(
-        plan, methods, Options(plan_sheet, reader.given["decimal"], reader.given["encoding"])
-    )
+    plans = PlanFile(plan, methods, options.plan_options(reader, plan_sheet))
     if problem is None:
         sys.exit(_audit_catalogue(items, plans, time_limit, as_json))
     plant = problem.plant

@@ -34,7 +34,6 @@ def explain(
     or break to make it a period earlier or later, or to merge it with the lot before it.
     """
     import lotsizing as ls
-    from lotsizing.io.files.sources import Options
     from lotsizing.io.plans import PlanFile
     from lotsizing.io.resaved import index_of
     from lotsizing.model.text import printable
@@ -56,8 +55,7 @@ def explain(
             say(f"{outcome.status}: {outcome.message}")
             sys.exit(exit_for([outcome.status]))
     else:
-        reading = Options(None, reader.given["decimal"], reader.given["encoding"])
-        plans = PlanFile(orders, items.method_labels, reading)
+        plans = PlanFile(orders, items.method_labels, options.plan_options(reader))
         outcome = ls.audit(
             problem.given,
             plans.lots_for_plant(problem.plant)

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
+    from lotsizing.cli.reading import Reader
     from lotsizing.io.tables.items import Items
+    from lotsizing.io.tables.options import TableOptions
     from lotsizing.model.problem import Problem
 
 _Command = Callable[..., Any]
@@ -110,6 +112,14 @@ def check_plot(path: str, *inputs: str) -> None:
 
     check_output(path, PICTURE_SUFFIXES, inputs)
     new_figure()
+
+
+def plan_options(reader: "Reader", sheet: str | None = None) -> "TableOptions":
+    """Those of the options for reading that hold for a plan or a list of orders too."""
+    from lotsizing.io.tables.options import TableOptions
+
+    names = "decimal", "encoding", "day_first", "month_first"
+    return TableOptions(sheet, **{name: reader.given[name] for name in names})
 
 
 def problem_in(items: "Items") -> "Problem":

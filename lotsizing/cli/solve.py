@@ -14,7 +14,7 @@ from lotsizing.cli import options
 from lotsizing.cli.console import emit_json, note, progress_line, say
 from lotsizing.cli.exits import BadInput, Exit, exit_for
 from lotsizing.cli.reading import Reader, ReadingCommand, reads_instances
-from lotsizing.cli.weekly import Week, weekly_options
+from lotsizing.cli.weekly import WeeklyArguments, weekly_options
 from lotsizing.model.fields import COST_FIELDS
 from lotsizing.model.figures import amount
 
@@ -66,7 +66,7 @@ def solve(
     output: str | None,
     plot: str | None,
     reader: Reader,
-    week: Week,
+    weekly_run: WeeklyArguments,
     **given: Any,
 ) -> None:
     """Find the cheapest plan for the item, each item, or the plant in FILE.
@@ -78,8 +78,8 @@ def solve(
     from lotsizing.solvers.protocol import Run
 
     lists = {name: path for name in LISTS if (path := given.pop(name)) is not None}
-    how, weekly = options.Solving(**given), week.checked(lists)
-    outputs = Outputs(file, reader, output, lists, plot, week.previous)
+    how, weekly = options.Solving(**given), weekly_run.checked(lists)
+    outputs = Outputs(file, reader, output, lists, plot, weekly_run.previous)
     items = reader.items(file)
     how.check([items])
     if "operations" in lists and not items.is_plant:
@@ -91,10 +91,12 @@ def solve(
             raise BadInput(f"--plot draws one item or a plant, and {file} has {len(items):,}")
         # A catalogue of one is shown as a plan, unless a program may count on a catalogue's form.
         if plot is None and (len(items) > 1 or how.as_json or outputs.plan or how.scheduler):
-            sys.exit(_solve_catalogue(week.catalogue(items, reader), items, how, weekly, outputs))
+            sys.exit(
+                _solve_catalogue(weekly_run.catalogue(items, reader), items, how, weekly, outputs)
+            )
     problem = options.problem_in(items)
     _warn_if_free(problem)
-    weekly = weekly._replace(previous=week.previous_lots(problem, reader))
+    weekly = weekly._replace(previous=weekly_run.previous_lots(problem, reader))
     with progress_line("solving") as progress:
         # A plant's search solves each item many times.
         run = Run(how.time_limit, progress, is_only_solve=not problem.plant, **how.search)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
+from lotsizing.cli.options import plan_options
 from lotsizing.cli.reading import Reader
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ _OPTIONS = (
 )
 
 
-class Week(NamedTuple):
+class WeeklyArguments(NamedTuple):
     """The options that bear on the plan, as they were given."""
 
     previous: str | None
@@ -89,21 +90,20 @@ class Week(NamedTuple):
         return map(with_previous, items)
 
     def _orders(self, reader: Reader) -> "PreviousOrders":
-        from lotsizing.io.files.sources import Options
         from lotsizing.io.previous import PreviousOrders
 
-        return PreviousOrders(
-            self.previous, Options(None, reader.given["decimal"], reader.given["encoding"])
-        )
+        return PreviousOrders(self.previous, plan_options(reader))
 
 
 def weekly_options(command: _Command) -> _Command:
-    """The options. Those of `Week` are passed on as one `week`."""
+    """The options. Those of `WeeklyArguments` are passed on as one `weekly_run`."""
 
     @wraps(command)
-    def with_week(**given: Any) -> Any:
-        return command(week=Week(*map(given.pop, Week._fields)), **given)
+    def with_arguments(**given: Any) -> Any:
+        return command(
+            weekly_run=WeeklyArguments(*map(given.pop, WeeklyArguments._fields)), **given
+        )
 
     for option in reversed(_OPTIONS):
-        with_week = option(with_week)
-    return with_week
+        with_arguments = option(with_arguments)
+    return with_arguments

@@ -62,7 +62,9 @@ class _FirmRows(OrderRows):
         if column in self._places and (timeline := self.data.timeline):
             first = index_of(labels[0], tuple(timeline.periods)) or 0
             return int(self._places[column][row]) - first
-        if text not in (known := self.periods(labels)) and outside([text], known, labels).get(text):
+        if text not in (known := self.periods(labels)) and outside(
+            [text], known, labels, self.table.options.first
+        ).get(text):
             return -1
         return super().period_in(row, column, labels)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from lotsizing.io.files.cells import Row, is_blank
 from lotsizing.io.files.delimited import text_rows
-from lotsizing.io.files.sources import Source
+from lotsizing.io.files.sources import Options, Source
 from lotsizing.io.operation_list import OperationRow
 from lotsizing.io.plan_rows import LotsOf, OrderRows, PeriodsAcross, is_due, order_rows
 from lotsizing.io.plan_tables import BILL_HEADER, LOAD_HEADER, LOAD_TITLE
@@ -41,8 +41,8 @@ _OF_A_PLANT = {"item_cost", "bound", "gap", *BILL_HEADER, *LOAD_HEADER}
 class _PlanNaming(Naming):
     """Reads a plan's headings, among which a method's name stands for its lots."""
 
-    def __init__(self, methods: Collection[str]) -> None:
-        super().__init__(TableOptions(), PLAN)
+    def __init__(self, methods: Collection[str], options: Options) -> None:
+        super().__init__(options if isinstance(options, TableOptions) else TableOptions(), PLAN)
         self.methods = {as_resaved(method) for method in methods}
 
     def method_of(self, heading: Heading) -> str | None:
@@ -61,7 +61,7 @@ def table_plans(
     source: Source, methods: Collection[str], kind: type[OrderRows]
 ) -> tuple[dict[str | None, LotsOf], bool]:
     """The plans by item, and whether the table is a list of orders."""
-    naming = _PlanNaming(methods)
+    naming = _PlanNaming(methods, source.options)
     try:
         table = Finder(source).find_one(naming, [LOAD_TITLE.lower()])
     except NoTable:

@@ -69,7 +69,7 @@ class _Rows:
         if labels not in self._known:
             found = {text: index_of(text, labels) for text in self.times}
             others = [text for text, t in found.items() if t is None and re.search(r"\d", text)]
-            if dates := restyled_dates(others, labels):
+            if dates := restyled_dates(others, labels, self.table.options.first):
                 text, t = next(iter(dates.items()))
                 self.table.origin.warn(f"read dates such as {text!r} as {labels[t]}")
             self._known[labels] = {text: t for text, t in found.items() if t is not None} | dates

@@ -8,7 +8,7 @@ import numpy as np
 
 from lotsizing.model import figures
 from lotsizing.model.decimals import Floats
-from lotsizing.model.instance import Instance, components_of, receipt_lines
+from lotsizing.model.instance import Instance, by_arrival, components_of, fixed_lots, receipt_lines
 from lotsizing.model.lists import RowList
 from lotsizing.model.plan import Plan
 from lotsizing.model.plant import bill_of
@@ -50,7 +50,8 @@ def messages(results: Result | Iterable[Result]) -> Messages:
     """The receipts of an item, a plant or a catalogue that a buyer should move or cancel.
 
     Each has the `item`, its `order` number if one was given, the `message`, the periods in which
-    it is `due` and `needed`, and the `quantity`. Receipts meet the earliest needs, before any lot.
+    it is `due` and `needed`, and the `quantity`.
+    Receipts meet the earliest needs, before any free lot.
 
     >>> from lotsizing import Instance, solve
     >>> messages(solve(Instance([0, 5, 0], name="bolt", receipts=[5, 0, 9])))
@@ -89,7 +90,7 @@ def _of_result(result: Result) -> Iterator[Message]:
 
 
 def _needs(items: Sequence[Instance], plans: Sequence[Plan], order: list[int]) -> Floats:
-    """What each item needs by each period beyond its opening stock.
+    """What each item needs by each period beyond its opening stock and its fixed lots.
 
     A late receipt holds up the parents' lots, which then show no need of it. So parents take what
     the plan says, or what they would to meet all demand on time, whichever is sooner.
@@ -101,6 +102,7 @@ def _needs(items: Sequence[Instance], plans: Sequence[Plan], order: list[int]) -
         own = item.demand.cumsum() + item.initial_backlog - item.initial_stock
         own += np.append(item.safety_stock[:-1], max(item.safety_stock[-1], item.ending_stock))
         needs[i] = own + np.maximum(on_time[i], 0 if plan.drawn is None else plan.drawn.cumsum())
+        needs[i] -= by_arrival(item, fixed_lots(item)).sum(axis=0).cumsum()
         made = np.maximum.accumulate((own + on_time[i] - item.receipts.cumsum()).clip(0))
         shares = plan.production.sum(axis=1)
         shares = shares / shares.sum() if shares.any() else np.eye(item.n_methods)[0]

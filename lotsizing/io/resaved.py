@@ -15,6 +15,7 @@ from lotsizing.model.text import printable
 
 _SHOWN_DIGITS = range(9, 12)  # of a long number that a spreadsheet saved as it showed it
 _LARGEST_DENOMINATOR = 1000
+_PERIODS_BEFORE = 4
 
 
 def unrounded(quantity: float) -> float:
@@ -46,23 +47,25 @@ def index_of(text: str, labels: tuple[str, ...]) -> int | None:
     return exact[text] if text in exact else resaved.get(as_resaved(text))
 
 
-def restyled_dates(texts: Sequence[str], labels: tuple[str, ...]) -> dict[str, int]:
+def restyled_dates(
+    texts: Sequence[str], labels: tuple[str, ...], first: str | None
+) -> dict[str, int]:
     """The labels that these dates stand for in another style, as 4/1/2027 may for 2027-01-04."""
-    times, own = _dates(texts, labels)
+    times, own = _dates(texts, labels, first)
     known = {time: t for t, time in enumerate(own)}
     return {text: known[time] for text, time in times.items() if time in known}
 
 
 def outside(
-    texts: Sequence[str], known: Collection[str], labels: tuple[str, ...]
+    texts: Sequence[str], known: Collection[str], labels: tuple[str, ...], first: str | None
 ) -> dict[str, bool]:
     """The texts that are periods outside the labels', each with whether it is surely earlier.
 
     Where the labels carry no order, that is any text but the `known` ones, if there are such.
     """
     others = [text for text in dict.fromkeys(texts) if text not in known]
-    times, own = _dates([text for text in texts if text not in labels], labels)
-    if not times and (reading := _reading((*others, *labels))):
+    times, own = _dates([text for text in texts if text not in labels], labels, first)
+    if not own and (reading := _reading((*others, *labels))):
         times, own = (
             dict(zip(others, reading.times.tolist(), strict=False)),
             reading.times[len(others) :].tolist(),
@@ -82,19 +85,33 @@ def _reading(labels: tuple[str, ...]) -> Reading | None:
     return None
 
 
-def _dates(texts: Sequence[str], labels: tuple[str, ...]) -> tuple[dict[str, float], list[float]]:
+def _dates(
+    texts: Sequence[str], labels: tuple[str, ...], first: str | None
+) -> tuple[dict[str, float], list[float]]:
     """The times of these texts, and of the labels, if all are dates.
 
-    If day and month could be either way round, one way must fit more of the labels than the other.
+    Unless it is known which comes `first`, day and month are read the way round that fits more of
+    the labels, and of the periods just before them. Where both fit alike, they must agree.
     """
     own = _reading(labels) if texts else None
     if not (own and own.calendar.is_dated and own.is_certain):
         return {}, []
-    known = set(own.times.tolist())
-    dated = [each for each in calendars(texts[0], None, None) if each.is_dated]
+    known = own.times.tolist()
+    step = known[1] - known[0] if len(known) > 1 else 0
+    near = {*known, *(known[0] - k * step for k in range(_PERIODS_BEFORE + 1))}
+    dated = [each for each in calendars(texts[0], None, first) if each.is_dated]
     readings = {tuple(map(each.time_of, texts)) for each in dated}
     possible: Any = [times for times in readings if None not in times]
-    fits = [len(known.intersection(times)) for times in possible]
-    if not fits or fits.count(max(fits)) > 1 or len(known) < len(labels):
+    fits = [len(near.intersection(times)) for times in possible]
+    if not fits or len(set(known)) < len(labels):
         return {}, []
-    return dict(zip(texts, possible[fits.index(max(fits))], strict=True)), own.times.tolist()
+    best = [times for times, fit in zip(possible, fits, strict=True) if fit == max(fits)]
+    return {text: x[0] for text, *x in zip(texts, *best, strict=True) if len(set(x)) == 1}, known
+
+
+def is_whole_cycle(labels: tuple[str, ...]) -> bool:
+    """Whether the last label may also stand for the period before the first, as W9 for W10."""
+    reading = _reading(labels)
+    if reading is None or reading.calendar.is_dated:
+        return False
+    return len(labels) >= {7: 5, None: 52}.get(reading.calendar.cycle, reading.calendar.cycle or 0)

@@ -36,6 +36,11 @@ class Problem(NamedTuple):
         return self.plant or self.items[0]
 
     @property
+    def as_plant(self) -> Plant:
+        """The plant, or one of just the item, which takes its time from its own capacity."""
+        return self.plant or Plant([self.items[0].replace(resource=None)])
+
+    @property
     def fixed_lots(self) -> Floats:
         """The lots that are fixed, and 0 for those that are free."""
         return np.nan_to_num(self.series("fixed_lot"), posinf=0.0)

@@ -6,21 +6,35 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.instance import Instance, with_series
+from lotsizing.model.precision import tolerance_of
 from lotsizing.model.problem import Problem
 from lotsizing.model.weekly import Change, Changes
+from lotsizing.solvers.plant_tidy import onto_limits
 
 USUAL_CHANGE_COST = 0.1
 _SAME = 1e-8  # of a lot; a spreadsheet saves about ten digits
 
 
+def with_lost_digits(problem: Problem, previous: Floats) -> Floats:
+    """The lots, of which any that a spreadsheet may have cut short meets its limits again.
+
+    Three lots of 33.33333333 would leave a demand of 100 short.
+    """
+    is_cut = (tolerance_of(previous) == 0) & (previous % 1 > 0)
+    is_cut[is_cut] = [float(f"{lot:.8g}") != lot for lot in previous[is_cut].tolist()]
+    if not is_cut.any():
+        return previous
+    lots = onto_limits(problem.as_plant, previous, ~is_cut, _SAME)
+    return np.where(differs(lots, previous), previous, lots)
+
+
 def frozen(problem: Problem, previous: Floats, periods: int) -> Problem:
-    """The problem with the previous lots fixed in its first periods. A firm order goes first."""
+    """The problem with the previous lots fixed in its first periods. Firm orders stay."""
 
     def freeze(item: Instance, lots: Floats) -> Instance:
-        fixed, start = item.series("fixed_lot"), np.arange(item.n_periods)
-        arrives = start + item.lead_times[:, None] < item.n_periods
-        is_frozen = (start < periods) & (fixed == np.inf)
-        return with_series(item, "fixed_lot", np.where(is_frozen, lots * arrives, fixed))
+        fixed = item.series("fixed_lot")
+        is_frozen = (np.arange(item.n_periods) < periods) & (fixed == np.inf)
+        return with_series(item, "fixed_lot", np.where(is_frozen, lots, fixed))
 
     return problem.with_items(list(map(freeze, problem.items, problem.by_item(previous))))
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
-from lotsizing.model.plant import Plant
 from lotsizing.model.problem import Problem
 from lotsizing.planning.previous import differs, shifted
 from lotsizing.solvers.budget import Budget
@@ -31,7 +30,7 @@ def restored(
     budget = Budget(run)
     if run.remaining < PARAMS.bill.first_polish_work * lots.size**1.6:
         return []
-    plant = problem.plant or Plant([problem.items[0].replace(resource=None)])
+    plant = problem.as_plant
     part = FreePart(Problem(plant.items, plant))
     assert part.problem.plant
     sizes = sizes_of(part.problem.plant)

@@ -11,15 +11,15 @@ from lotsizing.model.fields import MAX_NUMBER
 from lotsizing.model.problem import Problem
 from lotsizing.model.result import Result, Status
 from lotsizing.model.text import counted
-from lotsizing.planning.late.least import Lateness, least_lateness
-from lotsizing.planning.previous import changes, frozen
+from lotsizing.planning.late.least import Lateness, least_lateness, least_seconds
+from lotsizing.planning.previous import changes, frozen, with_lost_digits
 from lotsizing.planning.steady import steady_claim
 from lotsizing.solvers.external import Solver
 from lotsizing.solvers.protocol import INTERRUPTED, OWN_SOLVERS, Claim, Run
+from lotsizing.solvers.repair import audit_of
 from lotsizing.solvers.results import audited
 from lotsizing.solvers.solve import unaudited
 
-_SHARE_AFTER_LATENESS = 0.5  # of the time limit, at least
 REMEDY = "With --allow-late (allow_late in Python) you get the best plan that there is"
 
 
@@ -64,10 +64,10 @@ def planned(run: Run, problem: Problem, solver: str | Solver, weekly: Weekly) ->
 
 
 def drafted(run: Run, problem: Problem, solver: str | Solver, weekly: Weekly) -> Draft:
-    """The first half."""
-    previous = weekly.previous
+    """The solver's claim, for the problem as the options leave it."""
+    previous = None if weekly.previous is None else with_lost_digits(problem, weekly.previous)
 
-    def solved(problem: Problem, start: Floats | None) -> Draft:
+    def solved(problem: Problem, solver: str | Solver, start: Floats | None) -> Draft:
         if previous is None or start is None:
             return Draft(problem, *unaudited(run, problem, solver, start), previous)
         answer = steady_claim(run, problem, solver, start, previous, weekly.change_cost)
@@ -75,30 +75,41 @@ def drafted(run: Run, problem: Problem, solver: str | Solver, weekly: Weekly) ->
 
     if previous is not None and weekly.freeze:
         problem = frozen(problem, previous, weekly.freeze)
-    with run.part(1.0, may_give_up=weekly.allow_late):
-        draft = solved(problem, previous)
-    if draft.claim.lots is not None or draft.claim.interrupted or not weekly.allow_late:
-        return draft
-    late = least_lateness(run, problem, str(solver) if solver in OWN_SOLVERS else "auto")
-    if late.is_interrupted:
-        claim = Claim(Status.FEASIBLE, late.lots, message=INTERRUPTED, interrupted=True)
-        return draft._replace(problem=late.problem, claim=claim, lateness=late)
-    # On a plant that is large for its limit, the plan would else be one that heeds no cost.
-    least_time = run.seconds + _SHARE_AFTER_LATENESS * run.time_limit
-    for start in [late.lots] if previous is None else [previous, late.lots]:
-        with run.limited(max(run.time_limit, least_time)), run.part(1.0, may_give_up=True):
-            draft = solved(late.problem, start)._replace(lateness=late)
-        if draft.claim.lots is not None or draft.claim.crashed:
+    if not weekly.allow_late:
+        return solved(problem, solver, previous)
+    with run.part(1.0, may_give_up=True):
+        first = _with_audit(solved(problem, solver, previous))
+    if _has_plan(first) or first.claim.interrupted:
+        return first
+    late = least_lateness(run, problem, previous)
+    if solver not in OWN_SOLVERS and not late.shortages:
+        return first  # its failure is the answer
+    attempts = [(solver, late.lots if previous is None else previous)]
+    attempts += [("auto", late.lots)] * (solver != "auto" or previous is not None)
+    claim = Claim(Status.FEASIBLE, message=INTERRUPTED, interrupted=True)
+    for each, start in attempts * (not late.is_interrupted):
+        with run.at_least(least_seconds(problem)), run.part(1.0, may_give_up=True):
+            draft = _with_audit(solved(late.problem, each, start))._replace(lateness=late)
+        if _has_plan(draft) or each not in OWN_SOLVERS:
             return draft
-        if draft.claim.interrupted:
+        if (claim := draft.claim).interrupted:
             break
-    return draft._replace(
-        claim=replace(draft.claim, status=Status.FEASIBLE, lots=late.lots, bound=None)
-    )
+    claim = Claim(Status.FEASIBLE, late.lots, message=claim.message, interrupted=claim.interrupted)
+    return Draft(late.problem, "auto", claim, previous, late)
+
+
+def _with_audit(draft: Draft) -> Draft:
+    if draft.claim.lots is None:
+        return draft
+    return draft._replace(claim=replace(draft.claim, checked=audit_of(draft.problem, draft.claim)))
+
+
+def _has_plan(draft: Draft) -> bool:
+    return draft.claim.checked is not None and draft.claim.checked.feasible
 
 
 def result_of(draft: Draft, run: Run) -> Result:
-    """The second half."""
+    """The audited result, with its changes and its shortages."""
     result, late = audited(draft.problem, draft.claim, draft.solver, run), draft.lateness
     if result.status == Status.INFEASIBLE:
         return replace(result, message=f"{result.message}. {REMEDY}")

@@ -27,9 +27,9 @@ def steady_claim(
 ) -> tuple[str, Claim]:
     """Who answered, and the claim. The search goes on from `start`, which need not be feasible."""
     with run.part(_BOUND_SHARE, wants_only_bound=True):
-        name, proof = unaudited(run, problem, solver if solver in OWN_SOLVERS else "auto")
+        prover, proof = unaudited(run, problem, solver if solver in OWN_SOLVERS else "auto")
     if proof.interrupted or proof.status == Status.INFEASIBLE:
-        return name, proof
+        return prover, proof
     cost = usual_change_cost(problem, previous) if change_cost is None else change_cost
     dear, saved = charged(problem, previous, cost)
     options = {
@@ -38,11 +38,13 @@ def steady_claim(
     }
     with run.part(_SEARCH_SHARE, keeps_to_start=True, **options), run.with_sunk_cost(saved):
         name, claim = unaudited(run, dear, solver, start)
-    if claim.lots is None or not (found := audit_of(dear, claim)).feasible:
-        if proof.lots is not None and not claim.crashed:
-            return name, replace(proof, interrupted=claim.interrupted)
+    found = None if claim.lots is None else audit_of(dear, claim)
+    if found and found.feasible:
+        best = _steadiest(run, problem, found.lots, previous, cost)
+    elif solver in OWN_SOLVERS and proof.lots is not None:
+        name, best = prover, _steadiest(run, problem, proof.lots, previous, cost)
+    elif solver not in OWN_SOLVERS or not (best := problem.check(previous)).feasible:
         return name, replace(claim, bound=None, checked=None)
-    best = _steadiest(run, problem, found.lots, previous, cost)
     bound = max(proof.bound or 0.0, 0.0 if cost else claim.bound or 0.0)
     reason = "the plan keeps to the previous orders, and a cheaper one may exist"
     if claim.status != Status.OPTIMAL and claim.message:

@@ -169,6 +169,6 @@ def _time_left(lots: Floats, pace: Floats, setup: Floats, limits: list[Floats]) 
         unsure = terms[0] * terms[1] * (shares[0] + shares[1]) + terms[2] * shares[2]
         tolerance[t] = unsure.sum() + allowed @ tolerance_of(allowed)
     # The rest's own tolerance is less than that of its terms, so it gets half of theirs.
-    short = shortened(left, tolerance)
-    is_short = (short != left) | (tolerance_of(np.abs(left)) == 0) & (left >= 0)
-    return np.where(is_short, short, left + tolerance / 2)
+    rounded = shortened(left, tolerance)
+    is_round = (rounded != left) | (tolerance_of(np.abs(left)) == 0) & (left >= 0)
+    return np.where(is_round, rounded, left + tolerance / 2)

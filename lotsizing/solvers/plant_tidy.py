@@ -61,6 +61,11 @@ def settled(plant: Plant, lots: Floats, reaches: Sequence[float] = ()) -> Checke
     return None
 
 
+def onto_limits(plant: Plant, lots: Floats, is_kept: Numbers, reach: float) -> Floats:
+    """The lots moved onto the limits that they nearly meet, whatever others they may break."""
+    return next(_beside(_Limits(plant), lots, reach, is_kept))
+
+
 class _Limits:
     """A plant's limits, as equations in the changes of its lots."""
 

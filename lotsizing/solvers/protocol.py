@@ -135,6 +135,14 @@ class Run:
         finally:
             self.sunk_cost = usual
 
+    @contextmanager
+    def at_least(self, seconds: float) -> Iterator[None]:
+        """Have this much time for a while, even if the limit is nearer."""
+        usual, self._whole_limit = self._whole_limit, self._whole_limit or self.time_limit
+        with self.limited(max(self.time_limit, self.seconds + seconds)):
+            yield
+        self._whole_limit = usual
+
     def refund(self, seconds: float) -> None:
         """Take some seconds off the clock."""
         self._started += seconds

@@ -100,10 +100,39 @@ def test_thirds_as_a_spreadsheet_stores_them_leave_no_shortage_of_noise():
     assert rows(ls.solve(item, allow_late=True)) == [(None, "demand", pytest.approx(9), "4", None)]
 
 
-def test_with_no_time_at_all_there_is_still_a_plan():
-    result = ls.solve(generate_plant("assembly", 12, 8, seed=1), time_limit=0, allow_late=True)
-    assert (result.status, result.is_least_late) == ("short", False)
-    assert "not proven to be the least" in result.message
+@pytest.mark.parametrize("options", [{"time_limit": 0}, {"solver": "forward"}])
+def test_a_solver_that_finds_no_plan_makes_nothing_late(options):
+    """The DPs decline two lead times on one capacity."""
+    item = ls.Instance(
+        [0, 5], capacity=5, methods=[{"unit_cost": 3}, {"unit_cost": 2, "lead_time": 1}]
+    )
+    result = ls.solve(item, allow_late=True, **options)
+    assert (result.cost, result.shortages) == (10, ())
+
+
+def test_a_solver_of_your_own_gets_the_relaxed_problem_and_its_failure_is_not_hidden():
+    def lot_for_lot(item):
+        return item.demand
+
+    result = ls.solve(ls.Instance([9, 1], capacity=5), lot_for_lot, allow_late=True)
+    assert (result.status, result.plan.production.tolist()) == ("short", [[5, 5]])
+    item = ls.Instance([1, 9], capacity=5)
+    for options in ({"allow_late": True}, {"previous": ls.solve(item)}):
+        assert "fails the audit" in ls.solve(item, lot_for_lot, **options).message
+
+
+def test_a_components_own_limit_is_named():
+    parent = {"name": "a", "demand": [10, 0], "components": {"c": 1}}
+    plant = ls.Plant([parent, {"name": "c", "demand": [0, 0], "max_lot": 5}])
+    assert ls.solve(plant, allow_late=True).shortages[0].cause == "c is held back by max_lot"
+
+
+@pytest.mark.parametrize("first", ["a", "b"])
+def test_the_same_item_stays_late_where_another_would_be_no_better(save, first):
+    items = [{"name": name, "demand": [10, 0], "setup_cost": 1} for name in "ab"]
+    last = save(f"item,start,quantity\n{first},1,10\n{'ab'.replace(first, '')},2,10\n")
+    result = ls.solve(ls.Plant(items, [ls.Resource("line", 10)]), previous=last, allow_late=True)
+    assert (result.status, result.is_least_late, result.changes) == ("short", True, ())
 
 
 def test_a_plant_too_large_for_the_milp_is_late_only_within_its_lead_time(monkeypatch):

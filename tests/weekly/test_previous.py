@@ -119,6 +119,63 @@ def test_thirds_that_a_spreadsheet_cut_short_still_meet_the_demand(save):
     assert (result.cost, result.changes) == (pytest.approx(400), ())
 
 
+def test_so_does_any_lot_that_was_cut_to_ten_digits(save):
+    demand = [100 / 0.97 / 1.013, 200 / 0.97 / 1.013, 1e6 / 3, 50]
+    previous = save(listing(*(f"{x:.10g}" for x in demand)))
+    assert ls.solve(HINGE.replace(demand=demand), previous=previous, freeze=3).cost == 400
+
+
+def test_our_own_list_keeps_its_points_beside_data_with_decimal_commas(cli, save, folder):
+    save("item;W1;W2\nhinge;1,125;2,375\n")
+    command = ["solve", "data.csv", "--decimal", "comma", "--set", "holding_cost=1", "--orders"]
+    cli(*command, "last.csv")
+    cli(*command, "next.csv", "--previous", "last.csv", "--freeze", "2")
+    assert ",1.125" in (folder / "next.csv").read_text() == (folder / "last.csv").read_text()
+
+
+def test_a_date_that_fits_either_way_round_is_settled_by_the_option(cli, save):
+    weeks = np.datetime64("2027-02-15") + 7 * np.arange(26)
+    save("item,date,demand\n" + "".join(f"hinge,{week},0\n" for week in weeks))
+    command = ["solve", "data.csv", "--previous", save(listing(5, weeks=["08/02/2027"]), "a.csv")]
+    assert "has no period '08/02/2027'" in cli(*command).stderr
+    assert "start before 2027-02-15" in cli(*command, "--day-first").stderr
+    assert "as 2027-08-02" in cli(*command, "--month-first").stderr
+
+
+def test_last_weeks_order_is_not_taken_for_next_years(save):
+    item = HINGE.replace(demand=[0] * 52, periods=[f"W{(t + 10) % 52 + 1}" for t in range(52)])
+    with pytest.warns(ls.InputWarning, match="start before W11"):
+        result = ls.solve(item, previous=save(listing(9, 7, weeks=["W10", "W12"])), freeze=52)
+    assert [each.start for each in ls.orders(result)] == ["W12"]
+
+
+def test_an_only_method_may_be_renamed_and_a_lot_that_is_now_too_late_is_told_of():
+    last = ls.solve(HINGE.replace(fixed_lot=20))
+    method = {"name": "press", "lead_time": 1}
+    item = HINGE.replace(methods=[method], initial_stock=20)
+    with pytest.warns(ls.InputWarning, match="would now arrive after 2027-03-22"):
+        assert lots_of(ls.solve(item, previous=list(ls.orders(last)), freeze=4)) == [20, 20, 20, 0]
+
+
+def test_with_no_time_the_previous_plan_stands():
+    last = ls.solve(HINGE)
+    assert ls.solve(HINGE, time_limit=0, previous=last).cost == last.cost
+
+
+def test_a_receipt_is_not_late_for_a_need_that_a_fixed_lot_meets():
+    item = ls.Instance([5, 0, 5], receipts=[0, 0, 5], fixed_lot=[5, None, None])
+    assert ls.messages(ls.solve(item)) == ()
+    late = ls.messages(ls.solve(item.replace(fixed_lot=None)))
+    assert [(x.message, x.due, x.needed) for x in late] == [("too late", "3", "1")]
+
+
+def test_a_receipt_that_holds_up_a_parent_is_too_late():
+    pump = {"name": "pump", "demand": [0, 5, 0], "components": {"seal": 1}}
+    seal = {"name": "seal", "demand": [0] * 3, "receipts": [0, 0, 5], "lead_time": 3}
+    rows = ls.messages(ls.solve(ls.Plant([pump, seal]), allow_late=True))
+    assert [(x.item, x.message, x.needed) for x in rows] == [("seal", "too late", "2")]
+
+
 def test_a_plan_with_no_labels_is_not_taken_for_orders(save):
     with pytest.raises(ls.InvalidPlan, match="must be a list of orders"):
         ls.solve(HINGE, previous=save(json.dumps(ls.solve(HINGE).to_dict()), "last.json"))

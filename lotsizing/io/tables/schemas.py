@@ -61,6 +61,9 @@ class Schema:
     closed: str = "$^"  # as may these words in any column, in this kind alone
     has_unit_columns: bool = False  # a column of "h" and "min" gives the unit of the times
     takes_options: bool = True  # --column, --ignore and --fill-down apply to it
+    has_own_decimal_mark: bool = (
+        False  # we write it too, so --decimal counts only where it is unclear
+    )
     sheet_option: str = "--sheet"
 
     marks: tuple[str, ...]  # a row with one of these may hold the headings
@@ -482,6 +485,7 @@ PLAN = Schema(
     labels=("period", "method"),
     fields=("production",),
     takes_options=False,
+    has_own_decimal_mark=True,
     sheet_option="--plan-sheet",
     marks=("production",),
     # The rows below such headings name methods, which would otherwise pass for headings of lots.

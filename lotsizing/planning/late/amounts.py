@@ -45,11 +45,16 @@ class Amounts:
 
 
 def amounts_of(problem: Problem, lots: Floats) -> list[Amounts]:
-    """Each item's."""
+    """The amounts of each item, under these M × T lots."""
     if not problem.plant:
         return [Amounts(problem.items[0], lots, 0 * lots[0])]
     drawn, _ = drawn_by(problem.plant, lots)
     return list(map(Amounts, routes_of(problem.plant).apart, problem.by_item(lots), drawn))
+
+
+def least_from_then_on(amounts: Numbers) -> Numbers:
+    """For each period, the least of its amount and the later ones."""
+    return np.minimum.accumulate(amounts[::-1])[::-1]
 
 
 def by_period(amounts: Numbers) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.model.instance import components_of
+from lotsizing.model.instance import Instance, components_of
 from lotsizing.model.plant import bill_of, routes_of
 from lotsizing.model.problem import Problem
 from lotsizing.model.shortfall import stated_limits
@@ -21,10 +21,11 @@ _NO_LIMITS = ("lead_time", "initial_backlog", "fixed_lot")
 class _Kind(IntEnum):
     """The later in this list, the surer that it is in the way."""
 
-    LIMITS = 0
-    RESOURCE = 1
-    FIXED = 2
-    LEAD_TIME = 3
+    OTHER_ITEMS = 0
+    LIMITS = 1
+    RESOURCE = 2
+    FIXED = 3
+    LEAD_TIME = 4
 
 
 class Causes:
@@ -49,8 +50,7 @@ class Causes:
             return (
                 f"{self._problem.plant.resources[resource].name} has no time for more of {subject}"
             )
-        limits = listed([each for each in stated_limits(item) if each not in _NO_LIMITS])
-        return f"{subject} is held back by {limits or 'what the other items take'}"
+        return f"{subject} is held back by {_limits(item) or 'what the other items take'}"
 
     @cached_property
     def _obstacles(self) -> dict[int, Numbers]:
@@ -63,7 +63,8 @@ class Causes:
             periods = np.arange(item.n_periods)
             for j, components in enumerate(components_of(item)):
                 full = self._full_resources(i, j)
-                starts = [np.array([(full >= 0) * _Kind.RESOURCE, i + 0 * full, full])]
+                own = _Kind.LIMITS if _limits(item) else _Kind.OTHER_ITEMS
+                starts = [np.array([np.where(full >= 0, _Kind.RESOURCE, own), i + 0 * full, full])]
                 starts += [
                     np.where(is_spent[c], found[c], -1) for c in (index[x] for x, _ in components)
                 ]
@@ -102,6 +103,10 @@ class Causes:
             is_full = self._checked.resources[k].used[loaded] + needed >= most * (1 - _NOISE)
             found[is_full & (uses.setup_time[o] + uses.unit_time[o] > 0)] = k
         return found
+
+
+def _limits(item: Instance) -> str:
+    return listed([each for each in stated_limits(item) if each not in _NO_LIMITS])
 
 
 def _chosen(obstacles: list[Numbers], choose: Callable[..., Numbers]) -> Numbers:

@@ -12,7 +12,7 @@ from lotsizing.model.decimals import Floats, Numbers, as_decimals
 from lotsizing.model.instance import Instance, has_fixed_lots
 from lotsizing.model.plant import Plant, bill_of, most_output_of
 from lotsizing.model.problem import Problem, problem_of
-from lotsizing.planning.late.amounts import Amounts, amounts_of, by_period
+from lotsizing.planning.late.amounts import Amounts, amounts_of, by_period, least_from_then_on
 from lotsizing.solvers.fixed_lots import taker_of
 
 _STOCK_WEIGHT = 0.01  # of a lack of safety or ending stock, against late demand
@@ -40,6 +40,20 @@ def elastic(problem: Problem) -> Problem:
         for each in plant.resources
     ]
     return problem_of(Plant.from_dict({"items": [*items, *takers], "resources": resources}))
+
+
+def elastic_lots(lots: Floats, problem: Problem, lax: Problem) -> Floats:
+    """A plan of `problem` as one of its elastic problem `lax`, with no receipt made up."""
+    amounts = {own.item.name: own for own in amounts_of(problem, lots)}
+    rows = list(np.pad(lots, ((0, 0), (0, 1))))
+    for taker in lax.items[len(problem.items) :]:
+        (name,) = taker.methods[0].components
+        own, taken = amounts[name], taker.demand
+        if taker.backlog_cost is not None:  # the item's own demand, as far as it can be met
+            met = np.minimum(own.overdue(own.due), least_from_then_on(own.supply))
+            taken = np.append(by_period(met.clip(0)), 0)
+        rows += [taken, *[0 * taken] * (taker.n_methods - 1)]
+    return np.array(rows)
 
 
 def own_lots(lots: Floats, problem: Problem) -> Floats:

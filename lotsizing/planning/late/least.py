@@ -1,13 +1,18 @@
 """The least lateness that can be found, as a problem that has a plan."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
 from lotsizing.model.instance import Instance
 from lotsizing.model.problem import Problem
+from lotsizing.model.result import Status, is_cheaper
 from lotsizing.model.weekly import Shortages
-from lotsizing.planning.late.elastic import elastic, own_lots
+from lotsizing.planning.late.elastic import elastic, elastic_lots, own_lots
 from lotsizing.planning.late.relaxed import relaxed_for, with_time_for_fixed_lots
 from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.protocol import Run
@@ -16,6 +21,8 @@ from lotsizing.solvers.solve import unaudited
 
 _SHARE = 0.3  # of the budget that is left
 _GAP = 1e-3
+_LEAST_GAIN = 0.01
+_FIRST_PLAN_SECONDS, _SECONDS_A_LOT = 1.0, 6e-5
 
 
 class Lateness(NamedTuple):
@@ -29,20 +36,44 @@ class Lateness(NamedTuple):
     stated_items: Sequence[Instance]
 
 
-def least_lateness(run: Run, problem: Problem, solver: str) -> Lateness:
-    """What one of our solvers finds. If it finds nothing in time, only the fixed lots are made."""
+def least_seconds(problem: Problem) -> float:
+    """The time that a first plan may take. Without one, everything would be late."""
+    return (
+        _FIRST_PLAN_SECONDS + _SECONDS_A_LOT * sum(problem.method_counts) * problem.given.n_periods
+    )
+
+
+def least_lateness(run: Run, problem: Problem, previous: Floats | None) -> Lateness:
+    """The previous lots' own lateness stands, unless a plan is found that has less."""
     problem, overloads = with_time_for_fixed_lots(problem)
-    lax, lots, gap = elastic(problem), problem.fixed_lots, 1.0
-    is_large = lots.size > PARAMS.milp_up_to  # so that only a bound could prove it, and seldom does
-    options = {"gap": _GAP * is_large, "is_impatient": is_large}
-    with run.part(_SHARE, progress=run.labelled("lateness"), **options):
-        _, claim = unaudited(run, lax, solver)
-    if claim.lots is not None and (checked := audit_of(lax, claim)).feasible:
-        lots, bound = own_lots(checked.lots, problem), claim.bound or 0.0
-        if meets(lax, checked, claim):
+    lax, start, plans = elastic(problem), None, list[Checked]()
+    if previous is not None:
+        is_free = problem.series("fixed_lot") == math.inf
+        start = elastic_lots(np.where(is_free, previous, problem.fixed_lots), problem, lax)
+    is_large = problem.fixed_lots.size > PARAMS.milp_up_to  # a bound alone seldom proves it
+    options = {"gap": _GAP * is_large, "is_impatient": is_large, "keeps_to_start": is_large}
+    with (
+        run.part(_SHARE, progress=run.labelled("lateness"), **options),
+        run.at_least(least_seconds(problem)),
+    ):
+        _, claim = unaudited(run, lax, "auto", start)
+    if claim.lots is not None:
+        plans.append(audit_of(lax, claim))
+    if start is not None:
+        plans.append(lax.check(start))
+    lots, gap = problem.fixed_lots, 1.0
+    if plans := [each for each in plans if each.feasible]:
+        best = min(plans, key=lambda each: each.cost)
+        # Where nothing is proven, so small a gain is no reason to change who is late.
+        enough = best.cost * (1 + _LEAST_GAIN * (claim.status != Status.OPTIMAL))
+        best = best if is_cheaper(enough, plans[-1].cost) else plans[-1]
+        lots, bound = own_lots(best.lots, problem), claim.bound or 0.0
+        if meets(lax, best, claim):
             gap = 0.0
-        elif bound < checked.cost:
-            gap = 1 - bound / checked.cost
+        elif bound < best.cost:
+            gap = 1 - bound / best.cost
     relaxed, late = relaxed_for(problem, lots)
+    if not plans:
+        late = [(t, row._replace(cause="no plan was found in time")) for t, row in late]
     shortages = Shortages(row for _, row in sorted(overloads + late, key=lambda each: each[0]))
     return Lateness(relaxed, lots, shortages, gap, claim.interrupted, problem.items)

@@ -14,7 +14,7 @@ from lotsizing.model.plant import routes_of
 from lotsizing.model.precision import RELATIVE_TOLERANCE, tolerance_of
 from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.weekly import Shortage
-from lotsizing.planning.late.amounts import Amounts, amounts_of, by_period
+from lotsizing.planning.late.amounts import Amounts, amounts_of, by_period, least_from_then_on
 from lotsizing.planning.late.causes import Causes
 from lotsizing.solvers.fixed_lots import own_time_left, time_left_on
 
@@ -66,7 +66,7 @@ def relaxed_for(problem: Problem, lots: Floats) -> tuple[Problem, _Dated]:
 
 
 class _Relaxing:
-    """One item's. Its parents' lots come first, then its own demand, and then its stock."""
+    """The changes to one item. Its parents' lots come first, then its demand, then its stock."""
 
     def __init__(self, own: Amounts, labels: tuple[str, ...], cause: Callable[[int], str]) -> None:
         self.changes: dict[str, Any] = {}
@@ -104,8 +104,8 @@ class _Relaxing:
     def _with_later_demand(self, supply: Numbers) -> Numbers:
         """The demand since the start, once it is moved. The oldest is met first."""
         due, deadlines = self._own.due, self._own.deadlines
-        spare = _least_from_then_on(supply)[deadlines]
-        moved = _least_from_then_on(np.maximum(due - self._lack(due - spare), _ZERO))
+        spare = least_from_then_on(supply)[deadlines]
+        moved = least_from_then_on(np.maximum(due - self._lack(due - spare), _ZERO))
         if (moved == due).all():
             return due
         past_due = min(as_decimals(np.array([self._item.initial_backlog]))[0], moved[0])
@@ -136,10 +136,6 @@ class _Relaxing:
         for first, stop in _runs(excess):
             cause = "stock, receipts and fixed lots are more than is used by then"
             self._add("max_stock", first, stop, excess[first:stop].max(), cause)
-
-
-def _least_from_then_on(amounts: Numbers) -> Numbers:
-    return np.minimum.accumulate(amounts[::-1])[::-1]
 
 
 def _runs(amounts: Numbers) -> Iterator[tuple[int, int]]:

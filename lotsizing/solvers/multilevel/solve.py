@@ -50,7 +50,7 @@ def solve(
         return None
     search, kept = Search(pricing, workers), start if run.keeps_to_start else None
     search.offer(start)
-    search.begin(kept)
+    search.begin(None if run.is_impatient else kept)
     is_brief = kept is not None or run.is_impatient
     if not is_brief:
         search.offer(level_by_level(plant, budget))

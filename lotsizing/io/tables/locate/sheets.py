@@ -54,6 +54,8 @@ class Finder:
                 raise InvalidInput("only a table can be joined, and this is JSON")
             mark = decimal_mark(source.options.decimal)
             numbers = NumberReader(mark, has_comma_delimiter=has_commas)
+            if naming.schema.has_own_decimal_mark:
+                numbers.stated_mark = None
             return table_in(rows, origin, numbers, naming)
 
     def tried(self, sheet: Sheet, naming: Naming) -> Table | None:

@@ -137,7 +137,7 @@ class NumberReader(dict[Cell, float]):
     """
 
     def __init__(self, stated_mark: str | None, *, has_comma_delimiter: bool) -> None:
-        self.stated_mark = stated_mark
+        self.stated_mark = self._last_resort = stated_mark
         self.has_comma_delimiter = has_comma_delimiter
         self.proven_marks: set[str] = set()
 
@@ -208,4 +208,4 @@ class NumberReader(dict[Cell, float]):
         # Where commas part the cells, a point is a decimal point unless the file shows otherwise.
         if self.has_comma_delimiter and not self.proven_marks and "." in _plain_text(str(cell)):
             return readings(cell)["."]
-        return None
+        return readings(cell).get(self._last_resort or "")
