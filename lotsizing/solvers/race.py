@@ -70,6 +70,7 @@ class Race:
         self.seconds = 0.0  # at its end
         self._plans: list[_Plan] = []  # the cheapest first
         self._most_work = math.inf if run.has_stated_limit else PARAMS.usual_work * run.work_share
+        self._seconds_to_spare = PARAMS.give_up_share * run.remaining  # on a slow machine
         self._work_to_give_up = PARAMS.give_up_share * min(self._most_work, run.remaining)
 
     @contextmanager
@@ -186,7 +187,8 @@ class Race:
             if first.name == "milp" and self._is_hopeless(first):
                 first.is_out = first.budget.run.is_ended = True
         if self.run.may_give_up and not (self.is_won or self._plans or self.run.wants_only_bound):
-            self.is_won = bool(works) and until > self._work_to_give_up
+            is_late = self.run.remaining < self._seconds_to_spare
+            self.is_won = bool(works) and (until > self._work_to_give_up or is_late)
         return until == next_entry
 
     def _take(self, entrant: Entrant, report: Report) -> None:
