@@ -17,7 +17,11 @@ if TYPE_CHECKING:
     from lotsizing.model.plant import Plant
 
 
-@click.command(cls=ReadingCommand, short_help="Say what a change, a rule or a plan would cost.")
+@click.command(
+    cls=ReadingCommand,
+    unsaved=["output"],
+    short_help="Say what a change, a rule or a plan would cost.",
+)
 @click.argument("file")
 @click.argument("more", nargs=-1, metavar="")
 @click.option(
@@ -92,12 +96,18 @@ def _scenario(text: str, file: str, reader: Reader, items: "Items", base: Any) -
     if Path(text).suffix.lower() in SUFFIXES:
         reading = {key: reader.given[key] for key in ("decimal", "encoding")}
         return ls.read_plan(text, base, **reading)
-    if "=" not in text:
+    pairs = [each.strip().partition("=")[::2] for each in text.split(";") if each.strip()]
+    if not (pairs and all(map(all, pairs))):
         choices = f"a change such as capacity+=8, a file of orders, or {RULES}"
         raise BadInput(f"--vs {text!r} is no scenario; give {choices}")
-    changes = [word for each in text.split(";") if each.strip() for word in ("--set", each.strip())]
+    changes = [word for pair in pairs for word in ("--set", "=".join(pair))]
     with warnings.catch_warnings(action="ignore", category=ls.InputWarning):  # all were told
-        changed = _whole(reader.extended(changes).items(file))
+        changed = _whole(others := reader.extended(changes).items(file))
+    replaced = {
+        x.field for x in others.overrides.changes if x.replaces and x not in items.overrides.changes
+    }
+    if again := [str(x) for x in items.overrides.changes if x.field in replaced and not x.replaces]:
+        warnings.warn(f"--vs {text!r}: --set then changes {again[0]} there too", stacklevel=1)
     if changed == base:
         warnings.warn(f"--vs {text!r} changes nothing in {items.source}", stacklevel=1)
     return changed

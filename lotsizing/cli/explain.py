@@ -15,7 +15,11 @@ if TYPE_CHECKING:
     from lotsizing.model.problem import Problem
 
 
-@click.command(cls=ReadingCommand, short_help="Say why a lot is there, and what moving it costs.")
+@click.command(
+    cls=ReadingCommand,
+    unsaved=["orders"],
+    short_help="Say why a lot is there, and what moving it costs.",
+)
 @click.argument("file")
 @click.argument("item")
 @click.argument("period")

@@ -60,7 +60,7 @@ def _load(context: click.Context, _: click.Parameter, path: str | None) -> Any:
     context.default_map = {
         own[key]: value if isinstance(value, bool | list) else str(value)
         for key, value in others.items()
-        if key in own
+        if key in own and key not in getattr(context.command, "unsaved", ())
     }
     return saved, others
 
@@ -134,7 +134,14 @@ _SOLVING = ("solver", "time_limit", "gap", "seed", "jobs", "scheduler")
 
 
 class ReadingCommand(click.Command):
-    """Shows the options in groups, those that a planner needs first."""
+    """Shows the options in groups, those that a planner needs first.
+
+    It takes no `unsaved` option from a file of settings, where that means another command's.
+    """
+
+    def __init__(self, *arguments: Any, unsaved: Sequence[str] = (), **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self.unsaved = unsaved
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         own = [x for x in self.get_params(ctx) if isinstance(x, click.Option) and x not in _ALL]

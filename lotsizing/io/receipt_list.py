@@ -7,6 +7,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from lotsizing.model import figures
+from lotsizing.model.bill import wanted_stock
 from lotsizing.model.decimals import Floats
 from lotsizing.model.instance import Instance, by_arrival, components_of, fixed_lots, receipt_lines
 from lotsizing.model.lists import RowList
@@ -100,7 +101,7 @@ def _needs(items: Sequence[Instance], plans: Sequence[Plan], order: list[int]) -
     for i in order:
         item, plan = items[i], plans[i]
         own = item.demand.cumsum() + item.initial_backlog - item.initial_stock
-        own += np.append(item.safety_stock[:-1], max(item.safety_stock[-1], item.ending_stock))
+        own += wanted_stock(item)
         needs[i] = own + np.maximum(on_time[i], 0 if plan.drawn is None else plan.drawn.cumsum())
         needs[i] -= by_arrival(item, fixed_lots(item)).sum(axis=0).cumsum()
         made = np.maximum.accumulate((own + on_time[i] - item.receipts.cumsum()).clip(0))

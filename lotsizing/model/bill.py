@@ -95,12 +95,12 @@ def most_free_output(items: Sequence[Instance], bill: Bill) -> Floats:
         item = items[i]
         forced[i] = max((overflow[c] / min(each) for c, each in takes[i].items()), default=0.0)
         if item.max_stock is not None:
-            fullest = item.initial_stock + coming[i].sum() + _kept(item).max()
+            fullest = item.initial_stock + coming[i].sum() + wanted_stock(item).max()
             fullest += least_lots[i] + (item.lot_multiple or 0) + forced[i]
             overflow[i] = max(float(fullest - item.max_stock.min()), 0.0)
     for i in order:
         item = items[i]
-        need = float(((item.demand - coming[i]).cumsum() + _kept(item)).max())
+        need = float(((item.demand - coming[i]).cumsum() + wanted_stock(item)).max())
         need += item.initial_backlog - item.initial_stock + drawn[i]
         noise = _NOISE * (item.initial_stock + coming[i].sum())
         if (need := need * (need > noise) + forced[i]) > fields.MAX_NUMBER:
@@ -126,8 +126,8 @@ def _coming(item: Instance) -> Floats:
     return item.receipts + by_arrival(item, fixed_lots(item)).sum(axis=0)
 
 
-def _kept(item: Instance) -> Floats:
-    """The stock that is wanted at the end of each period."""
+def wanted_stock(item: Instance) -> Floats:
+    """The safety stock in each period, and in the last at least the ending stock."""
     return np.append(item.safety_stock[:-1], max(item.safety_stock[-1], item.ending_stock))
 
 

@@ -9,10 +9,10 @@ from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance
+from lotsizing.model.plan import tidy_cost
 from lotsizing.model.plant import Plant
 from lotsizing.model.problem import Problem, problem_behind, problem_of
 from lotsizing.model.result import is_cheaper
-from lotsizing.model.text import counted
 from lotsizing.model.weekly import Shortage
 from lotsizing.planning.comparison import Comparison, Scenario
 from lotsizing.planning.late.relaxed import relaxed_for
@@ -25,6 +25,7 @@ from lotsizing.solvers.protocol import Progress, Run
 from lotsizing.solvers.repair import repaired
 
 _BASE = "base"
+_NOISE = 1e-10  # of all the lots
 _OVERLOADS = ("(P)", "(5)")
 
 
@@ -57,13 +58,15 @@ def compare(
 
     >>> item = Instance([90, 120, 80, 70], setup_cost=500, holding_cost=2)
     >>> compare(item, {"quick setups": item.replace(setup_cost=200), "today": "lot-for-lot"})
-    scenario      status   cost  difference  closing stock  orders changed
-    base          optimal  1380                          0
-    quick setups  optimal   740        -640              0               2
-    today         given    2000        +620              0               4
+    scenario      status    cost  difference  closing stock  orders changed
+    base          optimal  1,380                          0
+    quick setups  optimal    740        -640              0               2
+    today         given    2,000        +620              0               4
     """
     check_budget(time_limit, gap=gap, seed=seed, jobs=jobs)
     problem = problem_of(instance)
+    if not isinstance(scenarios, Mapping) or _BASE in scenarios:
+        raise InvalidInput(f"scenarios must be a dict by their names, and none called {_BASE!r}")
     stated = {name: _scenario(problem, name, each) for name, each in scenarios.items()}
 
     def solved(name: str, problem: Problem, start: _Outcome | None) -> _Outcome:
@@ -98,8 +101,8 @@ def _scenario(problem: Problem, name: str, given: Any) -> Problem | _Outcome:
     return _given(problem, lots_by(rule, problem))
 
 
-def _given(problem: Problem, lots: Floats) -> _Outcome:
-    relaxed, shortages = relaxed_for(problem, lots)
+def _given(problem: Problem, lots: Floats, *, only_dates: bool = True) -> _Outcome:
+    relaxed, shortages = relaxed_for(problem, lots, only_dates=only_dates)
     checked = relaxed.check(lots)
     return _Outcome(problem, checked, tuple(row for _, row in shortages), checked.cost, True)
 
@@ -138,7 +141,7 @@ def _better(own: _Outcome, other: _Outcome) -> _Outcome:
     lots = other.checked.lots
     if overproduction(own.problem.plant, lots):
         return own
-    tried = _given(own.problem, lots)
+    tried = _given(own.problem, lots, only_dates=False)
     if tried.checked.violations or not is_cheaper(tried.checked.cost, own.checked.cost):
         return own
     ours, theirs = _lacks(own), _lacks(tried)
@@ -148,7 +151,7 @@ def _better(own: _Outcome, other: _Outcome) -> _Outcome:
     is_same = {x._replace(cause="") for x in own.shortages} == {
         x._replace(cause="") for x in tried.shortages
     }
-    return replace(tried, bound=own.bound * is_same, is_given=False)
+    return replace(tried, bound=own.bound if is_same else 0.0, is_given=False)
 
 
 def _lacks(outcome: _Outcome) -> dict[str, float]:
@@ -169,8 +172,9 @@ def _row(name: str, outcome: _Outcome, base: _Outcome) -> Scenario:
     items = [x for x in checked.items if x.plan.instance.name in late or x.plan.backlog.any()]
     faults = [x.message for x in checked.violations]
     faults += [str(x._replace(cause="")) for x in outcome.shortages if x.kind != "demand"]
-    more = f", and {counted(len(faults) - 1, 'other limit')} too" * (len(faults) > 1)
-    is_other = outcome is not base
+    more = f" (and {len(faults) - 1:,} more)" * (len(faults) > 1)
+    is_other, lacks = outcome is not base, _lacks(outcome)
+    closing = math.fsum(x.plan.stock[-1] for x in checked.items)
     return Scenario(
         name,
         _status(outcome),
@@ -178,10 +182,14 @@ def _row(name: str, outcome: _Outcome, base: _Outcome) -> Scenario:
         difference=_difference(cost, base.checked.cost),
         least=_difference(outcome.bound, base.checked.cost) if is_other else 0.0,
         most=_difference(cost, base.bound) if is_other else 0.0,
-        late=_lacks(outcome).get("demand", 0.0) + math.fsum(x.plan.backlog.sum() for x in items),
+        late=lacks.get("demand", 0.0) + math.fsum(x.plan.backlog.sum() for x in items),
+        stock_short=lacks.get("safety_stock", 0.0) + lacks.get("ending_stock", 0.0),
+        safety_stock_holding=tidy_cost(
+            math.fsum(x.plan.safety_stock_holding for x in checked.items)
+        ),
         overtime=math.fsum(load.overtime.sum() for load in checked.resources),
         overload=math.fsum(overloads),
-        closing_stock=math.fsum(x.plan.stock[-1] for x in checked.items),
+        closing_stock=closing if closing > _NOISE * checked.lots.sum() else 0.0,
         orders_changed=len(changes(base.problem, checked.lots, base.checked.lots)),
         late_items=tuple(x.name or "the item" for x in items),
         remark=faults[0] + more if faults else None,

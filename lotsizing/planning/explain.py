@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from lotsizing.model.bill import wanted_stock
 from lotsizing.model.checked import Checked, Violation
 from lotsizing.model.decimals import Floats, typed
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import suggestion
+from lotsizing.model.figures import amount, quantity
 from lotsizing.model.plan import tidy_cost
 from lotsizing.model.plant import routes_of
 from lotsizing.model.problem import Problem, problem_behind
-from lotsizing.model.text import counted, listed, plain, printable, show
-from lotsizing.planning.pegging import Served, served_by
+from lotsizing.model.text import listed, plain, printable, show
+from lotsizing.planning.pegging import NOISE, Served, served_by
 
-_NOISE = 1e-9  # of a lot, or of a capacity
 _MOST_SERVED = 20  # that are printed
 
 
@@ -25,6 +26,7 @@ class Move(NamedTuple):
 
     move: str  # "earlier", "later" or "merged"
     start: str
+    joins: bool  # a lot that is there already
     cost: float
     difference: float
     violations: tuple[Violation, ...]  # that the plan did not have before
@@ -42,6 +44,7 @@ class Explanation:
     serves: tuple[Served, ...]
     limits: tuple[str, ...]
     moves: tuple[Move, ...]
+    violations: tuple[Violation, ...]  # of the plan as it stands, the item's own first
 
     def to_dict(self) -> dict[str, Any]:
         """The explanation as `explain --json` prints it."""
@@ -49,7 +52,11 @@ class Explanation:
             each._asdict() | {"violations": [x.to_dict() for x in each.violations]}
             for each in self.moves
         ]
-        lists = {"serves": [x._asdict() for x in self.serves], "limits": list(self.limits)}
+        lists = {
+            "violations": [x.to_dict() for x in self.violations],
+            "serves": [x._asdict() for x in self.serves],
+            "limits": list(self.limits),
+        }
         return {
             "format": 3,
             **vars(self),
@@ -68,33 +75,42 @@ def explanation_lines(lot: Explanation) -> list[str]:
     def served(each: Served) -> str:
         what = f"demand in {each.period}" if each.period else each.kind
         if each.item != lot.item:
-            what = f"{show(each.units, 7)} of {each.item}'s {what}"
+            what = f"{quantity(each.units)} of {each.item}'s {what}"
         way = f", through {each.through}" if each.through else ""
-        return f"  {show(each.quantity, 7)} for {what}{way}"
+        way += f", late until {each.met}" if each.met else ""
+        return f"  {quantity(each.quantity)} for {what}{way}"
 
     def moved(each: Move) -> str:
         what = "merged with the lot of" if each.move == "merged" else f"a period {each.move}, in"
-        outcome = f"{'costs' if each.difference > 0 else 'saves'} {show(abs(each.difference), 7)}"
+        what = (
+            "a period later, merged with the lot of"
+            if each.move == "later" and each.joins
+            else what
+        )
+        outcome = f"{'costs' if each.difference > 0 else 'saves'} {amount(abs(each.difference))}"
         outcome = outcome if each.difference else "costs the same"
         if each.violations:
-            more = len(each.violations) - 1
-            outcome = f"breaks {each.violations[0].message}"
-            outcome += f", and {counted(more, 'other limit')}" * bool(more)
+            outcome = f"breaks {_first_of(each.violations)}"
         return f"  {what} {each.start}: {outcome}"
 
     arrives = f", arriving in {lot.arrival}" * (lot.arrival != lot.start)
     by = f" by {lot.method}" * (lot.method != "production")
     rest = sum(each.quantity for each in lot.serves[_MOST_SERVED:])
     return [
-        f"{lot.item or 'the item'}: {show(lot.quantity, 7)}{by} in {lot.start}{arrives}",
+        f"{lot.item or 'the item'}: {quantity(lot.quantity)}{by} in {lot.start}{arrives}",
+        *([f"  The plan breaks {_first_of(lot.violations)}"] if lot.violations else []),
         "It serves",
         *map(served, lot.serves[:_MOST_SERVED]),
-        *[f"  {show(rest, 7)} for {len(lot.serves) - _MOST_SERVED:,} other needs"] * bool(rest),
+        *[f"  {quantity(rest)} for {len(lot.serves) - _MOST_SERVED:,} other needs"] * bool(rest),
         "Its size",
         *(f"  {each}" for each in lot.limits),
         *["With no other order changed"] * bool(lot.moves),
         *map(moved, lot.moves),
     ]
+
+
+def _first_of(violations: tuple[Violation, ...]) -> str:
+    return violations[0].message + f" (and {len(violations) - 1:,} more)" * (len(violations) > 1)
 
 
 def explain(outcome: Any, item: str | None, period: Any, method: str | None = None) -> Explanation:
@@ -110,7 +126,7 @@ def explain(outcome: Any, item: str | None, period: Any, method: str | None = No
       80 for demand in 3
       70 for demand in 4
     Its size
-      meets the need up to 4 exactly
+      meets the need up to period 4 exactly
     With no other order changed
       a period earlier, in 2: costs 300
       a period later, in 4: breaks period 3: demand is 80 short, and there is no backlog
@@ -133,9 +149,14 @@ def explain(outcome: Any, item: str | None, period: Any, method: str | None = No
         labels[t],
         labels[due],
         float(checked.items[i].plan.production[j, t]),
-        tuple(served_by(problem, checked, i, j, t)),
+        tuple(
+            served_by(
+                problem, checked, getattr(outcome, "_stated_items", ()) or problem.items, i, j, t
+            )
+        ),
         tuple(_limits(problem, checked, i, j, t)),
         tuple(_moves(problem, checked, i, j, t)),
+        tuple(sorted(checked.violations, key=lambda each: each.item != own.name)),
     )
 
 
@@ -166,26 +187,34 @@ def _limits(problem: Problem, checked: Checked, i: int, j: int, t: int) -> list[
     plan, labels = checked.items[i].plan, problem.given.period_labels
     item, lot = plan.instance, plan.production[j, t]
     if item.series("fixed_lot")[j, t] < np.inf:
-        return ["is fixed"]
+        return ["is a firm or a frozen order"]
     found = [
         f"is the {field}"
-        for field in ("min_lot", "max_lot")
-        if abs(item.series(field)[j, t] - lot) <= _NOISE * lot
+        for field, sign in (("min_lot", 1), ("max_lot", -1))
+        if (limit := item.series(field)[j, t])
+        and _is_on(sign * (lot - limit), lot, item.lot_multiple or 0)
     ]
     found += _full(problem, checked, i, j, t)
     due, arrivals = t + int(item.lead_times[j]), plan.arrivals.sum(axis=0)
     until = next((k for k in range(due + 1, len(labels)) if arrivals[k]), len(labels))
-    full = np.flatnonzero(plan.stock[due:] >= item.series("max_stock")[due:] - _NOISE * lot)
+    full = np.flatnonzero(
+        plan.stock[due:until] >= item.series("max_stock")[due:until] - NOISE * lot
+    )
     if len(full) and item.series("max_stock")[due + full[0]]:
         found.append(f"fills the max_stock in {labels[due + full[0]]}")
-    wanted = np.append(item.safety_stock[:-1], max(item.safety_stock[-1], item.ending_stock))
-    spare = float((plan.stock - plan.backlog - wanted)[due:until].min())
-    need = f"the need up to {labels[until - 1]}"
-    if abs(spare) <= _NOISE * lot:
+    net = (arrivals + item.receipts - plan.gross_requirement).cumsum() - wanted_stock(item)
+    spare = float(net[due:until].min()) + item.initial_stock - item.initial_backlog
+    need = f"the need up to {'period ' * labels[until - 1].isdecimal()}{labels[until - 1]}"
+    if abs(spare) <= NOISE * lot:
         return [*found, f"meets {need} exactly"]
     if 0 < spare < (item.lot_multiple or 0):
         return [*found, f"is {need}, rounded up to a multiple of {show(item.lot_multiple or 0)}"]
-    return [*found, f"is {show(abs(spare), 7)} {'more' if spare > 0 else 'less'} than {need}"]
+    return [*found, f"is {quantity(abs(spare))} {'more' if spare > 0 else 'less'} than {need}"]
+
+
+def _is_on(room: float, size: float, step: float) -> bool:
+    """Whether this much room to a limit is none, or less than one more pack takes."""
+    return bool(-NOISE * size <= room <= max(NOISE * size, step * (1 - NOISE)))
 
 
 def _full(problem: Problem, checked: Checked, i: int, j: int, t: int) -> Iterator[str]:
@@ -194,10 +223,7 @@ def _full(problem: Problem, checked: Checked, i: int, j: int, t: int) -> Iterato
     lots, step = checked.items[i].plan.production[:, t], item.lot_multiple or 0
 
     def is_on(used: float, limit: float, pace: float) -> bool:
-        return bool(
-            pace
-            and -_NOISE * used <= limit - used <= max(_NOISE * used, pace * step * (1 - _NOISE))
-        )
+        return bool(pace) and _is_on(limit - used, used, pace * step)
 
     paces, setups = item.series("unit_time")[:, t], item.series("setup_time")[:, t]
     if is_on(float(paces @ lots + setups @ (lots > 0)), item.series("capacity")[t], paces[j]):
@@ -235,4 +261,11 @@ def _moves(problem: Problem, checked: Checked, i: int, j: int, t: int) -> Iterat
             moved = problem.check(lots)
             difference = tidy_cost(float(typed(moved.cost) - typed(checked.cost)))
             violations = tuple(filter(is_new, moved.violations))
-            yield Move(name, labels[start], moved.cost, difference, violations)
+            yield Move(
+                name,
+                labels[start],
+                bool(checked.lots[row, start]),
+                moved.cost,
+                difference,
+                violations,
+            )

@@ -1,18 +1,20 @@
 """The demand that a lot serves, up the bill. Each item's oldest stock meets its earliest need."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
-from lotsizing.model.instance import components_of
+from lotsizing.model.instance import Instance, components_of
 from lotsizing.model.plant import bill_of
 from lotsizing.model.problem import Problem
+from lotsizing.planning.late.amounts import least_from_then_on
 
-_NOISE = 1e-9  # of the lot
+NOISE = 1e-9  # of a lot, or of a capacity
+_TOO_LATE = "a lot that arrives after the last period"
 _Range = tuple[float, float]  # of an item's units, counted from its opening stock on
 
 
@@ -20,8 +22,9 @@ class Served(NamedTuple):
     """`quantity` of the lot goes into `units` of `item`, by way of the lot's parent `through`."""
 
     item: str | None
-    kind: str  # "demand", "safety stock" or "closing stock"
-    period: str | None
+    kind: str  # "demand", "safety stock", "ending stock", "surplus" or _TOO_LATE
+    period: str | None  # in which the demand is due
+    met: str | None  # if that is later
     through: str | None
     units: float
     quantity: float
@@ -33,25 +36,31 @@ class _Use(NamedTuple):
     amount: float
     kind: str
     t: int = -1
+    met: int = -1
     parent: int = -1
     method: int = -1
 
 
-def served_by(problem: Problem, checked: Checked, i: int, j: int, t: int) -> list[Served]:
-    """What item i's lot by method j that starts in t is for, the earliest demand first."""
+def served_by(
+    problem: Problem, checked: Checked, stated: Sequence[Instance], i: int, j: int, t: int
+) -> list[Served]:
+    """What item i's lot by method j that starts in t is for, the earliest demand first.
+
+    The `stated` items have their demand as it was before any was moved.
+    """
     labels, lot = problem.given.period_labels, checked.items[i].plan.production[j, t]
     # For each item: some of its units, the first parent on their way, and the lot's share in each.
     traced: dict[int, dict[tuple[_Range, int], float]] = defaultdict(lambda: defaultdict(float))
     traced[i][_range_of(checked, i, j, t), i] = 1.0
-    found: dict[tuple[bool, int, int, str, int], Floats] = defaultdict(lambda: np.zeros(2))
+    found: dict[tuple[bool, int, int, str, int, int], Floats] = defaultdict(lambda: np.zeros(2))
     for k in bill_of(problem.plant).order[::-1].tolist() if problem.plant else [i]:
-        uses = list(_uses(problem, checked, k)) if k in traced else []
+        uses = list(_uses(problem, checked, k, stated[k])) if k in traced else []
         for (units, through), share in traced.pop(k, {}).items():
             for use, low, high in _overlaps(units, uses):
-                if (high - low) * share <= _NOISE * lot:
+                if (high - low) * share <= NOISE * lot:
                     continue
                 if use.parent < 0:
-                    key = use.t < 0, use.t, k, use.kind, through
+                    key = use.t < 0, use.t, k, use.kind, through, use.met
                     found[key] += (high - low) * np.array([1, share])
                     continue
                 first, last = _range_of(checked, use.parent, use.method, use.t)
@@ -63,10 +72,13 @@ def served_by(problem: Problem, checked: Checked, i: int, j: int, t: int) -> lis
             problem.items[k].name,
             kind,
             None if due < 0 else labels[due],
+            labels[met] if met > due else None,
             None if through in (i, k) else problem.items[through].name,
             *(float(f"{x:.10g}") for x in amounts),
         )
-        for (_, due, k, kind, through), amounts in sorted(found.items(), key=lambda each: each[0])
+        for (_, due, k, kind, through, met), amounts in sorted(
+            found.items(), key=lambda each: each[0]
+        )
     ]
 
 
@@ -80,7 +92,7 @@ def _range_of(checked: Checked, i: int, j: int, t: int) -> _Range:
     return float(before), float(before + plan.production[j, t])
 
 
-def _uses(problem: Problem, checked: Checked, i: int) -> Iterator[_Use]:
+def _uses(problem: Problem, checked: Checked, i: int, stated: Instance) -> Iterator[_Use]:
     """An item's needs, in the order in which they are met."""
     plan, name = checked.items[i].plan, problem.items[i].name
     item = plan.instance
@@ -91,16 +103,22 @@ def _uses(problem: Problem, checked: Checked, i: int) -> Iterator[_Use]:
         for component, quantity in components
         if component == name
     ]
-    due = np.append(item.demand[0] + item.initial_backlog, item.demand[1:])
+    due = np.append(stated.demand[0] + stated.initial_backlog, stated.demand[1:])
     orders = [_Use(amount, "demand", t) for t, amount in enumerate(due.tolist())]
-    delivered = np.append(0, np.maximum.accumulate(due.cumsum() - plan.backlog)).tolist()
-    yield _Use(float((item.safety_stock - plan.safety_deficit).min()), "safety stock")
-    for t in range(item.n_periods):
+    delivered = item.demand.cumsum() + item.initial_backlog - plan.backlog
+    delivered = np.append(0, np.maximum.accumulate(delivered)).tolist()
+    # Only what stays to the end is set aside. The rest goes on to later demand.
+    kept = least_from_then_on(item.safety_stock - plan.safety_deficit)
+    for t, rise in enumerate(np.diff(kept, prepend=0).tolist()):
+        yield _Use(rise, "safety stock")
         for p, j, quantity in lines:
-            yield _Use(quantity * checked.items[p].plan.production[j, t], "lot", t, p, j)
+            amount = quantity * checked.items[p].plan.production[j, t]
+            arrives = t + problem.items[p].lead_times[j] < item.n_periods
+            yield _Use(amount, "lot", t, parent=p, method=j) if arrives else _Use(amount, _TOO_LATE)
         for order, low, high in _overlaps((delivered[t], delivered[t + 1]), orders):
-            yield order._replace(amount=high - low)
-    yield _Use(np.inf, "closing stock")
+            yield order._replace(amount=high - low, met=t)
+    yield _Use(max(item.ending_stock - kept[-1], 0), "ending stock")
+    yield _Use(np.inf, "surplus")
 
 
 def _overlaps(units: _Range, uses: list[_Use]) -> Iterator[tuple[_Use, float, float]]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lotsizing.model.bill import wanted_stock
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.instance import Instance, by_arrival, components_of, fixed_lots
@@ -81,10 +82,11 @@ def lots_by(rule: Rule, problem: Problem) -> Floats:
 
 
 def _economic_quantity(item: Instance, taken: Decimal) -> float:
-    """To two digits. It is 0 where a cost is missing, which leaves lot-for-lot."""
+    """To two digits, and whole if the need is. With a cost missing it is 0: lot-for-lot."""
     setup, holding = item.series("setup_cost").mean(axis=1).min(), item.holding_cost.mean()
     square = 2 * setup * float(taken) / item.n_periods / holding if holding else 0
-    return float(f"{math.sqrt(square):.2g}")
+    quantity = float(f"{math.sqrt(square):.2g}")
+    return quantity if taken % 1 else math.ceil(quantity)
 
 
 def _item_lots(
@@ -101,8 +103,7 @@ def _item_lots(
         item.series(field).tolist()
         for field in ("min_lot", "max_lot", "unit_cost", "setup_cost", "unit_time", "setup_time")
     )
-    capacity, floors = item.series("capacity").tolist(), item.safety_stock.tolist()
-    floors[-1] = max(floors[-1], item.ending_stock)
+    capacity, floors = item.series("capacity").tolist(), wanted_stock(item).tolist()
     gross = (_typed(x) + drawn.get(t, 0) for t, x in enumerate(item.demand.tolist()))
     taken = list(accumulate(gross, initial=_typed(item.initial_backlog)))[1:]
     coming = map(_typed, (item.receipts + by_arrival(item, lots).sum(axis=0)).tolist())
@@ -118,15 +119,20 @@ def _item_lots(
         for j, start in enumerate(t - lead for lead in leads):
             if start < 0 or fixed[j, start] < math.inf:
                 continue
-            size = float(lot := _rounded_up(max(need, _typed(least[j][start])), step, noise))
+            size = float(_rounded_up(max(need, _typed(least[j][start])), step, noise))
             time = unit_time[j][start] * size + setup_time[j][start]
             is_over = size > most[j][start] * (1 + RELATIVE_TOLERANCE)
             is_over |= time > capacity[start] * (1 + RELATIVE_TOLERANCE)
             cost = (unit_cost[j][start] + parts[j]) * size + setup_cost[j][start]
-            offers.append((is_over, cost, j, start, lot))
-        if offers:
-            *_, j, start, lot = min(offers)
-            lots[j, start], made = float(lot), made + lot
+            offers.append((is_over, cost, j, start))
+        # If no method can make it all, each makes its max_lot in turn, and the last the rest.
+        for count, (is_over, _, j, start) in enumerate(sorted(offers), 1):
+            lot = _rounded_up(max(need, _typed(least[j][start])), step, noise)
+            if is_over and count < len(offers) and lot > most[j][start]:
+                lot = -_rounded_up(-_typed(most[j][start]), step, noise)
+            lots[j, start], made, need = abs(float(lot)), made + lot, need - lot
+            if need <= noise:
+                break
     return lots
 
 

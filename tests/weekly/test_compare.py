@@ -45,6 +45,28 @@ def test_with_no_number_the_fixed_quantity_is_the_economic_one():
     assert ls.compare(ITEM, {"eoq": "fixed-quantity"})[1].closing_stock == 2 * 210 - 360
 
 
+def test_a_rule_fills_each_method_in_turn():
+    item = ls.Instance(
+        [100], methods=[{"unit_cost": 5, "max_lot": 50}, {"unit_cost": 1, "max_lot": 90}]
+    )
+    assert ls.compare(item, {"today": "lot-for-lot"})[1][1:3] == ("given", 90 + 50)
+
+
+def test_a_rule_that_lacks_a_component_is_given_none():
+    top = {"name": "top", "demand": [5, 5, 5], "components": {"c": 1}}
+    plant = ls.Plant([top, {"name": "c", "demand": [0] * 3, "lead_time": 2}])
+    row = ls.compare(plant, {"today": "lot-for-lot"})[1]
+    assert (row.status, row.closing_stock) == ("infeasible", 0)
+    assert row.remark.startswith("c, period 1: stock is 5 short")
+
+
+def test_what_the_cost_leaves_out_is_shown_beside_it():
+    item = ls.Instance([10] * 3, holding_cost=1, initial_stock=50, capacity=0)
+    rows = ls.compare(item, {x: item.replace(safety_stock=int(x)) for x in ("20", "25")})
+    assert [(x.safety_stock_holding, x.stock_short) for x in rows] == [(0, 0), (60, 0), (70, 5)]
+    assert "add it before you compare" in repr(rows)
+
+
 def test_who_goes_late_is_named_for_data_and_for_a_plan():
     slow = SHOP.replace(items=[SHOP.items[0], SHOP.items[1].replace(lead_time=1)])
     _, data, plan = ls.compare(SHOP, {"slow": slow, "plan": [[0, 9, 6, 0], [0, 18, 12, 0]]})
@@ -105,8 +127,8 @@ def test_the_command_takes_changes_rules_and_orders_and_writes_each_form(cli, sa
         (120, 45, 4),
         (65, -10, 1),
     ]
-    assert "late are &lt;b&gt;" in (folder / "a.html").read_text()
-    assert "ours.csv: late are <b>." in cli(*costs, *scenarios, "-o", "a.json").stdout
+    assert "late: &lt;b&gt;" in (folder / "a.html").read_text()
+    assert "ours.csv: late: <b>." in cli(*costs, *scenarios, "-o", "a.json").stdout
     assert json.loads((folder / "a.json").read_text())["scenarios"] == rows
     assert "is no scenario" in cli(*costs, "--vs", "saturday").stderr
     assert "changes nothing" in cli(*costs, "--vs", "capacity+=8").stderr

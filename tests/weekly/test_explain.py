@@ -20,14 +20,47 @@ def test_a_lot_is_traced_up_the_bill_to_the_demand_that_it_serves():
     plan = [[0, 10, 0, 0], [0, 0, 0, 5], [18, 0, 0, 0], [70, 0, 0, 0]]
     lot = ls.explain(ls.audit(ls.Plant([PUMP, FAN, ROTOR, SHAFT]), plan), "shaft", 1)
     assert list(map(tuple, lot.serves)) == [
-        ("shaft", "demand", "2", None, 1, 1),
-        ("pump", "demand", "3", "rotor", 3, 18),
-        ("pump", "demand", "4", "rotor", 6, 36),
-        ("fan", "demand", "4", None, 5, 5),
-        ("shaft", "closing stock", None, None, 8, 8),
-        ("shaft", "safety stock", None, None, 2, 2),
+        ("shaft", "demand", "2", None, None, 1, 1),
+        ("pump", "demand", "3", None, "rotor", 3, 18),
+        ("pump", "demand", "4", None, "rotor", 6, 36),
+        ("fan", "demand", "4", None, None, 5, 5),
+        ("shaft", "safety stock", None, None, None, 2, 2),
+        ("shaft", "surplus", None, None, None, 8, 8),
     ]
-    assert lot.limits == ("is 8 more than the need up to 4",)
+    assert lot.limits == ("is 8 more than the need up to period 4",)
+
+
+def served(lot):
+    return [(x.kind, x.period, x.met, x.quantity) for x in lot.serves]
+
+
+def test_demand_that_was_moved_is_shown_where_it_is_due():
+    result = ls.solve(ls.Instance([10] * 3, lead_time=1, holding_cost=1), allow_late=True)
+    assert served(ls.explain(result, None, 1)) == [
+        ("demand", "1", "2", 10),
+        ("demand", "2", None, 10),
+    ]
+
+
+def test_a_rise_of_the_safety_stock_and_an_ending_stock_are_needs():
+    item = ls.Instance([10, 0, 10], safety_stock=[0, 20, 20], ending_stock=23)
+    audit = ls.audit(item, [10, 20, 13])
+    assert served(ls.explain(audit, None, 2)) == [("safety stock", None, None, 20)]
+    assert served(ls.explain(audit, None, 3))[1:] == [("ending stock", None, None, 3)]
+
+
+def test_a_list_that_breaks_a_limit_is_explained_as_it_is():
+    pump = PUMP | {"components": {"seal": 1}}
+    audit = ls.audit(
+        ls.Plant([pump, {"name": "seal", "demand": NONE}]), [[0, 4, 0, 3], [7, 0, 0, 0]]
+    )
+    lot = ls.explain(audit, "pump", 2)
+    assert lot.limits == ("is 6 less than the need up to period 4",)
+    assert "The plan breaks pump" in repr(lot)
+    assert served(ls.explain(audit, "seal", 1))[-1][::3] == (
+        "a lot that arrives after the last period",
+        3,
+    )
 
 
 def test_demand_that_has_waited_is_served_first():
@@ -40,13 +73,14 @@ def test_demand_that_has_waited_is_served_first():
     ("fields", "resource", "words"),
     [
         ({"min_lot": 30}, [99], "is the min_lot"),
+        ({"min_lot": 50, "lot_multiple": 20}, [99], "is the min_lot"),
         ({"max_lot": 15, "unit_cost": [0, 9]}, [99], "is the max_lot"),
-        ({"lot_multiple": 8}, [99], "is the need up to 2, rounded up to a multiple of 8"),
+        ({"lot_multiple": 8}, [99], "is the need up to period 2, rounded up to a multiple of 8"),
         ({"max_stock": 3, "unit_cost": [0, 9]}, [99], "fills the max_stock in 1"),
         ({"unit_cost": [0, 9]}, [14], "fills press in 1"),
         ({"unit_cost": [0, 9]}, [14, 1, 2], "fills press in 1, with its overtime"),
         ({"unit_cost": [0, 9]}, [14, 99], "fills press in 1, up to where overtime begins"),
-        ({"fixed_lot": [25, None]}, [99], "is fixed"),
+        ({"fixed_lot": [25, None]}, [99], "is a firm or a frozen order"),
     ],
 )
 def test_the_limit_that_sets_its_size_is_named(fields, resource, words):

@@ -52,14 +52,20 @@ def with_time_for_fixed_lots(problem: Problem) -> tuple[Problem, _Dated]:
     return problem_of(plant.replace(items=items, resources=resources)) if found else problem, found
 
 
-def relaxed_for(problem: Problem, lots: Floats) -> tuple[Problem, _Dated]:
-    """The problem with its demand and stock limits moved to suit these lots, and what was moved."""
+def relaxed_for(
+    problem: Problem, lots: Floats, *, only_dates: bool = False
+) -> tuple[Problem, _Dated]:
+    """The problem with its demand and stock limits moved to suit these lots, and what was moved.
+
+    With `only_dates`, no receipt is added and no max_stock raised, so the lots may still fail.
+    """
     checked = problem.check(lots)
     broken, causes = {each.item for each in checked.violations}, Causes(problem, checked)
     items, found = list(problem.items), _Dated()
     for i, own in enumerate(amounts_of(problem, lots)):
         if (own.item.name if problem.plant else None) in broken:
             relaxing = _Relaxing(own, problem.given.period_labels, causes.of_item(i))
+            relaxing.relax(only_dates=only_dates)
             items[i] = items[i].replace(**relaxing.changes)
             found += relaxing.shortages
     return problem.with_items(items), found
@@ -72,9 +78,14 @@ class _Relaxing:
         self.changes: dict[str, Any] = {}
         self.shortages = _Dated()
         self._own, self._item, self._labels, self._cause = own, own.item, labels, cause
-        supply = self._with_receipts(own.supply)
+
+    def relax(self, *, only_dates: bool) -> None:
+        """Work out the `changes` and the `shortages`."""
+        supply = self._own.supply if only_dates else self._with_receipts(self._own.supply)
         due = self._with_later_demand(supply)
-        self._move_stock_limits(supply, due)
+        self._lower_stock_floors(supply, due)
+        if self._item.max_stock is not None and not only_dates:
+            self._raise_max_stock(supply - due)
 
     def _lack(self, amounts: Numbers) -> Numbers:
         """What is above 0. With long numbers, that is beyond their noise, and is rounded up."""
@@ -118,7 +129,7 @@ class _Relaxing:
                 self._add("demand", t, met, high - low, self._cause(met - 1))
         return moved
 
-    def _move_stock_limits(self, supply: Numbers, due: Numbers) -> None:
+    def _lower_stock_floors(self, supply: Numbers, due: Numbers) -> None:
         item, safety = self._item, as_decimals(self._own.hard_safety)
         lack = np.minimum(self._lack(safety - supply + self._own.overdue(due)), safety)
         if lack.any():
@@ -129,10 +140,11 @@ class _Relaxing:
         if short := min(self._lack(ending - supply[-1] + due[-1])[0], ending[0]):
             self.changes["ending_stock"] = float(ending[0] - short)
             self._add("ending_stock", last, None, short, self._cause(last))
-        if item.max_stock is None:
-            return
-        excess = self._lack(supply - due - as_decimals(item.max_stock))
-        self.changes["max_stock"] = (as_decimals(item.max_stock) + excess).astype(np.float64)
+
+    def _raise_max_stock(self, stock: Numbers) -> None:
+        most = as_decimals(self._item.series("max_stock"))
+        excess = self._lack(stock - most)
+        self.changes["max_stock"] = (most + excess).astype(np.float64)
         for first, stop in _runs(excess):
             cause = "stock, receipts and fixed lots are more than is used by then"
             self._add("max_stock", first, stop, excess[first:stop].max(), cause)
