@@ -52,10 +52,9 @@ def texts_first(rows: RowList[Any]) -> int:
 
 
 def _shown(rows: RowList[Any]) -> list[list[str]]:
-    columns = [
-        column(getattr(row, name) or 0 for row in rows)
-        if name in rows._numbers
-        else [getattr(row, name) or "-" for row in rows]
-        for name in rows._columns
-    ]
-    return list(map(list, zip(*columns, strict=True)))
+    def cells(name: str) -> list[str]:
+        values = [getattr(row, name) for row in rows]
+        texts = column(x or 0 for x in values) if name in rows._numbers else values
+        return ["-" if x in (None, "") else text for x, text in zip(values, texts, strict=True)]
+
+    return list(map(list, zip(*map(cells, rows._columns), strict=True)))
