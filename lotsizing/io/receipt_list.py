@@ -15,7 +15,7 @@ from lotsizing.model.plan import Plan
 from lotsizing.model.plant import bill_of
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.result import Result
-from lotsizing.model.text import counted, listed
+from lotsizing.model.text import counted, listed, period_text
 
 _NOISE = 1e-9  # of an item's requirements
 _KINDS = TOO_LATE, TOO_EARLY, NOT_NEEDED = "too late", "too early", "not needed"
@@ -33,10 +33,9 @@ class Message(NamedTuple):
 
     def __str__(self) -> str:
         subject = f"order {self.order}" if self.order else "the receipt"
-        text = (
-            f"{subject} of {figures.quantity(self.quantity)}, due in {self.due}, is {self.message}"
-        )
-        text += f": it is needed in {self.needed}" * (self.needed is not None)
+        size, due = figures.quantity(self.quantity), period_text(self.due)
+        text = f"{subject} of {size}, due in {due}, is {self.message}"
+        text += f": it is needed in {period_text(self.needed)}" * (self.needed is not None)
         return f"{self.item}: {text}" if self.item else text
 
 

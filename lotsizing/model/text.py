@@ -35,6 +35,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def period_text(label: str | None) -> str:
+    """A period's label in a sentence, where a bare number could be taken for an amount."""
+    return f"period {label}" if label and label.isdecimal() else label or ""
+
+
 def listed(words: Sequence[str], most: int = 10) -> str:
     """'a, b and c', or past `most` of them, 'a, b and 7 more'."""
     shown = [*words[:most], f"{len(words) - most:,} more"] if len(words) > most else list(words)

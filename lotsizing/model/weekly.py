@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 from lotsizing.model.figures import quantity
 from lotsizing.model.lists import RowList
-from lotsizing.model.text import counted, listed
+from lotsizing.model.text import counted, listed, period_text
 
 CHANGES = ("new", "cancelled", "moved", "resized")
 
@@ -24,11 +24,12 @@ class Change(NamedTuple):
 
     def __str__(self) -> str:
         now, was = quantity(self.quantity), quantity(self.previous_quantity)
+        start, before = period_text(self.start), period_text(self.previous_start)
         words = {
-            "new": f"{now} in {self.start} is new",
-            "cancelled": f"{was} in {self.start} is cancelled",
-            "moved": f"{was} in {self.previous_start} is moved to {self.start}, as {now}",
-            "resized": f"{was} in {self.start} is resized to {now}",
+            "new": f"{now} in {start} is new",
+            "cancelled": f"{was} in {start} is cancelled",
+            "moved": f"{was} in {before} is moved to {start}, as {now}",
+            "resized": f"{was} in {start} is resized to {now}",
         }
         return ": ".join(filter(None, [self.item, words[self.change]]))
 
@@ -65,15 +66,16 @@ class Shortage(NamedTuple):
     quantity: float
 
     def __str__(self) -> str:
-        size, until = quantity(self.quantity), f"until {self.met}" if self.met else "to the end"
+        due, met = period_text(self.due), period_text(self.met)
+        size, until = quantity(self.quantity), f"until {met}" if self.met else "to the end"
         words = {
-            "demand": f"{size} due in {self.due} "
-            + (f"is met in {self.met}" if self.met else "is not met by the last period"),
-            "safety_stock": f"up to {size} under the safety stock from {self.due} {until}",
+            "demand": f"{size} due in {due} "
+            + (f"is met in {met}" if self.met else "is not met by the last period"),
+            "safety_stock": f"up to {size} under the safety stock from {due} {until}",
             "ending_stock": f"{size} under the ending stock",
-            "max_stock": f"up to {size} above max_stock from {self.due} {until}",
-            "capacity": f"{size} more time is needed in {self.due}",
-            "component": f"{size} more is needed in {self.due}",
+            "max_stock": f"up to {size} above max_stock from {due} {until}",
+            "capacity": f"{size} more time is needed in {due}",
+            "component": f"{size} more is needed in {due}",
         }
         return ": ".join(filter(None, [self.item or self.resource, words[self.kind], self.cause]))
 

@@ -37,9 +37,9 @@ def page(_):
         return
     head("the page, 52 weeks", "MB", "seconds to write", "seconds to an item's chart, of 5")
     path = Path("plan.html")
-    for count in (20, 1000):
-        plant = generate_plant("lines", count, 52, seed=1)
-        result = ls.solve(plant, "decomposition", time_limit=60, gap=0.02)
+    for family, count in (("lines", 20), ("lines", 1000), ("assembly", 1000)):
+        plant, has_bill = generate_plant(family, count, 52, seed=1), family == "assembly"
+        result = ls.solve(plant, "decomposition", time_limit=10 if has_bill else 60, gap=0.02)
         if result.cost is None:
             raise SystemExit(result.message)
         began = time.perf_counter()
@@ -48,7 +48,7 @@ def page(_):
         with chromium() as browser:
             times = [seconds_to_use(browser, path, plant.items[-1].name) for _ in range(5)]
         row(
-            f"a plant of {count:,} items",
+            f"a plant of {count:,} items" + " with a bill" * has_bill,
             f"{path.stat().st_size / 1e6:.2f}",
             f"{writing:.1f}",
             f"{median(times):.2f} ({min(times):.2f}–{max(times):.2f})",

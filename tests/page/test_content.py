@@ -45,23 +45,22 @@ def test_lot_for_lot_meets_each_net_need(fields, lots):
     assert lot_for_lot(problem_of(item)).tolist() == lots
 
 
-def test_a_saving_counts_only_items_for_which_lot_for_lot_passes_the_audit(page):
+def test_a_saving_has_what_lot_for_lot_breaks_beside_it(page):
     free = ls.Instance([10, 30], name="free", setup_cost=50, holding_cost=1)
     tight, short = free.replace(name="tight", capacity=20), free.replace(name="short", capacity=1)
     text = page(map(ls.solve, [free, tight, short]))
     assert "Cost 190 For 2 of 3 items" in text
-    assert "20 saved, 20% On the 1 item for which lot-for-lot is feasible, it costs 100" in text
+    assert "10 saved, 5% Making each period's need in one lot would cost 200" in text
+    assert "It would break a limit (tight, period 2: capacity is exceeded by 10)" in text
     assert "No plan 1 item short : period 1 cannot be served" in text
-    text = page(ls.solve(tight))
-    assert "(period 2: capacity is exceeded by 10)" in text
-    assert "saved" not in text
+    assert "10 dearer" in page(ls.solve(tight))
 
 
 def test_lot_for_lot_is_judged_on_the_shared_resource(page):
     items = [{"demand": [0, 10], "holding_cost": 1}] * 2
     text = page(ls.solve(ls.Plant(items, [ls.Resource("press", 15)]), "milp"))
-    assert "press, period 2: the load is 5 beyond its capacity" in text
-    assert "saved" not in text
+    assert "5 dearer" in text
+    assert "It would overload press by 5 in period 2" in text
     text = page(ls.solve(ls.Plant(items, [ls.Resource("press", 9)]), "milp"))
     assert "No plan exists" in text
     assert "Optimal" not in text

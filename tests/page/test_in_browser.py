@@ -1,38 +1,12 @@
-"""The page in a real Chromium. Every test also fails on a request, an error or a dialog."""
+"""The page in a real Chromium."""
 
 import pytest
 
 import lotsizing as ls
-from tests.support.browser import NO_BROWSER, chromium, chromium_path, watch
-
-pytestmark = pytest.mark.skipif(not chromium_path(), reason=NO_BROWSER)
+from tests.support.browser import cells, listed_items
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 BOX = "path => ({y: path.getBBox().y, height: path.getBBox().height})"
-NAMES = "#list > tbody:visible > tr > th > button"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Writes results as a page, and gives the tab that shows it."""
-    context = browser.new_context(offline=True)
-    tab = context.new_page()
-    seen = watch(tab)
-
-    def opened(results):
-        ls.write(results, tmp_path / "plan.html")
-        tab.goto((tmp_path / "plan.html").as_uri())
-        return tab
-
-    yield opened
-    context.close()
-    assert seen == []
 
 
 def plant_result(name="hinge", resource="press", method="make", periods=("W1", "W2", "W3")):
@@ -51,10 +25,6 @@ def catalogue(count):
     return [ls.solve(item) for item in [*items, late]]
 
 
-def cells(table):
-    return [row.split("\t") for row in table.locator("tbody tr").all_inner_texts()]
-
-
 def test_a_plant_shows_its_answer_its_load_and_an_items_orders(show):
     tab = show(plant_result())
     assert tab.locator("#answer .figure").all_inner_texts() == ["140", "Optimal", "60 saved, 30%"]
@@ -66,8 +36,8 @@ def test_a_plant_shows_its_answer_its_load_and_an_items_orders(show):
     assert regular["height"] / overtime["height"] == pytest.approx(5, rel=0.02)
     assert capacity["y"] == pytest.approx(regular["y"])
     tab.click("#resource-0 .numbers summary")
-    tab.wait_for_selector("#resource-0 table")
-    assert cells(tab.locator("#resource-0 table"))[0][:4] == ["W1", "50", "60", "10"]
+    tab.wait_for_selector("#resource-0 .numbers table")
+    assert cells(tab.locator("#resource-0 .numbers table"))[0][:4] == ["W1", "50", "60", "10"]
     assert tab.locator("#list svg").count() == 0
     tab.click("#item-0 button")
     assert cells(tab.locator("#item-0 table")) == [["W1", "W2", "press", "60"]]
@@ -78,38 +48,46 @@ def test_names_stay_text(show):
     tab = show(plant_result(HOSTILE, HOSTILE, HOSTILE, [HOSTILE, "<!--", "{{ 1 }}"]))
     tab.click("#item-0 button")
     assert tab.title() == HOSTILE
-    for place in ("h1", "#attention a", "#resource-0 h3", "#item-0 button"):
-        assert tab.inner_text(place) == HOSTILE
-    assert HOSTILE in tab.locator("#item-0 figcaption").first.inner_text()
+    places = ["h1", "#attention a", "#bottleneck a", "#starts .title a", "#starts td a", ".work a"]
+    for place in (*places, "#resource-0 h3", "#item-0 button", ".place", ".chooser option"):
+        assert tab.text_content(place) == HOSTILE
+    tab.select_option("[data-of='.place']", HOSTILE)
+    assert listed_items(tab) == [HOSTILE]
     assert cells(tab.locator("#item-0 table")) == [[HOSTILE, "<!--", HOSTILE, "60"]]
+    assert tab.locator("img").count() == 0
+
+    part = {"name": HOSTILE, "demand": [0], "supplier": HOSTILE}
+    ways = [{"name": HOSTILE, "components": {HOSTILE: 1}}, {"name": "buy", "unit_cost": 1}]
+    tab = show(ls.solve(ls.Plant([{"demand": [1], "methods": ways}, part]), "milp"))
+    tab.click("#item-0 button")
+    assert tab.inner_text(".bill") == f"Components for {HOSTILE} {HOSTILE} (1)"
+    assert f"arrivals by {HOSTILE}" in tab.inner_text("figcaption")
+    assert f"From {HOSTILE}" in tab.inner_text("#starts .card")
     assert tab.locator("img").count() == 0
 
 
 def test_items_are_searched_sorted_and_opened_by_keyboard(show):
     tab = show(catalogue(60))
 
-    def names():
-        return tab.locator(NAMES).all_inner_texts()
-
     def press(*keys):
         for key in keys:
             tab.keyboard.press(key)
 
-    assert (names()[:2], len(names())) == (["Écrou", "part 59"], 50)
-    press("Tab", "Tab", "Tab", "Enter")  # past the sections, to the item that is late
-    assert cells(tab.locator("#item-59 table")) == [["2", "2", "10"]]
+    assert (listed_items(tab)[:2], len(listed_items(tab))) == (["Écrou", "part 59"], 50)
+    press(*["Tab"] * 4, "Enter")  # past the sections, to the item that is late
+    assert cells(tab.locator("#item-59 table").first) == [["2", "2", "10"]]
     press("Space")
-    assert not tab.locator("#item-59 table").is_visible()
+    assert not tab.locator("#item-59 table").first.is_visible()
     press(*["Shift+Tab"] * 2, "Enter", "Enter")  # by cost, down and then up
-    assert names()[:3] == ["Écrou", "part 1", "part 2"]
+    assert listed_items(tab)[:3] == ["Écrou", "part 1", "part 2"]
     press(*["Shift+Tab"] * 3, "Enter", "Enter")  # by name, up and then down
-    assert names()[49] == "part 10"
-    press("Shift+Tab")
-    tab.keyboard.type("ECROU late")
-    assert (names(), tab.inner_text("#found")) == (["Écrou"], "1 of 60 match")
+    assert listed_items(tab)[49] == "part 10"
+    press("Shift+Tab", "Shift+Tab")  # past the filter
+    tab.keyboard.type("ECROU")
+    assert (listed_items(tab), tab.inner_text("#found")) == (["Écrou"], "1 of 60 match")
     tab.fill("#search", "")
     tab.press("#more", "Enter")
-    assert (len(names()), tab.inner_text(":focus")) == (60, "part 9")
+    assert (len(listed_items(tab)), tab.inner_text(":focus")) == (60, "part 9")
 
 
 def test_it_fits_a_phone_and_prints_whole(show):
@@ -125,9 +103,9 @@ def test_it_fits_a_phone_and_prints_whole(show):
     tab.click("#item-0 button")
     tab.evaluate("addEventListener('beforeprint', () => printed = list.innerText)")
     assert tab.pdf().startswith(b"%PDF")
-    assert "Quantity" in tab.evaluate("printed")
+    assert "1 order" in tab.evaluate("printed")
     assert "Nothing needs to be ordered" in tab.evaluate("printed")
-    assert "Quantity" not in tab.inner_text("#list")
+    assert "1 order" not in tab.inner_text("#list")
 
 
 def test_a_lone_item_is_open_and_one_with_no_plan_says_why(show):

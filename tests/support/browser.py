@@ -37,3 +37,21 @@ def watch(page):
     page.on("pageerror", lambda error: seen.append(str(error)))
     page.on("dialog", lambda dialog: (seen.append(dialog.message), dialog.dismiss()))
     return seen
+
+
+def cells(table):
+    """The text of each cell in a table's body, row by row."""
+    return table.locator("> tbody > tr").evaluate_all(
+        "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+
+
+def columns(table):
+    """The texts of a table's cells, by their headings."""
+    headings = table.locator("> thead > tr:last-child > th").all_text_contents()
+    return dict(zip(headings, map(list, zip(*cells(table), strict=True)), strict=True))
+
+
+def listed_items(tab):
+    """The names in the table of items that are in sight."""
+    return tab.locator("#list > tbody:visible > tr > th > button").all_inner_texts()

@@ -2,11 +2,13 @@
 
 import base64
 import hashlib
-import math
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,17 +18,19 @@ from markupsafe import Markup
 from lotsizing import __version__
 from lotsizing.io.files.atomic import atomic_path
 from lotsizing.model import figures
-from lotsizing.model.plan import Load
 from lotsizing.model.plant import bill_of
+from lotsizing.model.plant_result import LACK_TITLE, lack_table
 from lotsizing.model.result import is_cheaper
 from lotsizing.model.text import counted, printable
 from lotsizing.model.weekly import changes_line
-from lotsizing.report.page.attention import concerns
-from lotsizing.report.page.digest import Digest, Entry
+from lotsizing.report.page.attention import concerns, overloads
+from lotsizing.report.page.by_period import ByPeriod
+from lotsizing.report.page.digest import FLAGS, Digest, Entry
+from lotsizing.report.page.resources import resource_entries
 from lotsizing.report.page.series import Series
 
 _PACKAGE = "lotsizing.report.page"
-_MOST_RESOURCES = 200
+_SCRIPTS = ("tables", "charts", "views", "starts", "items", "links", "print")
 _ROWS_AT_FIRST = 50  # laying out thousands would keep the reader waiting
 
 
@@ -48,6 +52,7 @@ def write_page(
         temporary.write_bytes(text.encode())  # as it is: a changed line end would break the hash
 
 
+@cache
 def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader(_PACKAGE, "assets"),
@@ -77,11 +82,6 @@ def _asset(name: str) -> str:
     return (files(_PACKAGE) / "assets" / name).read_text(encoding="utf-8")
 
 
-def _share_used(load: Load) -> float:
-    used, capacity = float(load.used.sum()), float(load.capacity.sum())
-    return used / capacity if capacity else math.inf if used else 0.0
-
-
 def _horizon(digest: Digest, entries: Sequence[Entry]) -> tuple[str, ...]:
     """The periods, if all the items have the same."""
     if digest.plant:
@@ -92,17 +92,17 @@ def _horizon(digest: Digest, entries: Sequence[Entry]) -> tuple[str, ...]:
 
 def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
     entries, plant, series = digest.entries(), digest.plant, Series(digest.plant)
-    loads = [
-        (k, load, _share_used(load)) for k, load in enumerate(plant.resources if plant else ())
-    ]
-    loads = sorted(loads, key=lambda each: -each[2])[:_MOST_RESOURCES]
-    for k, *_ in loads:
-        series.add_resource(k)
+    loads = resource_entries(plant) if plant else []
+    for each in loads:
+        series.add_resource(each)
     n_charts = series.add_items(entries)
     is_lone = digest.n_items == 1 and not plant and not digest.n_undone
     name = plant.name if plant else entries[0].name if is_lone and entries[0].name != "1" else None
     levels = bill_of(plant.plant).level.tolist() if plant else []
-    script = "\n".join(map(_asset, ("charts.js", "page.js")))
+    script = "\n".join(_asset(f"{each}.js") for each in _SCRIPTS)
+    horizon = _horizon(digest, entries)
+    by_period = ByPeriod(plant, () if is_lone else entries, horizon)
+    names = enumerate(plant.items) if plant else ((each.number, each) for each in entries)
     return {
         "title": name or reading.source or "Production plan",
         "version": __version__,
@@ -110,7 +110,14 @@ def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
         "digest": digest,
         "plant": plant,
         "is_lone": is_lone,
-        "horizon": _horizon(digest, entries),
+        "horizon": horizon,
+        "by_period": by_period,
+        "places": Counter(chain.from_iterable(by_period.places.values())),
+        "flags": {flag: sum(flag in each.flags for each in entries) for flag in FLAGS},
+        "overloads": list(overloads(digest)),
+        "lack": lack_table(plant) if plant and plant.cost is None and plant.shortages else None,
+        "lack_title": LACK_TITLE,
+        "bottleneck": next((each for each in loads[:1] if each.has_price or each.full), None),
         "concerns": list(concerns(digest, entries, reading.notes)),
         "loads": loads,
         "levels": levels if any(levels) else [],
@@ -119,7 +126,8 @@ def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
         "demands": [x.plan.gross_requirement.sum() if x.plan else 0 for x in entries],
         "n_charts": n_charts,
         "count_nonzero": np.count_nonzero,
-        "data": series.to_dict(),
+        "data": series.to_dict()
+        | {"periods": by_period.to_dict(), "names": {i: printable(each.name) for i, each in names}},
         "style": Markup(_asset("page.css")),
         "script": Markup(script),
         # The browser runs this script and no other, whatever a name may hold.

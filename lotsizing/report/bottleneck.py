@@ -1,0 +1,36 @@
+"""Which of a plant's resources hold its plan back."""
+
+import numpy as np
+
+from lotsizing.model.decimals import Numbers
+from lotsizing.model.plan import Load
+from lotsizing.model.plant_result import PlantResult
+
+_FULL = 0.99  # of the capacity, since whole lots seldom fill it exactly
+_NOISE = 1e-6  # of the plan's cost
+
+
+def is_full(load: Load) -> Numbers:
+    """For each period, whether the resource works and has no regular time left."""
+    return (load.used > 0) & (load.used >= _FULL * load.capacity)
+
+
+def peak(load: Load) -> float:
+    """The highest load as a share of the capacity, over the periods that have any."""
+    is_open = load.capacity > 0
+    return float(np.max(load.used[is_open] / load.capacity[is_open], initial=0.0))
+
+
+def worth(result: PlantResult, load: Load) -> float:
+    """The load at its prices. That is money, so resources with different units can be compared."""
+    total = 0.0 if load.price is None else float(load.price @ load.used)
+    return total if total > _NOISE * (result.cost or 0.0) else 0.0
+
+
+def ranked(result: PlantResult) -> list[int]:
+    """The resources by price, then by how often they are full, and then by peak.
+
+    The mean load would hide one that is full for a few weeks and idle otherwise.
+    """
+    keys = [(worth(result, x), int(is_full(x).sum()), peak(x)) for x in result.resources]
+    return sorted(range(len(keys)), key=keys.__getitem__, reverse=True)
