@@ -190,7 +190,7 @@ def test_a_list_that_is_cut_short_says_so(show, monkeypatch):
 @pytest.mark.filterwarnings("ignore")
 def test_the_example_plant_has_a_saving_with_the_overload_beside_it(show, folder):
     files = folder / "instances"
-    plant = ls.read_plant(files / "workshop.csv", tables={"resources": files / "machines.csv"})
+    plant = ls.read_plant(files / "workshop.csv", with_tables={"resources": files / "machines.csv"})
     problem, best = problem_of(plant), ls.solve(plant, "milp")
     rule = problem.check(lot_for_lot(problem))
     assert [(each.resource, each.period) for each in rule.violations] == [

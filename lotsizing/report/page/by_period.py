@@ -52,10 +52,9 @@ class ByPeriod:
             if isinstance(each, Change)
         }
         for order in book.orders():
-            if entry := self._entries.get(str(order.item)):
-                self._add_order(
-                    entry, order, changes.get((entry.number, order.method, order.start), "")
-                )
+            if listed := self._entries.get(str(order.item)):
+                change = changes.get((listed.number, order.method, order.start), "")
+                self._add_order(listed, order, change)
         for entry in entries:
             self._add_remarks(entry)
         labels = list(horizon or {**self._orders, **self._remarks})

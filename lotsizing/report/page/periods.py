@@ -18,7 +18,7 @@ def in_periods(values: Numbers, labels: Sequence[str]) -> str:
     """
     periods = np.flatnonzero(values)
     runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
-    words = []
+    words: list[str] = []
     for run in runs[:_MOST_RUNS]:
         names = [labels[t] for t in run.tolist()]
         words += [f"{names[0]} to {names[-1]}"] if len(names) > 2 else names
