@@ -120,7 +120,7 @@ def lacking_time(least: PlantResult) -> Shortages:
     """All the time that the plan of the `_elastic` plant takes beyond the resources' limits."""
     return Shortages(
         Shortage(None, load.name, "capacity", label, None, "the resource is full", time)
-        for load in _overloaded(least) * _proves_a_lack(least)
+        for load in (_overloaded(least) if _proves_a_lack(least) else ())
         for label, time in zip(least.plant.period_labels, load.overtime.tolist(), strict=True)
         if time
     )
