@@ -66,9 +66,9 @@ def solve(
     text. Ctrl-C ends a long solve with what is known by then, and with `interrupted` set.
 
     A plant takes "auto", "decomposition", "milp" or your own. Its solve ends once the plan is
-    proven to be within `gap` of the optimum (0.01 is 1%), and without a time limit, within about a
-    minute. `seed` starts its random search, which runs on `jobs` threads, by default one a core.
-    An item is always solved to its optimum.
+    proven to be within `gap` of the optimum (0.01 is 1%), and without a time limit, after about a
+    minute's work at most. `seed` starts its random search, which runs on `jobs` threads, by default
+    one a core. An item is always solved to its optimum.
 
     `previous` is the last run's result, or its orders as a list, a file or a DataFrame. The first
     `freeze` periods keep those lots, and later an order changes only where that saves
@@ -109,7 +109,8 @@ def solve_many(
     The work runs on `jobs` processes, by default one a core, or on any `executor`, for which
     `jobs` says how many workers to keep busy. `time_limit` is for each item. An item whose worker
     fails comes back "unknown". Ctrl-C, and the BrokenExecutor of a cluster that is lost, are raised
-    once the finished results are yielded. The other options are those of `solve`.
+    once the finished results are yielded. The other options are those of `solve`. With `previous`,
+    all the instances are read before the first is solved.
     """
     from lotsizing.batch.many import checked_items, solving
     from lotsizing.batch.workers import WithPrevious

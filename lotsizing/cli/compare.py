@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     short_help="Say what a change, a rule or a plan would cost.",
 )
 @click.argument("file")
-@click.argument("more", nargs=-1, metavar="")
+@click.argument("more", nargs=-1, metavar="")  # so that one --vs can take several scenarios
 @click.option(
     "--vs",
     multiple=True,
@@ -101,7 +101,7 @@ def _scenario(text: str, file: str, reader: Reader, items: "Items", base: Any) -
         choices = f"a change such as capacity+=8, a file of orders, or {RULES}"
         raise BadInput(f"--vs {text!r} is no scenario; give {choices}")
     changes = [word for pair in pairs for word in ("--set", "=".join(pair))]
-    with warnings.catch_warnings(action="ignore", category=ls.InputWarning):  # all were told
+    with warnings.catch_warnings(action="ignore", category=ls.InputWarning):  # shown already
         changed = _whole(others := reader.extended(changes).items(file))
     replaced = {
         x.field for x in others.overrides.changes if x.replaces and x not in items.overrides.changes

@@ -102,7 +102,7 @@ class Outputs:
 
     @contextmanager
     def _saving(self, path: str) -> Iterator[Path]:
-        """A draft of `path`. A file that was locked during the solve costs none of the outputs."""
+        """A draft of `path`. If that was locked meanwhile, the other outputs are still written."""
         try:
             with atomic_path(path) as draft:
                 yield draft
@@ -196,7 +196,7 @@ class Outputs:
         return lines + [messages_line(self._rows["messages"])] * bool(self._rows["messages"])
 
     def _without_folders(self, text: str) -> str:
-        """The page is passed around, and where its files lay is nobody's business."""
+        """The text with only the inputs' names, since the page is passed around."""
         for path in sorted(filter(None, self._inputs), key=len, reverse=True):
             text = text.replace(path, Path(path).name)
         return text

@@ -32,7 +32,8 @@ _OPTIONS = (
         "--change-cost",
         type=click.FloatRange(min=0),
         metavar="COST",
-        help="What it must save to add or cancel an order.  [default: a tenth of the order's cost]",
+        help="What it must save to add or cancel an order.  "
+        "[default: a tenth of the previous orders' mean cost]",
     ),
     click.option("--changes", metavar="FILE", help="Write a row for each order that has changed."),
     click.option(

@@ -197,7 +197,6 @@ ITEM_SINGLES, METHOD_SINGLES = (
     for owner in ("item", "method")
 )
 METHOD_FIELDS = (*METHOD_SERIES, *METHOD_SINGLES)
-DESCRIPTIVE_FIELDS = tuple(where(is_descriptive=True))
 METHOD_KEYS = (*METHOD_FIELDS, *LINE_FIELDS)
 TEXT_FIELDS = tuple(field.name for field in FIELDS if field.kind in ("text", "flag"))
 NAME_FIELDS = tuple(field.name for field in FIELDS if field.kind == "text")

@@ -121,9 +121,9 @@ def _solved(run: Run, problem: Problem, start: Floats | None) -> _Outcome:
 def _improved(
     base: _Outcome, others: list[_Outcome], solved: Callable[[str, Problem, _Outcome], _Outcome]
 ) -> _Outcome:
-    """The base plan, with what the scenarios' further search has found that holds for it too.
+    """The base plan, or a cheaper one for its problem that the scenarios' plans lead to.
 
-    Otherwise that would be taken for their effect.
+    A scenario's search goes on from the base plan, and that gain is no effect of the scenario.
     """
     if not (others and is_cheaper(base.bound, base.checked.cost)):
         return base

@@ -81,12 +81,12 @@ def explanation_lines(lot: Explanation) -> list[str]:
         return f"  {quantity(each.quantity)} for {what}{way}"
 
     def moved(each: Move) -> str:
-        what = "merged with the lot of" if each.move == "merged" else f"a period {each.move}, in"
-        what = (
-            "a period later, merged with the lot of"
-            if each.move == "later" and each.joins
-            else what
-        )
+        if each.move == "merged":
+            what = "merged with the lot of"
+        elif each.move == "later" and each.joins:
+            what = "a period later, merged with the lot of"
+        else:
+            what = f"a period {each.move}, in"
         outcome = f"{'costs' if each.difference > 0 else 'saves'} {amount(abs(each.difference))}"
         outcome = outcome if each.difference else "costs the same"
         if each.violations:
@@ -143,17 +143,14 @@ def explain(outcome: Any, item: str | None, period: Any, method: str | None = No
         raise InvalidInput(f"{choice} each have a lot in {period}; name the method")
     if (due := t + int(own.lead_times[j])) >= len(labels):
         raise InvalidInput(f"the lot in {period} would arrive after the last period")
+    stated = getattr(outcome, "_stated_items", ()) or problem.items
     return Explanation(
         own.name,
         own.method_labels[j],
         labels[t],
         labels[due],
         float(checked.items[i].plan.production[j, t]),
-        tuple(
-            served_by(
-                problem, checked, getattr(outcome, "_stated_items", ()) or problem.items, i, j, t
-            )
-        ),
+        tuple(served_by(problem, checked, stated, i, j, t)),
         tuple(_limits(problem, checked, i, j, t)),
         tuple(_moves(problem, checked, i, j, t)),
         tuple(sorted(checked.violations, key=lambda each: each.item != own.name)),
@@ -256,7 +253,7 @@ def _moves(problem: Problem, checked: Checked, i: int, j: int, t: int) -> Iterat
         *(("merged", x) for x in earlier[-1:]),
     ):
         if 0 <= start < len(labels) and not (name == "earlier" and start in earlier):
-            lots = checked.lots
+            lots = checked.lots  # a new array each time
             lots[row, start], lots[row, t] = typed(lots[row, start]) + typed(lots[row, t]), 0
             moved = problem.check(lots)
             difference = tidy_cost(float(typed(moved.cost) - typed(checked.cost)))

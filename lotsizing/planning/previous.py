@@ -1,4 +1,4 @@
-"""The previous run's lots in a problem: frozen at first, and after that dear to change."""
+"""The previous run's lots in a problem: fixed in the frozen periods, and dear to change later."""
 
 from collections.abc import Iterator
 
@@ -77,6 +77,7 @@ def shifted(problem: Problem, lots: Floats, previous: Floats) -> Numbers:
         if len(j) < 2:
             continue
         order = np.argsort(t + item.lead_times[j], kind="stable")
+        # Such a run lies between two arrivals at which the output is equally far ahead.
         ahead = np.append(0, change[j, t][order].cumsum())
         _, level = np.unique((ahead / np.abs(change).max()).round(6) + 0.0, return_inverse=True)
         last = np.zeros(len(ahead), int)
@@ -114,7 +115,8 @@ def _differences(now: Floats, was: Floats) -> Iterator[tuple[str, int, int | Non
         t = periods.pop()
         after = periods[-1] if periods else t
         if now[t] and was[t]:
-            yield from [("resized", t, t)] * bool(is_other[t])
+            if is_other[t]:
+                yield "resized", t, t
         elif now[t] and not now[after]:
             yield "moved", t, periods.pop()
         elif was[t] and not was[after]:

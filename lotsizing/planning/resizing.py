@@ -35,10 +35,8 @@ def restored(
     assert part.problem.plant
     sizes = sizes_of(part.problem.plant)
     is_packed = np.repeat([bool(x.lot_multiple) for x in plant.items], problem.method_counts)
-    is_pinned, is_wanted = (
-        ~differs(lots, previous) | is_packed[:, None],
-        shifted(problem, lots, previous),
-    )
+    is_pinned = ~differs(lots, previous) | is_packed[:, None]
+    is_wanted = shifted(problem, lots, previous)
     is_made = delayed(part.free_lots(lots), sizes.data.lead) > 0
 
     def by_arrival(values: Floats, for_takers: float) -> Floats:

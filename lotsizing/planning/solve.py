@@ -85,15 +85,17 @@ def drafted(run: Run, problem: Problem, solver: str | Solver, weekly: Weekly) ->
     if solver not in OWN_SOLVERS and not late.shortages:
         return first  # its failure is the answer
     attempts = [(solver, late.lots if previous is None else previous)]
-    attempts += [("auto", late.lots)] * (solver != "auto" or previous is not None)
+    if solver != "auto" or previous is not None:
+        attempts.append(("auto", late.lots))  # these lots are known to fit the relaxed problem
     claim = Claim(Status.FEASIBLE, message=INTERRUPTED, interrupted=True)
-    for each, start in attempts * (not late.is_interrupted):
+    for each, start in [] if late.is_interrupted else attempts:
         with run.at_least(least_seconds(problem)), run.part(1.0, may_give_up=True):
             draft = _with_audit(solved(late.problem, each, start))._replace(lateness=late)
         if _has_plan(draft) or each not in OWN_SOLVERS:
             return draft
         if (claim := draft.claim).interrupted:
             break
+    # No search gave a plan, so that of the least lateness stands, with no bound.
     claim = Claim(Status.FEASIBLE, late.lots, message=claim.message, interrupted=claim.interrupted)
     return Draft(late.problem, "auto", claim, previous, late)
 

@@ -13,7 +13,7 @@ from lotsizing.solvers.protocol import OWN_SOLVERS, Claim, Run
 from lotsizing.solvers.repair import audit_of, repaired
 from lotsizing.solvers.solve import unaudited
 
-# Of the budget that is left for each. The resizing and the audits have the rest.
+# Each is a share of the budget that is left by then. The resizing and the audits have the rest.
 _BOUND_SHARE, _SEARCH_SHARE = 0.25, 0.8
 
 
@@ -25,7 +25,7 @@ def steady_claim(
     previous: Floats,
     change_cost: float | None,
 ) -> tuple[str, Claim]:
-    """Who answered, and the claim. The search goes on from `start`, which need not be feasible."""
+    """The solver's name and its claim. The search begins at `start`, which may be infeasible."""
     with run.part(_BOUND_SHARE, wants_only_bound=True):
         prover, proof = unaudited(run, problem, solver if solver in OWN_SOLVERS else "auto")
     if proof.interrupted or proof.status == Status.INFEASIBLE:
@@ -56,7 +56,10 @@ def steady_claim(
 
 
 def _steadiest(run: Run, problem: Problem, lots: Floats, previous: Floats, cost: float) -> Checked:
-    """The solvers charge no resizing. With that, the previous lots or their sizes may be best."""
+    """The best of these lots, the previous ones, and these with their previous sizes.
+
+    The solvers cannot charge for resizing an order, so that charge is added here.
+    """
     plans = [problem.check(previous), repaired(problem, lots)]
     if cost and shifted(problem, lots, previous).any():
         with run.paused():

@@ -70,7 +70,7 @@ class FreePart:
         return np.vstack([lots * self._is_free, *(each.demand for each in self._takers)])
 
     def padded(self, values: Floats, for_takers: float) -> Floats:
-        """A value for each lot of the whole, with this one for the other lots of `problem`."""
+        """A value for each lot of the whole, and `for_takers` for the takers' lots after them."""
         return np.pad(values, ((0, len(self._takers)), (0, 0)), constant_values=for_takers)
 
     def all_lots(self, lots: Floats) -> Floats:
@@ -78,10 +78,8 @@ class FreePart:
         return np.where(self._is_free, lots[: len(self._fixed)], self._fixed)
 
     def _plant(self, plant: Plant) -> Plant:
-        most, (drawn, _) = (
-            most_free_output(plant.items, bill_of(plant)),
-            drawn_by(plant, self._fixed),
-        )
+        most = most_free_output(plant.items, bill_of(plant))
+        drawn, _ = drawn_by(plant, self._fixed)
         items = list(map(self._item, plant.items, routes_of(plant).apart, most, drawn))
         resources = [self._resource(plant, k) for k in range(len(plant.resources))]
         # Worked out anew, U would be lower, and could cut off the whole problem's best plan.
@@ -106,7 +104,10 @@ class FreePart:
         return item.replace(**changes) if changes else item
 
     def _drawn_from(self, item: Instance, drawn: Floats) -> dict[str, Any]:
-        """What a parent takes cannot wait. So it has a parent of its own, if other demand can."""
+        """The changes to a component from which fixed lots draw.
+
+        A draw cannot be backlogged. So where the item's own demand can, a taker gets the draws.
+        """
         if item.backlog_cost is None or not (item.demand.any() or item.initial_backlog):
             return {"demand": without_rounding(item.demand + drawn), "backlog_cost": None}
         self._takers.append(taker_of(item, "fixed lots", demand=drawn, max_stock=0))
@@ -135,7 +136,10 @@ def _closed(max_lot: Floats) -> dict[str, Any]:
 
 
 def taker_of(item: Instance, purpose: str, **fields: Any) -> Instance:
-    """A parent that takes one of the item for each unit, in no time. No user has its name."""
+    """A dummy parent that takes one of the item for each unit, in no time.
+
+    Its name starts with NUL, so that it differs from those of the plant's items.
+    """
     method = {"components": {item.name: 1}, "unit_time": 0}
     methods = [method | each for each in fields.pop("methods", [{}])]
     return Instance(name=f"\0{purpose} of {item.name}", methods=methods, **fields)

@@ -53,12 +53,13 @@ class Run:
         self.has_stated_limit = time_limit is not None
         self.progress = progress
         self.work_share = 1.0  # of the usual work, where no limit is stated
-        self.may_give_up = False  # a plant needs no reason for having no plan, nor a long search
-        self.keeps_to_start = False  # a plant's search stays near the plan that it is given
-        self.wants_only_bound = False  # and here it looks for no other
-        self.is_impatient = False  # or it ends with the first cooling that gains nothing
+        # The next four steer a plant's search, and `planning` sets them through `part`.
+        self.may_give_up = False  # with no plan, it ends early and does not look for the reason
+        self.keeps_to_start = False  # it stays near the plan that it is given
+        self.wants_only_bound = False  # it finds the prices and their bound, and does not anneal
+        self.is_impatient = False  # it ends with the first cooling that gains nothing
         self.prices: Floats | None = None  # of the resources, if they are known well enough
-        self._whole_limit: float | None = None  # while a part of it is spent
+        self._whole_limit: float | None = None  # the limit that messages name, during a `part`
         self.sunk_cost = 0.0  # of what the solver does not decide, which progress shows too
         self.is_ended = False  # by another thread, ahead of the limit
         self._started = time.perf_counter()
@@ -83,12 +84,12 @@ class Run:
         return f"stopped at the time limit of {self._whole_limit or self.time_limit:g} s"
 
     def report(self, text: str) -> None:
-        """Tell a watcher, if there is one, how far the solve has come."""
+        """Pass a line to the progress function, if there is one."""
         if self.progress:
             self.progress(text)
 
     def branch(self, time_limit: float | None) -> "Run":
-        """A run on the same clock for another thread, which nobody watches."""
+        """A run on the same clock for another thread. It shows no progress."""
         other = copy.copy(self)
         other.time_limit = math.inf if time_limit is None else time_limit
         other.has_stated_limit, other.progress = time_limit is not None, None

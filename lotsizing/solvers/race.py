@@ -66,11 +66,13 @@ class Race:
         self.entrants: list[Entrant] = []
         # The work at which a second solver is to enter. No later report is taken until it has.
         self.next_entry = math.inf
+        # The race is also won, with no plan, when a run that may give up does so.
         self.is_won = self.is_interrupted = self.is_cut_short = False
         self.seconds = 0.0  # at its end
         self._plans: list[_Plan] = []  # the cheapest first
         self._most_work = math.inf if run.has_stated_limit else PARAMS.usual_work * run.work_share
-        self._seconds_to_spare = PARAMS.give_up_share * run.remaining  # on a slow machine
+        # A run that may give up does so by its work, or on a slow machine with this time left.
+        self._seconds_to_spare = PARAMS.give_up_share * run.remaining
         self._work_to_give_up = PARAMS.give_up_share * min(self._most_work, run.remaining)
 
     @contextmanager
@@ -95,7 +97,7 @@ class Race:
             self._finish()
 
     def _begin_with(self, start: Floats) -> None:
-        """Keep it if it is a plan. To look for one beside it is slow, so it must be near one."""
+        """Keep the start if it is feasible, or misses only by noise. A larger repair is slow."""
         checked = check_plant(self.plant, start)
         if all(each.amount <= _NOISE * start.max() for each in checked.violations):
             self._plans = [_Plan(checked.cost, start, checked if checked.feasible else None)]

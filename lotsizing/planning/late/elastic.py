@@ -125,7 +125,7 @@ def _end_item(own: Amounts, usual: float) -> _Data:
 
 
 def _component(own: Amounts, usual: float, takers: list[Instance]) -> _Data:
-    """A component's backlog would serve its parents too. So what may give way is a parent of it."""
+    """A component's backlog would serve its parents too, so whatever may give way is a taker's."""
     item, none = own.item, np.zeros(own.item.n_periods + 1)
     receipts, dear = item.receipts, _rate(_LAST_RESORT * item.n_periods, usual)
     if sold := _mean_demand(item):

@@ -44,7 +44,10 @@ def least_seconds(problem: Problem) -> float:
 
 
 def least_lateness(run: Run, problem: Problem, previous: Floats | None) -> Lateness:
-    """The previous lots' own lateness stands, unless a plan is found that has less."""
+    """The problem, relaxed for the least late plan that is found.
+
+    The previous lots' own lateness stands, unless a plan has less.
+    """
     problem, overloads = with_time_for_fixed_lots(problem)
     lax, start, plans = elastic(problem), None, list[Checked]()
     if previous is not None:
