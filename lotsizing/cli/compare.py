@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 @click.option("-o", "--output", metavar="OUT", help="Write .json, .csv, .tsv, .xlsx or .html.")
 @options.time_limit(None, "Stop each solve after this long.")
 @options.searches("Stop once a plant's plan is proven this near the optimum.")
-@click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Threads for a plant.")
+@options.threads
 @options.as_json
 @reads_instances
 def compare(

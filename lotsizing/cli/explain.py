@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 @click.option("--allow-late", is_flag=True, help="As for solve.")
 @options.time_limit(None, "Stop looking for the plan after this long.")
 @options.searches("Stop once a plant's plan is proven this near the optimum.")
+@options.threads
 @options.as_json
 @reads_instances
 def explain(

@@ -19,6 +19,9 @@ _Command = Callable[..., Any]
 _NO_SEARCH = "it is for a plant, and items that share nothing are each solved to their optimum"
 _NO_CLUSTER = "it is for a catalogue, and a plant is solved on this machine"
 
+threads = click.option(
+    "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Threads for a plant."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from lotsizing.model.bill import wanted_stock
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput
@@ -145,7 +146,7 @@ def _better(own: _Outcome, other: _Outcome) -> _Outcome:
     if tried.checked.violations or not is_cheaper(tried.checked.cost, own.checked.cost):
         return own
     ours, theirs = _lacks(own), _lacks(tried)
-    if any(is_cheaper(ours.get(kind, 0.0), amount) for kind, amount in theirs.items()):
+    if any(is_cheaper(ours[kind], amount) for kind, amount in theirs.items()):
         return own
     # With other shortages it is a plan of another problem, of which nothing is proven.
     is_same = {x._replace(cause="") for x in own.shortages} == {
@@ -155,13 +156,19 @@ def _better(own: _Outcome, other: _Outcome) -> _Outcome:
 
 
 def _lacks(outcome: _Outcome) -> dict[str, float]:
-    """For each kind of shortage, its quantities times the periods that they last."""
-    labels, found = outcome.problem.given.period_labels, dict[str, float]()
-    index: dict[str | None, int] = {label: t for t, label in enumerate(labels)}
+    """For each kind of shortage, its sum over the items and the periods."""
+    found = dict.fromkeys(("demand", "stock", "max_stock", "component"), 0.0)
+    short = {each.item for each in outcome.shortages}
+    for stated, planned in zip(outcome.problem.items, outcome.checked.items, strict=True):
+        if stated.name in short:
+            moved = planned.plan.instance
+            later = (stated.demand - moved.demand).cumsum() + stated.initial_backlog
+            found["demand"] += float((later - moved.initial_backlog).sum())
+            found["stock"] += float((wanted_stock(stated) - wanted_stock(moved)).sum())
     for each in outcome.shortages:
-        periods = index.get(each.met, len(labels)) - index[each.due]
-        found[each.kind] = found.get(each.kind, 0.0) + each.quantity * periods
-    return found
+        if each.kind in ("max_stock", "component"):
+            found[each.kind] += each.quantity
+    return {kind: float(f"{amount:.12g}") for kind, amount in found.items()}
 
 
 def _row(name: str, outcome: _Outcome, base: _Outcome) -> Scenario:
@@ -182,8 +189,8 @@ def _row(name: str, outcome: _Outcome, base: _Outcome) -> Scenario:
         difference=_difference(cost, base.checked.cost),
         least=_difference(outcome.bound, base.checked.cost) if is_other else 0.0,
         most=_difference(cost, base.bound) if is_other else 0.0,
-        late=lacks.get("demand", 0.0) + math.fsum(x.plan.backlog.sum() for x in items),
-        stock_short=lacks.get("safety_stock", 0.0) + lacks.get("ending_stock", 0.0),
+        late=lacks["demand"] + math.fsum(x.plan.backlog.sum() for x in items),
+        stock_short=lacks["stock"],
         safety_stock_holding=tidy_cost(
             math.fsum(x.plan.safety_stock_holding for x in checked.items)
         ),

@@ -140,9 +140,11 @@ class Run:
     def at_least(self, seconds: float) -> Iterator[None]:
         """Have this much time for a while, even if the limit is nearer."""
         usual, self._whole_limit = self._whole_limit, self._whole_limit or self.time_limit
-        with self.limited(max(self.time_limit, self.seconds + seconds)):
-            yield
-        self._whole_limit = usual
+        try:
+            with self.limited(max(self.time_limit, self.seconds + seconds)):
+                yield
+        finally:
+            self._whole_limit = usual
 
     def refund(self, seconds: float) -> None:
         """Take some seconds off the clock."""

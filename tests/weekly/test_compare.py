@@ -67,6 +67,14 @@ def test_what_the_cost_leaves_out_is_shown_beside_it():
     assert "add it before you compare" in repr(rows)
 
 
+def test_what_is_short_is_counted_once_in_each_period():
+    waits = ls.Instance([10, 0, 0, 0], lead_time=2, backlog_cost=1)
+    assert ls.compare(waits, {})[0].late == 20
+    assert (
+        ls.compare(waits.replace(demand=[0, 0, 0], safety_stock=[1, 9, 0]), {})[0].stock_short == 10
+    )
+
+
 def test_who_goes_late_is_named_for_data_and_for_a_plan():
     slow = SHOP.replace(items=[SHOP.items[0], SHOP.items[1].replace(lead_time=1)])
     _, data, plan = ls.compare(SHOP, {"slow": slow, "plan": [[0, 9, 6, 0], [0, 18, 12, 0]]})
