@@ -159,9 +159,9 @@ def _lacks(outcome: _Outcome) -> dict[str, float]:
     """For each kind of shortage, its sum over the items and the periods."""
     found = dict.fromkeys(("demand", "stock", "max_stock", "component"), 0.0)
     short = {each.item for each in outcome.shortages}
-    for stated, planned in zip(outcome.problem.items, outcome.checked.items, strict=True):
+    for stated, own in zip(outcome.problem.items, outcome.checked.items, strict=True):
         if stated.name in short:
-            moved = planned.plan.instance
+            moved = own.plan.instance
             later = (stated.demand - moved.demand).cumsum() + stated.initial_backlog
             found["demand"] += float((later - moved.initial_backlog).sum())
             found["stock"] += float((wanted_stock(stated) - wanted_stock(moved)).sum())
