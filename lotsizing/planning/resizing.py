@@ -13,12 +13,10 @@ from lotsizing.solvers.multilevel.solve import sizes_of
 from lotsizing.solvers.params import PARAMS
 from lotsizing.solvers.plant_tidy import settled
 from lotsizing.solvers.protocol import Run
-from lotsizing.solvers.threads import quiet
 
 _PASSES = 3
 
 
-@quiet
 def restored(
     problem: Problem, lots: Floats, previous: Floats, cost: float, run: Run
 ) -> list[Checked]:

@@ -8,6 +8,7 @@ from lotsizing.model.figures import amount
 from lotsizing.model.problem import Problem
 from lotsizing.model.result import Status, is_cheaper
 from lotsizing.planning.previous import charged, charges, shifted, usual_change_cost
+from lotsizing.solvers import threads
 from lotsizing.solvers.external import Solver
 from lotsizing.solvers.protocol import OWN_SOLVERS, Claim, Run
 from lotsizing.solvers.repair import audit_of, repaired
@@ -28,7 +29,7 @@ def steady_claim(
     """The solver's name and its claim. The search begins at `start`, which may be infeasible."""
     with run.part(_BOUND_SHARE, wants_only_bound=True):
         prover, proof = unaudited(run, problem, solver if solver in OWN_SOLVERS else "auto")
-    if proof.interrupted or proof.status == Status.INFEASIBLE:
+    if proof.status == Status.INFEASIBLE:
         return prover, proof
     cost = usual_change_cost(problem, previous) if change_cost is None else change_cost
     dear, saved = charged(problem, previous, cost)
@@ -37,7 +38,7 @@ def steady_claim(
         "progress": run.labelled("with changes") if cost else run.progress,
     }
     with run.part(_SEARCH_SHARE, keeps_to_start=True, **options), run.with_sunk_cost(saved):
-        name, claim = unaudited(run, dear, solver, start)
+        name, claim = (prover, proof) if proof.interrupted else unaudited(run, dear, solver, start)
     found = None if claim.lots is None else audit_of(dear, claim)
     if found and found.feasible:
         best = _steadiest(run, problem, found.lots, previous, cost)
@@ -51,7 +52,8 @@ def steady_claim(
         reason = claim.message
     elif proof.status == Status.OPTIMAL and is_cheaper(bound, best.cost):
         reason = f"to keep to the previous orders costs {amount(best.cost - bound)} more"
-    claim = Claim(Status.FEASIBLE, best.lots, bound, reason, claim.interrupted, proof.rounding)
+    is_interrupted = claim.interrupted or run.is_ended
+    claim = Claim(Status.FEASIBLE, best.lots, bound, reason, is_interrupted, proof.rounding)
     return name, replace(claim, prices=proof.prices, checked=best)
 
 
@@ -64,7 +66,14 @@ def _steadiest(run: Run, problem: Problem, lots: Floats, previous: Floats, cost:
     if cost and shifted(problem, lots, previous).any():
         with run.paused():
             from lotsizing.planning.resizing import restored
-        plans += restored(problem, lots, previous, cost, run)
+        # HiGHS solves nothing on a thread on which its user has given it another count of threads.
+        own = run.branch(run.time_limit)
+        job = threads.start(restored, problem, lots, previous, cost, own)
+        try:
+            threads.wait_for([job])
+            plans += job.result()
+        except KeyboardInterrupt:  # the plan stands without the previous sizes
+            own.is_ended = run.is_ended = True
     return min(
         plans, key=lambda x: (not x.feasible, x.cost + charges(problem, x.lots, previous, cost))
     )

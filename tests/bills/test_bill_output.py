@@ -174,5 +174,5 @@ def test_a_component_opens_to_its_gross_requirement(result):
         tab.click("#item-1 .numbers summary")
         text = " ".join(tab.inner_text("#item-1 .numbers table").split())
     assert "own demand drawn by parents gross requirement production receipts stock" in text
-    assert "3 1 12 13 0 0 2" in text
+    assert "3 1 12 13 – – 2" in text
     assert seen == []
