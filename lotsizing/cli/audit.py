@@ -39,17 +39,14 @@ def audit(
     """
     from lotsizing import audit
     from lotsizing.cli.render import print_audit
-    from lotsizing.io.plans import PlanFile
+    from lotsizing.io.plans import PlanFile, plan_in
 
-    items = reader.items(file)
-    problem = options.problem_in(items) if items.is_plant or len(items) == 1 else None
-    methods = problem.items[0].method_labels if problem and len(items) == 1 else items.method_labels
-    plans = PlanFile(plan, methods, options.plan_options(reader, plan_sheet))
-    if problem is None:
+    items, reading = reader.items(file), options.plan_options(reader, plan_sheet)
+    if not options.is_one_problem(items):
+        plans = PlanFile(plan, items.method_labels, reading)
         sys.exit(_audit_catalogue(items, plans, time_limit, as_json))
-    plant = problem.plant
-    lots = plans.lots_for_plant(plant) if plant else plans.lots_for(problem.items[0])
-    found = audit(problem.given, lots, time_limit=time_limit)
+    given = options.problem_in(items).given
+    found = audit(given, plan_in(plan, given, reading), time_limit=time_limit)
     if as_json or found.feasible:  # a broken plan is printed without the wait for the best one
         with progress_line("solving"):
             _ = found.best

@@ -80,7 +80,7 @@ def _whole(items: "Items") -> "Instance | Plant":
     """The item or the plant. A catalogue is a plant whose items share nothing."""
     from lotsizing.model.plant import Plant
 
-    if items.is_plant or len(items) == 1:
+    if options.is_one_problem(items):
         return options.problem_in(items).given
     return Plant([item.replace(resource=None) for item in items.instances()])
 
@@ -88,14 +88,14 @@ def _whole(items: "Items") -> "Instance | Plant":
 def _scenario(text: str, file: str, reader: Reader, items: "Items", base: Any) -> Any:
     """A rule's name, a list's lots, or the file as it is read with the changes."""
     import lotsizing as ls
+    from lotsizing.io.plans import plan_in
     from lotsizing.io.writing import SUFFIXES
     from lotsizing.planning.rules import RULES, rule_named
 
     if rule_named(text):
         return text
     if Path(text).suffix.lower() in SUFFIXES:
-        reading = {key: reader.given[key] for key in ("decimal", "encoding")}
-        return ls.read_plan(text, base, **reading)
+        return plan_in(text, base, options.plan_options(reader))
     pairs = [each.strip().partition("=")[::2] for each in text.split(";") if each.strip()]
     if not (pairs and all(map(all, pairs))):
         choices = f"a change such as capacity+=8, a file of orders, or {RULES}"

@@ -39,12 +39,12 @@ def explain(
     or break to make it a period earlier or later, or to merge it with the lot before it.
     """
     import lotsizing as ls
-    from lotsizing.io.plans import PlanFile
+    from lotsizing.io.plans import PlanFile, plan_in
     from lotsizing.io.resaved import index_of
     from lotsizing.model.text import printable
     from lotsizing.planning.explain import explanation_lines, lots_named
 
-    items = reader.items(file)
+    items, reading = reader.items(file), options.plan_options(reader)
     names = tuple(map(str, items.names))
     index = index_of(item, names)
     problem = _problem(items, item, index)
@@ -59,14 +59,11 @@ def explain(
         if outcome.cost is None:
             say(f"{outcome.status}: {outcome.message}")
             sys.exit(exit_for([outcome.status]))
+    elif options.is_one_problem(items):
+        outcome = ls.audit(problem.given, plan_in(orders, problem.given, reading))
     else:
-        plans = PlanFile(orders, items.method_labels, options.plan_options(reader))
-        outcome = ls.audit(
-            problem.given,
-            plans.lots_for_plant(problem.plant)
-            if problem.plant
-            else plans.lots_for(problem.items[0], is_alone=len(items) == 1),
-        )
+        (plans := PlanFile(orders, items.method_labels, reading)).check_catalogue(items.names)
+        outcome = ls.audit(problem.given, plans.lots_for(problem.items[0], is_alone=False))
     i, methods, _ = lots_named(problem, problem.lots_from(outcome), item, period, None)
     for j in methods:
         lot = ls.explain(outcome, item, period, problem.items[i].method_labels[j])
@@ -85,6 +82,6 @@ def _problem(items: "Items", item: str, index: int | None) -> "Problem":
     if index is None and list(items.names) != [None]:
         hint = suggestion(item, list(map(str, items.names)), most=10)
         raise BadInput(f"there is no item {item!r}; {hint}")
-    if items.is_plant or len(items) == 1:
+    if options.is_one_problem(items):
         return options.problem_in(items)
     return problem_of(items.build(index or 0))

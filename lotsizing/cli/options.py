@@ -125,6 +125,11 @@ def plan_options(reader: "Reader", sheet: str | None = None) -> "TableOptions":
     return TableOptions(sheet, **{name: reader.given[name] for name in names})
 
 
+def is_one_problem(items: "Items") -> bool:
+    """Whether the file has a plant or an item alone, and not a catalogue."""
+    return items.is_plant or len(items) == 1
+
+
 def problem_in(items: "Items") -> "Problem":
     """A file's plant, or else its first item."""
     from lotsizing.io.plants import plant_of

@@ -55,7 +55,13 @@ def read_plan(
 
     The file, or DataFrame, may be a list of orders. For a plant, they are each item's lots by name.
     """
-    options = Options(sheet, decimal, encoding)
+    return plan_in(path, instance, Options(sheet, decimal, encoding))
+
+
+def plan_in(
+    path: str | os.PathLike[str], instance: Instance | Plant, options: Options
+) -> Floats | dict[str, Floats]:
+    """`read_plan`, with any of the options for reading."""
     if isinstance(instance, Plant):
         methods = {label for item in instance.items for label in item.method_labels}
         return PlanFile(path, methods, options).lots_for_plant(instance)

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -140,3 +141,13 @@ def test_the_command_takes_changes_rules_and_orders_and_writes_each_form(cli, sa
     assert json.loads((folder / "a.json").read_text())["scenarios"] == rows
     assert "is no scenario" in cli(*costs, "--vs", "saturday").stderr
     assert "changes nothing" in cli(*costs, "--vs", "capacity+=8").stderr
+
+
+@pytest.mark.parametrize(("order", "late"), [("--day-first", 0), ("--month-first", 25 * 5)])
+def test_a_list_of_orders_is_read_with_the_options_for_dates(cli, save, order, late):
+    """The 5 are due on 8 February, and 2 August is 25 weeks after that."""
+    weeks = np.datetime64("2027-02-08") + 7 * np.arange(26)
+    save("item,date,demand\n" + "".join(f"pin,{x},{5 * (x == weeks[0])}\n" for x in weeks))
+    orders = save("item,start,quantity\npin,08/02/2027,5\n", "ours.csv")
+    run = cli("compare", "data.csv", "--vs", orders, order, "--json")
+    assert json.loads(run.stdout)["scenarios"][1]["late"] == late

@@ -121,4 +121,6 @@ def test_the_command_explains_a_new_plan_or_a_list_of_orders(cli, save):
     ]
     assert "its lots start in W1" in cli(*command, "007", "W2").stderr
     assert "did you mean pin" in cli(*command, "pim", "W2").stderr
+    mistyped = save("item,start,quantity\npin,W1,5\npim,W2,10\n", "typo.csv")
+    assert "has no item 'pim'" in cli(*command, "pin", "W1", "--orders", mistyped).stderr
     assert cli(*command, "pin", "W1", "--set", "capacity=1").exit_code == 1
