@@ -46,6 +46,11 @@ def listed(words: Sequence[str], most: int = 10) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def first_of(lines: Sequence[str]) -> str:
+    """'a', or 'a (and 2 more)'."""
+    return lines[0] + f" (and {len(lines) - 1:,} more)" * (len(lines) > 1)
+
+
 def _abridged(rows: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
     if len(rows) <= _MOST_ROWS:
         return rows

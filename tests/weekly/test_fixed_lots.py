@@ -105,9 +105,11 @@ def test_it_takes_its_components_which_cannot_wait_and_its_overtime(name):
 
 
 @pytest.mark.parametrize("name", PLANT_SOLVERS)
-def test_an_overload_by_fixed_lots_is_named(name):
-    plant = ls.Plant([HINGE.replace(fixed_lot=[None, 50, None])], [ls.Resource("press", 45)])
-    assert "fixed lots alone do not fit: press, period 2" in ls.solve(plant, name).message
+def test_an_overload_by_fixed_lots_is_named_with_all_the_time_that_a_plan_lacks(name):
+    item = {"demand": [0, 50, 47, 60], "fixed_lot": [0, 50, 47, None], "resource": "press"}
+    result = ls.solve(ls.Plant([item], [ls.Resource("press", 45)]), name)
+    assert "fixed lots alone do not fit: press, period 2" in result.message
+    assert [(x.due, x.quantity) for x in result.shortages] == [("2", 5), ("3", 2), ("4", 15)]
 
 
 def test_the_export_has_them(tmp_path):

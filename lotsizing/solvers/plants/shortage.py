@@ -18,7 +18,7 @@ from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.problem import problem_of
 from lotsizing.model.resource import Resource
 from lotsizing.model.result import Status
-from lotsizing.model.text import counted, listed
+from lotsizing.model.text import counted, first_of, listed
 from lotsizing.model.weekly import Shortage, Shortages
 from lotsizing.solvers.milp.nearest import Nearest, nearest_plan
 from lotsizing.solvers.protocol import Run
@@ -45,14 +45,19 @@ def hangs_on_need(plant: Plant) -> bool:
 
 
 def explain(plant: Plant, run: Run, solve: Callable[[Plant], PlantResult]) -> str | None:
-    """The item or the resources at fault; None if it could not be shown that any is.
+    """The item or the resources at fault; None if it could not be shown that any is."""
+    fixed = problem_of(plant).fixed_lots
+    broken = check_plant(plant, fixed).violations if fixed.any() else ()
+    overloads = [each.message for each in broken if each.resource]
+    # Time for the fixed lots may not be enough for a plan, so the whole lack is still looked for.
+    reason = _reason(plant, run, solve)
+    if not overloads:
+        return reason
+    return f"{reason or 'no plan exists'}. The fixed lots alone do not fit: {first_of(overloads)}"
 
-    Components are first freed of their max_stock, since (U) then cuts off no last plan.
-    """
-    if (fixed := problem_of(plant).fixed_lots).any():
-        for violation in check_plant(plant, fixed).violations:
-            if violation.equation in ("(P)", "(5)"):
-                return f"the fixed lots alone do not fit: {violation.message}"
+
+def _reason(plant: Plant, run: Run, solve: Callable[[Plant], PlantResult]) -> str | None:
+    """Components are first freed of their max_stock, since (U) then cuts off no last plan."""
     lax, levels = plant, bill_of(plant).level
     if hangs_on_need(plant):
         pairs = zip(plant.items, levels.tolist(), strict=True)
