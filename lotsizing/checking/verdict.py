@@ -8,7 +8,7 @@ from lotsizing.checking.report import Finding, Report, Verdict
 from lotsizing.model.checked import Checked
 from lotsizing.model.problem import Problem
 from lotsizing.model.result import Result, Status, is_cheaper
-from lotsizing.model.text import show
+from lotsizing.model.text import first_of, show
 from lotsizing.solvers.exact_repair import exact_plan_beside
 from lotsizing.solvers.overproduction import overproduction
 from lotsizing.solvers.protocol import OWN_SOLVERS, Claim
@@ -111,9 +111,8 @@ def _own_faults(answer: Answer, tolerance: float) -> Iterator[Finding]:
     if claim.crashed:
         yield Finding(name, "crash", claim.message or "")
     if claim.checked and not answer.plan:
-        first, *others = claim.checked.violations or ["a limit, by less than floats show"]
-        more = f" (and {len(others)} more)" if others else ""
-        yield Finding(name, "broken constraint", f"{name}'s plan breaks {first}{more}")
+        broken = list(map(str, claim.checked.violations)) or ["a limit, by less than floats show"]
+        yield Finding(name, "broken constraint", f"{name}'s plan breaks {first_of(broken)}")
     if answer.plan and (stated := claim.stated_cost) is not None:
         cost = answer.plan.cost
         if is_cheaper(min(stated, cost), max(stated, cost), tolerance):

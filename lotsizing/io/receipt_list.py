@@ -9,7 +9,12 @@ import numpy as np
 from lotsizing.model import figures
 from lotsizing.model.bill import wanted_stock
 from lotsizing.model.decimals import Floats
-from lotsizing.model.instance import Instance, by_arrival, components_of, fixed_lots, receipt_lines
+from lotsizing.model.instance import (
+    Instance,
+    components_of,
+    fixed_arrivals,
+    receipt_lines,
+)
 from lotsizing.model.lists import RowList
 from lotsizing.model.plan import Plan
 from lotsizing.model.plant import bill_of
@@ -102,7 +107,7 @@ def _needs(items: Sequence[Instance], plans: Sequence[Plan], order: list[int]) -
         own = item.demand.cumsum() + item.initial_backlog - item.initial_stock
         own += wanted_stock(item)
         needs[i] = own + np.maximum(on_time[i], 0 if plan.drawn is None else plan.drawn.cumsum())
-        needs[i] -= by_arrival(item, fixed_lots(item)).sum(axis=0).cumsum()
+        needs[i] -= fixed_arrivals(item).cumsum()
         made = np.maximum.accumulate((own + on_time[i] - item.receipts.cumsum()).clip(0))
         shares = plan.production.sum(axis=1)
         shares = shares / shares.sum() if shares.any() else np.eye(item.n_methods)[0]

@@ -10,7 +10,13 @@ import numpy as np
 from lotsizing.model import fields
 from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.faults import Fault, InvalidInstance
-from lotsizing.model.instance import Instance, by_arrival, components_of, fixed_lots, has_fixed_lots
+from lotsizing.model.instance import (
+    Instance,
+    components_of,
+    fixed_arrivals,
+    fixed_lots,
+    has_fixed_lots,
+)
 from lotsizing.model.text import show
 
 _NOISE = 1e-13  # of the amounts that were added up
@@ -121,9 +127,7 @@ def fixed_output(item: Instance) -> float:
 
 def _coming(item: Instance) -> Floats:
     """What arrives in each period in any plan."""
-    if not has_fixed_lots(item):
-        return item.receipts
-    return item.receipts + by_arrival(item, fixed_lots(item)).sum(axis=0)
+    return item.receipts + fixed_arrivals(item) if has_fixed_lots(item) else item.receipts
 
 
 def wanted_stock(item: Instance) -> Floats:

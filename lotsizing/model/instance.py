@@ -400,6 +400,11 @@ def by_arrival(instance: Instance, rows: Numbers) -> Numbers:
     return moved
 
 
+def fixed_arrivals(instance: Instance) -> Floats:
+    """What the fixed lots bring in each period."""
+    return by_arrival(instance, fixed_lots(instance)).sum(axis=0)
+
+
 def leads_on_capacity(instance: Instance) -> list[int]:
     """The distinct lead times of the methods that take capacity, in order; never empty.
 

@@ -14,6 +14,7 @@ from lotsizing.model.plan import tidy_cost
 from lotsizing.model.plant import Plant
 from lotsizing.model.problem import Problem, problem_behind, problem_of
 from lotsizing.model.result import is_cheaper
+from lotsizing.model.text import first_of
 from lotsizing.model.weekly import Shortage
 from lotsizing.planning.comparison import Comparison, Scenario
 from lotsizing.planning.late.relaxed import relaxed_for
@@ -179,7 +180,6 @@ def _row(name: str, outcome: _Outcome, base: _Outcome) -> Scenario:
     items = [x for x in checked.items if x.plan.instance.name in late or x.plan.backlog.any()]
     faults = [x.message for x in checked.violations]
     faults += [str(x._replace(cause="")) for x in outcome.shortages if x.kind != "demand"]
-    more = f" (and {len(faults) - 1:,} more)" * (len(faults) > 1)
     is_other, lacks = outcome is not base, _lacks(outcome)
     closing = math.fsum(x.plan.stock[-1] for x in checked.items)
     return Scenario(
@@ -199,7 +199,7 @@ def _row(name: str, outcome: _Outcome, base: _Outcome) -> Scenario:
         closing_stock=closing if closing > _NOISE * checked.lots.sum() else 0.0,
         orders_changed=len(changes(base.problem, checked.lots, base.checked.lots)),
         late_items=tuple(x.name or "the item" for x in items),
-        remark=faults[0] + more if faults else None,
+        remark=first_of(faults) if faults else None,
     )
 
 

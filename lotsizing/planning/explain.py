@@ -15,7 +15,7 @@ from lotsizing.model.figures import amount, quantity
 from lotsizing.model.plan import tidy_cost
 from lotsizing.model.plant import routes_of
 from lotsizing.model.problem import Problem, problem_behind
-from lotsizing.model.text import listed, plain, printable, show
+from lotsizing.model.text import first_of, listed, plain, printable, show
 from lotsizing.planning.pegging import NOISE, Served, served_by
 
 _MOST_SERVED = 20  # that are printed
@@ -90,7 +90,7 @@ def explanation_lines(lot: Explanation) -> list[str]:
         outcome = f"{'costs' if each.difference > 0 else 'saves'} {amount(abs(each.difference))}"
         outcome = outcome if each.difference else "costs the same"
         if each.violations:
-            outcome = f"breaks {_first_of(each.violations)}"
+            outcome = f"breaks {_broken(each.violations)}"
         return f"  {what} {each.start}: {outcome}"
 
     arrives = f", arriving in {lot.arrival}" * (lot.arrival != lot.start)
@@ -98,7 +98,7 @@ def explanation_lines(lot: Explanation) -> list[str]:
     rest = sum(each.quantity for each in lot.serves[_MOST_SERVED:])
     return [
         f"{lot.item or 'the item'}: {quantity(lot.quantity)}{by} in {lot.start}{arrives}",
-        *([f"  The plan breaks {_first_of(lot.violations)}"] if lot.violations else []),
+        *([f"  The plan breaks {_broken(lot.violations)}"] if lot.violations else []),
         "It serves",
         *map(served, lot.serves[:_MOST_SERVED]),
         *[f"  {quantity(rest)} for {len(lot.serves) - _MOST_SERVED:,} other needs"] * bool(rest),
@@ -109,8 +109,8 @@ def explanation_lines(lot: Explanation) -> list[str]:
     ]
 
 
-def _first_of(violations: tuple[Violation, ...]) -> str:
-    return violations[0].message + f" (and {len(violations) - 1:,} more)" * (len(violations) > 1)
+def _broken(violations: tuple[Violation, ...]) -> str:
+    return first_of([each.message for each in violations])
 
 
 def explain(outcome: Any, item: str | None, period: Any, method: str | None = None) -> Explanation:

@@ -4,7 +4,7 @@ import numpy as np
 
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
-from lotsizing.model.problem import Problem
+from lotsizing.model.problem import Problem, problem_of
 from lotsizing.planning.previous import differs, shifted
 from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.fixed_lots import FreePart
@@ -29,7 +29,7 @@ def restored(
     if run.remaining < PARAMS.bill.first_polish_work * lots.size**1.6:
         return []
     plant = problem.as_plant
-    part = FreePart(Problem(plant.items, plant))
+    part = FreePart(problem_of(plant))
     assert part.problem.plant
     sizes = sizes_of(part.problem.plant)
     is_packed = np.repeat([bool(x.lot_multiple) for x in plant.items], problem.method_counts)

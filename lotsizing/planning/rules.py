@@ -13,7 +13,7 @@ import numpy as np
 from lotsizing.model.bill import wanted_stock
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.instance import Instance, by_arrival, components_of, fixed_lots
+from lotsizing.model.instance import Instance, components_of, fixed_arrivals, fixed_lots
 from lotsizing.model.plant import bill_of, routes_of
 from lotsizing.model.precision import RELATIVE_TOLERANCE
 from lotsizing.model.problem import Problem
@@ -106,7 +106,7 @@ def _item_lots(
     capacity, floors = item.series("capacity").tolist(), wanted_stock(item).tolist()
     gross = (_typed(x) + drawn.get(t, 0) for t, x in enumerate(item.demand.tolist()))
     taken = list(accumulate(gross, initial=_typed(item.initial_backlog)))[1:]
-    coming = map(_typed, (item.receipts + by_arrival(item, lots).sum(axis=0)).tolist())
+    coming = map(_typed, (item.receipts + fixed_arrivals(item)).tolist())
     supplied = list(accumulate(coming, initial=_typed(item.initial_stock)))[1:]
     net = [x + _typed(floor) - y for x, floor, y in zip(taken, floors, supplied, strict=True)]
     batch = _economic_quantity(item, taken[-1]) if rule.quantity == 0 else rule.quantity or 0

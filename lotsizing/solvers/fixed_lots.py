@@ -14,11 +14,16 @@ import numpy as np
 
 from lotsizing.model.bill import bill_from, most_free_output
 from lotsizing.model.decimals import Floats, as_decimals
-from lotsizing.model.instance import Instance, by_arrival, fixed_lots, has_fixed_lots
+from lotsizing.model.instance import (
+    Instance,
+    fixed_arrivals,
+    fixed_lots,
+    has_fixed_lots,
+)
 from lotsizing.model.plant import Plant, bill_of, routes_of, with_most_output
 from lotsizing.model.plant_audit import drawn_by
 from lotsizing.model.precision import tolerance_of, without_rounding
-from lotsizing.model.problem import Problem
+from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.resource import Resource
 from lotsizing.model.result import Status
 from lotsizing.solvers.protocol import Claim, Run
@@ -59,8 +64,7 @@ class FreePart:
         self.cost, self.is_overloaded = math.fsum(making[self._fixed > 0].tolist()), False
         self._takers: list[Instance] = []
         if whole.plant:
-            plant = self._plant(whole.plant)
-            self.problem = Problem(plant.items, plant)
+            self.problem = problem_of(self._plant(whole.plant))
         else:
             item, most = whole.items[0], most_free_output(whole.items, bill_from(whole.items))
             self.problem = Problem((self._item(item, item, most[0], 0 * item.demand),))
@@ -89,8 +93,7 @@ class FreePart:
     def _item(self, item: Instance, apart: Instance, most: float, drawn: Floats) -> Instance:
         changes = self._drawn_from(item, drawn) if drawn.any() else {}
         if has_fixed_lots(item):
-            arrivals = by_arrival(item, fixed_lots(item)).sum(axis=0)
-            changes["receipts"] = without_rounding(item.receipts + arrivals)
+            changes["receipts"] = without_rounding(item.receipts + fixed_arrivals(item))
             # A max_lot of 0 closes a period, and the others then need a number that never binds.
             ample = 10.0 ** math.ceil(math.log10(2 * max(most, item.series("min_lot").max()) or 1))
             largest = np.nan_to_num(item.series("max_lot"), posinf=ample)

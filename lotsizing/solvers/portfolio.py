@@ -8,7 +8,7 @@ import numpy as np
 
 from lotsizing.model.decimals import Floats
 from lotsizing.model.plant import Plant, is_multilevel, routes_of
-from lotsizing.model.problem import Problem
+from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Status, is_cheaper
 from lotsizing.solvers.budget import Budget
 from lotsizing.solvers.decomposition import solve as decomposition
@@ -34,7 +34,7 @@ def solve(plant: Plant, run: Run, solver: str, start: Floats | None = None) -> C
         assert free.plant
         return _raced(free.plant, run, solver, start)
 
-    whole = Problem(plant.items, plant)
+    whole = problem_of(plant)
     return race(whole, start) if solver == "milp" else around_fixed_lots(whole, run, race, start)
 
 

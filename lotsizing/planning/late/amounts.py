@@ -1,5 +1,7 @@
 """An item's supply and demand since the start, in decimals, so that no sum is rounded."""
 
+from functools import cached_property
+
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers, as_decimals
@@ -16,26 +18,26 @@ class Amounts:
         self.item, self.lots, self.drawn = item, lots, drawn
         self.hard_safety = item.safety_stock * (item.safety_deficit_cost is None)
 
-    @property
+    @cached_property
     def supply(self) -> Numbers:
         """What is left for the item's own demand, once its parents have taken theirs."""
         opening = np.append(self.item.initial_stock, 0 * self.drawn[1:])
         terms = [opening, self.item.receipts, -self.drawn, *by_arrival(self.item, self.lots)]
         return as_decimals(np.array(terms)).sum(axis=0).cumsum()
 
-    @property
+    @cached_property
     def due(self) -> Numbers:
         """The item's own demand, with what is past due."""
         return as_decimals(np.append(self.item.initial_backlog, self.item.demand)).cumsum()[1:]
 
-    @property
+    @cached_property
     def deadlines(self) -> Numbers:
         """The period by which each period's demand must be met, after any backlog allowed."""
         item, periods = self.item, np.arange(self.item.n_periods)
         if item.backlog_cost is None:
             return periods
         may_wait = ~(item.serve_demand_first & (self.hard_safety > 0))
-        ends = np.minimum.accumulate(np.where(may_wait, periods[-1], periods)[::-1])[::-1]
+        ends = least_from_then_on(np.where(may_wait, periods[-1], periods))
         return np.minimum(periods + min(item.backlog_periods, item.n_periods), ends)
 
     def overdue(self, due: Numbers) -> Numbers:

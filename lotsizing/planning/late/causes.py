@@ -13,6 +13,7 @@ from lotsizing.model.plant import bill_of, routes_of
 from lotsizing.model.problem import Problem
 from lotsizing.model.shortfall import stated_limits
 from lotsizing.model.text import counted, listed
+from lotsizing.planning.late.amounts import least_from_then_on
 
 _NOISE = 1e-7  # of a capacity, or of an item's largest stock or draw
 _NO_LIMITS = ("lead_time", "initial_backlog", "fixed_lot")
@@ -84,8 +85,7 @@ class Causes:
         plan = self._checked.items[i].plan
         spare = plan.stock - plan.backlog
         size = max(plan.stock.max(), plan.gross_requirement.max())
-        least = np.minimum.accumulate(spare[::-1])[::-1]
-        return least <= plan.instance.safety_stock + _NOISE * size
+        return least_from_then_on(spare) <= plan.instance.safety_stock + _NOISE * size
 
     def _full_resources(self, i: int, j: int) -> Numbers:
         """For each start of a method, a resource that has no time for more of it, or −1."""

@@ -15,7 +15,7 @@ from lotsizing.model.instance import (
     Instance,
     by_arrival,
     components_of,
-    fixed_lots,
+    fixed_arrivals,
     period_name,
 )
 from lotsizing.model.plant import Plant, bill_of, labelled_item, routes_of
@@ -111,7 +111,7 @@ def _need(item: Instance, draws: list[_Draw], arriving: Floats, noise: float) ->
     kept[-1] = max(kept[-1], item.ending_stock)
     net = own + kept + sum(each.amounts for each in draws)
     net -= item.receipts.cumsum() + item.initial_stock
-    fixed = by_arrival(item, fixed_lots(item)).sum(axis=0).cumsum()
+    fixed = fixed_arrivals(item).cumsum()
     least, due = _highest(np.maximum(np.where(net > noise, net, 0), fixed))
     if not fixed[-1]:  # a fixed lot may have any size
         least = np.where(least, least.clip(item.series("min_lot").min()), 0)
