@@ -237,3 +237,117 @@ def test_a_receipt_with_no_quantity_gets_a_warning():
 def test_a_data_frame_is_read_as_its_csv_file(frame):
     frame.to_csv("frame.csv", index=frame.index[0] != 0)
     assert ls.read(frame) == ls.read("frame.csv")
+
+
+def _unit_times(reading):
+    return [float(each.unit_time[0]) for each in reading["pump"].methods[0].operations]
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "base"),
+    [
+        ("routings", "item,resource,Run time (h/100 pcs),base\npump,saw,2,100\n", "base qty"),
+        ("routings", "item,resource,Run time,Time unit,base\npump,saw,2,h/100,100\n", "base qty"),
+        ("bom", "parent,component,Qty (per 100),base\npump,seal,2,100\n", "base qty"),
+        ("items", "item,Unit cost (per 100),base\npump,2,100\n", "price unit"),
+    ],
+)
+def test_a_heading_and_a_column_do_not_both_divide(kind, text, base):
+    tables = {kind: text.replace("base", base)}
+    with pytest.raises(ls.InvalidInstance, match=f"is for 100 pieces, and '{base}' also says"):
+        read(**tables)
+    reading = read(f"--ignore '{base}'", **tables)
+    value = {
+        "routings": lambda: _unit_times(reading)[0],
+        "bom": lambda: reading.bill()["pump"]["seal"],
+        "items": lambda: reading["pump"].unit_cost[0],
+    }[kind]()
+    assert value == 0.02
+
+
+def test_a_speed_is_the_same_for_any_base_quantity():
+    routings = "item,resource,Pieces per hour,base qty\npump,saw,40,100\n"
+    assert _unit_times(read(routings=routings)) == [0.025]
+
+
+def test_an_operation_s_blank_base_quantity_is_not_taken_for_1():
+    routings = "item,base qty,resource,Run time (h)\npump,100,saw,2\n{},,lathe,{}\n"
+    with pytest.raises(ls.InvalidInstance, match=r"B3, base qty: is blank.*--fill-down"):
+        read(routings=routings.format("pump", 3))
+    assert _unit_times(read("--fill-down", routings=routings.format("", 3))) == [0.02, 0.03]
+    assert _unit_times(read(routings=routings.format("pump", 0))) == [0.02, 0]
+    other = "item,base qty,resource,Run time (h)\nfan,100,saw,2\npump,,lathe,3\n"
+    assert _unit_times(read("--fill-down", routings=other)) == [3]
+
+
+@pytest.mark.parametrize("heading", ["Holding rate per period", "Holding rate (% per week)"])
+def test_a_holding_rate_for_a_period_is_not_for_a_year(heading):
+    pump = read(items=f"item,unit value,{heading}\npump,100,2%\n")["pump"]
+    assert pump.holding_cost.tolist() == pytest.approx([2, 2])
+
+
+@pytest.mark.parametrize("span", ["shift", "6 months", "hour"])
+def test_a_holding_rate_for_another_span_is_refused(span):
+    with pytest.raises(ls.InvalidInstance, match="is not for one day, week"):
+        read(items=f"item,unit value,Holding rate (% per {span})\npump,100,2\n")
+
+
+def test_a_holding_cost_for_several_months_is_not_for_so_many_pieces():
+    items = "item,Holding cost (per 12 months)\npump,24\n"
+    with pytest.raises(ls.InvalidInstance, match="a period is a week"):
+        read(items=items)
+    quarters = "item,2027Q1,2027Q2\npump,10,20\n"
+    assert read(demand=quarters, items=items)["pump"].holding_cost.tolist() == [6, 6]
+
+
+def test_an_operation_has_one_setup_cost_in_all_its_periods():
+    routings = (
+        "item,op,resource,unit_time,setup_cost,operation_period\n"
+        "pump,10,saw,1,{},2027-03-01\npump,10,saw,1,6,2027-03-08\n"
+    )
+    assert read(routings=routings.format(""))["pump"].setup_cost.tolist() == [6, 6]
+    with pytest.raises(ls.InvalidInstance, match="E3, setup_cost: differs between"):
+        read(routings=routings.format(5))
+
+
+@pytest.mark.parametrize(("first", "second"), [("OP90", "OP100"), ("90.0", "100.0")])
+def test_operations_go_by_their_numbers_however_they_are_written(first, second):
+    routings = f"item,op,resource,unit_time\npump,{second},saw,2\npump,{first},lathe,1\n"
+    assert _unit_times(read(routings=routings)) == [1, 2]
+
+
+def test_an_outline_s_top_item_may_be_1_point_0():
+    reading = read(bom="level,item,qty\n1.0,pump,1\n1.1,seal,1\n1.2,nut,1\n")
+    assert reading.bill() == {"pump": {"nut": 1, "seal": 1}}
+
+
+def test_a_bill_of_top_items_alone_gets_a_warning():
+    assert "skipped the whole bill" in read(bom="level,item,qty\n1,seal,1\n1,nut,1\n").said
+
+
+@pytest.mark.parametrize(
+    ("dates", "is_valid"),
+    [
+        ("20200101,99991231", True),
+        ("00010101,19000101", True),
+        ("01.01.20,31.12.99", True),
+        ("01.01.95,31.12.99", False),
+        ("99991231,99991231", False),
+    ],
+)
+def test_an_erp_s_ways_to_write_no_end(dates, is_valid):
+    reading = read(bom=f"parent,component,qty,valid from,valid to\npump,seal,2,{dates}\n")
+    assert ("seal" in reading) == is_valid
+
+
+def test_a_name_is_the_same_in_both_unicode_forms():
+    reading = read(
+        demand="item,W1,W2\ncaf\u00e9,1,2\n",
+        bom="parent,component,qty\ncafe\u0301,cre\u0300me,2\n",
+        items="item,setup cost\ncafe\u0301,1\ncr\u00e8me,4\n",
+        routings="item,resource,unit_time\ncafe\u0301,S\u00e4ge,2\n",
+        resources="resource,capacity\nSa\u0308ge,5\n",
+    )
+    assert reading.bill() == {"caf\u00e9": {"cre\u0300me": 2}}
+    assert [each.setup_cost[0] for each in reading.values()] == [1, 4]
+    assert [each.name for each in reading.plant.resources] == ["S\u00e4ge"]

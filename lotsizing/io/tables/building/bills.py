@@ -147,7 +147,7 @@ class BillRows(LineRows):
         rows = records.tolist()
         faults = [*grid.row_faults(records), *grid.label_faults(self.columns.key, records)]
         faults += [self._wrong[row] for row in rows if row in self._wrong]
-        faults += self._base_faults(records)
+        faults += self.base_faults(records, "parent")
         lists: dict[float, _Lines] = {}
         for row, number in zip(rows, grid.numbers[LIST][records].tolist(), strict=True):
             if not self._amounts[row][0]:
@@ -171,17 +171,6 @@ class BillRows(LineRows):
         self.faults += [each for each in faults if not (each.options and each.field in told)]
         return first
 
-    def _base_faults(self, records: Indices) -> list[Fault]:
-        if (index := self.data.column("base_quantity")) is None:
-            return []
-        values = self.grid.numbers[index][records]
-        if not (is_blank := np.isnan(values)).any() or (values[~is_blank] == 1).all():
-            return []
-        problem = "is blank, though other lines of its parent have one; fill it in"
-        fault = self.grid.fault(records[is_blank.argmax()], index, problem)
-        may_fill = not (is_blank[0] or self.columns.is_indented)
-        return [settled_by(fault, *[("--fill-down",)] * may_fill, lead=", or give ")]
-
     def _differences(self, parent: str, first: _Lines, other: _Lines) -> list[Fault]:
         for key in (*first, *other):
             here, there = (self._total(x[key]) if key in x else 0 for x in (other, first))
@@ -204,6 +193,8 @@ class BillRows(LineRows):
             if rows:
                 cell = self.component_fault(min(rows), "").cell
                 warn(f"{text.format(counted(len(rows), 'component'))}, first at {cell}")
+        if len(self.grid.lines) and (self.grid.numbers[LIST] == TOP).all():
+            warn("skipped the whole bill: all its rows are on the top level, so none has a parent")
         idle = [str(name) for name in self._records if name not in self._lines]
         if idle and not self.faults:
             none = "" if self._lines else "; no item with demand is a parent"

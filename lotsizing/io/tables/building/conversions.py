@@ -32,12 +32,20 @@ _FOR_A_PIECE = ("unit_time", "unit_cost", "unit_value", "quantity", *_HELD)
 _FOR_A_LOT = ("setup_time", "setup_cost")
 _FOR_A_PERIOD = ("capacity", "max_overtime", "max_lot", "demand")
 _FOR_A_TIME = ("overtime_cost", "setup_rate")
+# The columns that say, row by row, how many pieces a field is for.
+_BASES = {
+    "unit_time": "base_quantity",
+    "quantity": "base_quantity",
+    "unit_cost": "price_unit",
+    "unit_value": "price_unit",
+}
 _SPAN_DAYS = {"day": 1, "week": 7, "year": 365}
 _A_YEAR: dict[str, Fraction | int] = {
     "day": 365,
     "week": Fraction(365, 7),
     "month": 12,
     "quarter": 4,
+    "year": 1,
 }
 
 
@@ -64,6 +72,7 @@ class Conversions:
     ) -> None:
         main = next((each for each in tables if each.timeline), None)
         self._timeline: Timeline | None = main.timeline if main else None
+        self._tables = tables
         self._labels = main.horizon.labels if main else ()
         self._factors: dict[tuple[Grid, str], Fraction] = {}
         self._daily: set[tuple[Grid, str]] = set()
@@ -110,7 +119,9 @@ class Conversions:
                 problem = "is for a lot, and no base_quantity says how many units that is"
                 raise _refusal(data, heading, problem, "per piece")
         if field == "holding_rate":
-            return Fraction(_A_YEAR.get(per.span or "", 1))
+            return self._for_a_year(data, heading, per)
+        if per.pieces > 1 and field in _BASES:
+            self._check_one_base(data, heading, per.pieces)
         if odd := _unusable(field, per):
             whole = "piece" if field in _FOR_A_PIECE else "lot" if field in _FOR_A_LOT else "period"
             whole = "hour" if field in _FOR_A_TIME else whole
@@ -124,6 +135,25 @@ class Conversions:
             whole = "one piece" + " and period" * (field in _HELD)
             data.table.origin.warn(f"converted {heading.text!r} to {whole}")
         return factor
+
+    def _check_one_base(self, data: OrderedTable, heading: Heading, pieces: int) -> None:
+        """Refuse numbers that both their heading and another column would divide."""
+        base = _BASES[str(heading.word)]
+        for each in self._tables if base == "price_unit" else [data]:
+            if (index := each.column(base)) is not None and (each.grid.numbers[index] > 1).any():
+                title = each.table.title(index)
+                problem = f"is for {pieces:,} pieces, and {title!r} also says how many it is for"
+                by_heading = ignore_option(title), f"to divide by {pieces:,} only"
+                raise _refusal(data, heading, problem, "per piece", by_heading)
+
+    def _for_a_year(self, data: OrderedTable, heading: Heading, per: Per) -> Fraction:
+        """A holding rate is for a year, unless its heading names another span."""
+        span = self._own_span(data, heading) if per.span == "period" else per.span or "year"
+        if span in _A_YEAR and not (per.time_unit or (per.span and per.pieces > 1)):
+            return Fraction(_A_YEAR[span])
+        unit = "% " * is_per_cent(heading.unit_text) + "per year"
+        problem = "is not for one day, week, month, quarter or year; state it for one of these"
+        raise _refusal(data, heading, problem, unit)
 
     def _for_a_period(self, data: OrderedTable, heading: Heading, span: str) -> Fraction:
         """A cost runs on through every day. A capacity does not, since some days are not worked."""

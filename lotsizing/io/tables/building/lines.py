@@ -64,6 +64,19 @@ class LineRows(Join):
             faults[k] = grid.fault(k, index, problem)
         return np.where(is_wrong, 1.0, values), faults
 
+    def base_faults(self, records: Indices, owner: str, is_needed: Any = True) -> list[Fault]:
+        """The fault of a blank base quantity, which may be 1 or that of the owner's other lines."""
+        if (index := self.data.column("base_quantity")) is None:
+            return []
+        values = self.grid.numbers[index][records]
+        is_blank = np.isnan(values)
+        if not (is_missing := is_blank & is_needed).any() or (values[~is_blank] == 1).all():
+            return []
+        problem = f"is blank, though other lines of its {owner} have one; fill it in"
+        fault = self.grid.fault(records[is_missing.argmax()], index, problem)
+        may_fill = not (is_blank[0] or self.columns.is_indented)
+        return [settled_by(fault, *[("--fill-down",)] * may_fill, lead=", or give ")]
+
     def parting_faults(self, rows: Sequence[int], among: Sequence[int], what: str) -> list[Fault]:
         """The fault of rows that one of these columns tells apart, and that must not be merged."""
         for index in among:

@@ -23,6 +23,7 @@ from lotsizing.model.fields import suggestion
 from lotsizing.model.text import counted
 
 _MOST_UNKNOWN = 100
+_NUMBERED = re.compile(r"(\D*)(\d{1,15}(?:\.0)?)")  # 10, OP10, or 10.0 as pandas saves it
 
 
 class RoutingRows(LineRows):
@@ -41,6 +42,7 @@ class RoutingRows(LineRows):
         for field in (*TIMES, "setup_cost", "offset", "base_quantity"):
             self._numbers[field], faults = self.amounts(field, float(field == "base_quantity"))
             self._wrong |= faults
+        self._is_timed = self._numbers["unit_time"] > 0
         is_needed = np.any([self._numbers[x] for x in (*TIMES, "setup_cost")], axis=0)
         # A step with no resource and no time is only a note, or is done outside.
         self._is_valid &= is_needed | self.grid.filled(self.columns.fields[None, "resource"])
@@ -89,6 +91,7 @@ class RoutingRows(LineRows):
         records = records[self._is_valid[records]]
         rows, grid = records.tolist(), self.grid
         faults = [*grid.row_faults(records), *(self._wrong[k] for k in rows if k in self._wrong)]
+        faults += self.base_faults(records, "item", self._is_timed[records])
         if faults := faults + grid.label_faults([self.columns.fields[None, "resource"]], records):
             raise InvalidInput(faults)
         named = {self._methods[row]: row for row in rows}
@@ -103,7 +106,7 @@ class RoutingRows(LineRows):
             ]
             if method.get("resource") in (self._resources[row] for row in its):
                 del method["resource"]  # the item's main work centre
-            costs = [self._numbers["setup_cost"][step[0]] for step in steps]
+            costs = list(map(self._setup_cost, steps))
             if any(costs):
                 total = sum(map(typed, costs))
                 method["setup_cost"] = scaled(method.get("setup_cost", 0.0), Fraction(1), total)
@@ -149,9 +152,21 @@ class RoutingRows(LineRows):
                     problem += f"; if each {resources!r} can do it alone, give the rows as methods"
                 raise InvalidInput(settled_by(self.grid.fault(row, index, problem), *choices))
             step.append(row)
-        if all(isinstance(step, str) and step.isdecimal() for step in steps):
-            return [steps[step] for step in sorted(steps, key=int)]
+        found = [x for step in steps if isinstance(step, str) and (x := _NUMBERED.fullmatch(step))]
+        if len(found) == len(steps) and len({each[1] for each in found}) == 1:
+            return [steps[each[0]] for each in sorted(found, key=lambda each: float(each[2]))]
         return list(steps.values())
+
+    def _setup_cost(self, rows: list[int]) -> float:
+        """An operation's one cost, which any of its periods' rows may state."""
+        if (index := self.data.column("setup_cost")) is None:
+            return 0.0
+        costs = self.grid.numbers[index]
+        first, *others = [row for row in rows if not np.isnan(costs[row])] or rows[:1]
+        if odd := [row for row in others if costs[row] != costs[first]]:
+            problem = "differs between the operation's periods; state such a cost beside the demand"
+            raise InvalidInput(self.grid.fault(odd[0], index, problem))
+        return float(self._numbers["setup_cost"][first])
 
     def _operation(self, rows: list[int], slots: Slots) -> Data:
         numbers, first = self._numbers, rows[0]

@@ -17,7 +17,8 @@ from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.text import counted
 
 # What ERPs write for no date: zeros, a dash, or their calendar's first day.
-_NO_DATE = re.compile(r"[0\W]*|null|none|.*\b(0001|1753|1899|1900)\b.*", re.IGNORECASE)
+_NO_DATE = re.compile(r"[0\W]*|null|none|.*\b(0001|1753|1899|1900)(\d{4})?\b.*", re.IGNORECASE)
+_SHORT_NEVER = date(1999, 12, 31).toordinal()  # 31.12.9999 with a year of two digits
 _NEVER = date(2099, 1, 1).toordinal()
 
 
@@ -91,10 +92,11 @@ def _dates(data: OrderedTable) -> list[tuple[Floats, Floats]]:
         index = data.column(field) or 0
         fault = data.grid.fault(texts[field].index(odd), index, f"{odd[:40]!r} is not a date")
         raise InvalidInput(settled_by(fault, ignore_option(data.table.title(index))))
-    return [
-        (
-            np.array([each.get(text, -np.inf) for text in texts["valid_from"]]),
-            np.array([each.get(text, np.inf) for text in texts["valid_to"]]),
-        )
-        for each in whole
-    ]
+    spans = []
+    for each in whole:
+        starts = np.array([each.get(text, -np.inf) for text in texts["valid_from"]], float)
+        ends = np.array([each.get(text, np.inf) for text in texts["valid_to"]], float)
+        if (starts[is_short := ends == _SHORT_NEVER] > _SHORT_NEVER).any():
+            ends[is_short] = np.inf
+        spans.append((starts, ends))
+    return spans

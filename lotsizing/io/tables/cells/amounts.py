@@ -74,6 +74,8 @@ def with_speeds_as_times(grid: Grid, columns: Columns) -> Columns:
         if field == "unit_time" and (unit := speed_unit(headings[index].unit_text)):
             values = grid.numbers[index]
             np.divide(1, values, out=values, where=(values > 0) & (values < np.inf))
+            if (base := columns.fields.get((None, "base_quantity"))) is not None:
+                grid.numbers[base][:] = 1  # a speed is the same for any quantity
             headings[index] = replace(headings[index], time_unit=unit, unit_text="")
             grid.table.origin.warn(f"converted {headings[index].text!r} to {unit} for one piece")
     return replace(columns, table=replace(columns.table, headings=headings))

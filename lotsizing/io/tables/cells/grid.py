@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,8 +56,18 @@ class _Codes(dict[Cell, int]):
         return code
 
 
-def _label(cell: Cell) -> Cell:
-    return cell if isinstance(cell, BrokenCell) else text_of(cell)
+def _label_reader(names: Collection[str | None]) -> Callable[[Cell], Cell]:
+    """Reads a label. One of the `names` in another Unicode form becomes that name."""
+    parts = {x for name in names if name and not name.isascii() for x in name.split(KEY_JOINT)}
+    by_form = {normalize("NFC", part): part for part in sorted(parts)}
+
+    def label(cell: Cell) -> Cell:
+        if isinstance(cell, BrokenCell):
+            return cell
+        text = text_of(cell)
+        return by_form.get(normalize("NFC", text), text) if parts and text not in parts else text
+
+    return label
 
 
 class Grid:
@@ -82,7 +93,8 @@ class Grid:
         may_be_unclear: Collection[int] = (),
     ) -> None:
         self.table, self.key, self.period = table, key, period
-        self._codes = {index: _Codes(_label) for index in (*key, *period, *textual)}
+        label = _label_reader(items)
+        self._codes = {index: _Codes(label) for index in (*key, *period, *textual)}
         self._odd_cells = _Codes(lambda cell: cell)
         self._odd: dict[int, dict[int, Cell]] = {index: {} for index in numeric}
         self.not_set: dict[int, list[int]] = {}  # the records that say so, which count as blank
@@ -287,6 +299,13 @@ class Grid:
                 )
                 filled = np.union1d(filled, records[is_blank])
         return filled
+
+    def fill_numbers_down(self, index: int, owners: NDArray[Any]) -> None:
+        """Give each blank number the one above it, as long as the records have one owner."""
+        values = self.numbers[index]
+        is_given = ~np.isnan(values)
+        is_given[1:] |= owners[1:] != owners[:-1]
+        self.numbers[index] = values[np.maximum.accumulate(np.arange(len(values)) * is_given)]
 
     def freeze(self) -> None:
         """Make the arrays read-only."""

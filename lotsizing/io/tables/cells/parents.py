@@ -62,9 +62,7 @@ def with_parents(grid: Grid, columns: Columns) -> Columns:
         if grid.table.options.fill_down:
             parents = parents[np.maximum.accumulate(rows * (parents != ""))]
         if grid.table.options.fill_down and base is not None:
-            is_first = np.append(True, parents[1:] != parents[:-1])[:count]
-            is_given = is_first | ~np.isnan(grid.numbers[base])
-            grid.numbers[base] = grid.numbers[base][np.maximum.accumulate(rows * is_given)]
+            grid.fill_numbers_down(base, parents)
         lists[is_top], parents[is_top] = TOP, ""
     if level is not None and count:
         above = _rows_above(levels)
@@ -94,7 +92,7 @@ def _levels(grid: Grid, index: int) -> Indices:
 
     def level(code: int, text: str) -> int:
         if is_outline:
-            return text.rstrip(".").count(".") + (text != "0")
+            return text.rstrip(".").removesuffix(".0").count(".") + (text != "0")
         if found := _LEVEL.fullmatch(re.sub(r"^0[.,](?=[1-9])", "", text)):
             return int(found[1])
         if text and not text.strip(".*+->"):

@@ -57,6 +57,8 @@ def parse_cells(columns: Columns, items: Collection[str | None] = ()) -> ParsedT
             continued = np.flatnonzero(~grid.filled(parent))
     elif table.options.fill_down:
         continued = grid.fill_down(*columns.key, *columns.period)
+        if (base := columns.fields.get((None, "base_quantity"))) is not None:
+            grid.fill_numbers_down(base, grid.combinations(columns.key)[1])
     if len(continued):  # such a row also goes on with the method and the status above it
         method = [] if columns.method is None or "method" in schema.required else [columns.method]
         grid.fill_down(*method, *_read_for_diagnostics(columns), only=continued)

@@ -105,7 +105,7 @@ def _year(digits: str) -> int:
 def _day(text: str, order: str) -> int | None:
     words = [w for w in _WORD.findall(text) if w not in _AROUND_DATES and w not in _WEEKDAYS]
     form = _shape(words)
-    if form == "#" and re.fullmatch(r"(19|2\d)\d{6}", text):
+    if form == "#" and re.fullmatch(r"(19|2\d)\d{6}|99991231", text):
         words, form = [text[:4], text[4:6], text[6:]], "###"
     if form not in ("###", "#@#", "@##"):
         return None

@@ -13,6 +13,8 @@ _GROUPING = re.compile(r"(?<=\d)[.,' ](?=\d{3}\b)")
 _PER_ANNUM = re.compile(r"\bp\. ?a\b\.?", re.IGNORECASE)
 _TIME_UNITS = {word: unit for unit, words in names.TIME_UNITS.items() for word in words}
 _SPANS = {word: span for span, words in names.SPANS.items() for word in words}
+_PLURAL_SPANS = {word: span for span, words in names.DURATION_UNITS.items() for word in words}
+_PLURAL_SPANS |= dict.fromkeys(("years", "yrs", "jahre"), "year")
 _MULTIPLES = {word: count for count, words in names.MULTIPLES.items() for word in words}
 _JOINTS = ("and", "und", "et", "y", "e", "en", "i", "of", "de", "a")
 
@@ -87,6 +89,8 @@ def per_in(text: str) -> Per:
             found = found._replace(span=_SPANS[word])
         elif word in _TIME_UNITS or word == "std":
             found = found._replace(time_unit=time_unit_named(word))
+        elif word in _PLURAL_SPANS and found.span is None:  # "12 months" is 12 × a month
+            found = found._replace(span=_PLURAL_SPANS[word])
         elif word in noted.split() and word not in ("per", *_JOINTS):
             found = found._replace(others=(*found.others, word))
     return found
