@@ -55,10 +55,9 @@ def write(
 
 def _write_comparison(rows: Comparison, path: str | os.PathLike[str]) -> None:
     if is_page(path):
-        from lotsizing.report.page.comparison import page_of
+        from lotsizing.report.page.render import write_comparison_page
 
-        text = page_of(rows)
+        write_comparison_page(rows, path)
     else:
-        text = json.dumps(rows.to_dict()) + "\n"
-    with atomic_path(path) as temporary:
-        temporary.write_bytes(text.encode())
+        with atomic_path(path) as temporary:
+            temporary.write_bytes(f"{json.dumps(rows.to_dict())}\n".encode())

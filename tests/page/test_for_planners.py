@@ -334,3 +334,15 @@ def test_figures_are_rounded_and_aligned_and_files_keep_every_digit(show, cli, s
     assert columns(tab.locator(".lone table"))["Quantity"] == shown
     assert ",27267.3249066" in (folder / "orders.csv").read_text()
     assert json.loads(cli("solve", file, "--json").stdout)["cost"] == 28462.3259066
+
+
+def test_a_scenario_that_looks_cheap_has_what_is_wrong_on_its_own_card(show):
+    names = ["<b>", *(f"part {k}" for k in range(6))]
+    items = [{"name": name, "demand": [0, 10], "setup_cost": 9, "unit_cost": 1} for name in names]
+    plant = ls.Plant(items)
+    tab = show(ls.compare(plant, {"idle": [[0, 0]] * 7}), width=320)
+    base, idle = tab.locator("#scenarios .card").all_inner_texts()
+    assert ("133 in all" in base, "late" in base) == (True, False)
+    assert ("-133 against the base" in idle, "7 late items" in idle) == (True, True)
+    assert f"idle: late: {', '.join(names)}." in tab.inner_text(".concern")
+    assert tab.evaluate("document.documentElement.scrollWidth") == 320

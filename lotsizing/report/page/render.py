@@ -1,4 +1,4 @@
-"""Filling the page's template."""
+"""Filling the templates of a plan's page and of a comparison's."""
 
 import base64
 import hashlib
@@ -23,6 +23,7 @@ from lotsizing.model.plant_result import LACK_TITLE, lack_table
 from lotsizing.model.result import is_cheaper
 from lotsizing.model.text import counted, printable
 from lotsizing.model.weekly import changes_line
+from lotsizing.planning.comparison import Comparison, notes_on, table_of
 from lotsizing.report.page.attention import concerns, overloads
 from lotsizing.report.page.by_period import ByPeriod
 from lotsizing.report.page.digest import FLAGS, Digest, Entry
@@ -47,7 +48,22 @@ def write_page(
     digest: Digest, path: str | os.PathLike[str], reading: Reading | None = None
 ) -> None:
     """Write the page whole or not at all."""
-    text = _environment().get_template("page.html").render(_context(digest, reading or Reading()))
+    _write("page.html", _context(digest, reading or Reading()), path)
+
+
+def write_comparison_page(rows: Comparison, path: str | os.PathLike[str]) -> None:
+    """Write a card for each scenario."""
+    header, cells = table_of(rows)
+    # The page has a place of its own for what concerns one scenario.
+    cautions = notes_on(Comparison(row._replace(late_items=(), remark=None) for row in rows))
+    shown = [dict(zip(header, each, strict=True)) for each in cells]
+    context = {"title": "Scenarios", "rows": rows, "figures": shown, "cautions": cautions}
+    _write("comparison.html", context, path)
+
+
+def _write(name: str, context: dict[str, Any], path: str | os.PathLike[str]) -> None:
+    template = _environment().get_template(name)
+    text = template.render(context, version=__version__, style=Markup(_asset("page.css")))
     with atomic_path(path) as temporary:
         temporary.write_bytes(text.encode())  # as it is: a changed line end would break the hash
 
@@ -105,7 +121,6 @@ def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
     names = enumerate(plant.items) if plant else ((each.number, each) for each in entries)
     return {
         "title": name or reading.source or "Production plan",
-        "version": __version__,
         "reading": reading,
         "digest": digest,
         "plant": plant,
@@ -128,7 +143,6 @@ def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
         "count_nonzero": np.count_nonzero,
         "data": series.to_dict()
         | {"periods": by_period.to_dict(), "names": {i: printable(each.name) for i, each in names}},
-        "style": Markup(_asset("page.css")),
         "script": Markup(script),
         # The browser runs this script and no other, whatever a name may hold.
         "script_hash": Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
