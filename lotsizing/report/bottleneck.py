@@ -1,13 +1,37 @@
 """Which of a plant's resources hold its plan back."""
 
+from collections import defaultdict
+from dataclasses import replace
+
 import numpy as np
 
-from lotsizing.model.decimals import Numbers
+from lotsizing.model.decimals import Floats, Numbers
 from lotsizing.model.plan import Load
 from lotsizing.model.plant_result import PlantResult
 
 _FULL = 0.99  # of the capacity, since whole lots seldom fill it exactly
 _NOISE = 1e-6  # of the plan's cost
+_TRACE = 1e-10  # of a capacity
+
+
+def overloads_of(result: PlantResult) -> dict[str, Floats]:
+    """By resource, the time that fixed lots take beyond its capacity and overtime."""
+    periods = {label: t for t, label in enumerate(result.plant.period_labels)}
+    times: dict[str, Floats] = defaultdict(lambda: np.zeros(len(periods)))
+    for each in result.shortages:
+        if each.resource and each.kind == "capacity":
+            times[each.resource][periods[each.due]] = each.quantity
+    return dict(times)
+
+
+def with_stated_capacity(result: PlantResult) -> PlantResult:
+    """A short plan is made with that time added, and would seem to fit its resources."""
+    added, loads = overloads_of(result), []
+    for load in result.resources:
+        left = load.capacity - added.get(load.name, 0)
+        # A shortage is rounded, which would leave a trace of time in a period that is closed.
+        loads.append(replace(load, capacity=np.where(left > _TRACE * load.capacity, left, 0.0)))
+    return replace(result, resources=tuple(loads))
 
 
 def is_full(load: Load) -> Numbers:

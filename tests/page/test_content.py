@@ -85,6 +85,21 @@ def test_shortages_are_named_with_their_periods(page):
     assert "Late demand 6 late in May Stock under its safety level 2 short in June" in text
 
 
+def test_a_short_plan_is_not_called_optimal_and_says_what_is_proven_of_its_lateness(page):
+    short = ls.solve(ls.Instance([10, 10], capacity=6, setup_cost=1), allow_late=True)
+    text = page(short)
+    assert "Short No plan is less late. No plan with the same shortages costs less." in text
+    assert "in one lot with the same shortages would cost 2" in text
+    assert "Optimal" not in text
+    assert "less late may exist" in page([replace(short, is_least_late=False), short])
+
+
+def test_a_closed_period_with_a_fixed_lot_stays_closed(page):
+    item = {"demand": [0, 10], "fixed_lot": [10 / 3, None]}
+    result = ls.solve(ls.Plant([item], [ls.Resource("press", [0, 20])]), "milp", allow_late=True)
+    assert "10 of 20 used (50%), with a peak of 33.3%; an overload of 3.333" in page(result)
+
+
 def test_a_large_catalogue_is_cut_down_and_says_so(page, monkeypatch):
     monkeypatch.setattr(digest, "MOST_ITEMS", 3)
     monkeypatch.setattr(series, "MOST_NUMBERS", 1)

@@ -223,6 +223,17 @@ def test_the_time_that_a_plant_lacks_is_a_whole_table_that_gives_a_plan(show, cl
     assert result.to_dict()["shortages"][0]["quantity"] == pytest.approx(31 / 3, rel=1e-9)
 
 
+def test_fixed_lots_that_overload_a_resource_stand_against_its_own_capacity(show):
+    item = {"demand": [10, 10], "periods": WEEKS[:2], "fixed_lot": [45, None]}
+    press = ls.Resource("press", 30, overtime_cost=1, max_overtime=5)
+    result = ls.solve(ls.Plant([item], [press]), "milp", allow_late=True)
+    tab = show(result)
+    assert "45 of 30 used (5 overtime, 10 overload)" in tab.inner_text("#starts .title")
+    assert "peak of 150%; 5 in overtime; an overload of 10" in tab.inner_text(".resource summary")
+    table = figures(tab, "#resource-0")
+    assert (table["capacity"], table["overload"]) == (["30", "30"], ["10", "–"])
+
+
 def test_a_resource_that_is_full_for_five_weeks_comes_first(show):
     items = [{"demand": [80] * 20, "resource": f"steady {k}"} for k in range(5)]
     items += [{"demand": [0] * 5 + [100] * 5 + [0] * 10, "resource": "kiln"}]

@@ -19,6 +19,7 @@ from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.weekly import Change, Shortage
 from lotsizing.planning.rules import lot_for_lot
+from lotsizing.report.bottleneck import with_stated_capacity
 
 MOST_ITEMS = 5_000
 
@@ -67,6 +68,7 @@ class Digest:
         self.n_items = self.n_planned = self.n_orders = self.n_undone = 0
         self.flags: Counter[str] = Counter()
         self.shortages: list[Shortage] = []
+        self.is_least_late = True
         self.messages: list[Message] = []
         self.changes: list[Change] | None = None  # with no previous orders
         # What lot-for-lot breaks: the resources' limits, and the count and the first of the others.
@@ -83,13 +85,14 @@ class Digest:
         receipts = messages(result)
         if result.cost is not None:  # else they are the time that a plant lacks
             self.shortages += result.shortages
+        self.is_least_late &= result.is_least_late is not False
         self.messages += receipts
         if result.changes is not None:
             self.changes = self.changes or []
             self.changes += result.changes
         remarks: list[Remark] = [*result.shortages, *receipts, *(result.changes or ())]
         if isinstance(result, PlantResult):
-            self._add_plant(result, remarks)
+            self._add_plant(with_stated_capacity(result), remarks)
             return
         name = result.name or str(self.n_items + 1)
         if result.plan is None or result.cost_breakdown is None:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lotsizing.model.decimals import Floats
 from lotsizing.model.plan import Load
 from lotsizing.model.plant_result import PlantResult
-from lotsizing.report.bottleneck import is_full, peak, ranked, worth
+from lotsizing.report.bottleneck import is_full, overloads_of, peak, ranked, worth
 from lotsizing.report.page.periods import in_periods
 
 MOST_RESOURCES = 200
@@ -21,6 +22,7 @@ class ResourceEntry:
     peak: float
     full: str
     has_price: bool
+    overload: Floats | None
 
     @property
     def busiest_period(self) -> int:
@@ -33,9 +35,10 @@ class ResourceEntry:
 
 def resource_entries(result: PlantResult) -> list[ResourceEntry]:
     """Those for which the page has room."""
-    entries = []
+    entries, overloads = [], overloads_of(result)
     for k in ranked(result)[:MOST_RESOURCES]:
         load, labels = result.resources[k], result.plant.period_labels
         full = in_periods(is_full(load), labels) if is_full(load).any() else ""
-        entries.append(ResourceEntry(k, load, peak(load), full, worth(result, load) > 0))
+        has_price, overload = worth(result, load) > 0, overloads.get(load.name)
+        entries.append(ResourceEntry(k, load, peak(load), full, has_price, overload))
     return entries

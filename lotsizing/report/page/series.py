@@ -106,7 +106,8 @@ class Series:
         """Take the load of one of the plant's resources."""
         assert self._labels
         load, k = resource.load, resource.number
-        self._charts[f"resource-{k}"] = _unless_empty(overtime=load.overtime, price=load.price) | {
+        series = _unless_empty(overtime=load.overtime, overload=resource.overload, price=load.price)
+        self._charts[f"resource-{k}"] = series | {
             "number": k,
             "name": printable(load.name),
             "busiest": resource.busiest_period,

@@ -83,7 +83,10 @@ function itemView(item, labels) {
   };
 }
 
-const loadText = (load, t) => `${quantity(load.used[t])} of ${quantity(load.capacity[t])} used`;
+function loadText(load, t) {
+  const beyond = ["overtime", "overload"].filter((name) => load[name]?.[t]).map((name) => `${quantity(load[name][t])} ${name}`);
+  return `${quantity(load.used[t])} of ${quantity(load.capacity[t])} used${beyond.length ? ` (${beyond.join(", ")})` : ""}`;
+}
 
 /** The orders that take a resource's time in a period, the longest first. */
 function workTable(load, labels, t) {
@@ -101,8 +104,9 @@ function workTable(load, labels, t) {
 
 function resourceView(load, labels) {
   const used = { name: "used", style: "used", values: load.used };
-  const regular = { ...used, values: load.used.map((value, t) => value - (load.overtime?.[t] ?? 0)) };
+  const regular = { ...used, values: load.used.map((value, t) => value - (load.overtime?.[t] ?? 0) - (load.overload?.[t] ?? 0)) };
   const overtime = { name: "overtime", style: "overtime", values: load.overtime, zero: "–" };
+  const overload = { name: "overload", style: "overload", values: load.overload, zero: "–", warn: true };
   const capacity = { name: "capacity", style: "capacity", values: load.capacity };
   const price = { name: "price", style: "price", values: load.price, zero: "–" };
   const work = html("div", { class: "work" });
@@ -112,13 +116,13 @@ function resourceView(load, labels) {
   return {
     first: [],
     charts: (width) => [
-      chart("Load", labels, [regular, overtime], [capacity], width, 170, choose),
+      chart("Load", labels, [regular, overtime, overload], [capacity], width, 170, choose),
       ...(load.price ? [chart("Worth of one more unit of time", labels, [price], [], width, 90, choose)] : []),
     ],
     rest: [
       html("div", { class: "tools" }, html("span", {}, "What loads it in"), chooser),
       work,
-      numbers(labels, [capacity, used, overtime, price]),
+      numbers(labels, [capacity, used, overtime, overload, price]),
     ],
   };
 }
