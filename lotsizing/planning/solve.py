@@ -77,7 +77,7 @@ def drafted(run: Run, problem: Problem, solver: str | Solver, weekly: Weekly) ->
         problem = frozen(problem, previous, weekly.freeze)
     if not weekly.allow_late:
         return solved(problem, solver, previous)
-    with run.part(1.0, may_give_up=True):
+    with run.having(may_give_up=True):
         first = _with_audit(solved(problem, solver, previous))
     if _has_plan(first) or first.claim.interrupted:
         return first
@@ -89,7 +89,7 @@ def drafted(run: Run, problem: Problem, solver: str | Solver, weekly: Weekly) ->
         attempts.append(("auto", late.lots))  # these lots are known to fit the relaxed problem
     claim = Claim(Status.FEASIBLE, message=INTERRUPTED, interrupted=True)
     for each, start in [] if late.is_interrupted else attempts:
-        with run.at_least(least_seconds(problem)), run.part(1.0, may_give_up=True):
+        with run.at_least(least_seconds(problem)), run.having(may_give_up=True):
             draft = _with_audit(solved(late.problem, each, start))._replace(lateness=late)
         if _has_plan(draft) or each not in OWN_SOLVERS:
             return draft

@@ -35,9 +35,10 @@ def steady_claim(
     dear, saved = charged(problem, previous, cost)
     options = {
         "prices": proof.prices,
+        "sunk_cost": run.sunk_cost + saved,
         "progress": run.labelled("with changes") if cost else run.progress,
     }
-    with run.part(_SEARCH_SHARE, keeps_to_start=True, **options), run.with_sunk_cost(saved):
+    with run.part(_SEARCH_SHARE, keeps_to_start=True, **options):
         name, claim = (prover, proof) if proof.interrupted else unaudited(run, dear, solver, start)
     found = None if claim.lots is None else audit_of(dear, claim)
     if found and found.feasible:

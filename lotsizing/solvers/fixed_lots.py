@@ -42,7 +42,7 @@ def around_fixed_lots(
     part = FreePart(problem)
     if part.is_overloaded:
         return Claim(Status.INFEASIBLE)
-    with run.with_sunk_cost(part.cost):
+    with run.having(sunk_cost=run.sunk_cost + part.cost):
         claim = solve(part.problem, None if start is None else part.free_lots(start))
     lots = claim.checked.lots if claim.checked else claim.lots
     return replace(

@@ -45,7 +45,7 @@ def _raced(plant: Plant, run: Run, solver: str, start: Floats | None) -> Claim:
         is_uncounted = solver == "milp" and size > PARAMS.milp_up_to
         seconds = min(seconds, PARAMS.usual_work if is_uncounted else PARAMS.most_seconds)
     cells = size + routes_of(plant).capacity.size
-    with run.limited(seconds):
+    with run.having(time_limit=seconds):
         race = Race(plant, run, seconds - min(PARAMS.audit_seconds_a_lot * cells, seconds / 5))
         with race.held(start):
             if solver == "milp":
@@ -102,7 +102,7 @@ def _milp_then_search(race: Race, start: Floats | None) -> None:
     race.next_entry = work = PARAMS.milp_head_start_to_gap if run.gap else PARAMS.milp_head_start
     _start_milp(race, 0.0)
     race.watch(lambda: run.seconds < seconds)
-    if not race.is_won:
+    if not race.is_decided:
         _start_search(race, work, start)
 
 
@@ -114,7 +114,7 @@ def _search_then_milp(race: Race, start: Floats | None) -> None:
 
     _start_search(race, 0.0, start, is_due)
     race.watch()
-    if not race.is_won:
+    if not race.is_decided:
         _start_milp(race, min(race.next_entry, race.entrants[0].budget.work))
 
 

@@ -5,7 +5,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -53,13 +53,13 @@ class Run:
         self.has_stated_limit = time_limit is not None
         self.progress = progress
         self.work_share = 1.0  # of the usual work, where no limit is stated
-        # The next four steer a plant's search, and `planning` sets them through `part`.
+        # The next four steer a plant's search, and `planning` sets them for a while.
         self.may_give_up = False  # with no plan, it ends early and does not look for the reason
         self.keeps_to_start = False  # it stays near the plan that it is given
         self.wants_only_bound = False  # it finds the prices and their bound, and does not anneal
         self.is_impatient = False  # it ends with the first cooling that gains nothing
         self.prices: Floats | None = None  # of the resources, if they are known well enough
-        self._whole_limit: float | None = None  # the limit that messages name, during a `part`
+        self._whole_limit: float | None = None  # the limit that messages name, while another holds
         self.sunk_cost = 0.0  # of what the solver does not decide, which progress shows too
         self.is_ended = False  # by another thread, ahead of the limit
         self._started = time.perf_counter()
@@ -102,15 +102,8 @@ class Run:
         return progress and (lambda text: progress(f"{label}: {text}"))
 
     @contextmanager
-    def part(self, share: float, **options: Any) -> Iterator[None]:
-        """Spend a share of the work, and of the time that is left.
-
-        The `options` are attributes that hold meanwhile.
-        """
-        options |= {"work_share": self.work_share * share}
-        if share < 1:
-            options["time_limit"] = self.seconds + share * max(self.remaining, 0)
-            options["_whole_limit"] = self._whole_limit or self.time_limit
+    def having(self, **options: Any) -> Iterator[None]:
+        """Give some attributes other values for a while."""
         usual = {name: getattr(self, name) for name in options}
         vars(self).update(options)
         try:
@@ -118,33 +111,18 @@ class Run:
         finally:
             vars(self).update(usual)
 
-    @contextmanager
-    def limited(self, seconds: float) -> Iterator[None]:
-        """Use another time limit for a while."""
-        usual, self.time_limit = self.time_limit, seconds
-        try:
-            yield
-        finally:
-            self.time_limit = usual
+    def part(self, share: float, **options: Any) -> AbstractContextManager[None]:
+        """Spend a share of the work, and of the time that is left, `having` the options."""
+        limit = self.seconds + share * max(self.remaining, 0)
+        return self._until(limit, work_share=self.work_share * share, **options)
 
-    @contextmanager
-    def with_sunk_cost(self, cost: float) -> Iterator[None]:
-        """Solve a problem whose plans all cost this much less than the user's."""
-        usual, self.sunk_cost = self.sunk_cost, self.sunk_cost + cost
-        try:
-            yield
-        finally:
-            self.sunk_cost = usual
-
-    @contextmanager
-    def at_least(self, seconds: float) -> Iterator[None]:
+    def at_least(self, seconds: float) -> AbstractContextManager[None]:
         """Have this much time for a while, even if the limit is nearer."""
-        usual, self._whole_limit = self._whole_limit, self._whole_limit or self.time_limit
-        try:
-            with self.limited(max(self.time_limit, self.seconds + seconds)):
-                yield
-        finally:
-            self._whole_limit = usual
+        return self._until(max(self.time_limit, self.seconds + seconds))
+
+    def _until(self, limit: float, **options: Any) -> AbstractContextManager[None]:
+        whole = self._whole_limit or self.time_limit
+        return self.having(time_limit=limit, _whole_limit=whole, **options)
 
     def refund(self, seconds: float) -> None:
         """Take some seconds off the clock."""

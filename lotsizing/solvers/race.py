@@ -66,8 +66,8 @@ class Race:
         self.entrants: list[Entrant] = []
         # The work at which a second solver is to enter. No later report is taken until it has.
         self.next_entry = math.inf
-        # The race is also won, with no plan, when a run that may give up does so.
-        self.is_won = self.is_interrupted = self.is_cut_short = False
+        # It is decided once a bound meets a plan, or a run that may give up does so.
+        self.is_decided = self.is_interrupted = self.is_cut_short = False
         self.seconds = 0.0  # at its end
         self._plans: list[_Plan] = []  # the cheapest first
         self._most_work = math.inf if run.has_stated_limit else PARAMS.usual_work * run.work_share
@@ -134,7 +134,7 @@ class Race:
             threads.end_if_abandoned()
             is_due = self._take_reports()
             self._show_progress()
-            if is_due or self.is_won:
+            if is_due or self.is_decided:
                 return
 
     @property
@@ -177,7 +177,7 @@ class Race:
         works = [each.budget.work for each in entrants if each not in ended]
         next_entry = self.next_entry
         until = min([*works, next_entry])
-        while not self.is_won:
+        while not self.is_decided:
             waiting = [each for each in entrants if each.budget.reports and not each.is_out]
             first = min(waiting, key=lambda each: each.budget.reports[0].work, default=None)
             if first is None or first.budget.reports[0].work > until:
@@ -185,12 +185,14 @@ class Race:
             self._take(first, first.budget.reports.popleft())
             if self.closes(self.bound):
                 self.best_plan()
-                self.is_won = self.closes(self.bound) and not self._is_refuted_ahead()
+                self.is_decided = self.closes(self.bound) and not self._is_refuted_ahead()
             if first.name == "milp" and self._is_hopeless(first):
                 first.is_out = first.budget.run.is_ended = True
-        if self.run.may_give_up and not (self.is_won or self._plans or self.run.wants_only_bound):
+        if self.run.may_give_up and not (
+            self.is_decided or self._plans or self.run.wants_only_bound
+        ):
             is_late = self.run.remaining < self._seconds_to_spare
-            self.is_won = bool(works) and (until > self._work_to_give_up or is_late)
+            self.is_decided = bool(works) and (until > self._work_to_give_up or is_late)
         return until == next_entry
 
     def _take(self, entrant: Entrant, report: Report) -> None:

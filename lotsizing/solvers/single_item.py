@@ -72,14 +72,14 @@ def _automatic(instance: Instance, run: Run) -> Claim:
 
     The claim names its solver only if that is the MILP.
     """
-    with run.limited(run.time_limit / 2):
+    with run.having(time_limit=run.time_limit / 2):
         first = claim_of("forward", instance, run)
     if first.status != Status.UNKNOWN or first.interrupted:
         return first
     is_limited_by_us = first.out_of_room and not run.has_stated_limit
     if not (is_limited_by_us or run.has_stated_limit):
         run.progress = _with_reminders(run, instance)
-    with run.limited(_FALLBACK_SECONDS if is_limited_by_us else run.time_limit):
+    with run.having(time_limit=_FALLBACK_SECONDS if is_limited_by_us else run.time_limit):
         second = claim_of("milp", instance, run)
     if is_limited_by_us and run.seconds >= _FALLBACK_SECONDS and second.status != Status.OPTIMAL:
         remedy = "give a time limit, or inf, to go on longer"

@@ -95,7 +95,7 @@ def _hints(instance: Instance, run: Run) -> tuple[list[Cut], float]:
     with suppress(Stopped):
         with run.paused():
             warm_up(_DPS)
-        with run.limited(run.time_limit / 2):
+        with run.having(time_limit=run.time_limit / 2):
             return suggest(instance, run)
     return [], 0.0
 

@@ -116,7 +116,9 @@ def _without_waiting(
         return None
     budget = replace(_UNCOMPILED, total_work=work, stage_work=min(work, 50_000))
     item = Prepared(instance, lattice, Interpreted(), budget, run)
-    with run.limited(math.inf):  # the work decides, or a short limit would bring on the long wait
+    with run.having(
+        time_limit=math.inf
+    ):  # the work decides, or a short limit would bring on the long wait
         claim = _answer(item, direction, settings)
     if claim.status == Status.UNKNOWN or not run.has_time():
         run.refund(run.seconds - began)  # it was part of the wait, or took its place

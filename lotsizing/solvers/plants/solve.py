@@ -57,7 +57,9 @@ def _confirmed(plant: Plant, claim: Claim, run: Run, solver: str) -> Claim:
         return replace(least, interrupted=is_interrupted)
 
     try:
-        with run.limited(run.time_limit if run.has_stated_limit else 5 * _EXPLAINING_SECONDS):
+        with run.having(
+            time_limit=run.time_limit if run.has_stated_limit else 5 * _EXPLAINING_SECONDS
+        ):
             reason = shortage.explain(plant, run, solve_elastic)
     except KeyboardInterrupt:
         reason, is_interrupted = None, True
