@@ -114,6 +114,27 @@ def test_a_periods_orders_stand_under_their_resource_or_supplier(show):
     assert tab.inner_text("#starts .card") == "Nothing is to be started."
 
 
+def test_a_resources_own_list_has_the_later_operations_of_orders_that_start_elsewhere(show):
+    tab = show(carts())
+    tab.select_option("#starts [aria-label=Period]", "W3")
+    tab.get_by_label("Resource or supplier").first.select_option(label="booth")
+    assert starts(tab) == {
+        "booth 1 later operation in W3; 5 of 40 used": {
+            "Item": ["cart"], "Start": ["W2"], "Quantity": ["10"], "Time, with setup": ["5"]
+        }
+    }  # fmt: skip
+
+
+def test_a_suppliers_own_list_has_its_cancelled_orders(show):
+    def part(name, supplier, demand):
+        return ls.Instance([demand], name=name, supplier=supplier, unit_cost=1)
+
+    parts = [("nut", "Acme", 0), ("bolt", "Acme", 5), ("pin", "Best", 0), ("rod", "Best", 5)]
+    tab = show([ls.solve(part(*x), previous=ls.solve(part(*x[:2], 5))) for x in parts])
+    tab.get_by_label("Resource or supplier").first.select_option(label="From Acme")
+    assert tab.locator("#starts li").all_inner_texts() == ["nut: 5 in period 1 is cancelled"]
+
+
 def test_a_resource_lists_the_orders_that_load_it_in_a_period(show):
     tab = show(carts())
     welder, booth = tab.locator("#resource-1 .work table"), tab.locator("#resource-0 .work table")
@@ -305,6 +326,15 @@ def test_print_has_every_late_line_and_headings_on_every_sheet(show):
     text, sheets = printed(tab, "#list thead button")
     assert "item 1\t" in text
     assert (len(sheets) > 2, all(sheets)) == (True, True)
+
+
+def test_each_printed_sheet_of_an_items_figures_names_the_item(show):
+    items = [ls.Instance([5] * 30, name=name, holding_cost=1) for name in ("hinge", "latch")]
+    tab = show(map(ls.solve, items))
+    tab.add_style_tag(content="header, footer, main > :not(#items) { display: none }")
+    tab.add_style_tag(content="@page { size: 8in 5in }")
+    text, sheets = printed(tab, "#list > tbody > tr > th button, #list .title th")
+    assert ("latch: 30 orders" in text, len(sheets) > 2, all(sheets)) == (True, True, True)
 
 
 def test_a_phone_has_late_demand_in_sight_and_never_scrolls_sideways(show):

@@ -1,7 +1,7 @@
 """The plan by period: the orders to start, and the work that loads each resource."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from lotsizing.io.operation_list import operations
@@ -80,7 +80,8 @@ class ByPeriod:
             if entry := self._entries.get(row.item):
                 self.places[entry.number][row.resource] = None
                 order = [entry.number, self._text(row.start), number(row.quantity)]
-                self._work[row.period].append([numbers[row.resource], *order, number(row.time)])
+                work = [numbers[row.resource], *order, number(row.time), row.operation]
+                self._work[row.period].append(work)
 
     def _add_order(self, entry: Entry, order: Order, change: str) -> None:
         assert entry.plan
@@ -104,15 +105,19 @@ class ByPeriod:
         )
 
     def _add_remarks(self, entry: Entry) -> None:
-        """What is missing from a period: orders that were to start in it, and what is short."""
+        """What is missing from a period: orders that were to start in it, and what is short.
+
+        Each row ends with the resources and suppliers on whose lists it belongs.
+        """
         for each in entry.remarks:
             if isinstance(each, Shortage):
-                label = each.due
+                label, method = each.due, None
             elif isinstance(each, Change) and each.change in ("cancelled", "moved"):
-                label = each.previous_start or each.start
+                label, method = each.previous_start or each.start, each.method
             else:
                 continue
-            self._remarks[label].append([entry.number, self._text(str(each._replace(item=None)))])
+            texts = map(self._text, [str(each._replace(item=None)), *_places(entry, method)])
+            self._remarks[label].append([entry.number, *texts])
 
     def to_dict(self) -> dict[str, Any]:
         """Each kind of row by period. A row has its texts as indices, since most of them repeat."""
@@ -123,6 +128,18 @@ class ByPeriod:
             "groups": [(kind, printable(name)) for kind, name in self._groups],
             **{kind: [rows[label] for label in self.periods] for kind, rows in kinds.items()},
         }
+
+
+def _places(entry: Entry, name: str | None) -> Iterator[str | None]:
+    """The supplier or the resources of the item's method of that name, or else of each method."""
+    if entry.plan:
+        item = entry.plan.instance
+        for label, method, on in zip(
+            item.method_labels, item.methods, entry.resources, strict=True
+        ):
+            if name in (None, label):
+                yield method.supplier or on
+                yield from (each.resource for each in method.operations)
 
 
 def _change(change: Change) -> str:

@@ -16,7 +16,7 @@ function setOpen(item, open) {
   if (open && item.rows.length === 1) {
     const cell = html("td", { colspan: shownColumns() });
     item.append(html("tr", { class: "detail" }, cell));
-    if (item.id in data.charts) fill(cell, item.id);
+    if (item.id in data.charts) fill(cell, item.id, item.querySelector("button").textContent);
     else cell.append(item.dataset.remark ?? "This page has no room for this item's chart and orders.");
   }
   if (item.rows.length > 1) item.rows[1].hidden = !open;

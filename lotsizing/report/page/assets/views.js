@@ -7,7 +7,7 @@ const periodChoices = new Map(); // by the id of a resource
 let isPrinting = false;
 
 /** A chart's numbers, for those who want them or cannot see it. They are open if any is a warning. */
-function numbers(labels, series, title = "Periods") {
+function numbers(title, labels, series) {
   const box = html("details", { class: "numbers" }, html("summary", {}, "Figures by period"));
   const add = () => box.append(table(title, [{ name: "Period", values: labels }, ...series]));
   box.open = series.some((each) => each.warn && each.values);
@@ -22,7 +22,9 @@ function billLinks(title, lines) {
   return lines.length ? [html("p", { class: "bill" }, html("b", {}, title), ...links)] : [];
 }
 
-function itemView(item, labels) {
+/** Its tables have its `name`, since a printed sheet may begin with one of them. */
+function itemView(item, labels, name) {
+  const titled = (text) => (name ? `${name}: ${text}` : text);
   const byMethod = (period) => {
     const rows = item.methods.map(() => null);
     for (const [t, j, lot] of item.lots) (rows[j] ??= labels.map(() => 0))[period(t, item.methods[j][2])] = lot;
@@ -51,7 +53,7 @@ function itemView(item, labels) {
   const low = { name: "under safety stock", values: item.deficit, zero: "–", warn: true };
   const owed = { ...late, values: item.backlog?.map((value) => -value) };
   const column = (name, pick) => ({ name, values: item.lots.map(([t, j, lot]) => pick(t, item.methods[j], lot)) });
-  const orders = table(counted(item.lots.length, "order"), [
+  const orders = table(titled(counted(item.lots.length, "order")), [
     column("Start", (t) => labels[t]),
     column("Arrival", (t, method) => labels[t + method[2]]),
     hasChoice ? column("Method", (_, method) => method[0]) : {},
@@ -78,7 +80,7 @@ function itemView(item, labels) {
     rest: [
       html("p", { class: "hint" }, hints.filter(Boolean).join(" ")),
       item.lots.length ? orders : html("p", {}, "Nothing needs to be ordered."),
-      numbers(labels, [...series, receipts, stock, safety], hasLead ? "Periods. Lots stand where they start." : undefined),
+      numbers(titled(`Periods${hasLead ? ". Lots stand where they start." : ""}`), labels, [...series, receipts, stock, safety]),
     ],
   };
 }
@@ -88,18 +90,24 @@ function loadText(load, t) {
   return `${quantity(load.used[t])} of ${quantity(load.capacity[t])} used${beyond.length ? ` (${beyond.join(", ")})` : ""}`;
 }
 
-/** The orders that take a resource's time in a period, the longest first. */
-function workTable(load, labels, t) {
-  const rows = data.periods.work[t]?.filter(([k]) => k === load.number).sort((a, b) => b[4] - a[4]);
-  if (!rows) return html("p", {}, "This page has no room for the orders of this period.");
-  if (!rows.length) return html("p", {}, `No order takes its time in ${periodText(labels[t])}.`);
+/** Operations in the period that has this label, the longest first. */
+function workTable(title, rows, label) {
+  rows.sort((a, b) => b[4] - a[4]);
   const starts = rows.map((row) => data.periods.texts[row[2]]);
-  return table(`${loadText(load, t)} in ${periodText(labels[t])}`, [
+  return table(title, [
     { name: "Item", values: rows.map((row) => itemLink(row[1])) },
-    { name: "Start", values: starts.some((start) => start !== labels[t]) && starts },
+    { name: "Start", values: starts.some((start) => start !== label) && starts },
     { name: "Quantity", values: rows.map((row) => row[3]) },
     { name: "Time, with setup", values: rows.map((row) => row[4]) },
   ]);
+}
+
+/** The orders that take a resource's time in a period. */
+function workOn(load, labels, t) {
+  const rows = data.periods.work[t]?.filter(([k]) => k === load.number);
+  if (!rows) return html("p", {}, "This page has no room for the orders of this period.");
+  if (!rows.length) return html("p", {}, `No order takes its time in ${periodText(labels[t])}.`);
+  return workTable(`${load.name} in ${periodText(labels[t])}: ${loadText(load, t)}`, rows, labels[t]);
 }
 
 function resourceView(load, labels) {
@@ -110,7 +118,7 @@ function resourceView(load, labels) {
   const capacity = { name: "capacity", style: "capacity", values: load.capacity };
   const price = { name: "price", style: "price", values: load.price, zero: "–" };
   const work = html("div", { class: "work" });
-  const [chooser, choose] = periodChooser(labels, (t) => work.replaceChildren(workTable(load, labels, t)));
+  const [chooser, choose] = periodChooser(labels, (t) => work.replaceChildren(workOn(load, labels, t)));
   choose(load.busiest);
   periodChoices.set(`resource-${load.number}`, choose);
   return {
@@ -122,7 +130,7 @@ function resourceView(load, labels) {
     rest: [
       html("div", { class: "tools" }, html("span", {}, "What loads it in"), chooser),
       work,
-      numbers(labels, [capacity, used, overtime, overload, price]),
+      numbers(`${load.name}: Periods`, labels, [capacity, used, overtime, overload, price]),
     ],
   };
 }
@@ -140,9 +148,9 @@ const resizing = new ResizeObserver((changes) =>
   requestAnimationFrame(() => changes.forEach((change) => draw(change.target))),
 );
 
-function fill(holder, id) {
+function fill(holder, id, name) {
   const numbers = data.charts[id];
-  const view = (numbers.lots ? itemView : resourceView)(numbers, data.timelines[numbers.timeline]);
+  const view = (numbers.lots ? itemView : resourceView)(numbers, data.timelines[numbers.timeline], name);
   const box = html("div", { class: "charts" });
   holder.append(...view.first, box, ...view.rest);
   drawings.set(box, { charts: view.charts });
