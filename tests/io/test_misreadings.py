@@ -351,3 +351,22 @@ def test_a_name_is_the_same_in_both_unicode_forms():
     assert reading.bill() == {"caf\u00e9": {"cre\u0300me": 2}}
     assert [each.setup_cost[0] for each in reading.values()] == [1, 4]
     assert [each.name for each in reading.plant.resources] == ["S\u00e4ge"]
+
+
+@pytest.mark.parametrize(
+    ("periods", "last_day", "next_day"),
+    [
+        ("2027-03", "2027-03-31", "2027-04-01"),
+        ("2027-02,2027-03", "2027-03-31", "2027-04-01"),
+        ("2027-03,2027-04", "2027-04-30", "2027-05-01"),
+        ("2027-03-01,2027-04-01", "2027-04-30", "2027-05-01"),
+        ("2027Q4,2028Q1", "2028-03-31", "2028-04-01"),
+        ("2027-W09", "2027-03-07", "2027-03-08"),
+    ],
+)
+def test_the_last_period_ends_where_the_calendar_says(periods, last_day, next_day):
+    demand = f"item,{periods}\npump{',1' * len(periods.split(','))}\n"
+    with pytest.raises(ls.InvalidInstance, match=f"the demand has no period {last_day}"):
+        read(demand=demand, receipts=f"item,date,qty\npump,{last_day},5\n")
+    later = read(demand=demand, receipts=f"item,date,qty\npump,{next_day},5\n")
+    assert "after the last period are skipped" in later.said

@@ -15,6 +15,7 @@ from lotsizing.model.decimals import Floats
 _STRAY_DAYS = 2 * 366  # a few dates this far from all the others are taken for slips
 _USUAL_DAY, _USUAL_REACH = date(2040, 1, 1).toordinal(), 60 * 365  # the dates that anyone plans for
 _EPOCH = date(1970, 1, 1).toordinal()
+_LAST_MONTH = 12 * (date.max.year - 1970) + 11
 
 
 def bucket_numbers(reading: Reading, times: Floats, bucket: str) -> Indices:
@@ -34,6 +35,19 @@ def first_day(number: int, bucket: str) -> int:
         return number if bucket == "day" else 7 * number + 1
     year, month = divmod(number * (1 if bucket == "month" else 3), 12)
     return date(1970 + year, month + 1, 1).toordinal()
+
+
+def end_of(reading: Reading) -> float:
+    """The time at which the last period ends, if it is as long as the longest."""
+    times, unit = np.unique(reading.times), reading.calendar.unit
+    is_dated = reading.calendar.is_dated
+    if is_dated and unit != "week" and (unit or len(times) > 1):
+        months = bucket_numbers(reading, times, "month")
+        if times.tolist() == [first_day(x, "month") for x in months.tolist()]:
+            step = np.diff(months).max(initial=3 if unit == "quarter" else 1)
+            return first_day(min(int(months[-1] + step), _LAST_MONTH), "month")
+    lone = 7 if is_dated and unit else 1
+    return float(times[-1] + (np.diff(times).max() if len(times) > 1 else lone))
 
 
 def bucket_label(reading: Reading, number: int, bucket: str, example: str) -> str:

@@ -318,7 +318,7 @@ class Timeline:
         times, ours = theirs.times, np.unique(self.reading.times)
         if self.bucket:
             return buckets.bucket_numbers(theirs, times, self.bucket) - self._start
-        end = ours[-1] + (np.diff(ours).max() if len(ours) > 1 else 1)
+        end = buckets.end_of(self.reading)
         is_between = ~np.isin(times, ours) & (times > ours[0]) & (times < end)
         if is_between.any():
             index = int(is_between.argmax())
