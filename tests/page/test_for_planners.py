@@ -176,6 +176,10 @@ def test_back_returns_to_the_list_that_an_item_was_opened_from(show):
     tab.go_back()
     assert (tab.url, tab.inner_text(":focus")) == (url, "item 158")
     assert 0 < link.bounding_box()["y"] < 720
+    link.click()
+    tab.reload()
+    tab.go_back()
+    assert 0 < link.bounding_box()["y"] < 720
 
 
 def test_shortages_and_changes_stand_in_their_period_and_with_their_item(show):

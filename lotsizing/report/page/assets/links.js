@@ -33,7 +33,7 @@ document.addEventListener("click", (event) => {
   event.preventDefault();
   const step = Math.random();
   departures.set(step, { link, top: link.getBoundingClientRect().top, values: fields.map((field) => field.value) });
-  history.replaceState(step, "");
+  history.replaceState({ step, scrollY }, "");
   // What was opened since may have moved the link, so the browser's own memory of the scroll is no use.
   history.scrollRestoration = "manual";
   history.pushState(null, "", link.hash);
@@ -41,8 +41,12 @@ document.addEventListener("click", (event) => {
 });
 
 addEventListener("popstate", (event) => {
-  const { link, top, values } = departures.get(event.state) ?? {};
-  if (!link?.isConnected) return reveal();
+  const { link, top, values } = departures.get(event.state?.step) ?? {};
+  if (!link?.isConnected) {
+    // The page was reloaded since, or shows another period.
+    reveal();
+    return scrollTo(0, event.state?.scrollY ?? scrollY);
+  }
   setFields(values);
   const item = link.closest("#list > tbody");
   if (item) unfold(item);
