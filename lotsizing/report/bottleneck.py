@@ -1,6 +1,6 @@
 """Which of a plant's resources hold its plan back."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -51,10 +51,17 @@ def worth(result: PlantResult, load: Load) -> float:
     return total if total > _NOISE * (result.cost or 0.0) else 0.0
 
 
-def ranked(result: PlantResult) -> list[int]:
-    """The resources by price, then by how often they are full, and then by peak.
+def shortages_caused(result: PlantResult) -> Counter[str]:
+    """The count by resource. Late demand names its resource only in the words of its cause."""
+    return Counter(x.resource or x.cause.rpartition(" has no time ")[0] for x in result.shortages)
 
-    The mean load would hide one that is full for a few weeks and idle otherwise.
+
+def ranked(result: PlantResult) -> list[int]:
+    """The resources by shortages caused, then price, then how often they are full, then peak.
+
+    What is short has no cost, so its resource may have no price. The mean load would hide one that
+    is full for a few weeks and idle otherwise.
     """
-    keys = [(worth(result, x), int(is_full(x).sum()), peak(x)) for x in result.resources]
+    caused = shortages_caused(result)
+    keys = [(caused[x.name], worth(result, x), is_full(x).sum(), peak(x)) for x in result.resources]
     return sorted(range(len(keys)), key=keys.__getitem__, reverse=True)

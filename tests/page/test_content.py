@@ -94,6 +94,13 @@ def test_a_short_plan_is_not_called_optimal_and_says_what_is_proven_of_its_laten
     assert "less late may exist" in page([replace(short, is_least_late=False), short])
 
 
+def test_the_bottleneck_of_a_short_plant_is_what_makes_it_short(page):
+    items = [{"demand": [11], "resource": "press"}, {"demand": [20], "resource": "oven"}]
+    resources = [ls.Resource("press", 10, overtime_cost=1), ls.Resource("oven", 8)]
+    text = page(ls.solve(ls.Plant(items, resources), "milp", allow_late=True))
+    assert "Bottleneck oven causes 1 shortage, and is full in period 1." in text
+
+
 def test_a_closed_period_with_a_fixed_lot_stays_closed(page):
     item = {"demand": [0, 10], "fixed_lot": [10 / 3, None]}
     result = ls.solve(ls.Plant([item], [ls.Resource("press", [0, 20])]), "milp", allow_late=True)

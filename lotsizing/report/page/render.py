@@ -132,7 +132,7 @@ def _context(digest: Digest, reading: Reading) -> dict[str, Any]:
         "overloads": list(overloads(digest)),
         "lack": lack_table(plant) if plant and plant.cost is None and plant.shortages else None,
         "lack_title": LACK_TITLE,
-        "bottleneck": next((each for each in loads[:1] if each.has_price or each.full), None),
+        "bottleneck": next((x for x in loads[:1] if x.n_shortages or x.has_price or x.full), None),
         "concerns": list(concerns(digest, entries, reading.notes)),
         "loads": loads,
         "levels": levels if any(levels) else [],

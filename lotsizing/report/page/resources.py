@@ -7,7 +7,7 @@ import numpy as np
 from lotsizing.model.decimals import Floats
 from lotsizing.model.plan import Load
 from lotsizing.model.plant_result import PlantResult
-from lotsizing.report.bottleneck import is_full, overloads_of, peak, ranked, worth
+from lotsizing.report.bottleneck import is_full, overloads_of, peak, ranked, shortages_caused, worth
 from lotsizing.report.page.periods import in_periods
 
 MOST_RESOURCES = 200
@@ -23,6 +23,7 @@ class ResourceEntry:
     full: str
     has_price: bool
     overload: Floats | None
+    n_shortages: int
 
     @property
     def busiest_period(self) -> int:
@@ -35,10 +36,12 @@ class ResourceEntry:
 
 def resource_entries(result: PlantResult) -> list[ResourceEntry]:
     """Those for which the page has room."""
-    entries, overloads = [], overloads_of(result)
+    entries, overloads, caused = [], overloads_of(result), shortages_caused(result)
     for k in ranked(result)[:MOST_RESOURCES]:
         load, labels = result.resources[k], result.plant.period_labels
         full = in_periods(is_full(load), labels) if is_full(load).any() else ""
         has_price, overload = worth(result, load) > 0, overloads.get(load.name)
-        entries.append(ResourceEntry(k, load, peak(load), full, has_price, overload))
+        entries.append(
+            ResourceEntry(k, load, peak(load), full, has_price, overload, caused[load.name])
+        )
     return entries
