@@ -274,6 +274,7 @@ STEP = "item,resource,run time,{}\npump,saw,5,{}"
         ("bom", "parent,component,qty,BOM UoM,Stock UoM\npump,oil,5,g,kg", "'kg' here"),
         ("bom", "parent,component,qty,Qty type\npump,oil,5,Per lot", "not for one unit"),
         ("routings", STEP.format("Run basis", "Pieces/Hour"), "not for one unit"),
+        ("routings", STEP.format("Unit", "pcs/h"), "not for one unit"),
         ("routings", STEP.format("Primary", "Y\npump,lathe,6,N"), "give them as methods"),
     ],
 )

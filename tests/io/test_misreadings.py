@@ -370,3 +370,33 @@ def test_the_last_period_ends_where_the_calendar_says(periods, last_day, next_da
         read(demand=demand, receipts=f"item,date,qty\npump,{last_day},5\n")
     later = read(demand=demand, receipts=f"item,date,qty\npump,{next_day},5\n")
     assert "after the last period are skipped" in later.said
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("setup unit,setup,run unit,run time", "min,30,h,2"),
+        ("setup time,run time,setup time unit,run time unit", "30,2,min,h"),
+        ("Setup Time,Run Time,Run Time Unit of Meas.,Setup Time Unit of Meas.", "30,2,HOURS,MIN"),
+        ("Rüstzeit,Stückzeit,Rüstzeiteinheit,Stückzeiteinheit", "30,2,min,h"),
+        ("setup,unit time,Time unit", "30,120,min"),
+    ],
+)
+def test_a_column_of_units_serves_the_time_that_it_is_named_for(headings, cells):
+    reading = read(routings=f"item,resource,{headings}\npump,saw,{cells}\n")
+    (operation,) = reading["pump"].methods[0].operations
+    assert (operation.setup_time[0], operation.unit_time[0]) == (0.5, 2)
+
+
+def test_one_odd_unit_does_not_drop_the_column_of_units():
+    with pytest.raises(ls.InvalidInstance, match="D3, Time unit: 'TMU' cannot be converted"):
+        read(routings="item,resource,Run time,Time unit\npump,saw,40,min\npump,lathe,1,TMU\n")
+
+
+def test_overtime_is_converted_with_its_row_s_capacity():
+    resources = (
+        "resource,capacity,max overtime,capacity unit,overtime cost\n"
+        "saw,2400,300,min,1\nlathe,40,5,h,60\nmill,40,0,h,\n"
+    )
+    saw, lathe, _ = read(demand=ON_SAW, resources=resources).plant.resources
+    assert lathe.to_dict() == saw.to_dict() | {"name": "lathe"}

@@ -143,6 +143,7 @@ OPERATION = (
     "[a-z]*|arbeitsgang[a-z]*|arbeitsfolge|avo|vornr|folge|fase|phase|etape|etapa|paso|passo|bewerking[a-z]*|stap"
 )
 BASIS = "per|units?|uom|basis|interval|frequency|[a-z]*einheit|unite|unidade?|unita|eenheid"
+TIME = "time|zeit(einheit)?|temps|tiempo|tempo|tijd|czas"
 SHIFT = "shift|schicht|equipe|turno|ploeg|zmiana"
 REVISION = "rev|revision|revisao|revisione"
 BILL_NUMBER = "(bom|stucklisten?) ?(id|no|nr|number|code|name)?$|stlnr"  # or that of one line
@@ -245,11 +246,13 @@ class CellHint(NamedTuple):
     problem: str | None = None
 
 
+_SPEED = "(pieces|pcs|units|parts) per (h|hr|hour|min[a-z]*)"
 FOR_A_LOT = CellHint(
     "basis|fixed|per|rate|calculation|(qty|quantity|usage|time|run) type",
-    "(per )?(lot|batch|order)|fixed|constant|(pieces|pcs|units|parts) per (h|hr|hour|min[a-z]*)",
+    f"(per )?(lot|batch|order)|fixed|constant|{_SPEED}",
     problem="shows numbers that are not for one unit; convert them",
 )
+IN_SPEEDS = FOR_A_LOT._replace(heading="^(time )?(units?|uom)$", cell=_SPEED)
 
 # Words in the name of a method that buys its item.
 SUPPLIER = (

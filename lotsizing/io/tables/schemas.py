@@ -9,6 +9,7 @@ from lotsizing.io.tables.hints import (
     CLOSING_FLAG,
     FOR_A_LOT,
     HOLIDAY,
+    IN_SPEEDS,
     LOSSES,
     NO,
     NOT_RELEASED,
@@ -421,6 +422,7 @@ ROUTINGS = Schema(
     },
     cell_hints=(
         FOR_A_LOT,
+        IN_SPEEDS,
         *(
             CellHint(heading, "|".join(cells), problem="shows alternatives; give them as methods")
             for heading, cells in (

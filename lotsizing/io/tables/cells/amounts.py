@@ -47,6 +47,8 @@ def settle_shares(grid: Grid, columns: Columns) -> None:
 def with_time_units(grid: Grid, columns: Columns) -> Columns:
     """Put the times that have a column of units in its first one, as if their heading said so."""
     headings = list(columns.table.headings)
+    cost = columns.fields.get((None, "overtime_cost"))
+    cost = None if cost is None or headings[cost].time_unit else cost
     for index, beside in columns.units.items():
         values, texts = grid.numbers[index], grid.distinct(beside)
         parts = [unit_and_per(text) or (None, text) for text in texts]
@@ -59,7 +61,12 @@ def with_time_units(grid: Grid, columns: Columns) -> Columns:
                 wanted = " per ".join(filter(None, (target, per)))
                 problem = f"{texts[code]!r} cannot be converted to {wanted}"
                 raise InvalidInput(grid.fault(rows[0], beside, problem))
-            values[rows] = scaled(values[rows], Fraction(SECONDS[str(unit)], SECONDS[str(target)]))
+            factor = Fraction(SECONDS[str(unit)], SECONDS[str(target)])
+            values[rows] = scaled(values[rows], factor)
+            # A cost of overtime with no unit in its heading is for that of its row's capacity.
+            if cost is not None and headings[index].word == "capacity":
+                costs, rows = grid.numbers[cost], grid.codes[beside] == code
+                costs[rows] = scaled(costs[rows], 1 / factor)
         heading = headings[index]
         is_stated = heading.is_named and "per" in words_of(heading.unit_text).split()
         text = f"(per {per})" if per and not is_stated else heading.unit_text

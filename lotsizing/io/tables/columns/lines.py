@@ -6,14 +6,14 @@ from dataclasses import replace
 from lotsizing.io.files.cells import is_blank, text_of
 from lotsizing.io.tables.columns.fields import Candidates, rivals
 from lotsizing.io.tables.columns.parts import Columns
-from lotsizing.io.tables.hints import BASIS, STILL_OPEN
+from lotsizing.io.tables.hints import BASIS, STILL_OPEN, TIME
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import USUAL
 from lotsizing.io.tables.table_fields import TEXTS
 from lotsizing.io.tables.text.content import Look, look_of
 from lotsizing.io.tables.text.headings import Heading
-from lotsizing.io.tables.text.units import unit_and_per
-from lotsizing.io.tables.text.words import has_words, squeezed
+from lotsizing.io.tables.text.units import time_unit_named, unit_and_per
+from lotsizing.io.tables.text.words import has_words, squeezed, words_of
 from lotsizing.model.faults import InvalidInput
 
 
@@ -93,7 +93,7 @@ def with_items_named(table: Table, items: Collection[str | None]) -> Table:
 
 
 def with_unit_columns(columns: Columns) -> Columns:
-    """Give each time the first column of "h" or "min" after it, or else the only one."""
+    """Give each time a column of "h" or "min": the one named for it, the next, or the only one."""
     table = columns.table
     if not table.schema.has_unit_columns or columns.measure is not None:
         return columns
@@ -102,7 +102,9 @@ def with_unit_columns(columns: Columns) -> Columns:
         cells = {text_of(cell) for cell in table.sampled(k) if not is_blank(cell)}
         parts = list(map(unit_and_per, cells))
         if not parts or None in parts:
-            return False
+            # Under "Time unit", an odd cell is refused, or the others' units would be lost.
+            is_titled = all(has_words(table.title(k), words) for words in (TIME, BASIS))
+            return is_titled and any(part and part[0] for part in parts)
         # A bare "Day" may name a shift.
         return all(part and part[0] for part in parts) or has_words(table.title(k), BASIS)
 
@@ -112,15 +114,32 @@ def with_unit_columns(columns: Columns) -> Columns:
     found = [k for k in columns.skipped() if has_units(k)]
     fields = table.schema.known_fields
     times = [k for (_, x), k in columns.fields.items() if x in fields and fields[x].unit == "time"]
+    owners = {each: _named_time(table, each, times) for each in found}
     units = {}
-    for k in times if found else ():
-        after = [each for each in found if each > k]
-        beside = (after or found)[0]
-        is_its_own = beside == k + 1 or len(times) == 1
-        is_needed = not table.headings[k].time_unit or (is_its_own and says_more(beside))
-        if (after or len(found) == 1) and is_needed:
-            units[k] = beside
+    for k in times:
+        own = [each for each in found if owners[each] == k]
+        is_overtime = table.headings[k].word == "max_overtime"  # which counts as the capacity does
+        free = own or [each for each in found if owners[each] is None or is_overtime]
+        after = [each for each in free if each > k]
+        if after or len(free) == 1:
+            beside = (after or free)[0]
+            is_its_own = own or beside == k + 1 or len(times) == 1
+            if not table.headings[k].time_unit or (is_its_own and says_more(beside)):
+                units[k] = beside
     return replace(columns, units=units)
+
+
+def _named_time(table: Table, index: int, times: Collection[int]) -> int | None:
+    """The one of these columns that a heading such as `Setup time unit` is named for."""
+    title = squeezed(table.title(index))
+
+    def is_named(k: int) -> bool:
+        words = words_of(table.title(k)).split()
+        words = [x for x in words if not (has_words(x, f"{BASIS}|{TIME}") or time_unit_named(x))]
+        return any(len(word) > 2 and word in title for word in words)
+
+    named = list(filter(is_named, times))
+    return named[0] if len(named) == 1 else None
 
 
 def without_idle_delivered(columns: Columns) -> Columns:
