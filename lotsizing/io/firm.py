@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 
+from lotsizing.io.plan_layouts import refuse_other_lists
 from lotsizing.io.plan_rows import LotsOf, OrderRows, is_due
 from lotsizing.io.plans import PlanFile
 from lotsizing.io.resaved import index_of, outside, unrounded
@@ -121,6 +122,8 @@ class _FirmRows(OrderRows):
 class _FirmOrders(PlanFile):
     def __init__(self, data: OrderedTable) -> None:
         self.origin, self.source = data.table.origin, data.table.origin.source
+        with self.origin.named_in_faults():
+            refuse_other_lists(data.table)
         self._plans = _FirmRows(data).plans()
 
     def reject_strangers(self, names: Sequence[str], problem: str) -> None:

@@ -12,8 +12,16 @@ from lotsizing.io.files.cells import Row, is_blank
 from lotsizing.io.files.delimited import text_rows
 from lotsizing.io.files.sources import Options, Source
 from lotsizing.io.operation_list import OperationRow
-from lotsizing.io.plan_rows import LotsOf, OrderRows, PeriodsAcross, is_due, order_rows
+from lotsizing.io.plan_rows import (
+    LotsOf,
+    OrderRows,
+    PeriodsAcross,
+    is_due,
+    order_rows,
+    periods_among,
+)
 from lotsizing.io.plan_tables import BILL_HEADER, LOAD_HEADER, LOAD_TITLE
+from lotsizing.io.receipt_list import Message
 from lotsizing.io.resaved import as_resaved
 from lotsizing.io.tables.cells.grid import Grid, Indices
 from lotsizing.io.tables.columns.labels import label_columns
@@ -31,11 +39,19 @@ from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import Fault, InvalidInput
 from lotsizing.model.instance import Instance
 from lotsizing.model.text import counted
+from lotsizing.model.weekly import Change, Shortage
 
 # What `write` puts beside the lots. The audit works these out for itself.
 _DERIVED = {"demand", "arrivals", "stock", "backlog", "safety_deficit"}
 _DERIVED |= {"status", "total_cost", "message"}
 _OF_A_PLANT = {"item_cost", "bound", "gap", *BILL_HEADER, *LOAD_HEADER}
+# Each has an item, a period and a quantity, and so would pass for orders.
+_OTHER_LISTS = {
+    OperationRow._fields: "operations, of which an order may have several",
+    Change._fields: "changes, without the orders that stayed as they were",
+    Shortage._fields: "shortages",
+    Message._fields: "messages on open receipts",
+}
 
 
 class _PlanNaming(Naming):
@@ -70,10 +86,7 @@ def table_plans(
         raise
     item, period = label_columns(table, "item"), label_columns(table, "period")
     titles = [heading.text.casefold() for heading in table.headings]
-    if {*OperationRow._fields} <= {*titles}:
-        raise InvalidInput(
-            "these are operations, of which an order may have several; give the orders"
-        )
+    refuse_other_lists(table)
     is_plant = "item_cost" in titles or {*LOAD_HEADER} <= {*titles}
     lot_columns = [k for k, heading in enumerate(table.headings) if naming.is_mark(heading)]
     if table.headed("method"):  # then a column "supplier" has no lots of a method of that name
@@ -109,6 +122,14 @@ def table_plans(
     grid = Grid(table, key=item, period=period, numeric=indices, dash_is_zero=indices)
     grid.require_data()
     return {name: partial(_lots, grid, columns, records) for name, records in grid.groups()}, False
+
+
+def refuse_other_lists(table: Table) -> None:
+    """Refuse the lists that `solve` writes beside the orders."""
+    titles = {heading.text.casefold() for heading in table.headings}
+    for columns, what in _OTHER_LISTS.items():
+        if titles.issuperset(columns):
+            raise InvalidInput(f"these are {what}; give the orders")
 
 
 def _report_skipped(table: Table, taken: Collection[int]) -> None:
@@ -195,9 +216,8 @@ def _periods_of(instance: Instance, grid: Grid, records: Indices) -> list[int]:
         if (k := Slots(labels, np.array(positions)).repeated) is not None:
             refuse(k, f"the period {labels[k]} is repeated")
 
-    known = {as_resaved(label): t for t, label in enumerate(instance.period_labels)}
-    known |= {label: t for t, label in enumerate(instance.period_labels)}
-    found = [known.get(label, known.get(as_resaved(label), -1)) for label in labels]
+    known = periods_among(grid.table, labels, instance.period_labels)
+    found = [known.get(label, -1) for label in labels]
     if -1 not in found:
         check_once(found)
         if missing := instance.n_periods - len(found):
@@ -209,7 +229,7 @@ def _periods_of(instance: Instance, grid: Grid, records: Indices) -> list[int]:
         refuse(found.index(-1), f"the instance has no period {labels[found.index(-1)]!r}")
     check_once(np.unique(labels, return_inverse=True)[1].tolist())
     try:
-        positions = ordered(labels)[0].tolist()
+        positions = ordered(labels, first=grid.table.options.first)[0].tolist()
     except LabelFault as fault:
         refuse(fault.index, fault.problem)
     check_once(positions)

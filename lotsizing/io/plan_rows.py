@@ -51,6 +51,16 @@ def _span(labels: Sequence[str]) -> str:
     return f"its periods are {labels[0]} to {labels[-1]}"
 
 
+def periods_among(table: Table, texts: Sequence[str], labels: tuple[str, ...]) -> dict[str, int]:
+    """The index among the labels of each text that is one, also as a spreadsheet has saved it."""
+    found = {text: index_of(text, labels) for text in texts}
+    others = [text for text, t in found.items() if t is None and re.search(r"\d", text)]
+    if dates := restyled_dates(others, labels, table.options.first):
+        text, t = next(iter(dates.items()))
+        table.origin.warn(f"read dates such as {text!r} as {labels[t]}")
+    return {text: t for text, t in found.items() if t is not None} | dates
+
+
 class _Rows:
     """What both layouts share: the columns of items, methods and resources."""
 
@@ -67,12 +77,7 @@ class _Rows:
     def periods(self, labels: tuple[str, ...]) -> dict[str, int]:
         """The index among these labels of each of the file's periods that has one."""
         if labels not in self._known:
-            found = {text: index_of(text, labels) for text in self.times}
-            others = [text for text, t in found.items() if t is None and re.search(r"\d", text)]
-            if dates := restyled_dates(others, labels, self.table.options.first):
-                text, t = next(iter(dates.items()))
-                self.table.origin.warn(f"read dates such as {text!r} as {labels[t]}")
-            self._known[labels] = {text: t for text, t in found.items() if t is not None} | dates
+            self._known[labels] = periods_among(self.table, self.times, labels)
         return self._known[labels]
 
     def plans(self) -> dict[str | None, LotsOf]:
