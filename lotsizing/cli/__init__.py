@@ -6,6 +6,7 @@ A command's module imports only click when it loads, which keeps `--help` quick.
 import io
 import sys
 import warnings
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -50,12 +51,9 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         with explained(), warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            note_once = cache(note)  # `compare` reads its file again for each scenario
+            warnings.showwarning = lambda message, *_, **__: note_once(f"Warning: {message}")
             return super().invoke(ctx)
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    note(f"Warning: {message}")
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -61,8 +61,8 @@ def compare(
         check_output(output, PLAN_SUFFIXES, [*reader.inputs(file), *vs, *more])
     base = _whole(items := reader.items(file))
     scenarios = {text: _scenario(text, file, reader, items, base) for text in (*vs, *more)}
+    given = options.keywords_for(base, how)
     with progress_line("solving") as progress:
-        given = {key: value for key, value in how.items() if value is not None}
         found = ls.compare(base, scenarios, progress=progress, **given)
     try:
         if output is not None:
@@ -87,7 +87,6 @@ def _whole(items: "Items") -> "Instance | Plant":
 
 def _scenario(text: str, file: str, reader: Reader, items: "Items", base: Any) -> Any:
     """A rule's name, a list's lots, or the file as it is read with the changes."""
-    import lotsizing as ls
     from lotsizing.io.plans import plan_in
     from lotsizing.io.writing import SUFFIXES
     from lotsizing.planning.rules import RULES, rule_named
@@ -101,8 +100,7 @@ def _scenario(text: str, file: str, reader: Reader, items: "Items", base: Any) -
         choices = f"a change such as capacity+=8, a file of orders, or {RULES}"
         raise BadInput(f"--vs {text!r} is no scenario; give {choices}")
     changes = [word for pair in pairs for word in ("--set", "=".join(pair))]
-    with warnings.catch_warnings(action="ignore", category=ls.InputWarning):  # shown already
-        changed = _whole(others := reader.extended(changes).items(file))
+    changed = _whole(others := reader.extended(changes).items(file))
     replaced = {
         x.field for x in others.overrides.changes if x.replaces and x not in items.overrides.changes
     }

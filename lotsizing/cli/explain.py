@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @click.argument("item")
 @click.argument("period")
 @click.option("--orders", metavar="FILE", help="Explain this list of orders, and not a new plan.")
-@click.option("--allow-late", is_flag=True, help="As for solve.")
+@click.option("--allow-late", is_flag=True, default=None, help="As for solve.")
 @options.time_limit(None, "Stop looking for the plan after this long.")
 @options.searches("Stop once a plant's plan is proven this near the optimum.")
 @options.threads
@@ -39,12 +39,11 @@ def explain(
     or break to make it a period earlier or later, or to merge it with the lot before it.
     """
     import lotsizing as ls
-    from lotsizing.io.plans import PlanFile, plan_in
     from lotsizing.io.resaved import index_of
     from lotsizing.model.text import printable
     from lotsizing.planning.explain import explanation_lines, lots_named
 
-    items, reading = reader.items(file), options.plan_options(reader)
+    items = reader.items(file)
     names = tuple(map(str, items.names))
     index = index_of(item, names)
     problem = _problem(items, item, index)
@@ -53,17 +52,15 @@ def explain(
     period = period if (t := index_of(period, labels)) is None else labels[t]
     outcome: Any
     if orders is None:
+        given = options.keywords_for(problem.given, how)
         with progress_line("solving") as progress:
-            given = {key: value for key, value in how.items() if value is not None}
             outcome = ls.solve(problem.given, progress=progress, **given)
         if outcome.cost is None:
             say(f"{outcome.status}: {outcome.message}")
             sys.exit(exit_for([outcome.status]))
-    elif options.is_one_problem(items):
-        outcome = ls.audit(problem.given, plan_in(orders, problem.given, reading))
     else:
-        (plans := PlanFile(orders, items.method_labels, reading)).check_catalogue(items.names)
-        outcome = ls.audit(problem.given, plans.lots_for(problem.items[0], is_alone=False))
+        options.warn_unused("with --orders nothing is solved", **how)
+        outcome = ls.audit(problem.given, _lots(orders, items, problem, reader))
     i, methods, _ = lots_named(problem, problem.lots_from(outcome), item, period, None)
     for j in methods:
         lot = ls.explain(outcome, item, period, problem.items[i].method_labels[j])
@@ -72,6 +69,17 @@ def explain(
         else:
             for line in explanation_lines(lot):
                 emit(printable(line), bold=not line.startswith(" "))
+
+
+def _lots(orders: str, items: "Items", problem: "Problem", reader: Reader) -> Any:
+    """The list's lots for the plant or the item. A catalogue's list has the others' too."""
+    from lotsizing.io.plans import PlanFile, plan_in
+
+    reading = options.plan_options(reader)
+    if options.is_one_problem(items):
+        return plan_in(orders, problem.given, reading)
+    (plans := PlanFile(orders, items.method_labels, reading)).check_catalogue(items.names)
+    return plans.lots_for(problem.items[0], is_alone=False)
 
 
 def _problem(items: "Items", item: str, index: int | None) -> "Problem":

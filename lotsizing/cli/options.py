@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from lotsizing.cli.reading import Reader
     from lotsizing.io.tables.items import Items
     from lotsizing.io.tables.options import TableOptions
+    from lotsizing.model.instance import Instance
+    from lotsizing.model.plant import Plant
     from lotsizing.model.problem import Problem
 
 _Command = Callable[..., Any]
@@ -61,6 +63,15 @@ def warn_unused(reason: str, **given: Any) -> None:
     for name, value in given.items():
         if value is not None:
             warnings.warn(f"--{name.replace('_', '-')} has no effect: {reason}", stacklevel=1)
+
+
+def keywords_for(given: "Instance | Plant", how: dict[str, Any]) -> dict[str, Any]:
+    """Those of the options for one solve that were given. An item has no use for some."""
+    from lotsizing.model.plant import Plant
+
+    if not isinstance(given, Plant):
+        warn_unused(_NO_SEARCH, gap=how["gap"], seed=how["seed"])
+    return {name: value for name, value in how.items() if value is not None}
 
 
 @dataclass(frozen=True)
