@@ -265,6 +265,17 @@ def test_a_heading_and_a_column_do_not_both_divide(kind, text, base):
     assert value == 0.02
 
 
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("routings", "item,resource,Hours per unit,base qty\npump,saw,2,100\n"),
+        ("bom", "parent,component,Qty per unit,base qty\npump,seal,2,100\n"),
+    ],
+)
+def test_a_number_for_one_unit_is_not_divided_by_a_base_without_a_word(kind, text):
+    assert "per unit' by 'base qty'; if it is for one piece" in read(**{kind: text}).said
+
+
 def test_a_speed_is_the_same_for_any_base_quantity():
     routings = "item,resource,Pieces per hour,base qty\npump,saw,40,100\n"
     assert _unit_times(read(routings=routings)) == [0.025]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lotsizing.io.tables.advice import Choice, column_option, ignore_option, settled_by
+from lotsizing.io.tables.advice import Choice, column_option, ignore_option, pasted, settled_by
 from lotsizing.io.tables.building.time_units import time_scales
 from lotsizing.io.tables.cells.grid import Grid
 from lotsizing.io.tables.options import BUCKETS
@@ -120,7 +120,7 @@ class Conversions:
                 raise _refusal(data, heading, problem, "per piece")
         if field == "holding_rate":
             return self._for_a_year(data, heading, per)
-        if per.pieces > 1 and field in _BASES:
+        if (per.pieces > 1 or per.is_for_pieces) and field in _BASES:
             self._check_one_base(data, heading, per.pieces)
         if odd := _unusable(field, per):
             whole = "piece" if field in _FOR_A_PIECE else "lot" if field in _FOR_A_LOT else "period"
@@ -137,11 +137,18 @@ class Conversions:
         return factor
 
     def _check_one_base(self, data: OrderedTable, heading: Heading, pieces: int) -> None:
-        """Refuse numbers that both their heading and another column would divide."""
+        """Refuse numbers that both their heading and another column would divide.
+
+        An ERP says "per unit" of a base quantity too, so that is only worth a warning.
+        """
         base = _BASES[str(heading.word)]
         for each in self._tables if base == "price_unit" else [data]:
             if (index := each.column(base)) is not None and (each.grid.numbers[index] > 1).any():
                 title = each.table.title(index)
+                if pieces == 1:
+                    remedy = f"if it is for one piece, give {pasted(ignore_option(title))}"
+                    data.table.origin.warn(f"divided {heading.text!r} by {title!r}; {remedy}")
+                    return
                 problem = f"is for {pieces:,} pieces, and {title!r} also says how many it is for"
                 by_heading = ignore_option(title), f"to divide by {pieces:,} only"
                 raise _refusal(data, heading, problem, "per piece", by_heading)

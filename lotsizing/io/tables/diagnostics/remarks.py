@@ -63,7 +63,7 @@ def report_blanks(data: OrderedTable, spared: Collection[str]) -> None:
         if lacking := [str(item) for item, records in groups if is_blank[records].all()]:
             grid.table.origin.warn(
                 f"{grid.table.title(index)!r} is blank for {counted(len(lacking), 'item')} "
-                f"({listed(lacking, 3)}), so there is no {name} there"
+                f"({listed(lacking, 3)}), so it is not set there"
             )
 
 
