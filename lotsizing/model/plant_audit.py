@@ -11,11 +11,12 @@ import numpy as np
 from lotsizing.model.audit import Draws, check_plan
 from lotsizing.model.checked import Checked, Violation
 from lotsizing.model.decimals import Floats, as_decimals
+from lotsizing.model.figures import quantity
 from lotsizing.model.instance import period_name
 from lotsizing.model.plan import ItemPlan, Load, PlantCosts, tidy_cost
 from lotsizing.model.plant import Plant, bill_of, labelled_item, routes_of
 from lotsizing.model.precision import TIME_ROUNDING, tolerance_of, without_rounding
-from lotsizing.model.text import listed, show
+from lotsizing.model.text import listed
 
 # 120 minutes as hours to 15 digits are 2 hours. To round there moves no cost by its tolerance.
 _SURE_DIGITS = 11
@@ -85,7 +86,7 @@ def _draws(plant: Plant, lots: Floats) -> list[Draws | None]:
         parents = bill.parent[lines][np.argsort(-amounts, kind="stable")[: (amounts > 0).sum()]]
         names = [str(plant.items[parent].name) for parent in dict.fromkeys(parents.tolist())]
         return (
-            f"{listed(names, _MOST_NAMED)} take{'s' * (len(names) == 1)} {show(amounts.sum(), 7)} "
+            f"{listed(names, _MOST_NAMED)} take{'s' * (len(names) == 1)} {quantity(amounts.sum())} "
             f"in {period_name(plant.items[i], t)}"
         )
 
@@ -142,7 +143,7 @@ def _load(
             t + 1,
             amount,
             None,
-            f"{name}, {period_name(labelled_item(plant), t)}: the load is {show(amount, 7)} "
+            f"{name}, {period_name(labelled_item(plant), t)}: the load is {quantity(amount)} "
             f"beyond {limit}",
             resource=name,
         )

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, islice
@@ -26,6 +26,7 @@ from lotsizing.model.exact import (
     round_up,
 )
 from lotsizing.model.fields import ITEM_SERIES, METHOD_SERIES
+from lotsizing.model.figures import quantity
 from lotsizing.model.instance import (
     Instance,
     has_fixed_lots,
@@ -34,7 +35,7 @@ from lotsizing.model.instance import (
     precision_of,
 )
 from lotsizing.model.precision import RELATIVE_TOLERANCE
-from lotsizing.model.text import counted, listed, show
+from lotsizing.model.text import counted, listed
 
 _WORK_BUDGET = 50_000  # sets of methods and intervals, beyond a steady allowance for each period
 _WORK_A_PERIOD = 200
@@ -175,7 +176,9 @@ def _followed(instance: Instance, has_time: Callable[[], bool], horizon: int) ->
 def explain(instance: Instance, shortfall: Shortfall, has_time: Callable[[], bool]) -> str:
     """The period, the amount and the limits in the way, in a planner's words."""
     t, is_last = shortfall.t, shortfall.t == instance.n_periods - 1
-    amount = "at least " * (not shortfall.is_exact) + show(shortfall.amount, 10)
+    amount = quantity(shortfall.amount, ROUND_CEILING)
+    if not shortfall.is_exact:
+        amount = f"at least {quantity(shortfall.amount, ROUND_FLOOR)}"
     opening = f"{period_name(instance, t)} cannot be served"
     if shortfall.is_overload:
         return f"{opening}: the fixed lots take {amount} more time than the capacity"
@@ -212,8 +215,8 @@ def explain(instance: Instance, shortfall: Shortfall, has_time: Callable[[], boo
 
 
 def _rounded_up(amount: Fraction) -> float:
-    """An amount to ten digits, or to a whole number if it is longer, that is still enough."""
-    context = Context(prec=max(10, len(str(int(amount)))), rounding=ROUND_CEILING)
+    """An amount as it is shown, to two decimals or four digits, that is still enough."""
+    context = Context(prec=max(4, len(str(int(amount))) + 2), rounding=ROUND_CEILING)
     return float(context.divide(amount.numerator, amount.denominator))
 
 
@@ -229,7 +232,7 @@ def _too_soon(
         first, initial_stock=instance.initial_stock + lacking
     )
     where = "initial_stock or receipts" if has_room else "receipts, each as it is needed"
-    remedies = [f"{show(lacking)} more in {where}", "a shorter lead_time"]
+    remedies = [f"{quantity(lacking)} more in {where}", "a shorter lead_time"]
     # The oldest demand that is not met must wait for the first arrival.
     may_wait = instance.backlog_cost is not None
     patience = min(first - t + instance.backlog_periods * may_wait, first)
@@ -242,8 +245,8 @@ def _too_soon(
     is_ever = first < instance.n_periods
     when = f"before {period_name(instance, first)}" if is_ever else "by the last period"
     return (
-        f"{period_name(instance, t)} is {show(shortfall.amount, 10)} short, and nothing started "
-        f"can arrive {when}. To last until then takes {', or '.join(remedies)}"
+        f"{period_name(instance, t)} is {quantity(shortfall.amount, ROUND_CEILING)} short, and "
+        f"nothing started can arrive {when}. To last until then takes {', or '.join(remedies)}"
     )
 
 

@@ -7,8 +7,9 @@ dear to hold. Our bounds are of the plans within (U), so it refutes none of them
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.figures import quantity
 from lotsizing.model.plant import Plant, bill_of, most_output_of, routes_of
-from lotsizing.model.text import listed, show
+from lotsizing.model.text import listed
 
 _NOISE = 1e-9  # of U
 _MOST_NAMED = 3
@@ -32,7 +33,7 @@ def overproduction(plant: Plant | None, lots: Floats) -> str | None:
         return None
     most = most_output_of(plant)
     words = [
-        f"{plant.items[i].name} ({show(made[i], 7)}, against {show(most[i], 7)})" for i in parents
+        f"{plant.items[i].name} ({quantity(made[i])}, against {quantity(most[i])})" for i in parents
     ]
     return (
         f"it makes more than can be needed of {listed(words, _MOST_NAMED)}, "

@@ -202,10 +202,10 @@ def test_the_papers_tables_decline(paper, direction, field, value):
         direction(paper.replace(**{field: value}))
 
 
-@pytest.mark.parametrize(("need", "shown"), [(1234567.891234, 1234567.892), (100 / 3, 33.33333334)])
+@pytest.mark.parametrize(("need", "shown"), [(1234567.891234, 1234567.9), (100 / 3, 33.34)])
 def test_the_stock_that_is_said_to_last_is_enough(need, shown):
     instance = ls.Instance(demand=[need, 0, 5], lead_time=1)
-    assert f"takes {shown} {MORE}" in ls.solve(instance).message
+    assert f"takes {shown:,} {MORE}" in ls.solve(instance).message
     assert ls.solve(instance.replace(initial_stock=shown)).status == "optimal"
 
 

@@ -56,13 +56,16 @@ OPTIMA = {
     ),
 }
 NO_PLAN = {
-    "a millionth": (A_MILLIONTH_OVER | {"setup_cost": 1}, "1e-06 short"),
+    "a millionth": (A_MILLIONTH_OVER | {"setup_cost": 1}, "0.000001 short"),
     "a millionth before a third": (
         A_MILLIONTH_OVER | {"demand": [*A_MILLIONTH_OVER["demand"], 1 / 3]},
-        "1e-06 short",
+        "0.000001 short",
     ),
     "one unit": (ONE_OVER, "is 1 short"),
-    "a trace after a full period": ({"demand": [9e9, 1e-6], "capacity": [9e9, 0]}, "1e-06 short"),
+    "a trace after a full period": (
+        {"demand": [9e9, 1e-6], "capacity": [9e9, 0]},
+        "0.000001 short",
+    ),
     "an ending stock that does not fit, after a vast demand that might have waited": (
         VAST_BUT_MET
         | {"demand": [1e16, 0], "capacity": [9e9, 0], "safety_stock": [0, 2e9]}
@@ -72,14 +75,14 @@ NO_PLAN = {
     "a floor that rises past an earlier limit, while nothing moves": (
         {"demand": [1e9, 0, 1 / 3], "capacity": [2e9, 0, 1], "setup_cost": 1}
         | {"max_stock": [1, 2, 2], "safety_stock": [0, 1.00000001, 0]},
-        "1e-08",
+        "0.00000001",
     ),
     "time for a lot": (LONG_TIME | {"demand": [1.00000001]}, "capacity is in the way"),
     "time for a least lot": (LONG_TIME | {"demand": [1], "min_lot": 1.00000001}, "is 1 short"),
     "time for a pack": (LONG_TIME | {"demand": [1], "lot_multiple": 1.00000001}, "is 1 short"),
     "time for a pack, beside a third": (
         LONG_TIME | {"demand": [1 / 3], "lot_multiple": 1.00000001},
-        "0.3333333333 short",
+        "0.3334 short",
     ),
 }
 

@@ -80,7 +80,7 @@ FITS = {
 }
 # Each misses by more than its doubt.
 MISSES = {
-    "thirteen digits": ({"demand": [1.000000000001], "capacity": 1}, "1e-12 short"),
+    "thirteen digits": ({"demand": [1.000000000001], "capacity": 1}, "0.000000000001 short"),
     "a minute to 13 digits": ({"demand": [480], "capacity": 8, "unit_time": 0.01666666666667}, ""),
     "one unit too many": ({"demand": [481], "capacity": 8, "unit_time": MINUTE}, "is 1 short"),
     "a fourth third": ({"demand": [THIRD] * 4, "initial_stock": 100, "capacity": 0}, "period 4"),

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
+from lotsizing.model.figures import quantity
 from lotsizing.model.instance import (
     Instance,
     by_arrival,
@@ -19,7 +20,7 @@ from lotsizing.model.instance import (
     period_name,
 )
 from lotsizing.model.plant import Plant, bill_of, labelled_item, routes_of
-from lotsizing.model.text import listed, show
+from lotsizing.model.text import listed
 
 _NOISE = 1e-11  # of the amounts that were added up, at every level
 _MOST_NAMED = 5
@@ -149,9 +150,9 @@ def _words(plant: Plant, needs: dict[int, _Need], i: int, t: int) -> str:
             break
         path, due = [*path, draw.parent], int(draw.due[due])
     need, (name, *above) = needs[i], (str(plant.items[k].name) for k in path)
-    lack = f"{show(need.net[t] - need.supply[t], 7)} short"
+    lack = f"{quantity(need.net[t] - need.supply[t])} short"
     if need.supply[t]:
-        lack += f", as at most {show(need.supply[t], 7)} can arrive by {period(t)}"
+        lack += f", as at most {quantity(need.supply[t])} can arrive by {period(t)}"
     elif need.supply[-1]:
         lack += f", and cannot arrive before {period(int((need.supply > 0).argmax()))}"
     else:
