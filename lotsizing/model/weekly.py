@@ -54,7 +54,8 @@ class Shortage(NamedTuple):
     """What cannot be had in the period `due`. `met` is None if that is past the horizon.
 
     `kind` is "demand", "safety_stock" or "ending_stock" for what is late. It is "max_stock",
-    "capacity" or "component" for what no later date can mend.
+    "capacity" or "component" for what no later date can mend. `resource` is the one that lacks
+    time, if that is the `cause`.
     """
 
     item: str | None
@@ -74,7 +75,7 @@ class Shortage(NamedTuple):
             "safety_stock": f"up to {size} under the safety stock from {due} {until}",
             "ending_stock": f"{size} under the ending stock",
             "max_stock": f"up to {size} above max_stock from {due} {until}",
-            "capacity": f"{size} more time is needed in {due}",
+            "capacity": f"{size} short of time in {due}",
             "component": f"{size} more is needed in {due}",
         }
         return ": ".join(filter(None, [self.item or self.resource, words[self.kind], self.cause]))

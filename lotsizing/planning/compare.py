@@ -150,10 +150,12 @@ def _better(own: _Outcome, other: _Outcome) -> _Outcome:
     if any(is_cheaper(ours[kind], amount) for kind, amount in theirs.items()):
         return own
     # With other shortages it is a plan of another problem, of which nothing is proven.
-    is_same = {x._replace(cause="") for x in own.shortages} == {
-        x._replace(cause="") for x in tried.shortages
-    }
+    is_same = set(map(_without_cause, own.shortages)) == set(map(_without_cause, tried.shortages))
     return replace(tried, bound=own.bound if is_same else 0.0, is_given=False)
+
+
+def _without_cause(shortage: Shortage) -> Shortage:
+    return shortage._replace(cause="", resource=None if shortage.item else shortage.resource)
 
 
 def _lacks(outcome: _Outcome) -> dict[str, float]:
@@ -179,7 +181,7 @@ def _row(name: str, outcome: _Outcome, base: _Outcome) -> Scenario:
     late = {x.item for x in outcome.shortages if x.kind == "demand"}
     items = [x for x in checked.items if x.plan.instance.name in late or x.plan.backlog.any()]
     faults = [x.message for x in checked.violations]
-    faults += [str(x._replace(cause="")) for x in outcome.shortages if x.kind != "demand"]
+    faults += [str(_without_cause(x)) for x in outcome.shortages if x.kind != "demand"]
     is_other, lacks = outcome is not base, _lacks(outcome)
     closing = math.fsum(x.plan.stock[-1] for x in checked.items)
     return Scenario(

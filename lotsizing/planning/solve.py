@@ -8,6 +8,8 @@ from typing import NamedTuple
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import MAX_NUMBER
+from lotsizing.model.plant import routes_of
+from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.problem import Problem
 from lotsizing.model.result import Result, Status
 from lotsizing.model.text import counted
@@ -122,6 +124,9 @@ def result_of(draft: Draft, run: Run) -> Result:
         result = replace(result, changes=changes(draft.problem, lots, draft.previous))
     if not (late and late.shortages):
         return result
+    if isinstance(result, PlantResult):  # the loads would seem to fit a capacity that was raised
+        pairs = zip(result.resources, routes_of(late.stated.as_plant).capacity, strict=True)
+        result = replace(result, resources=tuple(replace(x, capacity=row) for x, row in pairs))
     proof = "is not proven to be the least" if late.gap else "is proven to be the least"
     if 0 < late.gap < 1:
         proof = f"is proven to be within {math.ceil(1000 * late.gap) / 10:g}% of the least"
@@ -132,5 +137,5 @@ def result_of(draft: Draft, run: Run) -> Result:
         message="; ".join(filter(None, words)),
         shortages=late.shortages,
         is_least_late=not late.gap,
-        _stated_items=late.stated_items,
+        _stated_items=late.stated.items,
     )

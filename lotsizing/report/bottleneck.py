@@ -1,7 +1,6 @@
 """Which of a plant's resources hold its plan back."""
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from lotsizing.model.plant_result import PlantResult
 
 _FULL = 0.99  # of the capacity, since whole lots seldom fill it exactly
 _NOISE = 1e-6  # of the plan's cost
-_TRACE = 1e-10  # of a capacity
 
 
 def overloads_of(result: PlantResult) -> dict[str, Floats]:
@@ -22,16 +20,6 @@ def overloads_of(result: PlantResult) -> dict[str, Floats]:
         if each.resource and each.kind == "capacity":
             times[each.resource][periods[each.due]] = each.quantity
     return dict(times)
-
-
-def with_stated_capacity(result: PlantResult) -> PlantResult:
-    """A short plan is made with that time added, and would seem to fit its resources."""
-    added, loads = overloads_of(result), []
-    for load in result.resources:
-        left = load.capacity - added.get(load.name, 0)
-        # A shortage is rounded, which would leave a trace of time in a period that is closed.
-        loads.append(replace(load, capacity=np.where(left > _TRACE * load.capacity, left, 0.0)))
-    return replace(result, resources=tuple(loads))
 
 
 def is_full(load: Load) -> Numbers:
@@ -51,9 +39,9 @@ def worth(result: PlantResult, load: Load) -> float:
     return total if total > _NOISE * (result.cost or 0.0) else 0.0
 
 
-def shortages_caused(result: PlantResult) -> Counter[str]:
-    """The count by resource. Late demand names its resource only in the words of its cause."""
-    return Counter(x.resource or x.cause.rpartition(" has no time ")[0] for x in result.shortages)
+def shortages_caused(result: PlantResult) -> Counter[str | None]:
+    """The count by resource."""
+    return Counter(each.resource for each in result.shortages)
 
 
 def ranked(result: PlantResult) -> list[int]:

@@ -9,7 +9,7 @@ from lotsizing.model.faults import InvalidInput
 from lotsizing.model.plant import routes_of
 from lotsizing.model.plant_result import PlantResult
 from lotsizing.model.text import printable
-from lotsizing.report.bottleneck import ranked, with_stated_capacity
+from lotsizing.report.bottleneck import ranked
 from lotsizing.report.drawing import INK, SAFETY, SETUP, SHORT, USED, bars, finish, steps
 
 _MOST_RESOURCES = 12
@@ -25,7 +25,7 @@ def _drawers(result: PlantResult, k: int) -> list[Any]:
 
 def load_panels(figure: Any, result: PlantResult) -> list[Any]:
     """The axes of each resource that a page has room for."""
-    chosen = sorted(ranked(with_stated_capacity(result))[:_MOST_RESOURCES])
+    chosen = sorted(ranked(result)[:_MOST_RESOURCES])
     columns = 1 if len(chosen) <= _MOST_IN_ONE_COLUMN else 2
     rows = -(-len(chosen) // columns)
     figure.set_layout_engine("constrained")
@@ -43,7 +43,6 @@ def load_panels(figure: Any, result: PlantResult) -> list[Any]:
 
 def draw_loads(result: PlantResult, panels: Sequence[Any]) -> list[Any]:
     """Draw each load, and then its price. With too few panels for all, the busiest are drawn."""
-    result = with_stated_capacity(result)
     most, order = 2 * len(result.resources), ranked(result)
     if not 1 <= len(panels) <= most:
         raise InvalidInput(f"this plant is drawn on 1 to {most} axes, not {len(panels)}")

@@ -86,6 +86,16 @@ def test_what_no_later_date_can_mend_is_raised_by_just_enough():
     assert result.cost == 0.5
 
 
+def test_a_load_stands_against_the_stated_capacity_and_late_demand_names_its_resource():
+    item = {"demand": [0, 0, 100], "fixed_lot": [40, 0, None], "resource": "press"}
+    result = ls.solve(ls.Plant([item], [ls.Resource("press", 30)]), allow_late=True)
+    assert result.resources[0].capacity.tolist() == [30, 30, 30]
+    assert [(x.item, x.resource, x.kind, x.quantity) for x in result.shortages] == [
+        (None, "press", "capacity", 10),
+        ("1", "press", "demand", 30),
+    ]
+
+
 def test_a_component_is_used_up_rather_than_listed_as_too_much():
     pump = {"name": "pump", "demand": [0, 6], "holding_cost": 1, "components": {"seal": 1}}
     seal = {"name": "seal", "demand": [0, 0], "initial_stock": 6, "max_stock": 2}

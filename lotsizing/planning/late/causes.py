@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from enum import IntEnum
-from functools import cached_property, partial
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,29 +30,34 @@ class _Kind(IntEnum):
     LEAD_TIME = 4
 
 
+class Cause(NamedTuple):
+    """The words for it, and the resource if that is what stands in the way."""
+
+    words: str
+    resource: str | None = None
+
+
 class Causes:
     """Each item is blocked in each period by its surest obstacle, or by that of a component."""
 
     def __init__(self, problem: Problem, checked: Checked) -> None:
         self._problem, self._checked = problem, checked
 
-    def of_item(self, i: int) -> Callable[[int], str]:
-        """The words for why no more of it arrives by a period."""
-        return partial(self._words, i)
-
-    def _words(self, i: int, t: int) -> str:
+    def of_item(self, i: int, t: int) -> Cause:
+        """Why no more of it arrives by a period."""
         kind, culprit, resource = self._obstacles[i][:, t].tolist()
         item = self._problem.items[culprit]
         subject = "it" if culprit == i else str(item.name)
         if kind == _Kind.LEAD_TIME:
-            return f"{subject} has a lead time of {counted(int(item.lead_times.min()), 'period')}"
+            lead = counted(int(item.lead_times.min()), "period")
+            return Cause(f"{subject} has a lead time of {lead}")
         if kind == _Kind.FIXED:
-            return f"the lots of {item.name if culprit != i else 'the item'} are fixed until then"
+            owner = "the item" if culprit == i else subject
+            return Cause(f"the lots of {owner} are fixed until then")
         if kind == _Kind.RESOURCE and self._problem.plant:
-            return (
-                f"{self._problem.plant.resources[resource].name} has no time for more of {subject}"
-            )
-        return f"{subject} is held back by {_limits(item) or 'what the other items take'}"
+            name = self._problem.plant.resources[resource].name
+            return Cause(f"{name} has no time for more of {subject}", name)
+        return Cause(f"{subject} is held back by {_limits(item) or 'what the other items take'}")
 
     @cached_property
     def _obstacles(self) -> dict[int, Numbers]:

@@ -1,14 +1,12 @@
 """The least lateness that can be found, as a problem that has a plan."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from lotsizing.model.checked import Checked
 from lotsizing.model.decimals import Floats
-from lotsizing.model.instance import Instance
 from lotsizing.model.problem import Problem
 from lotsizing.model.result import Status, is_cheaper
 from lotsizing.model.weekly import Shortages
@@ -22,6 +20,7 @@ from lotsizing.solvers.solve import unaudited
 _SHARE = 0.3  # of the budget that is left
 _GAP = 1e-3
 _LEAST_GAIN = 0.01
+_NO_PLAN = "no plan was found in time"
 _FIRST_PLAN_SECONDS, _SECONDS_A_LOT = 1.0, 6e-5
 
 
@@ -33,7 +32,7 @@ class Lateness(NamedTuple):
     shortages: Shortages
     gap: float  # the share of the lateness that another plan might save
     is_interrupted: bool
-    stated_items: Sequence[Instance]
+    stated: Problem
 
 
 def least_seconds(problem: Problem) -> float:
@@ -43,12 +42,12 @@ def least_seconds(problem: Problem) -> float:
     )
 
 
-def least_lateness(run: Run, problem: Problem, previous: Floats | None) -> Lateness:
+def least_lateness(run: Run, stated: Problem, previous: Floats | None) -> Lateness:
     """The problem, relaxed for the least late plan that is found.
 
     The previous lots' own lateness stands, unless a plan has less.
     """
-    problem, overloads = with_time_for_fixed_lots(problem)
+    problem, overloads = with_time_for_fixed_lots(stated)
     lax, start, plans = elastic(problem), None, list[Checked]()
     if previous is not None:
         is_free = problem.series("fixed_lot") == math.inf
@@ -77,6 +76,6 @@ def least_lateness(run: Run, problem: Problem, previous: Floats | None) -> Laten
             gap = 1 - bound / best.cost
     relaxed, late = relaxed_for(problem, lots)
     if not plans:
-        late = [(t, row._replace(cause="no plan was found in time")) for t, row in late]
+        late = [(t, row._replace(resource=None, cause=_NO_PLAN)) for t, row in late]
     shortages = Shortages(row for _, row in sorted(overloads + late, key=lambda each: each[0]))
-    return Lateness(relaxed, lots, shortages, gap, claim.interrupted, problem.items)
+    return Lateness(relaxed, lots, shortages, gap, claim.interrupted, stated)

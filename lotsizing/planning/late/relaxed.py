@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from decimal import Decimal
+from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -15,7 +16,7 @@ from lotsizing.model.precision import RELATIVE_TOLERANCE, tolerance_of
 from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.weekly import Shortage
 from lotsizing.planning.late.amounts import Amounts, amounts_of, by_period, least_from_then_on
-from lotsizing.planning.late.causes import Causes
+from lotsizing.planning.late.causes import Cause, Causes
 from lotsizing.solvers.fixed_lots import own_time_left, time_left_on
 
 _DIGITS = 12  # of an item's flows, to which a lack of long numbers is rounded up
@@ -64,7 +65,7 @@ def relaxed_for(
     items, found = list(problem.items), _Dated()
     for i, own in enumerate(amounts_of(problem, lots)):
         if (own.item.name if problem.plant else None) in broken:
-            relaxing = _Relaxing(own, problem.given.period_labels, causes.of_item(i))
+            relaxing = _Relaxing(own, problem.given.period_labels, partial(causes.of_item, i))
             relaxing.relax(only_dates=only_dates)
             items[i] = items[i].replace(**relaxing.changes)
             found += relaxing.shortages
@@ -74,7 +75,9 @@ def relaxed_for(
 class _Relaxing:
     """The changes to one item. Its parents' lots come first, then its demand, then its stock."""
 
-    def __init__(self, own: Amounts, labels: tuple[str, ...], cause: Callable[[int], str]) -> None:
+    def __init__(
+        self, own: Amounts, labels: tuple[str, ...], cause: Callable[[int], Cause]
+    ) -> None:
         self.changes: dict[str, Any] = {}
         self.shortages = _Dated()
         self._own, self._item, self._labels, self._cause = own, own.item, labels, cause
@@ -99,9 +102,9 @@ class _Relaxing:
         noise = Decimal(RELATIVE_TOLERANCE * size)
         return np.array([max(math.ceil((x - noise) / step), 0) * step for x in amounts])
 
-    def _add(self, kind: str, t: int, met: int | None, quantity: Any, cause: str) -> None:
+    def _add(self, kind: str, t: int, met: int | None, quantity: Any, cause: Cause) -> None:
         when = self._labels[t], None if met in (None, len(self._labels)) else self._labels[met or 0]
-        row = Shortage(self._item.name, None, kind, *when, cause, float(quantity))
+        row = Shortage(self._item.name, cause.resource, kind, *when, cause.words, float(quantity))
         self.shortages.append((t, row))
 
     def _with_receipts(self, supply: Numbers) -> Numbers:
@@ -109,7 +112,9 @@ class _Relaxing:
         if added[-1]:
             self.changes["receipts"] = by_period(as_decimals(self._item.receipts).cumsum() + added)
         for t in np.flatnonzero(amounts := by_period(added)).tolist():
-            self._add("component", t, None, amounts[t], f"fixed lots take it, but {self._cause(t)}")
+            words, resource = self._cause(t)
+            cause = Cause(f"fixed lots take it, but {words}", resource)
+            self._add("component", t, None, amounts[t], cause)
         return supply + added
 
     def _with_later_demand(self, supply: Numbers) -> Numbers:
@@ -146,7 +151,7 @@ class _Relaxing:
         excess = self._lack(stock - most)
         self.changes["max_stock"] = (most + excess).astype(np.float64)
         for first, stop in _runs(excess):
-            cause = "stock, receipts and fixed lots are more than is used by then"
+            cause = Cause("stock, receipts and fixed lots are more than is used by then")
             self._add("max_stock", first, stop, excess[first:stop].max(), cause)
 
 

@@ -19,7 +19,6 @@ from lotsizing.model.problem import Problem, problem_of
 from lotsizing.model.result import Result, Status, is_cheaper
 from lotsizing.model.weekly import Change, Shortage
 from lotsizing.planning.rules import lot_for_lot
-from lotsizing.report.bottleneck import with_stated_capacity
 
 MOST_ITEMS = 5_000
 
@@ -92,7 +91,7 @@ class Digest:
             self.changes += result.changes
         remarks: list[Remark] = [*result.shortages, *receipts, *(result.changes or ())]
         if isinstance(result, PlantResult):
-            self._add_plant(with_stated_capacity(result), remarks)
+            self._add_plant(result, remarks)
             return
         name = result.name or str(self.n_items + 1)
         if result.plan is None or result.cost_breakdown is None:
