@@ -110,6 +110,12 @@ def test_an_overload_by_fixed_lots_is_named_with_all_the_time_that_a_plan_lacks(
     result = ls.solve(ls.Plant([item], [ls.Resource("press", 45)]), name)
     assert "fixed lots alone do not fit: press, period 2" in result.message
     assert [(x.due, x.quantity) for x in result.shortages] == [("2", 5), ("3", 2), ("4", 15)]
+    assert result.solver == name
+
+
+def test_an_overload_of_an_item_in_a_plant_is_named_even_with_no_time():
+    plant = ls.Plant([{"demand": [5], "fixed_lot": 9, "capacity": 7}])
+    assert "capacity is exceeded by 2" in ls.solve(plant, time_limit=0).message
 
 
 def test_the_export_has_them(tmp_path):

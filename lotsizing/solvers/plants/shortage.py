@@ -48,10 +48,10 @@ def explain(plant: Plant, run: Run, solve: Callable[[Plant], PlantResult]) -> st
     """The item or the resources at fault; None if it could not be shown that any is."""
     fixed = problem_of(plant).fixed_lots
     broken = check_plant(plant, fixed).violations if fixed.any() else ()
-    overloads = [each.message for each in broken if each.resource]
     # Time for the fixed lots may not be enough for a plan, so the whole lack is still looked for.
     reason = _reason(plant, run, solve)
-    if not overloads:
+    equations = ["(P)"] if reason else ["(P)", "(5)"]  # a reason names an item's own capacity
+    if not (overloads := [each.message for each in broken if each.equation in equations]):
         return reason
     return f"{reason or 'no plan exists'}. The fixed lots alone do not fit: {first_of(overloads)}"
 

@@ -39,7 +39,7 @@ def claim_of(solver: str, plant: Plant, run: Run, start: Floats | None = None) -
     claim = _confirmed(plant, claim, run, solver)
     if not (claim.is_confirmed or claim.interrupted) and solver == "auto" and run.has_time():
         return claim_of("decomposition", plant, run, start)
-    return claim
+    return replace(claim, solver=claim.solver or solver)
 
 
 def _confirmed(plant: Plant, claim: Claim, run: Run, solver: str) -> Claim:
