@@ -41,7 +41,7 @@ def explain(
     import lotsizing as ls
     from lotsizing.io.resaved import index_of
     from lotsizing.model.text import printable
-    from lotsizing.planning.explain import explanation_lines, lots_named
+    from lotsizing.planning.explain import explanation_lines, lots_named, period_index
 
     items = reader.items(file)
     names = tuple(map(str, items.names))
@@ -49,7 +49,7 @@ def explain(
     problem = _problem(items, item, index)
     labels = problem.given.period_labels
     item = item if index is None else names[index]
-    period = period if (t := index_of(period, labels)) is None else labels[t]
+    period = labels[period_index(period, labels) if (t := index_of(period, labels)) is None else t]
     outcome: Any
     if orders is None:
         given = options.keywords_for(problem.given, how)

@@ -165,9 +165,7 @@ def lots_named(
     is_alone = len(names) == 1 and None in (item, problem.items[0].name)
     if not (is_alone or item in names):
         raise InvalidInput(f"there is no item {item!r}; {suggestion(str(item), names, most=10)}")
-    if period not in labels:
-        raise InvalidInput(f"there is no period {period!r}; they are {labels[0]} to {labels[-1]}")
-    i, t = 0 if is_alone else names.index(str(item)), labels.index(period)
+    i, t = 0 if is_alone else names.index(str(item)), period_index(period, labels)
     known, lots = problem.items[i].method_labels, problem.by_item(all_lots)[i]
     if method not in (None, *known):
         raise InvalidInput(f"there is no method {method!r}; {suggestion(str(method), known)}")
@@ -177,6 +175,13 @@ def lots_named(
         others = f"its lots start in {listed(starts, 20)}" if starts else "it has none at all"
         raise InvalidInput(f"no lot of {item or 'the item'} starts in {period}; {others}")
     return i, np.flatnonzero(lots[:, t]).tolist(), t
+
+
+def period_index(period: str, labels: tuple[str, ...]) -> int:
+    """Raises InvalidInput if it is none of the labels."""
+    if period not in labels:
+        raise InvalidInput(f"there is no period {period!r}; they are {labels[0]} to {labels[-1]}")
+    return labels.index(period)
 
 
 def _limits(problem: Problem, checked: Checked, i: int, j: int, t: int) -> list[str]:
