@@ -7,7 +7,7 @@ from statistics import median
 import lotsizing as ls
 from lotsizing.study.plant_generator import generate_plant
 from tests.benchmarks.table import head, row
-from tests.support.browser import NO_BROWSER, chromium, chromium_path, watch
+from tests.support.browser import launched, no_browser, path_of, watch
 
 # On the page's clock, which starts with the opening: a search, then that item's chart on screen.
 _USE = """async (name) => {
@@ -32,8 +32,8 @@ def seconds_to_use(browser, path, name):
 
 
 def page(_):
-    if not chromium_path():
-        print(f"\npage: {NO_BROWSER}")
+    if not path_of("chromium"):
+        print(f"\npage: {no_browser('chromium')}")
         return
     head("the page, 52 weeks", "MB", "seconds to write", "seconds to an item's chart, of 5")
     path = Path("plan.html")
@@ -45,7 +45,7 @@ def page(_):
         began = time.perf_counter()
         ls.write(result, path)
         writing = time.perf_counter() - began
-        with chromium() as browser:
+        with launched("chromium") as browser:
             times = [seconds_to_use(browser, path, plant.items[-1].name) for _ in range(5)]
         row(
             f"a plant of {count:,} items" + " with a bill" * has_bill,

@@ -14,7 +14,6 @@ from lotsizing.cli.render import print_result
 from lotsizing.model.problem import problem_of
 from lotsizing.planning.rules import lot_for_lot
 from tests.page.test_content import words
-from tests.support.browser import NO_BROWSER, chromium, chromium_path, watch
 
 STOPS = [
     {"resource": "saw", "setup_time": 2},
@@ -162,17 +161,3 @@ def test_lot_for_lot_buys_what_its_components_make_dearer():
         frame, tube = {"demand": [3], "methods": methods}, {"name": "tube", "demand": [0]}
         plant = ls.Plant([frame, tube | {"unit_cost": price}])
         assert lot_for_lot(problem_of(plant)).tolist() == lots
-
-
-@pytest.mark.skipif(not chromium_path(), reason=NO_BROWSER)
-def test_a_component_opens_to_its_gross_requirement(result):
-    ls.write(result, "plan.html")
-    with chromium() as browser:
-        tab = browser.new_page()
-        seen = watch(tab)
-        tab.goto(Path("plan.html").resolve().as_uri() + "#item-1")
-        tab.click("#item-1 .numbers summary")
-        text = " ".join(tab.inner_text("#item-1 .numbers table").split())
-    assert "own demand drawn by parents gross requirement production receipts stock" in text
-    assert "3 1 12 13 – – 2" in text
-    assert seen == []

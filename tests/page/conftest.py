@@ -1,18 +1,18 @@
-"""One tab of a real Chromium for all the tests. Each also fails on a request, error or dialog."""
+"""One tab of each real browser for all the tests. Each also fails on a request, error or dialog."""
 
 from pathlib import Path
 
 import pytest
 
 import lotsizing as ls
-from tests.support.browser import NO_BROWSER, chromium, chromium_path, watch
+from tests.support.browser import BROWSERS, launched, no_browser, path_of, watch
 
 
-@pytest.fixture(scope="module")
-def watched_tab():
-    if not chromium_path():
-        pytest.skip(NO_BROWSER)
-    with chromium() as browser:
+@pytest.fixture(scope="module", params=BROWSERS)
+def watched_tab(request):
+    if not path_of(request.param):
+        pytest.skip(no_browser(request.param))
+    with launched(request.param) as browser:
         tab = browser.new_context(offline=True).new_page()
         tab.set_default_timeout(15_000)
         yield tab, watch(tab)

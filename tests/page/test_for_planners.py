@@ -1,19 +1,19 @@
-"""A planner's week in a real Chromium: what to start, what loads what, and what is amiss."""
+"""A planner's week in real browsers: what to start, what loads what, and what is amiss."""
 
 import json
-import re
-import zlib
 from dataclasses import replace
 from functools import cache
+from io import BytesIO
 
 import numpy as np
 import pytest
+from pypdf import PdfReader
 
 import lotsizing as ls
 from lotsizing.model.problem import problem_of
 from lotsizing.planning.rules import lot_for_lot
 from lotsizing.report.page import by_period
-from tests.support.browser import cells, columns, listed_items
+from tests.support.browser import cells, columns, go, listed_items, sideways_scroll
 
 WEEKS = ["W1", "W2", "W3", "W4"]
 
@@ -78,15 +78,9 @@ def figures(tab, holder):
 def printed(tab, marked):
     """The text that is printed, and for each sheet whether it has the text of `marked`."""
     tab.add_style_tag(content=f"{marked} {{ color: #f0f !important }}")
-    tab.evaluate("addEventListener('beforeprint', () => text = document.body.innerText)")
-    tab.emulate_media(media="print")
-    pdf = tab.pdf()
-    tab.emulate_media(media="null")
-    sheets = [
-        re.search(rb"\n%s 0 obj.*?stream\n(.*?)\nendstream" % number, pdf, re.DOTALL)[1]
-        for number in re.findall(rb"/Contents (\d+) 0 R", pdf)
-    ]
-    return tab.evaluate("text"), [b"1 0 1 rg" in zlib.decompress(sheet) for sheet in sheets]
+    sheets = PdfReader(BytesIO(tab.pdf())).pages
+    text = " ".join(word for sheet in sheets for word in sheet.extract_text().split())
+    return text, [b"1 0 1 rg" in sheet.get_contents().get_data() for sheet in sheets]
 
 
 def test_a_periods_orders_stand_under_their_resource_or_supplier(show):
@@ -161,11 +155,29 @@ def test_links_lead_through_the_bill_and_back_returns(show):
         "wheel",
         "Parents cart (4)",
     )
-    tab.go_back()
+    go(tab, -1)
     assert (listed_items(tab), tab.input_value("#search")) == (["cart"], "cart")
     assert link.bounding_box()["y"] == pytest.approx(place["y"], abs=2)
-    tab.go_forward()
+    go(tab, 1)
     assert tab.locator("#item-2 .bill").is_visible()
+
+
+def test_a_link_to_a_component_opens_it_to_its_gross_requirement(show):
+    frame = {"name": "frame", "demand": [0, 10], "components": {"tube": 3}}
+    tube = {"name": "tube", "demand": [5, 1], "initial_stock": 12, "receipts": [0, 3]}
+    tab = show(planned(ls.Plant([frame, tube])))
+    address = tab.url
+    tab.goto("about:blank")
+    tab.goto(f"{address}#item-1")
+    table = figures(tab, "#item-1")
+    assert list(table.items())[1:] == [
+        ("own demand", ["5", "1"]),
+        ("drawn by parents", ["–", "30"]),
+        ("gross requirement", ["5", "31"]),
+        ("production", ["–", "21"]),
+        ("receipts", ["–", "3"]),
+        ("stock", ["7", "0"]),
+    ]
 
 
 def test_back_returns_to_the_list_that_an_item_was_opened_from(show):
@@ -173,12 +185,12 @@ def test_back_returns_to_the_list_that_an_item_was_opened_from(show):
     url, link = tab.url, tab.locator("#attention a").first
     link.click()
     assert link.bounding_box()["y"] < 0
-    tab.go_back()
-    assert (tab.url, tab.inner_text(":focus")) == (url, "item 158")
+    go(tab, -1)
+    assert (tab.evaluate("location.href"), tab.inner_text(":focus")) == (url, "item 158")
     assert 0 < link.bounding_box()["y"] < 720
     link.click()
     tab.reload()
-    tab.go_back()
+    go(tab, -1)
     assert 0 < link.bounding_box()["y"] < 720
 
 
@@ -328,7 +340,7 @@ def test_print_has_every_late_line_and_headings_on_every_sheet(show):
     assert (len(sheets) > 1, all(sheets)) == (True, True)
     tab.add_style_tag(content="#items { display: block } #attention, header { display: none }")
     text, sheets = printed(tab, "#list thead button")
-    assert "item 1\t" in text
+    assert "item 1 line 1" in text
     assert (len(sheets) > 2, all(sheets)) == (True, True)
 
 
@@ -390,4 +402,4 @@ def test_a_scenario_that_looks_cheap_has_what_is_wrong_on_its_own_card(show):
     assert ("133 in all" in base, "late" in base) == (True, False)
     assert ("-133 against the base" in idle, "7 late items" in idle) == (True, True)
     assert f"idle: late: {', '.join(names)}." in tab.inner_text(".concern")
-    assert tab.evaluate("document.documentElement.scrollWidth") == 320
+    assert sideways_scroll(tab) == 0

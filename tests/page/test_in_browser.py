@@ -1,9 +1,9 @@
-"""The page in a real Chromium."""
+"""The page in real browsers."""
 
 import pytest
 
 import lotsizing as ls
-from tests.support.browser import cells, listed_items
+from tests.support.browser import cells, listed_items, sideways_scroll
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 BOX = "path => ({y: path.getBBox().y, height: path.getBBox().height})"
@@ -96,7 +96,7 @@ def test_it_fits_a_phone_and_prints_whole(show):
     tab.set_viewport_size({"width": 320, "height": 600})
     for _ in range(2):  # one frame to notice the new width, and one to draw
         tab.evaluate("() => new Promise(done => requestAnimationFrame(() => setTimeout(done)))")
-    assert tab.evaluate("document.documentElement.scrollWidth") == 320
+    assert sideways_scroll(tab) == 0
     widths = "all => all.map(svg => svg.viewBox.baseVal.width)"
     assert 200 < max(tab.locator("svg").evaluate_all(widths)) < 320
 

@@ -1,25 +1,35 @@
-"""The system's Chromium, driven by Playwright."""
+"""The system's browsers, driven by Playwright."""
 
 import os
 import shutil
 from contextlib import contextmanager
 
-NO_BROWSER = "no browser: install chromium, or give its path in CHROMIUM"
-_NAMES = ("chromium", "chromium-browser", "google-chrome")
+BROWSERS = {
+    "chromium": ("chromium", "chromium-browser", "google-chrome"),
+    "firefox": ("firefox-esr", "firefox"),
+}
+# This channel speaks WebDriver BiDi. The usual one needs Playwright's own build of Firefox.
+_OPTIONS = {
+    "chromium": {"args": ["--disable-gpu", "--disable-quic"]},
+    "firefox": {"channel": "moz-firefox"},
+}
 
 
-def chromium_path():
-    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)
+def path_of(name):
+    found = filter(None, map(shutil.which, BROWSERS[name]))
+    return os.environ.get(name.upper()) or next(found, None)
+
+
+def no_browser(name):
+    return f"no browser: install {name}, or give its path in {name.upper()}"
 
 
 @contextmanager
-def chromium():
+def launched(name):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=chromium_path(), args=["--disable-gpu", "--disable-quic"]
-        )
+        browser = playwright[name].launch(executable_path=path_of(name), **_OPTIONS[name])
         yield browser
         browser.close()
 
@@ -37,6 +47,21 @@ def watch(page):
     page.on("pageerror", lambda error: seen.append(str(error)))
     page.on("dialog", lambda dialog: (seen.append(dialog.message), dialog.dismiss()))
     return seen
+
+
+def go(tab, steps):
+    """Back or Forward. With Firefox, Playwright's own waits for a load that never comes."""
+    tab.evaluate(
+        """steps => new Promise(done => {
+            onpopstate = () => requestAnimationFrame(() => setTimeout(done));
+            history.go(steps);
+        })""",
+        steps,
+    )
+
+
+def sideways_scroll(tab):
+    return tab.locator("html").evaluate("page => page.scrollWidth - page.clientWidth")
 
 
 def cells(table):
