@@ -391,6 +391,7 @@ def test_the_last_period_ends_where_the_calendar_says(periods, last_day, next_da
         ("Setup Time,Run Time,Run Time Unit of Meas.,Setup Time Unit of Meas.", "30,2,HOURS,MIN"),
         ("Rüstzeit,Stückzeit,Rüstzeiteinheit,Stückzeiteinheit", "30,2,min,h"),
         ("setup,unit time,Time unit", "30,120,min"),
+        ("setup time,run time,queue time,queue time unit,time unit", "0.5,2,90,min,h"),
     ],
 )
 def test_a_column_of_units_serves_the_time_that_it_is_named_for(headings, cells):
@@ -402,6 +403,13 @@ def test_a_column_of_units_serves_the_time_that_it_is_named_for(headings, cells)
 def test_one_odd_unit_does_not_drop_the_column_of_units():
     with pytest.raises(ls.InvalidInstance, match="D3, Time unit: 'TMU' cannot be converted"):
         read(routings="item,resource,Run time,Time unit\npump,saw,40,min\npump,lathe,1,TMU\n")
+
+
+def test_a_column_with_no_known_unit_is_refused():
+    routings = "item,resource,Run time,Time unit\npump,saw,40,TMU\n"
+    with pytest.raises(ls.InvalidInstance, match=r"D2, Time unit: 'TMU' cannot.*--ignore"):
+        read(routings=routings)
+    assert _unit_times(read("--ignore 'Time unit'", routings=routings)) == [40]
 
 
 def test_overtime_is_converted_with_its_row_s_capacity():

@@ -144,6 +144,7 @@ OPERATION = (
 )
 BASIS = "per|units?|uom|basis|interval|frequency|[a-z]*einheit|unite|unidade?|unita|eenheid"
 TIME = "time|zeit(einheit)?|temps|tiempo|tempo|tijd|czas"
+TIME_UNIT = "time (units?|uom)|[a-z]*zeiteinheit|unite de temps|unidad de tiempo"
 SHIFT = "shift|schicht|equipe|turno|ploeg|zmiana"
 REVISION = "rev|revision|revisao|revisione"
 BILL_NUMBER = "(bom|stucklisten?) ?(id|no|nr|number|code|name)?$|stlnr"  # or that of one line

@@ -52,15 +52,16 @@ def with_time_units(grid: Grid, columns: Columns) -> Columns:
     for index, beside in columns.units.items():
         values, texts = grid.numbers[index], grid.distinct(beside)
         parts = [unit_and_per(text) or (None, text) for text in texts]
-        target, per = next((part for part in parts if any(part)), (None, ""))
+        target, per = next(filter(any, filter(None, map(unit_and_per, texts))), (None, ""))
         for code, (unit, its_per) in enumerate(parts):
             rows = np.flatnonzero((grid.codes[beside] == code) & (values > 0))
             if (unit, its_per) == (target, per) or not len(rows):
                 continue
             if its_per != per or not SECONDS.keys() >= {unit, target}:
-                wanted = " per ".join(filter(None, (target, per)))
+                wanted = " per ".join(filter(None, (target, per))) or "a time"
                 problem = f"{texts[code]!r} cannot be converted to {wanted}"
-                raise InvalidInput(grid.fault(rows[0], beside, problem))
+                fault = grid.fault(rows[0], beside, problem)
+                raise InvalidInput(settled_by(fault, ignore_option(grid.table.title(beside))))
             factor = Fraction(SECONDS[str(unit)], SECONDS[str(target)])
             values[rows] = scaled(values[rows], factor)
             # A cost of overtime with no unit in its heading is for that of its row's capacity.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from lotsizing.io.files.cells import is_blank, text_of
 from lotsizing.io.tables.columns.fields import Candidates, rivals
 from lotsizing.io.tables.columns.parts import Columns
-from lotsizing.io.tables.hints import BASIS, STILL_OPEN, TIME
+from lotsizing.io.tables.hints import BASIS, STILL_OPEN, TIME, TIME_UNIT
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import USUAL
 from lotsizing.io.tables.table_fields import TEXTS
@@ -102,9 +102,11 @@ def with_unit_columns(columns: Columns) -> Columns:
         cells = {text_of(cell) for cell in table.sampled(k) if not is_blank(cell)}
         parts = list(map(unit_and_per, cells))
         if not parts or None in parts:
-            # Under "Time unit", an odd cell is refused, or the others' units would be lost.
+            # Under "Time unit", an odd cell is refused, or its time would take the capacity's unit.
             is_titled = all(has_words(table.title(k), words) for words in (TIME, BASIS))
-            return is_titled and any(part and part[0] for part in parts)
+            is_known = any(part and part[0] for part in parts)
+            is_unknown = has_words(table.title(k), TIME_UNIT) and any(map(str.isalpha, cells))
+            return (is_titled and is_known) or is_unknown
         # A bare "Day" may name a shift.
         return all(part and part[0] for part in parts) or has_words(table.title(k), BASIS)
 
@@ -115,6 +117,9 @@ def with_unit_columns(columns: Columns) -> Columns:
     fields = table.schema.known_fields
     times = [k for (_, x), k in columns.fields.items() if x in fields and fields[x].unit == "time"]
     owners = {each: _named_time(table, each, times) for each in found}
+    # A "Queue time unit" says nothing of the times that are read.
+    unread = [k for k in columns.skipped() if k not in found and has_words(table.title(k), TIME)]
+    found = [k for k in found if owners[k] is not None or _named_time(table, k, unread) is None]
     units = {}
     for k in times:
         own = [each for each in found if owners[each] == k]
