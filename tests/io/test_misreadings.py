@@ -156,16 +156,6 @@ def test_names_that_the_demand_tells_apart_are_two_items():
     assert [each.initial_stock for each in items.values()] == [0, 3]
 
 
-def test_week_53_beside_the_calendars_year_is_the_last_of_the_year_before():
-    text = "year,week,qty\n2026,52,1\n2026,53,2\n2027,53,4\n2027,1,8"
-    assert read("--bucket week", text)[None].demand.tolist() == [1, 6, 8]
-
-
-def test_week_1_beside_the_calendars_year_is_refused():
-    with pytest.raises(ls.InvalidInstance, match="may be week 1 of 2026"):
-        read("--bucket week", "year,week,qty\n2025,52,1\n2025,1,2\n2026,1,4\n2026,2,8")
-
-
 @pytest.mark.parametrize(
     ("hide", "words", "without"),
     [

@@ -47,6 +47,9 @@ USUAL_LABELS = {
         ),
         split("mes, mois, monat, mese, maand, miesiac"),
         split("quarter, qtr, trimestre, quartal"),
+        split("fiscal week"),
+        split("fiscal period, fiscal month"),
+        split("fiscal quarter"),
     ],
     "resource": [
         split(
@@ -59,7 +62,10 @@ USUAL_LABELS = {
         split("line, linie, ligne, linea, linha"),
     ],
     "year": [
-        split("year, yr, fy, fiscal year, financial year, ano, anio, annee, jahr, anno, jaar, rok")
+        split("year, yr, fy, fiscal year, financial year, ano, anio, annee, jahr, anno, jaar, rok"),
+        split("iso year"),
+        split("calendar year, kalenderjahr"),
+        split("geschaftsjahr, geschaeftsjahr"),
     ],
     "measure": [split("measure, measure names, key figure, metric, kennzahl, variable")],
     "value": [split("value, values, measure values, amount")],  # beside a measure

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lotsizing.io.tables.advice import ignore_option, settled_by, where_option
+from lotsizing.io.tables.periods.fiscal import warn_of_dates
 from lotsizing.io.tables.periods.lengths import NoLength, period_days
 from lotsizing.io.tables.periods.order import day_or_month
 from lotsizing.io.tables.periods.ordering import OrderedTable
@@ -43,11 +44,13 @@ def valid_rows(data: OrderedTable, demand: OrderedTable) -> NDArray[np.bool_]:
         if np.isfinite(starts).any():
             data.table.origin.warn("the periods have no dates, so every line counts as valid")
         return np.ones(count, bool)
+    assert timeline.reading is not None
+    warn_of_dates(timeline.reading, timeline.labels)
     first, last = (int(timeline.first_day(labels[t])) for t in (0, -1))
     try:
         last += int(np.ravel(period_days(timeline, labels))[-1]) - 1
     except NoLength as error:
-        if timeline.reading and not timeline.reading.is_certain:
+        if not timeline.reading.is_certain:
             raise InvalidInput(settled_by(Fault(error.problem), *error.choices)) from None
     valid = [(way[0] <= first) & (way[1] >= first) for way in ways]
     if (is_open := valid[0] != valid[-1]).any():

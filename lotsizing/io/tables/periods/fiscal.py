@@ -1,43 +1,75 @@
 """Years that keep their number past December, as one from April to March does."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
 from lotsizing.io.tables.cells.grid import Indices
-from lotsizing.io.tables.periods.order import LabelFault, Reading, is_ascending
+from lotsizing.io.tables.periods.labels import Labels
+from lotsizing.io.tables.periods.order import LabelFault, Reading
 from lotsizing.io.tables.text.dates import shape
+from lotsizing.model.decimals import Floats
+
+_PERIOD_DAYS = {"week": 7, "month": 30.44, "quarter": 91.31}
+_NEARLY_ALL = 0.75
 
 
-def with_fiscal_years(
-    reading: Reading, labels: Sequence[str], run: Indices, *, is_stated: bool
-) -> Reading:
+def with_fiscal_years(reading: Reading, labels: Labels, runs: Iterable[Indices]) -> Reading:
     """The reading, with the months or weeks after the turn of the calendar year put last.
 
-    `run` is one item's labels in the file's order. Unless the year `is_stated` to be fiscal, only
-    that order can show it.
+    `runs` are the items' labels in the file's order, which shows where the year starts.
     """
-    unit = reading.calendar.unit
-    if not reading.calendar.is_dated or unit not in ("month", "week", "quarter"):
+    days = _PERIOD_DAYS.get(reading.calendar.unit or "")
+    if not (reading.calendar.is_dated and days):
         return reading
-    days = [date.fromordinal(round(time)) for time in reading.times.tolist()]
-    if unit == "week":
-        counts = np.array([day.isocalendar().week for day in days])
-        lengths = [7 * date(day.isocalendar().year, 12, 28).isocalendar().week for day in days]
-    else:
-        counts = np.array([day.month for day in days])
-        lengths = [(day.replace(year=min(day.year + 1, 9999)) - day).days for day in days]
-    # The first of these is the calendar year.
-    ways = [reading.times + (counts < start) * lengths for start in np.unique(counts)]
-    spans = [round(np.ptp(times) / (7 if unit == "week" else 30.44)) for times in ways]
-    in_order = [k for k, times in enumerate(ways) if is_ascending(times[run])]
-    has_names = is_stated and "@" in shape(labels[0])
-    fitting = [k for k in in_order if has_names or spans[k] <= spans[0]]
-    if not fitting and has_names:
-        fitting = [k for k, span in enumerate(spans) if span == min(spans)]
-        if len(fitting) > 1:
+    starts = np.unique(_counts_and_lengths(reading)[0])[1:].tolist()
+    ways = [reading, *(from_year_start(reading, start) for start in starts)]
+    spans = [round(np.ptp(way.times) / days) + 1 for way in ways]
+    count = len(labels.keys)
+    steps = np.unique(np.concatenate([run[:-1] * count + run[1:] for run in runs]))
+    before, after = np.divmod(steps, count)
+    fitting = [k for k, way in enumerate(ways) if (way.times[before] <= way.times[after]).all()]
+    if labels.is_fiscal and "@" in shape(labels.keys[0]):
+        shortest = [k for k, span in enumerate(spans) if span == min(spans)]
+        if not fitting and len(shortest) > 1:
             problem = "the months are out of order, and do not say where the fiscal year starts"
             raise LabelFault(0, f"{problem}; sort them by time")
-    return replace(reading, times=ways[min(fitting, key=spans.__getitem__, default=0)])
+        return ways[min(fitting or shortest, key=spans.__getitem__)]
+    # Order lines are often unsorted, so it takes a run of periods to overrule the calendar.
+    best = 0 if 0 in fitting else min(fitting, key=spans.__getitem__, default=0)
+    if not best or spans[best] > (spans[0] if labels.is_fiscal else count / _NEARLY_ALL):
+        return reading
+    way = ways[best]
+    if not labels.is_fiscal:
+        first, last = (labels.keys[k] for k in (way.times.argmin(), way.times.argmax()))
+        order = f"planned from {first} to {last}, as the rows' order shows a fiscal year"
+        labels.warn(f"{order}; if the year is the calendar's, sort the rows by time")
+    return way
+
+
+def from_year_start(reading: Reading, start: int) -> Reading:
+    """The reading in years that start with this month or week of the calendar."""
+    counts, lengths = _counts_and_lengths(reading)
+    return replace(reading, times=reading.times + (counts < start) * lengths, year_start=start)
+
+
+def warn_of_dates(reading: Reading, labels: Labels) -> None:
+    """Say which dates fiscal periods are given, as the file does not say when its year starts."""
+    if labels.is_fiscal and reading.calendar.is_dated and reading.calendar.unit:
+        day = date.fromordinal(round(reading.times[0]))
+        taken = f"took the fiscal period {labels.keys[0]} to start on {day}"
+        labels.warn(f"{taken}; if it does not, write the periods as dates")
+
+
+def _counts_and_lengths(reading: Reading) -> tuple[Indices, Floats]:
+    """Each time's month or week, and the days until it comes again."""
+    days = [date.fromordinal(round(time)) for time in reading.times.tolist()]
+    if reading.calendar.unit == "week":
+        counts = [day.isocalendar().week for day in days]
+        lengths = [7 * date(day.isocalendar().year, 12, 28).isocalendar().week for day in days]
+    else:
+        counts = [day.month for day in days]
+        lengths = [(day.replace(year=min(day.year + 1, 9999)) - day).days for day in days]
+    return np.array(counts), np.array(lengths, float)

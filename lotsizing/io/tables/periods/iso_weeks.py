@@ -1,12 +1,11 @@
 """An ISO week beside the calendar's year, which differ in the days around New Year."""
 
-import re
 from collections.abc import Sequence
 from datetime import date
+from itertools import takewhile
 
 from lotsizing.io.tables.periods.order import LabelFault
-
-_WEEK = re.compile(r"(\d{4})[- ]?(?:[ck]?w ?)(\d\d?)", re.IGNORECASE)
+from lotsizing.io.tables.text.dates import year_and_count
 
 
 def _has_53(year: int) -> bool:
@@ -18,20 +17,20 @@ def in_iso_years(keys: Sequence[str]) -> list[str]:
 
     Raises LabelFault for a week 1 or 52 that lies a year from the weeks that it would join.
     """
-    found = [_WEEK.fullmatch(key) for key in keys]
-    if not all(found):
-        return list(keys)
-    weeks = [(int(each[1]), int(each[2])) for each in found if each]
-    present, mended = set(weeks), list(keys)
+    found = takewhile(bool, (year_and_count(key, "week") for key in keys))
+    weeks, mended = [each for each in found if each], list(keys)
+    if len(weeks) < len(keys):
+        return mended
+    present = set(weeks)
     for k, (year, week) in enumerate(weeks):
         if week not in (1, 52, 53):
             continue
-        half = range(2, 27) if week == 1 else range(27, week)
-        if any((year, other) in present for other in half):
-            continue
-        if week == 53 and not _has_53(year) and _has_53(year - 1):
+        if week == 53 and not _has_53(year) and _has_53(year - 1) and _opens_year(weeks, k):
             spellings = (x for x, each in zip(keys, weeks, strict=True) if each == (year - 1, 53))
             mended[k] = next(spellings, f"{year - 1}-W53")
+            continue
+        half = range(2, 27) if week == 1 else range(27, week)
+        if any((year, other) in present for other in half):
             continue
         meant, beside = (year + 1, {52, 53}) if week == 1 else (year - 1, {1})
         across = (meant, 2 if week == 1 else 51)
@@ -44,3 +43,14 @@ def in_iso_years(keys: Sequence[str]) -> list[str]:
                 "beside an ISO week, the year must be that week's, and not the calendar's",
             )
     return mended
+
+
+def _opens_year(weeks: Sequence[tuple[int, int]], index: int) -> bool:
+    """Whether this week 53 is nearer to the others at its year's start than at the end.
+
+    A spreadsheet's own count of weeks ends every year with a week 53.
+    """
+    year = weeks[index][0]
+    others = [53 * (y - year) + week for y, week in weeks if (y, week) != (year, 53)]
+    before, after = (min((max(abs(x - at), 1) for x in others), default=0) for at in (0, 53))
+    return before < after or (before == after and (year, 1) in weeks[index + 1 : index + 2])

@@ -2,6 +2,7 @@
 
 from lotsizing.io.tables.cells.grid import Indices
 from lotsizing.io.tables.options import BUCKETS
+from lotsizing.io.tables.periods.fiscal import warn_of_dates
 from lotsizing.io.tables.periods.labels import Labels
 from lotsizing.io.tables.periods.lengths import unit_of
 from lotsizing.io.tables.periods.order import LabelFault
@@ -16,8 +17,12 @@ def places(timeline: Timeline, labels: Labels) -> Indices:
         code_of = {key: code for code, key in enumerate(ours.keys)}
         return timeline.slot_of[[code_of[key] for key in labels.keys]].clip(-1, count)
     with with_cells(labels):
-        theirs = timeline.times_of(labels.keys, labels.unit)
+        has_our_years = labels.is_fiscal or labels.has_year_apart
+        theirs = timeline.times_of(labels.keys, labels.unit, has_our_years=has_our_years)
         assert timeline.reading is not None
+        if ours.is_fiscal != labels.is_fiscal:
+            warn_of_dates(timeline.reading, ours)
+            warn_of_dates(theirs, labels)
         own, unit = unit_of(timeline.reading), theirs.calendar.unit
         if not timeline.bucket and own and unit not in (None, own):
             problem = f"{labels.keys[0]} is a {unit}, and the demand is by {own}"

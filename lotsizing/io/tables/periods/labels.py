@@ -18,7 +18,8 @@ from lotsizing.model.faults import Fault, InvalidInput
 
 PAST_DUE = -2  # in place of a label's code, and of an entry's period
 
-_FISCAL = re.compile(r"fiscal|financial|(?<![a-z])fy", re.IGNORECASE)
+FISCAL = re.compile(r"fiscal|financial|gesch(ä|ae?)ftsjahr|(?<![a-z])fy", re.IGNORECASE)
+_SECOND_YEAR = re.compile(r"(?<=\d\d) ?[-/–] ?(\d\d){1,2}$")  # of 2026/27
 _MARKS = {"week": "W", "quarter": "Q"}
 
 
@@ -37,6 +38,7 @@ class Labels:
     fault_at: Callable[[int, int, str], Fault]  # by the row and column of `codes`
     has_year_apart: bool  # in a column of its own
     is_fiscal: bool
+    warn: Callable[[str], None]
 
     def counts(self) -> Indices:
         """How many entries have each label."""
@@ -98,9 +100,10 @@ def period_labels(grid: Grid, columns: Columns) -> Labels:
         keys = texts = list(distinct)
         codes = np.array([*merged, PAST_DUE, -1])[codes]
     has_year = len(columns.period) + bool(wide) > 1
-    year = headings[columns.period[0]].text if has_year else ""
-    is_fiscal = bool(parts and _FISCAL.search(" ".join([year, *parts[0]])))
-    return Labels(texts, keys, unit, codes, fault_at, has_year, is_fiscal)
+    titles, example = [headings[index].text for index in columns.period], parts[0] if parts else ()
+    is_fiscal = any(map(FISCAL.search, [*titles, *example]))
+    is_fiscal |= has_year and any(map(_SECOND_YEAR.search, example[:1]))
+    return Labels(texts, keys, unit, codes, fault_at, has_year, is_fiscal, grid.table.origin.warn)
 
 
 def is_past_due(text: str, naming: Naming) -> bool:
@@ -115,7 +118,8 @@ def _with_years(parts: Sequence[tuple[str, ...]], unit: str | None) -> list[str]
     ways = list(calendars(parts[0][-1], unit, None))
     if any(way.is_dated and way.time_of(parts[0][-1]) for way in ways):
         return [row[-1] for row in parts]  # it has its year already
-    years = ["".join(filter(str.isdecimal, row[0])) or row[0] for row in parts]
+    years = [_SECOND_YEAR.sub("", row[0]) for row in parts]
+    years = ["".join(filter(str.isdecimal, year)) or year for year in years]
     years = [f"20{year}" if len(year) == 2 else year for year in years]
     mark = _MARKS.get(unit or "", "")
 

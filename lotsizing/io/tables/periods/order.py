@@ -33,6 +33,7 @@ class Reading:
     times: Floats
     remark: str | None = None
     is_certain: bool = True  # no other calendar gives other times
+    year_start: int = 0  # the first month or week of a year that runs past December
 
     def gaps(self) -> NDArray[np.bool_]:
         """Whether a period is missing after each distinct time but the last."""

@@ -1,6 +1,6 @@
 """A file's periods in order, and the place among them of each item's rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -12,8 +12,8 @@ from lotsizing.io.tables.advice import settled_by
 from lotsizing.io.tables.cells.grid import Groups, Indices
 from lotsizing.io.tables.options import TableOptions
 from lotsizing.io.tables.periods import buckets
-from lotsizing.io.tables.periods.fiscal import with_fiscal_years
-from lotsizing.io.tables.periods.labels import PAST_DUE, Labels
+from lotsizing.io.tables.periods.fiscal import from_year_start, warn_of_dates, with_fiscal_years
+from lotsizing.io.tables.periods.labels import FISCAL, PAST_DUE, Labels
 from lotsizing.io.tables.periods.order import (
     LabelFault,
     Reading,
@@ -80,6 +80,13 @@ def _distinct(codes: Indices) -> Indices:
     return codes[np.sort(np.unique(codes, return_index=True)[1])]
 
 
+def _runs(labels: Labels, groups: Groups) -> Iterator[Indices]:
+    """Each item's labels in the file's order."""
+    for _, records in groups:
+        codes = labels.codes[records].ravel()
+        yield codes[codes >= 0]
+
+
 class Timeline:
     """The periods of the main table, in order.
 
@@ -92,7 +99,6 @@ class Timeline:
         self.labels, self.bucket, self.is_as_listed = labels, options.bucket, is_as_listed
         self.first, self.is_cut = options.first, options.is_cut
         self._start = 0  # the first period, as a bucket's number or among all the file's periods
-        runs = (labels.codes[records].ravel() for _, records in groups)
         longest = labels.codes[max((records for _, records in groups), key=len)].ravel()
         self.longest = _distinct(longest[longest >= 0])  # the labels of the item with most rows
         self._slots = lru_cache(maxsize=256)(self._find_slots)
@@ -105,14 +111,12 @@ class Timeline:
                     labels.keys, unit=labels.unit, first=self.first, run=self.longest
                 )
             if self.reading and (labels.is_fiscal or labels.has_year_apart):
-                self.reading = with_fiscal_years(
-                    self.reading, labels.keys, self.longest, is_stated=labels.is_fiscal
-                )
+                self.reading = with_fiscal_years(self.reading, labels, _runs(labels, groups))
             if self.reading and not (options.start and options.periods):
                 buckets.check_strays(self.reading, labels.keys, labels.counts(), self.bucket)
             if self.bucket and labels.keys:
                 self._into_buckets(self.bucket, options)
-            elif self.reading and not self._has_calendars_apart(self.reading, runs):
+            elif self.reading and not self._has_calendars_apart(self.reading, groups):
                 _, firsts, self.slot_of = np.unique(self.reading.times, True, True)
                 self.periods = [labels.texts[code] for code in firsts]
         if self.is_cut and not self.bucket:
@@ -148,18 +152,19 @@ class Timeline:
     def _slot_named(self) -> dict[str, int]:
         return {label: slot for slot, label in enumerate(self.periods)}
 
-    def _has_calendars_apart(self, reading: Reading, runs: Iterable[Indices]) -> bool:
+    def _has_calendars_apart(self, reading: Reading, groups: Groups) -> bool:
         """Whether the items have regular dates of their own, as weekly ones beside monthly do."""
-        if not reading.calendar.is_dated or not len(self.gaps):
+        if not reading.calendar.is_dated or reading.year_start or not len(self.gaps):
             return False
         return all(
             len(times) > 2 and not Reading(reading.calendar, times).gaps().any()
-            for times in (reading.times[run[run >= 0]] for run in runs)
+            for times in (reading.times[run] for run in _runs(self.labels, groups))
         )
 
     def _into_buckets(self, bucket: str, options: TableOptions) -> None:
         keys = self.labels.keys
         reading = self._for_buckets(self.reading, keys, self.labels.unit, bucket)
+        warn_of_dates(reading, self.labels)
         numbers = buckets.bucket_numbers(reading, reading.times, bucket)
         self._start = int(numbers.min())
         if options.start is not None:
@@ -203,7 +208,8 @@ class Timeline:
         if not self.bucket and start in self.periods:
             return self.periods.index(start)
         try:
-            return int(self.slots_at(self.times_of([start], None), [start])[0])
+            theirs = self.times_of([start], None, has_our_years=bool(FISCAL.search(start)))
+            return int(self.slots_at(theirs, [start])[0])
         except LabelFault as fault:
             raise InvalidInput(
                 settled_by(Fault(f"--start: {fault.problem}"), *fault.choices)
@@ -291,7 +297,7 @@ class Timeline:
             remark = "the periods carry no order, and other items list them in another one"
         return Slots(labels, positions, (remark, _lacking(labels, positions)))
 
-    def times_of(self, keys: Sequence[str], unit: str | None) -> Reading:
+    def times_of(self, keys: Sequence[str], unit: str | None, *, has_our_years: bool) -> Reading:
         """Labels from elsewhere, as times to set beside ours. Raises LabelFault."""
         ours, first = self.reading, self.first or self._proven_first()
         theirs = ours and read_times(keys, unit=unit or ours.calendar.unit, first=first)
@@ -307,8 +313,15 @@ class Timeline:
             raise LabelFault(index, f"{keys[index]!r}{its} {unlike}")
         if not (theirs.is_certain and ours.is_certain):
             raise day_or_month(keys)
-        if cycle := ours.calendar.cycle:  # the year in which the count lies nearest to the plan
-            earliest = (ours.times.min() + ours.times.max() - cycle) / 2
+        if ours.year_start and has_our_years and theirs.calendar.unit == ours.calendar.unit:
+            return from_year_start(theirs, ours.year_start)
+        if ours.year_start and not theirs.calendar.unit and not {*keys} <= {*self.periods}:
+            problem = f"{keys[0]} is a date, and the demand's fiscal periods do not say theirs"
+            raise LabelFault(0, f"{problem}; write both in the calendar's years, or both as fiscal")
+        if cycle := ours.calendar.cycle:
+            # The year in which the count lies nearest to the plan, but little is long overdue.
+            begins, ends = ours.times.min(), ours.times.max()
+            earliest = max((begins + ends - cycle) / 2, begins - cycle / 4)
             return replace(theirs, times=(theirs.times - earliest) % cycle + earliest)
         return theirs
 

@@ -132,7 +132,7 @@ def _moment(order: str, label: str) -> float | None:
     return day + (hour + int(time[2]) / 60 + float(time[3] or 0) / 3600) / 24
 
 
-def _year_and_count(label: str, unit: str) -> tuple[int, int] | None:
+def year_and_count(label: str, unit: str) -> tuple[int, int] | None:
     """2027 and 3 from 2027-03, Mar 2027, Q3-27 or 202703, if the label can count this unit."""
     words = _words(label)
     if len(words) == 1 and re.fullmatch(r"(19|2\d)\d{4}", words[0]):
@@ -155,7 +155,7 @@ def _year_and_count(label: str, unit: str) -> tuple[int, int] | None:
 
 
 def _yearly(unit: str, label: str) -> float | None:
-    year, count = _year_and_count(label, unit) or (0, 0)
+    year, count = year_and_count(label, unit) or (0, 0)
     try:
         if unit != "week":
             return date(year, count if unit == "month" else 3 * count - 2, 1).toordinal()
