@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice, pairwise, zip_longest
 
 from lotsizing.io.files.cells import Cell, Row, Rows, is_blank, text_of
@@ -37,15 +38,21 @@ def table_in(rows: Rows, origin: Origin, numbers: NumberReader, naming: Naming) 
     if found.across_from is not None:
         head += islice(filter(_is_filled, rows), _MOST_FIELD_ROWS)
         return _transposed(origin, naming, head, found.across_from, numbers)
-    for number, cells in head[: found.position]:
-        _check_title(origin, naming, number, cells)
     (line, cells), *sample = head[found.position :]
     sample += islice(filter(_is_filled, rows), _SAMPLE_CELLS // max(len(cells), 20))
-    return Table(origin, naming, naming.row(cells), line, sample, rows, numbers)
+    above = head[: found.position]
+    return Table(origin, naming, naming.row(cells), line, sample, rows, numbers, above=above)
+
+
+def checked(table: Table) -> Table:
+    """The table, unless a field's value stands above the headings, where it would be skipped."""
+    with table.origin.named_in_faults():
+        for number, cells in table.above:
+            _check_title(table.origin, table.naming, number, cells)
+    return table
 
 
 def _check_title(origin: Origin, naming: Naming, number: int, cells: Sequence[Cell]) -> None:
-    """Refuse a field's value above the headings, which would otherwise be skipped."""
     for index, cell in enumerate(cells[:LABEL_COLUMNS]):
         name, *value = _NAME_AND_VALUE.split(text_of(cell), maxsplit=1)
         field = naming.heading(name if has_numbers(value) else cell).word
@@ -105,9 +112,8 @@ def _transposed(
                 if _are_labels(labels) and not headings[k].is_ignored:
                     headings[k] = Heading(headings[k].text, "period")
                     break
-    for number, cells in rows[:first]:
-        _check_title(origin, naming, number, cells)
-    return _across(origin, naming, rows[first:], column, headings[first:], numbers)
+    table = _across(origin, naming, rows[first:], column, headings[first:], numbers)
+    return replace(table, above=rows[:first])
 
 
 def _across(
@@ -131,12 +137,13 @@ def _items_across(rows: Rows, origin: Origin, numbers: NumberReader, naming: Nam
     filled = list(islice(filter(_is_filled, rows), MAX_PERIODS + _HEAD_ROWS))
     widths = [sum(not is_blank(cell) for cell in cells) for _, cells in filled[:_HEAD_ROWS]]
     start = next((k for k, width in enumerate(widths) if width >= max(max(widths) - 1, 2)), 0)
-    if len(filled := filled[start:]) < 2:
+    above, filled = filled[:start], filled[start:]
+    if len(filled) < 2:
         raise NoTable("there is no table with a column for each item")
     column = next(k for k, cell in enumerate(filled[1][1]) if not is_blank(cell))
     labels = [text_of(cells[column]) if column < len(cells) else "" for _, cells in filled]
     headings = [Heading(labels[0], "item"), *map(naming.heading, labels[1:])]
-    return _across(origin, naming, filled, column, headings, numbers)
+    return replace(_across(origin, naming, filled, column, headings, numbers), above=above)
 
 
 def _are_labels(labels: Sequence[Cell]) -> bool:

@@ -9,14 +9,16 @@ from lotsizing.io.files.frames import frame_rows
 from lotsizing.io.files.sources import Source
 from lotsizing.io.files.workbook import Hidden, Sheet, Workbook
 from lotsizing.io.tables.advice import pasted, settled_by
+from lotsizing.io.tables.locate.heading_row import has_numbers
 from lotsizing.io.tables.locate.kinds import is_wide, named_kind
-from lotsizing.io.tables.locate.layout import table_in
+from lotsizing.io.tables.locate.layout import checked, table_in
 from lotsizing.io.tables.locate.table import NoTable, Origin, Table
-from lotsizing.io.tables.schemas import JOINED
+from lotsizing.io.tables.schemas import DEMAND, JOINED
 from lotsizing.io.tables.text.naming import Naming
 from lotsizing.io.tables.text.numbers import NumberReader, decimal_mark
 from lotsizing.io.tables.text.words import squeezed
 from lotsizing.model.faults import Fault, InvalidInput
+from lotsizing.model.fields import COST_FIELDS
 from lotsizing.model.text import listed
 
 _OWN_NAME, _OWN_MARK, _USUAL_MARK, _NO_MARK = range(-1, 3)
@@ -40,6 +42,9 @@ class Finder:
 
     def table(self, sheet: Sheet | None, naming: Naming) -> Table:
         """The table in one sheet, or in a source that has none."""
+        return checked(self._unchecked(sheet, naming))
+
+    def _unchecked(self, sheet: Sheet | None, naming: Naming) -> Table:
         source, has_commas = self.source, False
         joined, hidden = self.main and source.name, Hidden(naming.options.skip_hidden)
         origin = Origin(self.main or source.name, source.kind, sheet, joined, hidden)
@@ -79,7 +84,7 @@ class Finder:
         tables, refusals = {}, {}
         for sheet in self.visible_sheets():
             try:
-                tables[sheet.title] = self.table(sheet, naming)
+                tables[sheet.title] = self._unchecked(sheet, naming)
             except InvalidInput as refusal:
                 if not isinstance(refusal, NoTable) and squeezed(sheet.title) not in reserved:
                     raise
@@ -89,15 +94,17 @@ class Finder:
         if not tables or (unsettled and all(squeezed(title) in reserved for title in tables)):
             others = sorted(refusals.values(), key=lambda each: not each.faults[0].options)
             raise next(iter(unsettled + others), NoTable("the workbook has no visible sheet"))
-        ranks = {title: _rank(table, title, reserved, spare) for title, table in tables.items()}
+        unreserved = {x: each for x, each in tables.items() if squeezed(x) not in reserved}
+        unlikely = _unlikely_demand(unreserved) if naming.schema is DEMAND else ()
+        ranks = {x: _rank(tables[x], x, reserved, spare) for x in tables if x not in unlikely}
         first = min(ranks, key=ranks.__getitem__)
-        rivals = [title for title in tables if ranks[title] == ranks[first]]
+        rivals = [title for title in ranks if ranks[title] == ranks[first]]
         marks = [x for title in rivals for x in tables[title].headings if naming.is_mark(x)]
         if len(rivals) > 1 and ranks[first][1] == _USUAL_MARK and marks and not self.main:
             titles = listed(list(map(repr, rivals)))
             fault = Fault(f"the sheets {titles} could each hold the {naming.schema.subject}")
             raise InvalidInput(settled_by(fault, *[("--sheet", title) for title in rivals[:5]]))
-        return tables.pop(first), [title for title in tables if squeezed(title) not in reserved]
+        return checked(tables[first]), [title for title in unreserved if title != first]
 
     def find_one(self, naming: Naming, reserved: Collection[str] = ()) -> Table:
         """The table of a file that is given for it alone, with a warning if there are others."""
@@ -110,14 +117,39 @@ class Finder:
         return table
 
 
+def _is_named(table: Table, title: str) -> bool:
+    kind = named_kind(title)
+    return kind is not None and kind.schema is table.schema
+
+
+def _has_series(table: Table) -> bool:
+    """Whether it has demand over time, as a summary or a glossary has not."""
+    records = [cells for _, cells in table.sample]
+    if is_wide(table):
+        return bool(records)
+    is_filled = any(has_numbers(x[k : k + 1]) for k in table.headed("demand") for x in records)
+    items = set(zip(*map(table.sampled, table.headed("item")), strict=True))
+    return is_filled and (bool(table.headed("period")) or len(records) > max(len(items), 1))
+
+
+def _unlikely_demand(tables: dict[str, Table]) -> set[str]:
+    """The sheets that give way to another, even if they come first and are headed `demand`."""
+    named = {title for title, table in tables.items() if _is_named(table, title)}
+    series = {title for title, table in tables.items() if _has_series(table)}
+    if named & series:  # a history has no costs beside it, and a sheet made for planning may
+        rivals = {x for x in series if any(map(tables[x].headed, COST_FIELDS))}
+        return tables.keys() - named - rivals
+    headed = {x for x in tables if any(h.word == "demand" and h.is_own for h in tables[x].headings)}
+    return headed - named - series if series else set()
+
+
 def _rank(
     table: Table, title: str, reserved: Collection[str], spare: Collection[str]
 ) -> tuple[int, int, bool]:
     """First the kind's name, then an own mark, then a usual one or periods."""
     marks = [each.is_usual for each in table.headings if table.naming.is_mark(each)]
     order = min(marks, default=_USUAL_MARK if is_wide(table) else _NO_MARK)
-    kind, name = named_kind(title), squeezed(title)
-    is_named = kind is not None and kind.schema is table.schema
+    name, is_named = squeezed(title), _is_named(table, title)
     if name == squeezed(table.schema.name) or (is_named and table.schema.name in JOINED):
         order = _OWN_NAME
     tier = 2 * (order == _NO_MARK and not is_named)

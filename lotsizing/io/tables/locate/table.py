@@ -1,6 +1,6 @@
 """A table that has been found: its headings, its records, and where it is for messages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
@@ -69,6 +69,7 @@ class Table:
     rest: Rows
     numbers: NumberReader
     across_rows: list[int] | None = None  # the row of each heading
+    above: Sequence[Row] = ()  # the filled rows above the headings
 
     @property
     def schema(self) -> Schema:
