@@ -7,6 +7,7 @@ import pytest
 
 import lotsizing as ls
 from lotsizing.io.files import sheets, workbook
+from tests.support import tables
 from tests.support.workbooks import book, edit_xml
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -124,6 +125,56 @@ def test_no_sheet_is_chosen_by_a_usual_name_alone():
     book(Stock=[["sku", "qty"], ["a", 9]], Plan=[["sku", "Jan", "Feb"], ["a", 1, 2]])
     with pytest.raises(ls.InvalidInstance, match="give --sheet Stock, or --sheet Plan"):
         ls.read("data.xlsx")
+
+
+LONG = "Item,Week,Demand\na,1,10\na,2,20"
+WIDE = "Item,W1,W2\na,10,20"
+OTHER = "Item,Week,Demand\na,1,3\na,2,4"
+GLOSSARY = "Column,Meaning\nItem,part number\nDemand,units\nWeek,ISO week"
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        {"History": OTHER, "Forecast": WIDE},
+        {"Actuals": OTHER, "Forecast 2027": LONG},
+        {"Summary": "Items,1\nDemand,30", "Data": LONG},
+        {"Summary": "Item,Demand\na,30\nb,0", "Data": WIDE},
+        {"Readme": GLOSSARY, "Forecast": LONG},
+        {"Readme": GLOSSARY, "Data": WIDE},
+        {"Notes": "Safety stock,2,weeks\nDemand,from the forecast", "Data": LONG},
+        {"Data": LONG, "Forecast": "Item,Week,Demand"},
+        {"Plan": "Item,Week,Demand,Setup cost\na,1,10,5\na,2,20,5", "Forecast": OTHER},
+        {"Plan": "Item,Demand\na,10\na,20", "Old": OTHER},
+        {"Forecast": OTHER, "Demand": LONG},
+    ],
+    ids=" and ".join,
+)
+def test_the_sheet_with_the_demand_is_read_wherever_it_stands(texts):
+    tables.workbook(texts)
+    assert tables.Reading(["data.xlsx"])["a"].demand.tolist() == [10, 20]
+
+
+def test_an_unread_wide_sheet_is_offered_as_the_demand():
+    tables.workbook({"One": LONG, "Two": WIDE})
+    assert "not 'Two'; choose with --sheet" in tables.Reading(["data.xlsx"]).said
+
+
+def test_a_fault_in_the_chosen_sheet_does_not_lead_to_another():
+    tables.workbook({"Plan": f"Setup cost,50\n{LONG}", "Old": OTHER})
+    with pytest.raises(ls.InvalidInstance, match="sheet Plan, cell A1, setup_cost: stands above"):
+        ls.read("data.xlsx")
+
+
+@pytest.mark.parametrize("first", ["BOM", "Bill of materials"])
+def test_a_second_bill_is_refused_with_options_that_settle_it(first):
+    bill = "Parent,Component,Qty\na,x,"
+    tables.workbook({"Forecast": LONG, first: f"{bill}2", "BOM 2": f"{bill}3"})
+    words = '\'BOM 2\' looks like a bill.*--with "bom=data.xlsx#BOM 2".*--ignore "BOM 2"'
+    with pytest.raises(ls.InvalidInstance, match=words):
+        tables.Reading(["data.xlsx"])
+    assert tables.Reading(["data.xlsx", "--ignore", "BOM 2"]).bill() == {"a": {"x": 2}}
+    assert tables.Reading(["data.xlsx", "--with", "bom=data.xlsx#BOM 2"]).bill() == {"a": {"x": 3}}
 
 
 def test_the_unpacked_size_is_limited(monkeypatch):

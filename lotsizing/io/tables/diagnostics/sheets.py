@@ -82,8 +82,15 @@ def _unread(finder: Finder, sheet: Sheet, tables: Sequence[Table]) -> tuple[Faul
             apart = [(("--sheet", main.origin.sheet.title), "to plan them apart")]
             return settled_by(fault, joining, *apart * ("routings" not in kinds)), True
         return settled_by(fault, joining), False
-    if schema in (BOM, ROUTINGS) and schema.name not in kinds:
+    if schema in (BOM, ROUTINGS):
         fault = Fault(f"the sheet {title!r} looks like {_TELLING[schema]}, and is not used")
+        if schema.name in dict(options.with_tables):  # the user has chosen another
+            return fault, False
+        if schema.name in kinds:
+            fault = Fault(f"{fault.problem}, as only one such sheet is read; put all rows in one")
+            instead = with_option(schema.name, source, sheet), "to read it instead"
+            leaving = ignore_option(title), "to leave it out"
+            return settled_by(fault, instead, leaving, lead=", or give "), True
         if not options.joins_all_sheets:
             return Fault(f"{fault.problem}; read_plant can join it"), False
         return settled_by(
@@ -94,7 +101,7 @@ def _unread(finder: Finder, sheet: Sheet, tables: Sequence[Table]) -> tuple[Faul
     if (is_chosen and not named) or not _has_data(finder, sheet) or not main.origin.sheet:
         return None, False
     as_demand = finder.tried(sheet, main.naming)
-    has_demand = as_demand and any(map(main.naming.is_mark, as_demand.headings))
+    has_demand = as_demand and (as_demand.headed("demand") or is_wide(as_demand))
     remedies = ["choose with --sheet"] * bool(has_demand and not is_chosen)
     likely = (
         [schema]
