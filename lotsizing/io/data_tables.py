@@ -13,7 +13,7 @@ from lotsizing.io.tables.periods.labels import is_past_due
 from lotsizing.io.tables.periods.order import LabelFault, ordered
 from lotsizing.io.tables.schemas import DEMAND
 from lotsizing.io.tables.table_fields import TIMES
-from lotsizing.io.tables.text.headings import is_total
+from lotsizing.io.tables.text.headings import is_total, may_be_total
 from lotsizing.io.tables.text.naming import Naming
 from lotsizing.model.fields import (
     ABSENT,
@@ -95,7 +95,7 @@ def items_sheet(
     """A row for each item and period. Between them, `samples` have every field and timeline."""
     fields = _headings(samples)
     has_positions = _need_positions({sample.period_labels for sample in samples})
-    has_positions |= any(is_total(sample.name or "") for sample in samples)
+    has_positions |= any(may_be_total(sample.name or "") for sample in samples)
 
     def blocks() -> Iterator[Columns]:
         for number, instance in enumerate(instances, 1):

@@ -1,9 +1,8 @@
 """`parse_cells`: from a table's columns to arrays, and the records of each key."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 
@@ -23,7 +22,8 @@ from lotsizing.io.tables.columns.parts import Columns
 from lotsizing.io.tables.locate.table import Table
 from lotsizing.io.tables.names import POSITION
 from lotsizing.io.tables.table_fields import TEXTS
-from lotsizing.io.tables.text.headings import is_total
+from lotsizing.io.tables.text.headings import may_be_total
+from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput
 from lotsizing.model.fields import MAX_PERIODS, where
 from lotsizing.model.text import listed
@@ -156,19 +156,42 @@ def _fill_blank_rows(grid: Grid, index: int) -> None:
 
 
 def without_sums(parsed: ParsedTable) -> ParsedTable:
-    """The items, less rows such as `All` or `Total bolts` that are the sum of those above them."""
+    """The items, less those such as `All` or `Total bolts` that are the sum of those above them."""
     grid, columns, groups = parsed.grid, parsed.columns, parsed.groups
-    if not columns.wide or len(groups) < len(grid.lines):
+    suspects = {name for name, _ in groups if name and may_be_total(name)}
+    if not suspects or columns.position is not None:
         return parsed
-    kept, since = np.ones(len(groups), bool), 0
-    for k, (name, _) in enumerate(groups):
-        if name and (is_total(name) or name.casefold() == "all"):
-            rows = np.nan_to_num([grid.numbers[index][: k + 1] for index in columns.wide])
-            sums = (rows[:, start:k] @ kept[start:k] for start in (0, since))
-            if rows[:, k].any() and any(np.allclose(each, rows[:, k]) for each in sums):
-                kept[k], since = False, k
-    if np.flatnonzero(~kept).tolist() == [1]:  # it is only the same as the first item
+    if columns.wide:
+        if any(len(records) > 1 for name, records in groups if name not in suspects):
+            return parsed
+        # Each group of items may have a subtotal of the same name.
+        name_of = {k: name for name, records in groups for k in records.tolist()}
+        parts = [(name_of[k], np.array([k])) for k in sorted(name_of)]
+        series = iter(np.column_stack([grid.numbers[index] for index in columns.wide]))
+    elif columns.period and columns.measure is None and (None, "demand") in columns.fields:
+        labels, periods = grid.combinations(columns.period)
+        parts, demand = list(groups), grid.numbers[columns.fields[None, "demand"]]
+        series = (np.bincount(periods[x], demand[x], len(labels)) for _, x in groups)
+    else:
         return parsed
-    if skipped := [repr(groups[k][0]) for k in np.flatnonzero(~kept).tolist()]:
-        grid.table.origin.warn(f"skipped {listed(skipped, 3)}: the sum of the rows above")
-    return replace(parsed, groups=list(compress(groups, kept)))
+    sums = _sums_among(series, [name in suspects for name, _ in parts])
+    if sums in ([], [1]):  # the second may be only the same as the first
+        return parsed
+    names = list(dict.fromkeys(repr(parts[k][0]) for k in sums))
+    grid.table.origin.warn(f"skipped {listed(names, 3)}: the sum of the rows above")
+    is_kept = np.ones(len(grid.lines), bool)
+    is_kept[np.concatenate([parts[k][1] for k in sums])] = False
+    return replace(parsed, groups=[(name, x[is_kept[x]]) for name, x in groups if is_kept[x].any()])
+
+
+def _sums_among(series: Iterable[Floats], may_be_sum: Iterable[bool]) -> list[int]:
+    """The series that are the sum of all before them, or of those since the last sum."""
+    found, whole, part = [], np.zeros(1), np.zeros(1)
+    for k, (each, is_suspect) in enumerate(zip(series, may_be_sum, strict=True)):
+        amounts = np.where(np.isfinite(each), each, 0)
+        if is_suspect and amounts.any() and any(np.allclose(x, amounts) for x in (whole, part)):
+            found.append(k)
+            part = np.zeros(1)
+        else:
+            whole, part = whole + amounts, part + amounts
+    return found

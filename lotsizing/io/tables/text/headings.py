@@ -35,6 +35,10 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
+_SUM_WORDS = (
+    r"(sub|sous|zwischen|teil|end|gesamt)?(totals?|totaa?le?|totales|sum|summen?|ergebnis)"
+    r"|gesamt|insgesamt|suma|soma|somme|somma|razem|overall|all|alle|tous|toutes|tod[oa]s|tutt[ei]"
+)
 # A unit with no brackets, as in "Hours per week", "Setup in min" and "Scrap %".
 _BARE_UNIT = re.compile(
     rf"(?:[\s_]+(?:{'|'.join(names.PER)}|in|en|em)[\s_]|/|%|[\s_]+(?:pct|percent|percentage)$"
@@ -228,6 +232,11 @@ def resembles_field(text: str) -> bool:
     if "leadtime" in name:  # it may be a supplier's, or a variance: only the user can tell
         return True
     return is_stem or bool(misspelt_field(text) or get_close_matches(name, fields, 1, 0.8))
+
+
+def may_be_total(text: str) -> bool:
+    """Whether a name such as "All items" may mark sums. Only its numbers can tell."""
+    return is_total(text) or has_words(text, _SUM_WORDS)
 
 
 def is_total(text: str, *, bare: bool = False) -> bool:
