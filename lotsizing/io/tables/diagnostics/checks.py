@@ -57,6 +57,7 @@ def _check_columns(data: OrderedTable) -> None:
         raise InvalidInput(faults)
     repeats.check_repeats(data)
     remarks.report_headings(data)
+    remarks.report_titles(data)
     if "period" not in schema.labels and "holding_cost" not in schema.fields:
         quantities.report_item_fields(data)
     if is_summed:

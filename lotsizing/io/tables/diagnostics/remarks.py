@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 import numpy as np
 
-from lotsizing.io.files.cells import column_letters
+from lotsizing.io.files.cells import column_letters, text_of
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.io.tables.table_fields import SHARES
 from lotsizing.io.tables.text.headings import Heading
-from lotsizing.io.tables.text.units import per_in
-from lotsizing.io.tables.text.words import folded, squeezed
+from lotsizing.io.tables.text.units import other_measure, per_in, states_scale
+from lotsizing.io.tables.text.words import LONGEST, NOTE, folded, note_of, squeezed
 from lotsizing.model.fields import COST_FIELDS, where
 from lotsizing.model.text import counted, listed
 
@@ -48,6 +48,21 @@ def report_headings(data: OrderedTable) -> None:
         if table.origin.kind != "frame" or index > 0 or not (columns.period or columns.wide):
             place = table.across_rows[index] if table.across_rows else column_letters(index)
             table.origin.warn(f"skipped {kind} {place}, which has no heading")
+
+
+def report_titles(data: OrderedTable) -> None:
+    """Warn of a title such as "in thousands" or "Forecast (EUR)", which converts nothing."""
+    origin, naming = data.table.origin, data.table.naming
+    for row, cells in data.table.above:
+        for column, text in enumerate(map(text_of, cells)):
+            is_money = other_measure(note_of(text[:LONGEST])) == "money"
+            is_revenue = is_money and naming.heading(NOTE.sub("", text)).word == "demand"
+            if is_revenue or states_scale(text):
+                cell = origin.fault(row, column, "").cell
+                origin.warn(
+                    f"{text[:60]!r} at {cell} states {'money' if is_revenue else 'a scale'}, but "
+                    "the numbers are read as they stand; convert them in the file"
+                )
 
 
 def report_blanks(data: OrderedTable, spared: Collection[str]) -> None:

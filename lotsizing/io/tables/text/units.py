@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from lotsizing.io.tables import names
 from lotsizing.io.tables.table_fields import OF_RESOURCES, TIMES
-from lotsizing.io.tables.text.words import NOTE, note_of, plain_letters, words_of
+from lotsizing.io.tables.text.words import LONGEST, NOTE, note_of, plain_letters, words_of
 
 MONEY = re.compile(r"[$€£¥₹]|\b(USD|EUR|GBP|CHF)\b")
 _DURATION = re.compile(r"lead[\s_-]*time|backlog[\s_-]*periods")
@@ -17,6 +17,13 @@ _PLURAL_SPANS = {word: span for span, words in names.DURATION_UNITS.items() for 
 _PLURAL_SPANS |= dict.fromkeys(("years", "yrs", "jahre"), "year")
 _MULTIPLES = {word: count for count, words in names.MULTIPLES.items() for word in words}
 _JOINTS = ("and", "und", "et", "y", "e", "en", "i", "of", "de", "a")
+_SCALE = "|".join([*_MULTIPLES, *names.ODD_AMOUNTS, "10{2,}s?"])
+_OF_PIECES = rf"(?:(?:of|de|di) \w+|{'|'.join(names.PIECES)})\b"
+# Not "Plant 1000" or "in Thousand Oaks".
+_SCALED = re.compile(
+    rf"\b(?:in |en |em |w |x ?)(?:{_SCALE})(?:$| per | {_OF_PIECES})"
+    rf"|^(?:{_SCALE}) {_OF_PIECES}"
+)
 
 
 class Per(NamedTuple):
@@ -94,6 +101,13 @@ def per_in(text: str) -> Per:
         elif word in noted.split() and word not in ("per", *_JOINTS):
             found = found._replace(others=(*found.others, word))
     return found
+
+
+def states_scale(title: str) -> bool:
+    """Whether a title says that the numbers count thousands or the like."""
+    text = re.sub(r"['’]000", " in 000", _GROUPING.sub("", title[:LONGEST]))
+    text = re.sub(r"[(\[](?!(\d+|\w\w?)[)\]])", ",in ", text)  # but "(1000)" may be a plant's code
+    return any(_SCALED.search(words_of(part)) for part in re.split(r"[,;:()\[\]]| [-–] ", text))
 
 
 def is_speed(text: str) -> bool:
