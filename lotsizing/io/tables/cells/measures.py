@@ -6,7 +6,12 @@ import numpy as np
 
 from lotsizing.io.tables.advice import column_option, settled_by
 from lotsizing.io.tables.cells.grid import Grid
-from lotsizing.io.tables.columns.fields import field_candidates, heading_problem, rivals
+from lotsizing.io.tables.columns.fields import (
+    field_candidates,
+    heading_problem,
+    rivals,
+    without_money,
+)
 from lotsizing.io.tables.columns.parts import Columns, Measures
 from lotsizing.io.tables.table_fields import ITEM_RATES, ORDER_COLUMNS, TEXTS
 from lotsizing.io.tables.text.words import squeezed
@@ -36,6 +41,8 @@ def with_measures(grid: Grid, columns: Columns) -> Columns:
     if (None, field) not in candidates:
         choices = [column_option(field, each.text) for each in named if not each.word]
         raise InvalidInput(settled_by(fault(0, f"no row is named {field!r}"), *choices[:5]))
+    if field == "demand":
+        candidates[None, field] = without_money(named, candidates[None, field])
     taken = {}
     for key, its_codes in candidates.items():
         if is_strict and len(its_codes) > 1:

@@ -39,6 +39,12 @@ def field_candidates(headings: Sequence[Heading], fields: Collection[str]) -> Ca
     return found
 
 
+def without_money(headings: Sequence[Heading], found: Sequence[int]) -> list[int]:
+    """The candidates for the demand, less `Demand (EUR)` if another may count units."""
+    units = [k for k in found if headings[k].is_named or other_measure(headings[k].note) != "money"]
+    return units or list(found)
+
+
 def rivals(word: str, titles: Sequence[str]) -> Fault:
     """The fault of several candidates for one part."""
     fault = Fault(f"{' and '.join(map(repr, titles))} could each be the {word}")

@@ -5,7 +5,13 @@ from dataclasses import replace
 
 from lotsizing.io.files.cells import is_blank
 from lotsizing.io.tables.advice import column_option, ignore_option, settled_by
-from lotsizing.io.tables.columns.fields import Candidates, best, check_headings, field_candidates
+from lotsizing.io.tables.columns.fields import (
+    Candidates,
+    best,
+    check_headings,
+    field_candidates,
+    without_money,
+)
 from lotsizing.io.tables.columns.labels import label_columns
 from lotsizing.io.tables.columns.layouts import joined_layout, main_layout, refuse_missing
 from lotsizing.io.tables.columns.lines import (
@@ -80,6 +86,7 @@ def _candidates(columns: Columns) -> Candidates:
     for k in list(amounts):
         if len(amounts) > 1 and holds(k, Look.NAMES):
             amounts.remove(k)
+    amounts[:] = without_money(table.headings, amounts)
     # A `Pack size` may say "12 x 1 l", and a `Price unit` "EA".
     for key in [key for key in found if key[1] in ("lot_multiple", "price_unit", "delivered")]:
         named = [k for k in found[key] if table.headings[k].is_named or table.title(k) == key[1]]
