@@ -236,6 +236,109 @@ def test_a_long_catalogues_totals_are_no_items(save):
         assert [item.name for item in ls.read_many(save(text))] == ["a", "b Total"]
 
 
+def _demands(name):
+    return {item.name: item.demand.tolist() for item in ls.read_many(name)}
+
+
+@pytest.mark.parametrize("name", ["Zwischensumme", "Summe Gruppe 1", "All items", "Sous-total"])
+def test_a_subtotal_is_told_by_its_name_and_its_numbers(save, name):
+    wide = f"item,Jan,Feb\na,1,2\nb,3,4\n{name},4,6\n"
+    long = f"item,week,demand\na,1,1\nb,1,3\n{name},1,4\na,2,2\nb,2,4\n{name},2,6\n"
+    for text in (wide, long):
+        with pytest.warns(ls.InputWarning, match=f"skipped '{name}': the sum"):
+            assert _demands(save(text)) == {"a": [1, 2], "b": [3, 4]}
+        assert _demands(save(text.replace(",6", ",7")))[name] == [4, 7]
+
+
+def test_each_group_may_have_a_subtotal_of_one_name(save):
+    text = "item,Jan,Feb\na,1,2\nb,3,4\nZwischensumme,4,6\nc,5,5\nZwischensumme,5,5\n"
+    with pytest.warns(ls.InputWarning, match="skipped 'Zwischensumme': the sum"):
+        assert _demands(save(text)) == {"a": [1, 2], "b": [3, 4], "c": [5, 5]}
+
+
+def test_an_item_that_is_a_sum_by_chance_is_kept(save):
+    assert "Summer tyre" in _demands(save("item,Jan,Feb\na,1,2\nb,3,4\nSummer tyre,4,6\n"))
+
+
+def test_our_own_table_keeps_an_item_that_looks_like_a_sum(save):
+    demands = {"a": [1, 2], "b": [3, 4], "All items": [4, 6]}
+    items = [ls.Instance(name=name, periods=[1, 2], demand=x) for name, x in demands.items()]
+    ls.write(items, name := save(""))
+    assert _demands(name) == demands
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Forecast in thousands of units",
+        "Forecast (thousands)",
+        "Forecast ('000)",
+        "Plan (1000 pcs)",
+        "Plan x1000",
+        "Absatz in Tsd. Stück",
+        "Volumes in millions",
+        "Plan: thousand units",
+    ],
+)
+def test_a_scale_in_the_title_gets_a_warning(save, title):
+    with pytest.warns(ls.InputWarning, match="at A1 states a scale"):
+        assert _demands(save(f"{title}\nitem,Jan,Feb\na,1.5,2\n")) == {"a": [1.5, 2]}
+
+
+@pytest.mark.parametrize(
+    "above",
+    [
+        "Plant 1000",
+        "Plant 1000 parts",
+        "Plant (1000)",
+        "Plant in Thousand Oaks",
+        "Hartford (CT)",
+        "Top 100 items",
+        "Forecast,Month,",
+        "Material,All,Period,Month\n",
+        "Plant,1000\nMaterial,All,Period,Month\nVersion,Baseline",
+        "Material,All,Version,Forecast,Product,All",
+    ],
+)
+@pytest.mark.parametrize("table", ["item,Jan,Feb\na,1,2\n", "item,week,demand\na,1,1\na,2,2\n"])
+def test_titles_captions_and_parameters_are_passed_over(save, above, table):
+    assert _demands(save(f"{above}\n{table}")) == {"a": [1, 2]}
+
+
+def test_money_in_a_caption_gets_a_warning(save):
+    with pytest.warns(ls.InputWarning, match="at A1 states money"):
+        _demands(save("Demand (EUR),Month,\nitem,Jan,Feb\na,1,2\n"))
+
+
+def test_a_caption_over_numbered_periods_is_passed_over(save):
+    assert _demands(save("Forecast,Week,,\nitem,1,2,3\na,5,6,7\n")) == {"a": [5, 6, 7]}
+
+
+def test_actuals_beside_a_forecast_are_not_planned_with_it(save):
+    with pytest.raises(ls.InvalidInstance):
+        _demands(save(",Actual,Actual,Forecast,Forecast\nitem,Nov,Dec,Jan,Feb\na,1,2,3,4\n"))
+
+
+def test_an_item_that_is_named_like_a_heading_is_no_heading(save):
+    with pytest.warns(ls.InputWarning, match="for periods"):
+        assert _demands(save("item,early,late\nMaterial,1,2\n")) == {"Material": [1, 2]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "item,week,Demand (EUR),Qty\na,1,1000,10\na,2,2000,20\n",
+        "item,week,Demand ($),Demand\na,1,1000,10\na,2,2000,20\n",
+        "item,measure,Jan,Feb\na,Demand (EUR),1000,2000\na,Qty,10,20\n",
+        "item,week,Demand (EUR)\na,1,10\na,2,20\n",
+    ],
+)
+def test_money_is_the_demand_only_where_nothing_else_is(save, text):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert _demands(save(text)) == {"a": [10, 20]}
+    assert any("'Demand (" in str(each.message) for each in caught)
+
+
 def test_a_wide_catalogue_under_a_title_and_with_any_labels(save):
     with pytest.warns(ls.InputWarning, match="took the 2 columns from 'Spring' to 'Summer'"):
         item = ls.read(save("Demand,2027\nitem,Spring,Summer\na,1,2\n"))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from lotsizing.io.files.cells import BrokenCell, Cell, is_blank
 from lotsizing.io.tables.schemas import Schema
+from lotsizing.io.tables.text.dates import is_period_shape, shape
 from lotsizing.io.tables.text.headings import Heading
 from lotsizing.io.tables.text.naming import Naming
 from lotsizing.io.tables.text.numbers import readings
@@ -56,6 +57,29 @@ def _is_title(row: _Row, below: list[_Row]) -> bool:
     return not (row.end and below[0].end == row.end and has_numbers(below[0].cells[row.end :]))
 
 
+def _is_complete(row: _Row, schema: Schema) -> bool:
+    """Whether it names the key, the periods and their amounts, as a long or a wide table does."""
+    if not schema.across or schema.key not in row.words:
+        return False
+    periods = sum(not each.word and is_period_shape(shape(each.text)) for each in row.headings)
+    return periods > 1 or ({"period", schema.across} <= row.words and not row.has_numbers)
+
+
+def _captions(rows: list[_Row], schema: Schema) -> set[int]:
+    """The rows that head no numbers, since complete headings follow first."""
+    top = next((k for k, row in enumerate(rows) if _is_complete(row, schema)), 0)
+    start = max((k for k in range(top) if rows[k].has_numbers), default=0)
+    return {k for k in range(start, top) if _is_caption(rows[k], rows[top], schema)}
+
+
+def _is_caption(row: _Row, headings: _Row, schema: Schema) -> bool:
+    # "Actual" and "Forecast" over the periods say which of them count, and may not be skipped.
+    is_over_periods = row.mark is not None and not headings.word_at(row.mark)
+    if row.is_across or (is_over_periods and schema.key not in row.words):
+        return False
+    return not headings.has_numbers or row.end < headings.end  # "Material,1,2" may be a record
+
+
 def _heads_measures(row: _Row, below: list[_Row], schema: Schema) -> bool:
     """Whether the rows below are each an item and a measure, with the periods across."""
     marked = [each for each in below if each.is_across and not each.is_first]
@@ -74,7 +98,10 @@ def candidates(head: list[Sequence[Cell]], naming: Naming) -> Iterator[Candidate
         for position, cells in enumerate(head)
     ]
     first_across = next((k for k, row in enumerate(rows) if row.is_across), 0)
+    captions = _captions(rows, schema)
     for position, row in enumerate(rows):
+        if position in captions:
+            continue
         mark, words, below = row.mark, row.words, rows[position + 1 :]
         if not row.is_own and (_is_title(row, below) or (row.has_numbers and not row.is_first)):
             mark = None
