@@ -17,7 +17,7 @@ from lotsizing.model.checked import Checked, Violation
 from lotsizing.model.decimals import Floats, as_decimals, decimal_places
 from lotsizing.model.faults import Fault, InvalidPlan
 from lotsizing.model.fields import MAX_NUMBER
-from lotsizing.model.figures import quantity
+from lotsizing.model.figures import lacking
 from lotsizing.model.instance import Instance, has_fixed_lots, period_name, precision_of, stacked
 from lotsizing.model.plan import CostBreakdown, ItemPlan, Plan, tidy_cost
 from lotsizing.model.precision import RELATIVE_TOLERANCE, TIME_ROUNDING, tolerance_of
@@ -330,6 +330,6 @@ def _violations(
             method = instance.method_labels[row[0]] if row else None
             place = period_name(instance, t)
             place += f", {method}" if row and instance.n_methods > 1 else ""
-            message = f"{place}: {words.format(quantity(amount))}{cause}"
+            message = f"{place}: {words.format(lacking(amount))}{cause}"
             found.append(Violation(equation, t + 1, amount, method, message))
     return tuple(sorted(found, key=lambda violation: violation.period))

@@ -37,6 +37,15 @@ def at_least(bound: float) -> str:
     return amount(bound, ROUND_FLOOR)
 
 
+def lacking(value: float) -> str:
+    """A quantity that is short, rounded so that it is enough. Its last digits are only noise.
+
+    >>> lacking(500.004), lacking(1000.1 - 1000)
+    ('500.01', '0.1')
+    """
+    return quantity(float(f"{value:.12g}"), ROUND_CEILING)
+
+
 def quantity(value: float, rounding: str = ROUND_HALF_UP) -> str:
     """With no zeros at the end, since a quantity is not money."""
     return f"{_rounded(value, rounding):,f}"

@@ -11,7 +11,7 @@ import numpy as np
 from lotsizing.model.audit import Draws, check_plan
 from lotsizing.model.checked import Checked, Violation
 from lotsizing.model.decimals import Floats, as_decimals
-from lotsizing.model.figures import quantity
+from lotsizing.model.figures import lacking, quantity
 from lotsizing.model.instance import period_name
 from lotsizing.model.plan import ItemPlan, Load, PlantCosts, tidy_cost
 from lotsizing.model.plant import Plant, bill_of, labelled_item, routes_of
@@ -143,7 +143,7 @@ def _load(
             t + 1,
             amount,
             None,
-            f"{name}, {period_name(labelled_item(plant), t)}: the load is {quantity(amount)} "
+            f"{name}, {period_name(labelled_item(plant), t)}: the load is {lacking(amount)} "
             f"beyond {limit}",
             resource=name,
         )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lotsizing.model.decimals import Floats, Numbers
-from lotsizing.model.figures import quantity
+from lotsizing.model.figures import lacking, quantity
 from lotsizing.model.instance import (
     Instance,
     by_arrival,
@@ -150,7 +150,7 @@ def _words(plant: Plant, needs: dict[int, _Need], i: int, t: int) -> str:
             break
         path, due = [*path, draw.parent], int(draw.due[due])
     need, (name, *above) = needs[i], (str(plant.items[k].name) for k in path)
-    lack = f"{quantity(need.net[t] - need.supply[t])} short"
+    lack = f"{lacking(need.net[t] - need.supply[t])} short"
     if need.supply[t]:
         lack += f", as at most {quantity(need.supply[t])} can arrive by {period(t)}"
     elif need.supply[-1]:
