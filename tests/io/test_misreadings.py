@@ -266,6 +266,13 @@ def test_a_number_for_one_unit_is_not_divided_by_a_base_without_a_word(kind, tex
     assert "per unit' by 'base qty'; if it is for one piece" in read(**{kind: text}).said
 
 
+def test_leaving_out_a_price_unit_is_not_advised_where_it_serves_another_price():
+    items = "item,Unit value,Price unit,Unit cost per piece\npump,300,100,2\n"
+    said = read(items=items).said
+    assert "multiply it by 'Price unit'" in said
+    assert "--ignore" not in said
+
+
 def test_a_speed_is_the_same_for_any_base_quantity():
     routings = "item,resource,Pieces per hour,base qty\npump,saw,40,100\n"
     assert _unit_times(read(routings=routings)) == [0.025]
@@ -285,6 +292,17 @@ def test_an_operation_s_blank_base_quantity_is_not_taken_for_1():
 def test_a_holding_rate_for_a_period_is_not_for_a_year(heading):
     pump = read(items=f"item,unit value,{heading}\npump,100,2%\n")["pump"]
     assert pump.holding_cost.tolist() == pytest.approx([2, 2])
+
+
+def test_a_holding_rate_for_a_period_of_no_known_length_asks_for_it():
+    tables = {
+        "demand": "item,1,2\npump,10,20\n",
+        "items": "item,unit value,Holding rate (% per period)\npump,100,2\n",
+    }
+    with pytest.raises(ls.InvalidInstance, match=r"no known length.*--bucket week") as caught:
+        read(**tables)
+    assert "per year" not in str(caught.value)
+    assert read("--bucket week", **tables)["pump"].holding_cost.tolist() == pytest.approx([2, 2])
 
 
 @pytest.mark.parametrize("span", ["shift", "6 months", "hour"])
@@ -322,6 +340,12 @@ def test_an_outline_s_top_item_may_be_1_point_0():
     assert reading.bill() == {"pump": {"nut": 1, "seal": 1}}
 
 
+def test_an_outline_may_count_an_item_s_components_from_0():
+    bom = "level,item,qty\n1,pump,1\n1.0,rotor,1\n1.0.0,blade,4\n1.0.1,pin,3\n1.1,seal,2\n"
+    bill = {"pump": {"rotor": 1, "seal": 2}, "rotor": {"blade": 4, "pin": 3}}
+    assert read(bom=bom).bill() == bill
+
+
 def test_a_bill_of_top_items_alone_gets_a_warning():
     assert "skipped the whole bill" in read(bom="level,item,qty\n1,seal,1\n1,nut,1\n").said
 
@@ -339,6 +363,12 @@ def test_a_bill_of_top_items_alone_gets_a_warning():
 def test_an_erp_s_ways_to_write_no_end(dates, is_valid):
     reading = read(bom=f"parent,component,qty,valid from,valid to\npump,seal,2,{dates}\n")
     assert ("seal" in reading) == is_valid
+
+
+def test_a_line_that_ended_in_1999_is_not_revived_by_another():
+    lines = "pump,old,2,01.01.1995,31.12.1999\npump,new,2,01.01.2020,31.12.1999\n"
+    reading = read(bom=f"parent,component,qty,valid from,valid to\n{lines}")
+    assert reading.bill() == {"pump": {"new": 2}}
 
 
 def test_a_name_is_the_same_in_both_unicode_forms():
@@ -382,6 +412,11 @@ def test_the_last_period_ends_where_the_calendar_says(periods, last_day, next_da
         ("Rüstzeit,Stückzeit,Rüstzeiteinheit,Stückzeiteinheit", "30,2,min,h"),
         ("setup,unit time,Time unit", "30,120,min"),
         ("setup time,run time,queue time,queue time unit,time unit", "0.5,2,90,min,h"),
+        ("Setup time,Run time,Labor time,Setup/run/labor time unit", "30,120,5,min"),
+        ("Setup time,Run time,Queue time,Time unit (setup/run/queue)", "30,120,5,min"),
+        ("Setup time,Run time,Total operation time,Operation time unit", "30,120,150,min"),
+        ("Setup time,Run time,Queue time,Move time,Queue/move time unit", "0.5,2,5,5,min"),
+        ("Setup time,Run time,Queue,Queue time unit", "0.5,2,1,WD"),
     ],
 )
 def test_a_column_of_units_serves_the_time_that_it_is_named_for(headings, cells):
@@ -390,9 +425,10 @@ def test_a_column_of_units_serves_the_time_that_it_is_named_for(headings, cells)
     assert (operation.setup_time[0], operation.unit_time[0]) == (0.5, 2)
 
 
-def test_one_odd_unit_does_not_drop_the_column_of_units():
-    with pytest.raises(ls.InvalidInstance, match="D3, Time unit: 'TMU' cannot be converted"):
-        read(routings="item,resource,Run time,Time unit\npump,saw,40,min\npump,lathe,1,TMU\n")
+@pytest.mark.parametrize("title", ["Time unit", "Run unit"])
+def test_one_odd_unit_does_not_drop_the_column_of_units(title):
+    with pytest.raises(ls.InvalidInstance, match=f"D3, {title}: 'TMU' cannot be converted"):
+        read(routings=f"item,resource,Run time,{title}\npump,saw,40,min\npump,lathe,1,TMU\n")
 
 
 def test_a_column_with_no_known_unit_is_refused():
@@ -409,3 +445,12 @@ def test_overtime_is_converted_with_its_row_s_capacity():
     )
     saw, lathe, _ = read(demand=ON_SAW, resources=resources).plant.resources
     assert lathe.to_dict() == saw.to_dict() | {"name": "lathe"}
+
+
+def test_overtime_is_converted_where_it_is_all_the_time_that_there_is():
+    resources = (
+        "resource,capacity,max overtime,capacity unit,overtime cost\n"
+        "saw,2400,300,min,1\nlathe,0,5,h,60\n"
+    )
+    saw, lathe = read(demand=ON_SAW, resources=resources).plant.resources
+    assert lathe.to_dict() == saw.to_dict() | {"name": "lathe", "capacity": 0}

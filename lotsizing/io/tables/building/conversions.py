@@ -142,22 +142,30 @@ class Conversions:
         An ERP says "per unit" of a base quantity too, so that is only worth a warning.
         """
         base = _BASES[str(heading.word)]
-        for each in self._tables if base == "price_unit" else [data]:
+        tables = self._tables if base == "price_unit" else [data]
+        divided = [x for each in tables for (_, x), _ in each.columns.stated() if x in _BASES]
+        is_alone = [_BASES[x] for x in divided].count(base) == 1  # or leaving it out changes others
+        for each in tables:
             if (index := each.column(base)) is not None and (each.grid.numbers[index] > 1).any():
                 title = each.table.title(index)
                 if pieces == 1:
-                    remedy = f"if it is for one piece, give {pasted(ignore_option(title))}"
-                    data.table.origin.warn(f"divided {heading.text!r} by {title!r}; {remedy}")
+                    remedy = f"give {pasted(ignore_option(title))}"
+                    remedy = remedy if is_alone else f"multiply it by {title!r} in the file"
+                    done = f"divided {heading.text!r} by {title!r}"
+                    data.table.origin.warn(f"{done}; if it is for one piece, {remedy}")
                     return
                 problem = f"is for {pieces:,} pieces, and {title!r} also says how many it is for"
                 by_heading = ignore_option(title), f"to divide by {pieces:,} only"
-                raise _refusal(data, heading, problem, "per piece", by_heading)
+                raise _refusal(data, heading, problem, "per piece", *[by_heading] * is_alone)
 
     def _for_a_year(self, data: OrderedTable, heading: Heading, per: Per) -> Fraction:
         """A holding rate is for a year, unless its heading names another span."""
         span = self._own_span(data, heading) if per.span == "period" else per.span or "year"
         if span in _A_YEAR and not (per.time_unit or (per.span and per.pieces > 1)):
             return Fraction(_A_YEAR[span])
+        if span is None:
+            fault = _fault(data, heading, "is for a period, and the periods have no known length")
+            raise InvalidInput(settled_by(fault, *self._likely_lengths()))
         unit = "% " * is_per_cent(heading.unit_text) + "per year"
         problem = "is not for one day, week, month, quarter or year; state it for one of these"
         raise _refusal(data, heading, problem, unit)
@@ -185,14 +193,19 @@ class Conversions:
             span in BUCKETS and own in BUCKETS and BUCKETS.index(span) > BUCKETS.index(str(own))
         )
         choices: list[Choice] = [("--bucket", span)] * (is_summed and is_longer)
-        if own is None and heading.word in _HELD and self._timeline and self._timeline.reading:
-            choices += [(("--bucket", x), f"if they are {x}s") for x in ("week", "month")]
+        if own is None and heading.word in _HELD:
+            choices += self._likely_lengths()
         other = (
             f"a period is {'a ' * (own in BUCKETS)}{own}"
             if own
             else "the periods have no known length"
         )
         raise _refusal(data, heading, f"is for a {span}, and {other}", "per period", *choices)
+
+    def _likely_lengths(self) -> list[Choice]:
+        if not (self._timeline and self._timeline.reading):
+            return []
+        return [(("--bucket", x), f"if they are {x}s") for x in ("week", "month")]
 
     def _is_fixed(self, data: OrderedTable, heading: Heading) -> bool:
         """Whether the numbers stand for one of the plan's periods, and are not summed into it."""
@@ -232,15 +245,19 @@ def _unusable(field: str, per: Per) -> str | None:
     return next((text for text, is_odd in odd.items() if is_odd), None)
 
 
+def _fault(data: OrderedTable, heading: Heading, problem: str) -> Fault:
+    table = data.table
+    if heading in table.headings:
+        return table.heading_fault(table.headings.index(heading), problem)
+    return Fault(problem, heading.text, table=table.origin.name())
+
+
 def _refusal(
     data: OrderedTable, heading: Heading, problem: str, unit: str, *choices: Choice
 ) -> InvalidInput:
     table, name = data.table, key_text((heading.method, str(heading.word)))
-    fault = Fault(problem, heading.text, table=table.origin.name())
-    if heading in table.headings:
-        fault = table.heading_fault(table.headings.index(heading), problem)
     as_it_is = column_option(f"{name} ({unit})", heading.text), "to take the numbers as they stand"
     leaving = [ignore_option(heading.text)] * (
         heading.word not in (*table.schema.required, "demand")
     )
-    return InvalidInput(settled_by(fault, *choices, as_it_is, *leaving))
+    return InvalidInput(settled_by(_fault(data, heading, problem), *choices, as_it_is, *leaving))

@@ -99,7 +99,6 @@ def _dates(data: OrderedTable) -> list[tuple[Floats, Floats]]:
     for each in whole:
         starts = np.array([each.get(text, -np.inf) for text in texts["valid_from"]], float)
         ends = np.array([each.get(text, np.inf) for text in texts["valid_to"]], float)
-        if (starts[is_short := ends == _SHORT_NEVER] > _SHORT_NEVER).any():
-            ends[is_short] = np.inf
+        ends[(ends == _SHORT_NEVER) & (starts > ends)] = np.inf
         spans.append((starts, ends))
     return spans

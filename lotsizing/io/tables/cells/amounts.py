@@ -54,10 +54,12 @@ def with_time_units(grid: Grid, columns: Columns) -> Columns:
         parts = [unit_and_per(text) or (None, text) for text in texts]
         target, per = next(filter(any, filter(None, map(unit_and_per, texts))), (None, ""))
         for code, (unit, its_per) in enumerate(parts):
-            rows = np.flatnonzero((grid.codes[beside] == code) & (values > 0))
-            if (unit, its_per) == (target, per) or not len(rows):
+            if (unit, its_per) == (target, per):
                 continue
+            rows = np.flatnonzero((grid.codes[beside] == code) & (values > 0))
             if its_per != per or not SECONDS.keys() >= {unit, target}:
+                if not len(rows):
+                    continue
                 wanted = " per ".join(filter(None, (target, per))) or "a time"
                 problem = f"{texts[code]!r} cannot be converted to {wanted}"
                 fault = grid.fault(rows[0], beside, problem)

@@ -89,10 +89,13 @@ def _levels(grid: Grid, index: int) -> Indices:
     texts = grid.distinct(index)
     is_outline = all(map(_OUTLINE.fullmatch, set(texts) - {"0"}))
     is_outline &= any(re.search(r"\.[1-9]", text) for text in texts)
+    numbers = {text.rstrip(".") for text in texts}
 
     def level(code: int, text: str) -> int:
         if is_outline:
-            return text.rstrip(".").removesuffix(".0").count(".") + (text != "0")
+            number = text.rstrip(".")
+            short = number.removesuffix(".0")  # 1.0 is the top, unless it stands under a 1
+            return (number if short in numbers else short).count(".") + (text != "0")
         if found := _LEVEL.fullmatch(re.sub(r"^0[.,](?=[1-9])", "", text)):
             return int(found[1])
         if text and not text.strip(".*+->"):

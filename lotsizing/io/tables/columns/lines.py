@@ -98,12 +98,17 @@ def with_unit_columns(columns: Columns) -> Columns:
     if not table.schema.has_unit_columns or columns.measure is not None:
         return columns
 
+    fields = table.schema.known_fields
+    times = [k for (_, x), k in columns.fields.items() if x in fields and fields[x].unit == "time"]
+    owners = {k: [x for x in times if any(_are_named(table, k, x))] for k in columns.skipped()}
+
     def has_units(k: int) -> bool:
         cells = {text_of(cell) for cell in table.sampled(k) if not is_blank(cell)}
         parts = list(map(unit_and_per, cells))
         if not parts or None in parts:
             # Under "Time unit", an odd cell is refused, or its time would take the capacity's unit.
-            is_titled = all(has_words(table.title(k), words) for words in (TIME, BASIS))
+            is_for_time = bool(owners[k]) or has_words(table.title(k), TIME)
+            is_titled = is_for_time and has_words(table.title(k), BASIS)
             is_known = any(part and part[0] for part in parts)
             is_unknown = has_words(table.title(k), TIME_UNIT) and any(map(str.isalpha, cells))
             return (is_titled and is_known) or is_unknown
@@ -113,18 +118,19 @@ def with_unit_columns(columns: Columns) -> Columns:
     def says_more(k: int) -> bool:
         return any((unit_and_per(text_of(cell)) or ("", ""))[1] for cell in table.sampled(k))
 
-    found = [k for k in columns.skipped() if has_units(k)]
-    fields = table.schema.known_fields
-    times = [k for (_, x), k in columns.fields.items() if x in fields and fields[x].unit == "time"]
-    owners = {each: _named_time(table, each, times) for each in found}
-    # A "Queue time unit" says nothing of the times that are read.
-    unread = [k for k in columns.skipped() if k not in found and has_words(table.title(k), TIME)]
-    found = [k for k in found if owners[k] is not None or _named_time(table, k, unread) is None]
+    def is_for_unread_time(k: int) -> bool:
+        """A "Queue time unit" says nothing of the times that are read."""
+        unread = [x for x in owners if x == k - 1 or has_words(table.title(x), TIME)]
+        named = [_are_named(table, k, x) for x in unread if x not in found]
+        return not owners[k] and any(each and all(each) for each in named)
+
+    found = list(filter(has_units, owners))
+    found = [k for k in found if not is_for_unread_time(k)]
     units = {}
     for k in times:
-        own = [each for each in found if owners[each] == k]
+        own = [each for each in found if k in owners[each]]
         is_overtime = table.headings[k].word == "max_overtime"  # which counts as the capacity does
-        free = own or [each for each in found if owners[each] is None or is_overtime]
+        free = own or [each for each in found if not owners[each] or is_overtime]
         after = [each for each in free if each > k]
         if after or len(free) == 1:
             beside = (after or free)[0]
@@ -134,17 +140,11 @@ def with_unit_columns(columns: Columns) -> Columns:
     return replace(columns, units=units)
 
 
-def _named_time(table: Table, index: int, times: Collection[int]) -> int | None:
-    """The one of these columns that a heading such as `Setup time unit` is named for."""
-    title = squeezed(table.title(index))
-
-    def is_named(k: int) -> bool:
-        words = words_of(table.title(k)).split()
-        words = [x for x in words if not (has_words(x, f"{BASIS}|{TIME}") or time_unit_named(x))]
-        return any(len(word) > 2 and word in title for word in words)
-
-    named = list(filter(is_named, times))
-    return named[0] if len(named) == 1 else None
+def _are_named(table: Table, unit: int, time: int) -> list[bool]:
+    """For each word that sets a time apart, whether a heading such as `Setup time unit` has it."""
+    title, words = squeezed(table.title(unit)), words_of(table.title(time)).split()
+    words = [x for x in words if not (has_words(x, f"{BASIS}|{TIME}") or time_unit_named(x))]
+    return [word in title for word in words if len(word) > 2]
 
 
 def without_idle_delivered(columns: Columns) -> Columns:
