@@ -260,6 +260,11 @@ def test_an_item_that_is_a_sum_by_chance_is_kept(save):
     assert "Summer tyre" in _demands(save("item,Jan,Feb\na,1,2\nb,3,4\nSummer tyre,4,6\n"))
 
 
+def test_an_item_with_costs_in_each_period_is_no_sum(save):
+    text = "item,period,demand,setup_cost\na,1,1,9\nb,1,3,9\nAll items,1,4,9\n"
+    assert _demands(save(text))["All items"] == [4]
+
+
 def test_our_own_table_keeps_an_item_that_looks_like_a_sum(save):
     demands = {"a": [1, 2], "b": [3, 4], "All items": [4, 6]}
     items = [ls.Instance(name=name, periods=[1, 2], demand=x) for name, x in demands.items()]
@@ -317,6 +322,14 @@ def test_a_caption_over_numbered_periods_is_passed_over(save):
 def test_actuals_beside_a_forecast_are_not_planned_with_it(save):
     with pytest.raises(ls.InvalidInstance):
         _demands(save(",Actual,Actual,Forecast,Forecast\nitem,Nov,Dec,Jan,Feb\na,1,2,3,4\n"))
+
+
+def test_one_label_over_the_actuals_gets_a_warning(save):
+    name = save(",Actual,,Forecast,\nitem,Nov,Dec,Jan,Feb\na,1,2,3,4\n")
+    with pytest.warns(ls.InputWarning, match="'Actual' at B1 stands over periods"):
+        _demands(name)
+    with warnings.catch_warnings(action="ignore"):
+        assert ls.read(name, ignore=["Nov", "Dec"]).demand.tolist() == [3, 4]
 
 
 def test_an_item_that_is_named_like_a_heading_is_no_heading(save):

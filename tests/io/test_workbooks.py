@@ -144,7 +144,7 @@ GLOSSARY = "Column,Meaning\nItem,part number\nDemand,units\nWeek,ISO week"
         {"Readme": GLOSSARY, "Data": WIDE},
         {"Notes": "Safety stock,2,weeks\nDemand,from the forecast", "Data": LONG},
         {"Data": LONG, "Forecast": "Item,Week,Demand"},
-        {"Plan": "Item,Week,Demand,Setup cost\na,1,10,5\na,2,20,5", "Forecast": OTHER},
+        {"Plan": LONG, "Forecast": OTHER},
         {"Plan": "Item,Demand\na,10\na,20", "Old": OTHER},
         {"Forecast": OTHER, "Demand": LONG},
     ],

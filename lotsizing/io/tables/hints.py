@@ -121,6 +121,7 @@ DELIVERED = (
     "recibid[ao]s?|entregues?|recebid[ao]s?|consegnat[aoei]|ricevut[aoei]|geleverd|ontvangen|"
     "dostarczon[aeoy]|produced|gefertigt[a-z]*|ruckgemeldet[a-z]*|fabricad[ao]s?|producid[ao]s?"
 )
+HISTORY = "actuals|^(actual|ist)( sales| demand)?$|istwerte|histor(y|ie|ique|ic|ical|ico)"
 STILL_OPEN = (
     "open|outstanding|remaining|remainder|balance|pending|offene?|rest(e|o|ante?s?|menge)?|reliquat|pendientes?|"
     "pendentes?|aberto|residu[ao]|openstaand[a-z]*|pozostal[aeo]|saldo|solde|"

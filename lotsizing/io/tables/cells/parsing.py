@@ -25,7 +25,7 @@ from lotsizing.io.tables.table_fields import TEXTS
 from lotsizing.io.tables.text.headings import may_be_total
 from lotsizing.model.decimals import Floats
 from lotsizing.model.faults import InvalidInput
-from lotsizing.model.fields import MAX_PERIODS, where
+from lotsizing.model.fields import COST_FIELDS, MAX_PERIODS, where
 from lotsizing.model.text import listed
 
 _MOST_WATCHED = 30
@@ -168,6 +168,8 @@ def without_sums(parsed: ParsedTable) -> ParsedTable:
         name_of = {k: name for name, records in groups for k in records.tolist()}
         parts = [(name_of[k], np.array([k])) for k in sorted(name_of)]
         series = iter(np.column_stack([grid.numbers[index] for index in columns.wide]))
+    elif any(field in COST_FIELDS for _, field in columns.fields):  # no report of sums has costs
+        return parsed
     elif columns.period and columns.measure is None and (None, "demand") in columns.fields:
         labels, periods = grid.combinations(columns.period)
         parts, demand = list(groups), grid.numbers[columns.fields[None, "demand"]]

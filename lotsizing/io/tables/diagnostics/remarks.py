@@ -5,11 +5,12 @@ from collections.abc import Collection
 import numpy as np
 
 from lotsizing.io.files.cells import column_letters, text_of
+from lotsizing.io.tables.hints import HISTORY
 from lotsizing.io.tables.periods.ordering import OrderedTable
 from lotsizing.io.tables.table_fields import SHARES
 from lotsizing.io.tables.text.headings import Heading
 from lotsizing.io.tables.text.units import other_measure, per_in, states_scale
-from lotsizing.io.tables.text.words import LONGEST, NOTE, folded, note_of, squeezed
+from lotsizing.io.tables.text.words import LONGEST, NOTE, folded, has_words, note_of, squeezed
 from lotsizing.model.fields import COST_FIELDS, where
 from lotsizing.model.text import counted, listed
 
@@ -51,14 +52,19 @@ def report_headings(data: OrderedTable) -> None:
 
 
 def report_titles(data: OrderedTable) -> None:
-    """Warn of a title such as "in thousands" or "Forecast (EUR)", which converts nothing."""
+    """Warn of a title such as "in thousands", "Forecast (EUR)" or "Actual". None has any effect."""
     origin, naming = data.table.origin, data.table.naming
     for row, cells in data.table.above:
         for column, text in enumerate(map(text_of, cells)):
             is_money = other_measure(note_of(text[:LONGEST])) == "money"
             is_revenue = is_money and naming.heading(NOTE.sub("", text)).word == "demand"
+            cell = origin.fault(row, column, "").cell
+            if column in data.columns.wide and has_words(text, HISTORY):
+                origin.warn(
+                    f"{text[:60]!r} at {cell} stands over periods that are planned too; "
+                    "if they are past, leave them out with --ignore"
+                )
             if is_revenue or states_scale(text):
-                cell = origin.fault(row, column, "").cell
                 origin.warn(
                     f"{text[:60]!r} at {cell} states {'money' if is_revenue else 'a scale'}, but "
                     "the numbers are read as they stand; convert them in the file"

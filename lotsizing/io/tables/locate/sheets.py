@@ -9,6 +9,7 @@ from lotsizing.io.files.frames import frame_rows
 from lotsizing.io.files.sources import Source
 from lotsizing.io.files.workbook import Hidden, Sheet, Workbook
 from lotsizing.io.tables.advice import pasted, settled_by
+from lotsizing.io.tables.hints import HISTORY
 from lotsizing.io.tables.locate.heading_row import has_numbers
 from lotsizing.io.tables.locate.kinds import is_wide, named_kind
 from lotsizing.io.tables.locate.layout import checked, table_in
@@ -16,9 +17,8 @@ from lotsizing.io.tables.locate.table import NoTable, Origin, Table
 from lotsizing.io.tables.schemas import DEMAND, JOINED
 from lotsizing.io.tables.text.naming import Naming
 from lotsizing.io.tables.text.numbers import NumberReader, decimal_mark
-from lotsizing.io.tables.text.words import squeezed
+from lotsizing.io.tables.text.words import has_words, squeezed
 from lotsizing.model.faults import Fault, InvalidInput
-from lotsizing.model.fields import COST_FIELDS
 from lotsizing.model.text import listed
 
 _OWN_NAME, _OWN_MARK, _USUAL_MARK, _NO_MARK = range(-1, 3)
@@ -134,13 +134,11 @@ def _has_series(table: Table) -> bool:
 
 def _unlikely_demand(tables: dict[str, Table]) -> set[str]:
     """The sheets that give way to another, even if they come first and are headed `demand`."""
-    named = {title for title, table in tables.items() if _is_named(table, title)}
-    series = {title for title, table in tables.items() if _has_series(table)}
-    if named & series:  # a history has no costs beside it, and a sheet made for planning may
-        rivals = {x for x in series if any(map(tables[x].headed, COST_FIELDS))}
-        return tables.keys() - named - rivals
+    likely = {x for x, table in tables.items() if _has_series(table) and not has_words(x, HISTORY)}
+    past = {title for title in tables if has_words(title, HISTORY)}
     headed = {x for x in tables if any(h.word == "demand" and h.is_own for h in tables[x].headings)}
-    return headed - named - series if series else set()
+    unnamed = {title for title in headed if not _is_named(tables[title], title)}
+    return (past | unnamed) - likely if likely else set()
 
 
 def _rank(
