@@ -371,6 +371,13 @@ def test_a_line_that_ended_in_1999_is_not_revived_by_another():
     assert reading.bill() == {"pump": {"new": 2}}
 
 
+def test_an_end_with_two_digits_for_its_year_means_the_same_on_every_line():
+    lines = "pump,seal,2,15.03.21,31.12.99\npump,nut,3,,31.12.99\n"
+    reading = read(bom=f"parent,component,qty,valid from,valid to\n{lines}")
+    assert reading.bill() == {"pump": {"seal": 2, "nut": 3}}
+    assert "took 31.12.99 for no end" in reading.said
+
+
 def test_a_name_is_the_same_in_both_unicode_forms():
     reading = read(
         demand="item,W1,W2\ncaf\u00e9,1,2\n",

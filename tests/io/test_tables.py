@@ -256,8 +256,9 @@ def test_each_group_may_have_a_subtotal_of_one_name(save):
         assert _demands(save(text)) == {"a": [1, 2], "b": [3, 4], "c": [5, 5]}
 
 
-def test_an_item_that_is_a_sum_by_chance_is_kept(save):
-    assert "Summer tyre" in _demands(save("item,Jan,Feb\na,1,2\nb,3,4\nSummer tyre,4,6\n"))
+@pytest.mark.parametrize("name", ["Summer tyre", "All-purpose cleaner", "Tyre all season"])
+def test_an_item_that_is_a_sum_by_chance_is_kept(save, name):
+    assert name in _demands(save(f"item,Jan,Feb\na,1,2\nb,3,4\n{name},4,6\n"))
 
 
 def test_an_item_with_costs_in_each_period_is_no_sum(save):
@@ -299,6 +300,9 @@ def test_a_scale_in_the_title_gets_a_warning(save, title):
         "Plant in Thousand Oaks",
         "Hartford (CT)",
         "Top 100 items",
+        "Forecast (100 items)",
+        "Plan (100%)",
+        "Method:,12-month history",
         "Forecast,Month,",
         "Material,All,Period,Month\n",
         "Plant,1000\nMaterial,All,Period,Month\nVersion,Baseline",

@@ -146,6 +146,8 @@ GLOSSARY = "Column,Meaning\nItem,part number\nDemand,units\nWeek,ISO week"
         {"Data": LONG, "Forecast": "Item,Week,Demand"},
         {"Plan": LONG, "Forecast": OTHER},
         {"Plan": "Item,Demand\na,10\na,20", "Old": OTHER},
+        {"Actuals + Forecast": LONG, "Old": OTHER},
+        {"History": LONG, "Prices": "Item,W1,W2\na,3,3"},
         {"Forecast": OTHER, "Demand": LONG},
     ],
     ids=" and ".join,
@@ -170,7 +172,7 @@ def test_a_fault_in_the_chosen_sheet_does_not_lead_to_another():
 def test_a_second_bill_is_refused_with_options_that_settle_it(first):
     bill = "Parent,Component,Qty\na,x,"
     tables.workbook({"Forecast": LONG, first: f"{bill}2", "BOM 2": f"{bill}3"})
-    words = '\'BOM 2\' looks like a bill.*--with "bom=data.xlsx#BOM 2".*--ignore "BOM 2"'
+    words = '\'BOM 2\' looks like a bill.*--ignore "BOM 2".*--with "bom=data.xlsx#BOM 2"'
     with pytest.raises(ls.InvalidInstance, match=words):
         tables.Reading(["data.xlsx"])
     assert tables.Reading(["data.xlsx", "--ignore", "BOM 2"]).bill() == {"a": {"x": 2}}

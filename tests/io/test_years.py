@@ -19,7 +19,6 @@ def demands(options, text):
     [
         ("a,2027,9,50\na,2027,2,60\nb,2027,10,6", "2027-02", "2027-10"),
         ("a,2027,11,1\na,2027,12,2\nb,2027,1,3", "2027-01", "2027-12"),
-        ("a,2027,11,1\na,2027,12,2\na,2027,1,3\nb,2027,1,4\nb,2027,12,5", "2027-01", "2027-12"),
     ],
 )
 def test_unsorted_lines_stay_in_the_calendars_year(rows, first, last):
@@ -27,10 +26,33 @@ def test_unsorted_lines_stay_in_the_calendars_year(rows, first, last):
     assert (periods[0], periods[-1]) == (first, last)
 
 
-def test_a_plain_year_that_runs_past_december_gets_a_warning():
-    items = read("", "year,month,qty\n2027,12,1\n2027,1,2\n2027,2,3")
-    assert items[None].demand.tolist() == [1, 2, 3]
-    assert "planned from 2027-12 to 2027-02" in items.said
+@pytest.mark.parametrize(
+    ("months", "expected", "words"),
+    [
+        ((12, 1, 2), [12, 1, 2], "from 2027-12 to 2027-02; if the year is the calendar's"),
+        ((10, 12, 2), [2, 10, 12], "from 2027-02 to 2027-12; if the year is fiscal"),
+    ],
+)
+def test_a_plain_year_that_runs_past_december_gets_a_warning(months, expected, words):
+    items = read("", "\n".join(["year,month,qty", *(f"2027,{x},{x}" for x in months)]))
+    assert items[None].demand.tolist() == expected
+    assert words in items.said
+
+
+def test_a_line_added_at_the_bottom_leaves_the_fiscal_year_as_it_is():
+    text = FISCAL + "\nb,FY27,Jan,6\nb,FY27,Dec,5"
+    assert demands("", text) == {"a": [1, 2, 3, 4], "b": [5, 6]}
+
+
+def test_a_plain_year_beside_the_demands_fiscal_one_is_the_calendars():
+    items = read("", FISCAL, receipts="item,year,month,qty\na,2027,Nov,5\na,2028,Feb,6")
+    assert items["a"].receipts.tolist() == [5, 0, 0, 6]
+    assert "took the fiscal period 2027-Nov to start on 2027-11-01" in items.said
+
+
+def test_a_week_with_no_year_is_not_placed_among_weeks_that_have_one():
+    with pytest.raises(ls.InvalidInstance, match=r"'2' \(a week\) has no year"):
+        read("", "item,year,week,qty\na,2027,1,5\na,2027,2,5", receipts="item,week,qty\na,2,1")
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,10 @@ DELIVERED = (
     "recibid[ao]s?|entregues?|recebid[ao]s?|consegnat[aoei]|ricevut[aoei]|geleverd|ontvangen|"
     "dostarczon[aeoy]|produced|gefertigt[a-z]*|ruckgemeldet[a-z]*|fabricad[ao]s?|producid[ao]s?"
 )
-HISTORY = "actuals|^(actual|ist)( sales| demand)?$|istwerte|histor(y|ie|ique|ic|ical|ico)"
+HISTORY = (  # the whole name, which "Actuals and forecast" is not
+    r"^((sales|demand|order) )?(actuals?|ist|istwerte|histor(y|ie|ique|ic|ical|ico))"
+    r"( (sales|demand|orders|data|\d+))*$"
+)
 STILL_OPEN = (
     "open|outstanding|remaining|remainder|balance|pending|offene?|rest(e|o|ante?s?|menge)?|reliquat|pendientes?|"
     "pendentes?|aberto|residu[ao]|openstaand[a-z]*|pozostal[aeo]|saldo|solde|"

@@ -99,6 +99,12 @@ def _dates(data: OrderedTable) -> list[tuple[Floats, Floats]]:
     for each in whole:
         starts = np.array([each.get(text, -np.inf) for text in texts["valid_from"]], float)
         ends = np.array([each.get(text, np.inf) for text in texts["valid_to"]], float)
-        ends[(ends == _SHORT_NEVER) & (starts > ends)] = np.inf
+        is_over = (ends == _SHORT_NEVER) & (starts > ends)
+        # With two digits for the year, a line that ended in 1999 looks like the others.
+        short = {texts["valid_to"][k] for k in np.flatnonzero(is_over).tolist()}
+        short = {text for text in short if "1999" not in text}
+        ends[is_over | np.array([text in short for text in texts["valid_to"]])] = np.inf
+        for text in short:
+            data.table.origin.warn(f"took {text} for no end")
         spans.append((starts, ends))
     return spans

@@ -14,7 +14,7 @@ from lotsizing.io.tables.cells.amounts import (
     with_time_units,
 )
 from lotsizing.io.tables.cells.filters import apply_filters
-from lotsizing.io.tables.cells.grid import Grid, Groups
+from lotsizing.io.tables.cells.grid import Grid, Groups, Indices
 from lotsizing.io.tables.cells.measures import with_measures
 from lotsizing.io.tables.cells.parents import PARENT, with_parents, without_totals
 from lotsizing.io.tables.columns.labels import possible_timelines
@@ -167,16 +167,17 @@ def without_sums(parsed: ParsedTable) -> ParsedTable:
         # Each group of items may have a subtotal of the same name.
         name_of = {k: name for name, records in groups for k in records.tolist()}
         parts = [(name_of[k], np.array([k])) for k in sorted(name_of)]
-        series = iter(np.column_stack([grid.numbers[index] for index in columns.wide]))
+        count, rows = len(columns.wide), np.column_stack([grid.numbers[k] for k in columns.wide])
+        series = ((np.arange(count), row) for row in rows)
     elif any(field in COST_FIELDS for _, field in columns.fields):  # no report of sums has costs
         return parsed
     elif columns.period and columns.measure is None and (None, "demand") in columns.fields:
         labels, periods = grid.combinations(columns.period)
         parts, demand = list(groups), grid.numbers[columns.fields[None, "demand"]]
-        series = (np.bincount(periods[x], demand[x], len(labels)) for _, x in groups)
+        count, series = len(labels), ((periods[x], demand[x]) for _, x in groups)
     else:
         return parsed
-    sums = _sums_among(series, [name in suspects for name, _ in parts])
+    sums = _sums_among(series, count, [name in suspects for name, _ in parts])
     if sums in ([], [1]):  # the second may be only the same as the first
         return parsed
     names = list(dict.fromkeys(repr(parts[k][0]) for k in sums))
@@ -186,14 +187,22 @@ def without_sums(parsed: ParsedTable) -> ParsedTable:
     return replace(parsed, groups=[(name, x[is_kept[x]]) for name, x in groups if is_kept[x].any()])
 
 
-def _sums_among(series: Iterable[Floats], may_be_sum: Iterable[bool]) -> list[int]:
-    """The series that are the sum of all before them, or of those since the last sum."""
-    found, whole, part = [], np.zeros(1), np.zeros(1)
-    for k, (each, is_suspect) in enumerate(zip(series, may_be_sum, strict=True)):
+def _sums_among(
+    series: Iterable[tuple[Indices, Floats]], count: int, may_be_sum: Iterable[bool]
+) -> list[int]:
+    """The series that are the sum of all before them, or of those since the last sum.
+
+    Each has amounts in some of `count` periods.
+    """
+    found, whole, part = [], np.zeros(count), np.zeros(count)
+    for k, ((periods, each), is_suspect) in enumerate(zip(series, may_be_sum, strict=True)):
         amounts = np.where(np.isfinite(each), each, 0)
-        if is_suspect and amounts.any() and any(np.allclose(x, amounts) for x in (whole, part)):
-            found.append(k)
-            part = np.zeros(1)
-        else:
-            whole, part = whole + amounts, part + amounts
+        if is_suspect and amounts.any():
+            own = np.bincount(periods, amounts, count)
+            if np.allclose(whole, own) or np.allclose(part, own):
+                found.append(k)
+                part[:] = 0
+                continue
+        np.add.at(whole, periods, amounts)
+        np.add.at(part, periods, amounts)
     return found

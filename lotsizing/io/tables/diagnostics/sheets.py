@@ -90,7 +90,7 @@ def _unread(finder: Finder, sheet: Sheet, tables: Sequence[Table]) -> tuple[Faul
             fault = Fault(f"{fault.problem}, as only one such sheet is read; put all rows in one")
             instead = with_option(schema.name, source, sheet), "to read it instead"
             leaving = ignore_option(title), "to leave it out"
-            return settled_by(fault, instead, leaving, lead=", or give "), True
+            return settled_by(fault, leaving, instead, lead=", or give "), True
         if not options.joins_all_sheets:
             return Fault(f"{fault.problem}; read_plant can join it"), False
         return settled_by(

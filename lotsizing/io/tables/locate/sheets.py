@@ -135,10 +135,13 @@ def _has_series(table: Table) -> bool:
 def _unlikely_demand(tables: dict[str, Table]) -> set[str]:
     """The sheets that give way to another, even if they come first and are headed `demand`."""
     likely = {x for x, table in tables.items() if _has_series(table) and not has_words(x, HISTORY)}
-    past = {title for title in tables if has_words(title, HISTORY)}
     headed = {x for x in tables if any(h.word == "demand" and h.is_own for h in tables[x].headings)}
-    unnamed = {title for title in headed if not _is_named(tables[title], title)}
-    return (past | unnamed) - likely if likely else set()
+    named = {title for title, table in tables.items() if _is_named(table, title)}
+    past = {title for title in tables if has_words(title, HISTORY)}
+    if likely & (named | headed):
+        return (past | (headed - named)) - likely
+    # Periods across a sheet of another name may hold prices, and the history is then all there is.
+    return {x for x in headed - named if not _has_series(tables[x])} if likely else set()
 
 
 def _rank(

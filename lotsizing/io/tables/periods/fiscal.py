@@ -1,6 +1,6 @@
 """Years that keep their number past December, as one from April to March does."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -16,7 +16,7 @@ _PERIOD_DAYS = {"week": 7, "month": 30.44, "quarter": 91.31}
 _NEARLY_ALL = 0.75
 
 
-def with_fiscal_years(reading: Reading, labels: Labels, runs: Iterable[Indices]) -> Reading:
+def with_fiscal_years(reading: Reading, labels: Labels, runs: Sequence[Indices]) -> Reading:
     """The reading, with the months or weeks after the turn of the calendar year put last.
 
     `runs` are the items' labels in the file's order, which shows where the year starts.
@@ -27,26 +27,33 @@ def with_fiscal_years(reading: Reading, labels: Labels, runs: Iterable[Indices])
     starts = np.unique(_counts_and_lengths(reading)[0])[1:].tolist()
     ways = [reading, *(from_year_start(reading, start) for start in starts)]
     spans = [round(np.ptp(way.times) / days) + 1 for way in ways]
-    count = len(labels.keys)
-    steps = np.unique(np.concatenate([run[:-1] * count + run[1:] for run in runs]))
-    before, after = np.divmod(steps, count)
-    fitting = [k for k, way in enumerate(ways) if (way.times[before] <= way.times[after]).all()]
+    fitting = _in_order(ways, runs) or _in_order(ways, [max(runs, key=len)])
     if labels.is_fiscal and "@" in shape(labels.keys[0]):
         shortest = [k for k, span in enumerate(spans) if span == min(spans)]
         if not fitting and len(shortest) > 1:
             problem = "the months are out of order, and do not say where the fiscal year starts"
             raise LabelFault(0, f"{problem}; sort them by time")
         return ways[min(fitting or shortest, key=spans.__getitem__)]
-    # Order lines are often unsorted, so it takes a run of periods to overrule the calendar.
     best = 0 if 0 in fitting else min(fitting, key=spans.__getitem__, default=0)
-    if not best or spans[best] > (spans[0] if labels.is_fiscal else count / _NEARLY_ALL):
+    if not best or spans[best] > spans[0]:
         return reading
-    way = ways[best]
-    if not labels.is_fiscal:
-        first, last = (labels.keys[k] for k in (way.times.argmin(), way.times.argmax()))
-        order = f"planned from {first} to {last}, as the rows' order shows a fiscal year"
-        labels.warn(f"{order}; if the year is the calendar's, sort the rows by time")
+    if labels.is_fiscal:
+        return ways[best]
+    # Order lines are often unsorted, so it takes a run of periods to overrule the calendar.
+    is_run = len(labels.keys) >= _NEARLY_ALL * spans[best]
+    way = ways[best] if is_run else reading
+    first, last = (labels.keys[k] for k in (way.times.argmin(), way.times.argmax()))
+    other = "the calendar's, sort the rows" if is_run else "fiscal, head its column 'fiscal year'"
+    labels.warn(f"planned from {first} to {last}; if the year is {other}")
     return way
+
+
+def _in_order(ways: Sequence[Reading], runs: Sequence[Indices]) -> list[int]:
+    """The ways in which no run goes back in time."""
+    count = len(ways[0].times)
+    steps = np.unique(np.concatenate([run[:-1] * count + run[1:] for run in runs]))
+    before, after = np.divmod(steps, count)
+    return [k for k, way in enumerate(ways) if (way.times[before] <= way.times[after]).all()]
 
 
 def from_year_start(reading: Reading, start: int) -> Reading:

@@ -17,7 +17,7 @@ def places(timeline: Timeline, labels: Labels) -> Indices:
         code_of = {key: code for code, key in enumerate(ours.keys)}
         return timeline.slot_of[[code_of[key] for key in labels.keys]].clip(-1, count)
     with with_cells(labels):
-        has_our_years = labels.is_fiscal or labels.has_year_apart
+        has_our_years = labels.is_fiscal or (labels.has_year_apart and not ours.is_fiscal)
         theirs = timeline.times_of(labels.keys, labels.unit, has_our_years=has_our_years)
         assert timeline.reading is not None
         if ours.is_fiscal != labels.is_fiscal:

@@ -111,7 +111,7 @@ class Timeline:
                     labels.keys, unit=labels.unit, first=self.first, run=self.longest
                 )
             if self.reading and (labels.is_fiscal or labels.has_year_apart):
-                self.reading = with_fiscal_years(self.reading, labels, _runs(labels, groups))
+                self.reading = with_fiscal_years(self.reading, labels, [*_runs(labels, groups)])
             if self.reading and not (options.start and options.periods):
                 buckets.check_strays(self.reading, labels.keys, labels.counts(), self.bucket)
             if self.bucket and labels.keys:
@@ -310,6 +310,8 @@ class Timeline:
             )
             example = self.periods[0] if self.periods else self.labels.texts[0]
             unlike = f"is unlike the demand's periods, such as {example}{own}"
+            if ours and theirs and ours.calendar.is_dated and theirs.calendar.cycle:
+                its += " has no year, and"
             raise LabelFault(index, f"{keys[index]!r}{its} {unlike}")
         if not (theirs.is_certain and ours.is_certain):
             raise day_or_month(keys)
@@ -317,7 +319,7 @@ class Timeline:
             return from_year_start(theirs, ours.year_start)
         if ours.year_start and not theirs.calendar.unit and not {*keys} <= {*self.periods}:
             problem = f"{keys[0]} is a date, and the demand's fiscal periods do not say theirs"
-            raise LabelFault(0, f"{problem}; write both in the calendar's years, or both as fiscal")
+            raise LabelFault(0, f"{problem}; write it as a period, such as {self.labels.keys[0]}")
         if cycle := ours.calendar.cycle:
             # The year in which the count lies nearest to the plan, but little is long overdue.
             begins, ends = ours.times.min(), ours.times.max()

@@ -37,7 +37,9 @@ _TOTAL = re.compile(
 _TOTAL_OF = re.compile(r"(sub)?totals?\b.*|.*\b(sub)?totals?:?", re.IGNORECASE)
 _SUM_WORDS = (
     r"(sub|sous|zwischen|teil|end|gesamt)?(totals?|totaa?le?|totales|sum|summen?|ergebnis)"
-    r"|gesamt|insgesamt|suma|soma|somme|somma|razem|overall|all|alle|tous|toutes|tod[oa]s|tutt[ei]"
+    r"|gesamt|insgesamt|suma|soma|somme|somma|razem|overall"
+    r"|^(all|alle|tous|toutes|tod[oa]s|tutt[ei])( (les|l[oa]s|gli|i))?"
+    r"( (items|products|parts|skus|materials|arti[ck][a-z]+|produ[a-z]+|prodotti))?$"
 )
 # A unit with no brackets, as in "Hours per week", "Setup in min" and "Scrap %".
 _BARE_UNIT = re.compile(

@@ -17,7 +17,7 @@ _PLURAL_SPANS = {word: span for span, words in names.DURATION_UNITS.items() for 
 _PLURAL_SPANS |= dict.fromkeys(("years", "yrs", "jahre"), "year")
 _MULTIPLES = {word: count for count, words in names.MULTIPLES.items() for word in words}
 _JOINTS = ("and", "und", "et", "y", "e", "en", "i", "of", "de", "a")
-_SCALE = "|".join([*_MULTIPLES, *names.ODD_AMOUNTS, "10{2,}s?"])
+_SCALE = "|".join([*_MULTIPLES, *names.ODD_AMOUNTS, "100s|10{3,}s?"])
 _OF_PIECES = rf"(?:(?:of|de|di) \w+|{'|'.join(names.PIECES)})\b"
 # Not "Plant 1000" or "in Thousand Oaks".
 _SCALED = re.compile(
