@@ -100,11 +100,11 @@ def _dates(
     step = known[1] - known[0] if len(known) > 1 else 0
     near = {*known, *(known[0] - k * step for k in range(_PERIODS_BEFORE + 1))}
     dated = [each for each in calendars(texts[0], None, first) if each.is_dated]
+    readings = {(each.unit, tuple(map(each.time_of, texts))) for each in dated}
+    whole = [(unit, times) for unit, times in readings if None not in times]
     # 2027-11 is a month beside months, and a week beside weeks.
-    alike = [x for x in dated if x.unit == own.calendar.unit and all(map(x.time_of, texts))]
-    dated = alike or dated
-    readings = {tuple(map(each.time_of, texts)) for each in dated}
-    possible: Any = [times for times in readings if None not in times]
+    alike = [times for unit, times in whole if unit == own.calendar.unit]
+    possible: Any = alike or [times for _, times in whole]
     fits = [len(near.intersection(times)) for times in possible]
     if not fits or len(set(known)) < len(labels):
         return {}, []

@@ -6,14 +6,11 @@ import warnings
 import pytest
 
 import lotsizing as ls
+from tests.support.tables import demands
 
 pytestmark = pytest.mark.filterwarnings("ignore::lotsizing.InputWarning")
 
 TWO = {"a": [5, 6], "b": [7, 8]}
-
-
-def demands(name, **options):
-    return {item.name: item.demand.tolist() for item in ls.read_many(name, **options)}
 
 
 def long(headings):

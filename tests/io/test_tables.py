@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lotsizing as ls
+from tests.support.tables import demands
 
 CLEAN = "period,demand,setup_cost,holding_cost\n1,1200,500,0.5\n2,80,500,0.5\n3,0,500,0.5\n"
 EXPECTED = ls.Instance(
@@ -236,41 +237,37 @@ def test_a_long_catalogues_totals_are_no_items(save):
         assert [item.name for item in ls.read_many(save(text))] == ["a", "b Total"]
 
 
-def _demands(name):
-    return {item.name: item.demand.tolist() for item in ls.read_many(name)}
-
-
 @pytest.mark.parametrize("name", ["Zwischensumme", "Summe Gruppe 1", "All items", "Sous-total"])
 def test_a_subtotal_is_told_by_its_name_and_its_numbers(save, name):
     wide = f"item,Jan,Feb\na,1,2\nb,3,4\n{name},4,6\n"
     long = f"item,week,demand\na,1,1\nb,1,3\n{name},1,4\na,2,2\nb,2,4\n{name},2,6\n"
     for text in (wide, long):
         with pytest.warns(ls.InputWarning, match=f"skipped '{name}': the sum"):
-            assert _demands(save(text)) == {"a": [1, 2], "b": [3, 4]}
-        assert _demands(save(text.replace(",6", ",7")))[name] == [4, 7]
+            assert demands(save(text)) == {"a": [1, 2], "b": [3, 4]}
+        assert demands(save(text.replace(",6", ",7")))[name] == [4, 7]
 
 
 def test_each_group_may_have_a_subtotal_of_one_name(save):
     text = "item,Jan,Feb\na,1,2\nb,3,4\nZwischensumme,4,6\nc,5,5\nZwischensumme,5,5\n"
     with pytest.warns(ls.InputWarning, match="skipped 'Zwischensumme': the sum"):
-        assert _demands(save(text)) == {"a": [1, 2], "b": [3, 4], "c": [5, 5]}
+        assert demands(save(text)) == {"a": [1, 2], "b": [3, 4], "c": [5, 5]}
 
 
 @pytest.mark.parametrize("name", ["Summer tyre", "All-purpose cleaner", "Tyre all season"])
 def test_an_item_that_is_a_sum_by_chance_is_kept(save, name):
-    assert name in _demands(save(f"item,Jan,Feb\na,1,2\nb,3,4\n{name},4,6\n"))
+    assert name in demands(save(f"item,Jan,Feb\na,1,2\nb,3,4\n{name},4,6\n"))
 
 
 def test_an_item_with_costs_in_each_period_is_no_sum(save):
     text = "item,period,demand,setup_cost\na,1,1,9\nb,1,3,9\nAll items,1,4,9\n"
-    assert _demands(save(text))["All items"] == [4]
+    assert demands(save(text))["All items"] == [4]
 
 
 def test_our_own_table_keeps_an_item_that_looks_like_a_sum(save):
-    demands = {"a": [1, 2], "b": [3, 4], "All items": [4, 6]}
-    items = [ls.Instance(name=name, periods=[1, 2], demand=x) for name, x in demands.items()]
+    stated = {"a": [1, 2], "b": [3, 4], "All items": [4, 6]}
+    items = [ls.Instance(name=name, periods=[1, 2], demand=x) for name, x in stated.items()]
     ls.write(items, name := save(""))
-    assert _demands(name) == demands
+    assert demands(name) == stated
 
 
 @pytest.mark.parametrize(
@@ -288,7 +285,7 @@ def test_our_own_table_keeps_an_item_that_looks_like_a_sum(save):
 )
 def test_a_scale_in_the_title_gets_a_warning(save, title):
     with pytest.warns(ls.InputWarning, match="at A1 states a scale"):
-        assert _demands(save(f"{title}\nitem,Jan,Feb\na,1.5,2\n")) == {"a": [1.5, 2]}
+        assert demands(save(f"{title}\nitem,Jan,Feb\na,1.5,2\n")) == {"a": [1.5, 2]}
 
 
 @pytest.mark.parametrize(
@@ -311,34 +308,34 @@ def test_a_scale_in_the_title_gets_a_warning(save, title):
 )
 @pytest.mark.parametrize("table", ["item,Jan,Feb\na,1,2\n", "item,week,demand\na,1,1\na,2,2\n"])
 def test_titles_captions_and_parameters_are_passed_over(save, above, table):
-    assert _demands(save(f"{above}\n{table}")) == {"a": [1, 2]}
+    assert demands(save(f"{above}\n{table}")) == {"a": [1, 2]}
 
 
 def test_money_in_a_caption_gets_a_warning(save):
     with pytest.warns(ls.InputWarning, match="at A1 states money"):
-        _demands(save("Demand (EUR),Month,\nitem,Jan,Feb\na,1,2\n"))
+        demands(save("Demand (EUR),Month,\nitem,Jan,Feb\na,1,2\n"))
 
 
 def test_a_caption_over_numbered_periods_is_passed_over(save):
-    assert _demands(save("Forecast,Week,,\nitem,1,2,3\na,5,6,7\n")) == {"a": [5, 6, 7]}
+    assert demands(save("Forecast,Week,,\nitem,1,2,3\na,5,6,7\n")) == {"a": [5, 6, 7]}
 
 
 def test_actuals_beside_a_forecast_are_not_planned_with_it(save):
     with pytest.raises(ls.InvalidInstance):
-        _demands(save(",Actual,Actual,Forecast,Forecast\nitem,Nov,Dec,Jan,Feb\na,1,2,3,4\n"))
+        demands(save(",Actual,Actual,Forecast,Forecast\nitem,Nov,Dec,Jan,Feb\na,1,2,3,4\n"))
 
 
 def test_one_label_over_the_actuals_gets_a_warning(save):
     name = save(",Actual,,Forecast,\nitem,Nov,Dec,Jan,Feb\na,1,2,3,4\n")
     with pytest.warns(ls.InputWarning, match="'Actual' at B1 stands over periods"):
-        _demands(name)
+        demands(name)
     with warnings.catch_warnings(action="ignore"):
         assert ls.read(name, ignore=["Nov", "Dec"]).demand.tolist() == [3, 4]
 
 
 def test_an_item_that_is_named_like_a_heading_is_no_heading(save):
     with pytest.warns(ls.InputWarning, match="for periods"):
-        assert _demands(save("item,early,late\nMaterial,1,2\n")) == {"Material": [1, 2]}
+        assert demands(save("item,early,late\nMaterial,1,2\n")) == {"Material": [1, 2]}
 
 
 @pytest.mark.parametrize(
@@ -352,7 +349,7 @@ def test_an_item_that_is_named_like_a_heading_is_no_heading(save):
 )
 def test_money_is_the_demand_only_where_nothing_else_is(save, text):
     with warnings.catch_warnings(record=True, action="always") as caught:
-        assert _demands(save(text)) == {"a": [10, 20]}
+        assert demands(save(text)) == {"a": [10, 20]}
     assert any("'Demand (" in str(each.message) for each in caught)
 
 

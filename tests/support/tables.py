@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+import lotsizing as ls
 from lotsizing.cli.reading import reads_instances
 from lotsizing.io.plants import plant_of
 from tests.support.workbooks import book
@@ -50,6 +51,10 @@ def saved(demand=DEMAND, **tables):
 
 def read(options="", demand=DEMAND, **tables):
     return Reading([*saved(demand, **tables), *shlex.split(options)])
+
+
+def demands(name, **options):
+    return {item.name: item.demand.tolist() for item in ls.read_many(name, **options)}
 
 
 def _stored(text):

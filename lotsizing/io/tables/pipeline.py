@@ -17,7 +17,8 @@ from lotsizing.io.files.sources import Source
 from lotsizing.io.tables.building.conversions import Conversions
 from lotsizing.io.tables.building.instances import build_items
 from lotsizing.io.tables.building.resources import Resources, plant_texts
-from lotsizing.io.tables.cells.parsing import parse_cells, without_sums
+from lotsizing.io.tables.cells.parsing import parse_cells
+from lotsizing.io.tables.cells.sums import without_sums
 from lotsizing.io.tables.columns.mapping import map_columns, map_demand
 from lotsizing.io.tables.diagnostics.checks import (
     check_demand,

@@ -143,8 +143,8 @@ class Conversions:
         """
         base = _BASES[str(heading.word)]
         tables = self._tables if base == "price_unit" else [data]
-        divided = [x for each in tables for (_, x), _ in each.columns.stated() if x in _BASES]
-        is_alone = [_BASES[x] for x in divided].count(base) == 1  # or leaving it out changes others
+        bases = [_BASES.get(field) for each in tables for (_, field), _ in each.columns.stated()]
+        is_alone = bases.count(base) == 1  # or leaving it out changes others
         for each in tables:
             if (index := each.column(base)) is not None and (each.grid.numbers[index] > 1).any():
                 title = each.table.title(index)
